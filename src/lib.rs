@@ -1,0 +1,5 @@
+//! A linked-data catalogue for research infrastructures.
+
+mod assets;
+mod finding;
+pub mod rdf;

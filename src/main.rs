@@ -1,0 +1,3 @@
+//! The `fairweave` program.
+
+fn main() {}

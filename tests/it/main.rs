@@ -1,0 +1,5 @@
+//! Integration tests, linked as one binary with a module for each feature.
+
+#![expect(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod support;
