@@ -22,6 +22,7 @@ namespaces! {
     foaf "http://xmlns.com/foaf/0.1/"
     fw "https://w3id.org/fairweave/ns#"
     geo "http://www.opengis.net/ont/geosparql#"
+    geodcatap "http://data.europa.eu/930/"
     geof "http://www.opengis.net/def/function/geosparql/"
     hydra "http://www.w3.org/ns/hydra/core#"
     locn "http://www.w3.org/ns/locn#"
