@@ -1,5 +1,9 @@
 //! A linked-data catalogue for research infrastructures.
 
 mod assets;
+mod cli;
 mod finding;
 pub mod rdf;
+mod settings;
+
+pub use cli::run_command_line;

@@ -1,3 +1,9 @@
-//! The `fairweave` program.
+//! The `fairweave` command.
 
-fn main() {}
+// Lifting and validating make many small allocations on several threads, where the system's allocator is slow.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    fairweave::run_command_line()
+}

@@ -176,7 +176,8 @@ impl Terms {
     }
 
     fn lookup_hashed(&self, hash: u64, text: &str, kind: Kind) -> Option<TermId> {
-        let matches = |&id: &TermId| self.entries[id.index()].kind == kind && self.lexical(id) == text;
+        let matches =
+            |&id: &TermId| self.entries[id.index()].kind == kind && self.lexical(id) == text;
         self.table.find(hash, matches).copied()
     }
 

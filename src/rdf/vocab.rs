@@ -65,7 +65,7 @@ pub(crate) fn expand(name: &str) -> Option<String> {
 
 /// `iri` as a prefixed name, if its namespace is well known.
 pub(crate) fn compact(iri: &str) -> Option<String> {
-    PREFIXES.iter().find_map(|(prefix, namespace)| {
-        Some(format!("{prefix}:{}", iri.strip_prefix(namespace)?))
-    })
+    PREFIXES
+        .iter()
+        .find_map(|(prefix, namespace)| Some(format!("{prefix}:{}", iri.strip_prefix(namespace)?)))
 }
