@@ -3,6 +3,7 @@
 mod assets;
 mod cli;
 mod finding;
+mod graph;
 pub mod rdf;
 mod settings;
 

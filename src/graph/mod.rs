@@ -1,0 +1,5 @@
+//! The graph projection.
+
+mod feed;
+
+pub(crate) use feed::{Feed, Position};
