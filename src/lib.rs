@@ -4,7 +4,9 @@ mod assets;
 mod cli;
 mod finding;
 mod graph;
+mod ontology;
 pub mod rdf;
 mod settings;
+mod value;
 
 pub use cli::run_command_line;
