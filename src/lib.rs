@@ -4,6 +4,7 @@ mod assets;
 mod cli;
 mod finding;
 mod graph;
+mod lift;
 mod ontology;
 pub mod rdf;
 mod settings;
