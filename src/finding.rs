@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::value::text::one_line;
+
 /// How much a finding matters. Only a violation keeps a record from conforming.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -41,6 +43,12 @@ impl Finding {
     pub fn new(severity: Severity, message: impl Into<String>, line: u32) -> Self {
         let line = (line > 0).then_some(line);
         Self { severity, message: message.into(), field: None, line, private: false }
+    }
+
+    /// One line, as `file:line: severity: message`.
+    pub fn in_file(&self, file: &str) -> String {
+        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
+        one_line(&format!("{file}{line}: {}: {}", self.severity, self.message)).into_owned()
     }
 }
 

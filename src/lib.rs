@@ -3,11 +3,13 @@
 mod assets;
 mod cli;
 mod finding;
-mod graph;
 mod lift;
 mod ontology;
+mod profile;
 pub mod rdf;
+mod read;
 mod settings;
+pub mod shacl;
 mod value;
 
 pub use cli::run_command_line;

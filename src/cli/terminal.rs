@@ -1,8 +1,9 @@
 //! Printing for people. Text from records never reaches the terminal as control codes.
 
-use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, BufWriter, StdoutLock, Write};
+
+use crate::value::text::one_line;
 
 /// Buffered standard output, for results. The caller flushes it.
 pub(super) fn stdout() -> BufWriter<StdoutLock<'static>> {
@@ -14,27 +15,6 @@ pub(super) fn say(message: impl Display) {
     let message = message.to_string();
     let lines: String = message.lines().map(|line| format!("{}\n", one_line(line))).collect();
     let _ = io::stderr().write_all(lines.as_bytes());
-}
-
-/// `text` with line breaks and tabs as spaces, and other control characters as escapes.
-pub(super) fn one_line(text: &str) -> Cow<'_, str> {
-    if !text.contains(char::is_control) {
-        return text.into();
-    }
-    let mut line = String::with_capacity(text.len());
-    for character in text.chars() {
-        match character {
-            '\n' | '\r' | '\t' => line.push(' '),
-            _ if character.is_control() => line.extend(character.escape_unicode()),
-            _ => line.push(character),
-        }
-    }
-    line.into()
-}
-
-/// `count` with the right form of a noun whose plural adds an s.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Prints rows in columns as wide as their widest cell.
@@ -58,14 +38,4 @@ pub(super) fn table<const N: usize>(
         writeln!(out, "{}", cells.join("  ").trim_end())?;
     }
     Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn control_codes_stay_text() {
-        assert_eq!(one_line("a\u{1b}[2J\nb"), "a\\u{1b}[2J b");
-    }
 }

@@ -35,7 +35,9 @@ pub(super) fn filter<'t>(
                     let group = groups.iter().skip(1).flatten().next();
                     owned(group.map_or(&groups[0], |group| group.as_str()))
                 })),
-                Filter::Replace(regex, with) => texts.push(owned(&regex.replace_all(text.trim(), with))),
+                Filter::Replace(regex, with) => {
+                    texts.push(owned(&regex.replace_all(text.trim(), with)))
+                }
                 Filter::Lookup(table) => {
                     let entry = tables[*table].get(&one_line(text.as_ref().into()).to_lowercase());
                     texts.push(entry.map_or(text, |entry| owned(entry)));
@@ -52,7 +54,8 @@ pub(super) fn filter<'t>(
 /// The BCP 47 tag for a code, a name, or a reference to a locale such as `#locale-fr`.
 pub(super) fn language_tag(code: &str) -> Option<String> {
     let code = code.trim_start_matches('#').to_lowercase();
-    let code = code.strip_prefix("locale").map_or(&*code, |rest| rest.trim_start_matches(['-', '_']));
+    let code =
+        code.strip_prefix("locale").map_or(&*code, |rest| rest.trim_start_matches(['-', '_']));
     if code.len() == 2 && code.bytes().all(|byte| byte.is_ascii_lowercase()) {
         return Some(code.into());
     }
@@ -67,7 +70,10 @@ pub(super) enum Conversion {
         /// The node that gave the base of an identifier.
         base: Option<At>,
     },
-    Rejected { text: String, message: String },
+    Rejected {
+        text: String,
+        message: String,
+    },
     /// The text says that there is no value, or is not for this converter.
     Nothing,
 }
@@ -133,7 +139,9 @@ impl<'a> Converters<'a> {
             Converter::Decimal => terms.typed(&mended(number::decimal(text)?), iri!(xsd:decimal)),
             Converter::Integer => terms.typed(&mended(number::integer(text)?), iri!(xsd:integer)),
             Converter::Degrees => terms.typed(&mended(number::degrees(text)?), iri!(xsd:decimal)),
-            Converter::Boolean => terms.typed(&boolean::parse(text)?.to_string(), iri!(xsd:boolean)),
+            Converter::Boolean => {
+                terms.typed(&boolean::parse(text)?.to_string(), iri!(xsd:boolean))
+            }
             Converter::Identifier(_) => terms.text(&identifier::normalise(text)),
             Converter::Url(_) => terms.iri(&mended(iri::parse(text)?)),
             Converter::Link => match iri::parse(text) {
@@ -147,7 +155,9 @@ impl<'a> Converters<'a> {
                 None if is_web_address(text) => terms.iri(&mended(iri::parse(text)?)),
                 None => return Ok(None),
             },
-            Converter::LicenceName => terms.text(licence::recognise(text).map_or(text, |known| known.id)),
+            Converter::LicenceName => {
+                terms.text(licence::recognise(text).map_or(text, |known| known.id))
+            }
             Converter::Geometry => {
                 let Read { value, warning } = geometry::parse(text)?;
                 terms.typed(&mended(Read { value: value.wkt, warning }), iri!(geo:wktLiteral))
@@ -161,7 +171,8 @@ impl<'a> Converters<'a> {
         let list = self.ontology.code_list(scheme);
         let concept = list.and_then(|list| list.find(text)).ok_or_else(|| {
             let nearest = list.and_then(|list| list.nearest(text));
-            let hint = nearest.map(|concept| format!("; the nearest is {}", quote(&concept.notation)));
+            let hint =
+                nearest.map(|concept| format!("; the nearest is {}", quote(&concept.notation)));
             BadValue(format!("{} is not in the code list{}", quote(text), hint.unwrap_or_default()))
         })?;
         Ok(&concept.iri)
@@ -177,15 +188,20 @@ impl<'a> Converters<'a> {
         item: &Item,
         any_address: bool,
     ) -> (Cow<'t, str>, Option<At>) {
-        let Some((base, Item { at, .. })) = self.selector.first(base, item) else { return (text, None) };
+        let Some((base, Item { at, .. })) = self.selector.first(base, item) else {
+            return (text, None);
+        };
         let whole = match base.chars().next_back() {
             Some('/' | '=' | '#' | ':') => format!("{base}{text}"),
             _ if base.contains(['/', '.']) => format!("{base}/{text}"),
             _ => format!("{base}:{text}"),
         };
-        if let Some(url) = identifier::resolver_url(&text).or_else(|| identifier::resolver_url(&whole)) {
+        if let Some(url) =
+            identifier::resolver_url(&text).or_else(|| identifier::resolver_url(&whole))
+        {
             let scheme = base.trim_start_matches("https://").trim_start_matches("http://");
-            let is_implied = url.contains(scheme.trim_start_matches("www.").to_lowercase().as_str());
+            let is_implied =
+                url.contains(scheme.trim_start_matches("www.").to_lowercase().as_str());
             return (url.into(), is_implied.then_some(at));
         }
         if is_web_address(&text) {
@@ -223,7 +239,8 @@ impl<'a> Converters<'a> {
 
 fn is_web_address(text: &str) -> bool {
     let start = text.get(..8).unwrap_or_default().to_ascii_lowercase();
-    ["http://", "https://", "www."].iter().any(|scheme| start.starts_with(scheme)) && !text.contains(' ')
+    ["http://", "https://", "www."].iter().any(|scheme| start.starts_with(scheme))
+        && !text.contains(' ')
 }
 
 /// With local names only, which is all that a GML reader looks at.

@@ -91,13 +91,16 @@ impl<'a> Tally<'a> {
             let path = source.path(0, at);
             let element_is_named = source.nodes[at].kind == NodeKind::Attribute
                 && source.parent(at).and_then(|element| self.fate(element)) == Some(Fate::Missed);
-            if fate != Fate::Ignored && !element_is_named && source.dangling.binary_search(&at).is_err() {
+            if fate != Fate::Ignored
+                && !element_is_named
+                && source.dangling.binary_search(&at).is_err()
+            {
                 unmapped.entry(path.clone()).or_insert((at, 0)).1 += 1;
             }
             match fate {
- Fate::Stray => coverage.mapped += 1,
- _ => *coverage.missed.entry(path).or_default() += 1,
- }
+                Fate::Stray => coverage.mapped += 1,
+                _ => *coverage.missed.entry(path).or_default() += 1,
+            }
         }
 
         for &at in source.dangling.iter().take(MAX_NAMED) {

@@ -54,8 +54,12 @@ pub(super) struct Finished {
 
 impl Draft {
     pub fn new() -> Self {
-        let mut draft =
-            Self { terms: Terms::default(), nodes: Vec::new(), triples: Vec::new(), remarks: Vec::new() };
+        let mut draft = Self {
+            terms: Terms::default(),
+            nodes: Vec::new(),
+            triples: Vec::new(),
+            remarks: Vec::new(),
+        };
         draft.node(RECORD);
         draft.fill(RECORD);
         draft
@@ -66,7 +70,12 @@ impl Draft {
     }
 
     pub fn node(&mut self, parent: Subject) -> Subject {
-        self.nodes.push(DraftNode { parent, filled: false, latest: Vec::new(), scopes: Vec::new() });
+        self.nodes.push(DraftNode {
+            parent,
+            filled: false,
+            latest: Vec::new(),
+            scopes: Vec::new(),
+        });
         self.nodes.len() - 1
     }
 
@@ -108,7 +117,7 @@ impl Draft {
 
     /// Remarks on the triple that is added next.
     pub fn remark(&mut self, message: String) {
- let severity = Severity::Warning;
+        let severity = Severity::Warning;
         self.remarks.push(Remark { statement: self.triples.len(), severity, message });
     }
 
@@ -136,7 +145,9 @@ impl Draft {
         let mut counts: HashMap<(TermId, TermId), u32> = HashMap::default();
         let mut pending = self.remarks.into_iter().peekable();
         let mut remarks: Vec<Remark> = Vec::new();
-        for (index, Triple { subject, predicate, object, line }) in self.triples.into_iter().enumerate() {
+        for (index, Triple { subject, predicate, object, line }) in
+            self.triples.into_iter().enumerate()
+        {
             let remark = pending.next_if(|remark| remark.statement == index);
             let (value, layer) = match object {
                 Object::Value(value) => (Some(value), Layer::Both),

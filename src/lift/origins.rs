@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::rules::{Axis, BlockId, Condition, Format, Instruction, Path, Property, Rule, Step, Test};
+use super::rules::{
+    Axis, BlockId, Condition, Format, Instruction, Path, Property, Rule, Step, Test,
+};
 use crate::rdf::TermId;
 
 /// A block that ran, and the source element at which it did.
@@ -46,7 +48,11 @@ impl Origins {
             let seen = HashSet::default();
             let mut search = Search { format: &self.format, scopes, predicate, any_branch, seen };
             let (scope, steps) = search.block(top.block, top)?;
-            Some(Missing { element: steps.join("/"), parent: scope.name.to_string(), line: scope.line })
+            Some(Missing {
+                element: steps.join("/"),
+                parent: scope.name.to_string(),
+                line: scope.line,
+            })
         })
     }
 }
@@ -70,7 +76,8 @@ impl<'a> Search<'a> {
         self.format.blocks[block].iter().find_map(|instruction| match instruction {
             Instruction::Rule(rule) => {
                 let mut properties = rule.targets.iter().map(|target| &target.property);
-                let fits = properties.any(|p| matches!(p, Property::Iri(iri) if iri == self.predicate));
+                let fits =
+                    properties.any(|p| matches!(p, Property::Iri(iri) if iri == self.predicate));
                 let steps = if fits { self.steps_of(rule) } else { Vec::new() };
                 (!steps.is_empty()).then_some((scope, steps))
             }
@@ -96,7 +103,9 @@ impl<'a> Search<'a> {
         let steps = example(&rule.path);
         let Some(block) = rule.block.filter(|_| steps.is_empty()) else { return steps };
         let inner = self.format.blocks[block].iter().find_map(|instruction| match instruction {
-            Instruction::Rule(Rule { path, .. }) | Instruction::With(path, _) => Some(example(path)),
+            Instruction::Rule(Rule { path, .. }) | Instruction::With(path, _) => {
+                Some(example(path))
+            }
             _ => None,
         });
         inner.unwrap_or_default()
@@ -117,7 +126,9 @@ fn example_of_step(step: &Step) -> Vec<String> {
         Axis::Attribute(names) => vec![format!("@{}", names.written)],
         Axis::Parent => vec!["..".into()],
         Axis::Group(path) => example(path),
-        Axis::Join(_, paths) => paths.iter().map(example).find(|steps| !steps.is_empty()).unwrap_or_default(),
+        Axis::Join(_, paths) => {
+            paths.iter().map(example).find(|steps| !steps.is_empty()).unwrap_or_default()
+        }
         _ => Vec::new(),
     };
     for test in &step.tests {

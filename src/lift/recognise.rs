@@ -13,7 +13,10 @@ const DEPTH: usize = 4;
 /// How many unreadable neighbours are named one by one.
 const MAX_NAMED: usize = 20;
 
-pub(super) fn entries<'a>(mappings: &'a Mappings, tree: &'a Tree) -> Result<Vec<Entry<'a>>, Unrecognised> {
+pub(super) fn entries<'a>(
+    mappings: &'a Mappings,
+    tree: &'a Tree,
+) -> Result<Vec<Entry<'a>>, Unrecognised> {
     let mut search = Search { mappings, entries: Vec::new(), failures: Vec::new() };
     tree.roots().for_each(|root| search.open(root, None));
     let Search { mut entries, failures, .. } = search;
@@ -21,12 +24,20 @@ pub(super) fn entries<'a>(mappings: &'a Mappings, tree: &'a Tree) -> Result<Vec<
         return match failures.into_iter().next() {
             Some(failure) => Err(failure),
             None if tree.roots().next().is_some() => Ok(entries),
-            None => Err(Unrecognised { message: "this is an empty list".into(), line: 1, not_metadata: true }),
+            None => Err(Unrecognised {
+                message: "this is an empty list".into(),
+                line: 1,
+                not_metadata: true,
+            }),
         };
     };
-    for (index, Unrecognised { message, line, .. }) in failures.iter().enumerate().take(MAX_NAMED + 1) {
+    for (index, Unrecognised { message, line, .. }) in
+        failures.iter().enumerate().take(MAX_NAMED + 1)
+    {
         let message = match index {
-            MAX_NAMED => format!("{} more entries of the same file were skipped.", failures.len() - index),
+            MAX_NAMED => {
+                format!("{} more entries of the same file were skipped.", failures.len() - index)
+            }
             _ => format!("Another entry of the same file was skipped: {message}."),
         };
         first.findings.push(Finding::new(Severity::Warning, message, *line));
@@ -50,21 +61,29 @@ impl<'a> Search<'a> {
             self.failures.push(Unrecognised { message, line, not_metadata });
         };
 
-        if let Some(format) = mappings.formats.iter().find(|format| format.signs.iter().any(holds)) {
+        if let Some(format) = mappings.formats.iter().find(|format| format.signs.iter().any(holds))
+        {
             return self.entries.push(Entry::new(mappings, format, node));
         }
-        let Some(envelope) = mappings.envelopes.iter().find(|envelope| envelope.signs.iter().any(holds)) else {
-            return match mappings.others.iter().find(|other| within.is_none() && holds(&other.sign)) {
+        let Some(envelope) =
+            mappings.envelopes.iter().find(|envelope| envelope.signs.iter().any(holds))
+        else {
+            return match mappings.others.iter().find(|other| within.is_none() && holds(&other.sign))
+            {
                 Some(other) => fail(format!("this is {}", other.label), node.line(), true),
                 None => fail(unknown(mappings, node, within), node.line(), false),
             };
         };
-        if let Some((error, item)) = envelope.errors.iter().find_map(|path| selector.first(path, &Item::ROOT)) {
-            let message = format!("this is {} with an error in place of records: {error}", envelope.label);
+        if let Some((error, item)) =
+            envelope.errors.iter().find_map(|path| selector.first(path, &Item::ROOT))
+        {
+            let message =
+                format!("this is {} with an error in place of records: {error}", envelope.label);
             return fail(message, source.nodes[item.at].line, false);
         }
         let items = envelope.entries.iter().flat_map(|path| selector.select(path, &Item::ROOT));
-        for id in items.filter(|item| item.at != 0).filter_map(|item| source.nodes[item.at].origin) {
+        for id in items.filter(|item| item.at != 0).filter_map(|item| source.nodes[item.at].origin)
+        {
             self.open(node.tree().node(id), Some(envelope));
         }
     }

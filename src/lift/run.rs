@@ -132,7 +132,9 @@ impl<'a> Run<'a> {
             }
             Instruction::When(branches) => {
                 let chosen = branches.iter().find(|(condition, _)| {
-                    condition.as_ref().is_none_or(|condition| selector.holds(condition, &context.item))
+                    condition
+                        .as_ref()
+                        .is_none_or(|condition| selector.holds(condition, &context.item))
                 });
                 if let Some((_, block)) = chosen {
                     self.block(*block, context);
@@ -146,7 +148,9 @@ impl<'a> Run<'a> {
             }
             Instruction::Keep(path, property) => {
                 let items = selector.select(path, &context.item);
-                self.catch_alls.extend(items.iter().map(|item| (item.at, context.subject, property.as_deref())));
+                self.catch_alls.extend(
+                    items.iter().map(|item| (item.at, context.subject, property.as_deref())),
+                );
             }
             Instruction::Ignore(path) => {
                 for item in selector.select(path, &context.item) {
@@ -163,7 +167,8 @@ impl<'a> Run<'a> {
 
     fn rule(&mut self, rule: &'a Rule, context: &Context) {
         if rule.fallback
-            && let Some(Target { property: Property::Iri(property), on_record }) = rule.targets.first()
+            && let Some(Target { property: Property::Iri(property), on_record }) =
+                rule.targets.first()
             && self.draft.has(if *on_record { RECORD } else { context.subject }, property)
         {
             return;
@@ -180,8 +185,16 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn nodes_of_parts(&mut self, rule: &'a Rule, block: BlockId, item: &Item, context: &Context) -> bool {
-        let Some(passage) = self.selector.passages(item, false).into_iter().next() else { return false };
+    fn nodes_of_parts(
+        &mut self,
+        rule: &'a Rule,
+        block: BlockId,
+        item: &Item,
+        context: &Context,
+    ) -> bool {
+        let Some(passage) = self.selector.passages(item, false).into_iter().next() else {
+            return false;
+        };
         let mut gave = false;
         for part in convert::filter(&rule.filters, &self.format.tables, passage.text) {
             let part = Item::computed(item.at, part, passage.sources.clone());
@@ -235,7 +248,9 @@ impl<'a> Run<'a> {
             let is_constant = sources.is_empty() && is_constant(&rule.path);
             let mut taken = false;
             for text in convert::filter(&rule.filters, &self.format.tables, text) {
-                let Some(object) = self.convert(rule, text, language.as_deref(), item) else { continue };
+                let Some(object) = self.convert(rule, text, language.as_deref(), item) else {
+                    continue;
+                };
                 let role = self.state(&rule.targets, item, context, object, !is_constant);
                 self.tally.take(role);
                 taken = true;
@@ -302,8 +317,8 @@ impl<'a> Run<'a> {
                 Property::Iri(property) => property,
                 Property::Role(path) => {
                     let mut names = [item, &context.item].into_iter();
- let name = names.find_map(|from| self.selector.first(path, from));
- let role = name.and_then(|(name, item)| {
+                    let name = names.find_map(|from| self.selector.first(path, from));
+                    let role = name.and_then(|(name, item)| {
                         Some((self.converters.role_property(&name)?, item.at))
                     });
                     named_by = role.map(|(_, at)| at);

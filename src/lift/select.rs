@@ -108,7 +108,8 @@ impl<'a> Selector<'a> {
     /// The item that holds the value of `item`, by the format's `value` setting.
     pub fn unwrap(&self, item: &Item) -> Item {
         let wraps = item.computed.is_none() && self.source.has_content(item.at);
-        let Some(path) = self.reading.value.as_ref().filter(|_| wraps && !self.unwrapping.get()) else {
+        let Some(path) = self.reading.value.as_ref().filter(|_| wraps && !self.unwrapping.get())
+        else {
             return item.clone();
         };
         self.unwrapping.set(true);
@@ -133,7 +134,9 @@ impl<'a> Selector<'a> {
             Condition::Equals(path, others) => self.values(path, at).any(|(text, item)| {
                 let equal = others.iter().any(|other| match constant(other) {
                     Some(other) => same_but_for_case(&text, other),
-                    None => self.values(other, at).any(|(other, _)| same_but_for_case(&text, &other)),
+                    None => {
+                        self.values(other, at).any(|(other, _)| same_but_for_case(&text, &other))
+                    }
                 });
                 if equal && item.computed.is_none() {
                     self.witnesses.borrow_mut().push(Witness { value: item.at, selected: at.at });
@@ -143,10 +146,16 @@ impl<'a> Selector<'a> {
             Condition::Contains(path, parts) => self
                 .values(path, at)
                 .any(|(text, _)| self.values(parts, at).any(|(part, _)| text.contains(&*part))),
-            Condition::Matches(path, regex) => self.values(path, at).any(|(text, _)| regex.is_match(&text)),
+            Condition::Matches(path, regex) => {
+                self.values(path, at).any(|(text, _)| regex.is_match(&text))
+            }
             Condition::Not(condition) => !self.holds(condition, at),
-            Condition::All(conditions) => conditions.iter().all(|condition| self.holds(condition, at)),
-            Condition::Any(conditions) => conditions.iter().any(|condition| self.holds(condition, at)),
+            Condition::All(conditions) => {
+                conditions.iter().all(|condition| self.holds(condition, at))
+            }
+            Condition::Any(conditions) => {
+                conditions.iter().any(|condition| self.holds(condition, at))
+            }
         };
         if !holds {
             self.witnesses.borrow_mut().truncate(before);
@@ -159,7 +168,8 @@ impl<'a> Selector<'a> {
         match path {
             Path::Steps(steps) => {
                 self.steps(steps, from, found);
-                let converges = |step: &Step| !matches!(step.axis, Axis::Child(_) | Axis::Attribute(_));
+                let converges =
+                    |step: &Step| !matches!(step.axis, Axis::Child(_) | Axis::Attribute(_));
                 if found.len() > start + 1 && steps[1..].iter().any(converges) {
                     remove_repeats(found, start);
                 }
@@ -224,29 +234,42 @@ impl<'a> Selector<'a> {
                 TreeSyntax::Yaml => "yaml",
             }),
             Axis::Profile => fact(self.profile),
-            Axis::Join(separator, paths) => self.join(separator, paths, from).into_iter().for_each(each),
+            Axis::Join(separator, paths) => {
+                self.join(separator, paths, from).into_iter().for_each(each)
+            }
             Axis::Id => {
                 let id = self.line_of(from);
-                source.with_id(id.trim_start_matches('#')).map(Item::node).into_iter().for_each(each);
+                source
+                    .with_id(id.trim_start_matches('#'))
+                    .map(Item::node)
+                    .into_iter()
+                    .for_each(each);
             }
             Axis::Mentions(axis) => {
                 let same = self.by_text().get(&*self.line_of(from)).map_or(&[][..], Vec::as_slice);
                 self.spend(same.len());
-                same.iter().filter(|&&at| self.accepts(axis, at)).for_each(|&at| each(Item::node(at)));
+                same.iter()
+                    .filter(|&&at| self.accepts(axis, at))
+                    .for_each(|&at| each(Item::node(at)));
             }
         }
     }
 
     fn accepts(&self, axis: &Axis, at: At) -> bool {
         let node = &self.source.nodes[at];
-        let takes_attributes = |names: &Names| names.spelling == Spelling::Tolerant && !names.is_any();
+        let takes_attributes =
+            |names: &Names| names.spelling == Spelling::Tolerant && !names.is_any();
         let named = match axis {
             Axis::Child(names) | Axis::Descendant(names) => {
                 names.accept(node.spellings)
                     && (node.kind == NodeKind::Element
-                        || node.kind == NodeKind::Attribute && node.is_value && takes_attributes(names))
+                        || node.kind == NodeKind::Attribute
+                            && node.is_value
+                            && takes_attributes(names))
             }
-            Axis::Attribute(names) => node.kind == NodeKind::Attribute && names.accept(node.spellings),
+            Axis::Attribute(names) => {
+                node.kind == NodeKind::Attribute && names.accept(node.spellings)
+            }
             _ => node.kind == NodeKind::Element,
         };
         named && (node.present || self.with_absent.get())
@@ -296,7 +319,9 @@ impl<'a> Selector<'a> {
                 continue;
             }
             for item in self.select(path, from) {
-                let Some(passage) = self.passages(&item, false).into_iter().next() else { continue };
+                let Some(passage) = self.passages(&item, false).into_iter().next() else {
+                    continue;
+                };
                 only_constants = false;
                 parts.push(passage.text.trim().to_owned());
                 sources.extend(passage.sources);

@@ -180,11 +180,14 @@ impl<'a> Copier<'a> {
     /// Copies an element under `name`, in the form that the settings for that name give it.
     fn child(&mut self, node: Node<'_>, name: Name<'a>, parent: At, depth: usize) {
         let Treatment { list_of, unpack, .. } = name.treatment;
-        let mut is_item = |part: Node<'_>| part.is_element() && list_of.contains(&self.symbol(part));
+        let mut is_item =
+            |part: Node<'_>| part.is_element() && list_of.contains(&self.symbol(part));
         if !list_of.is_empty()
             && node.span().len() > 1
             && node.attributes().next().is_none()
-            && node.content().all(|part| is_item(part) || part.value().trim().is_empty() && !part.is_element())
+            && node
+                .content()
+                .all(|part| is_item(part) || part.value().trim().is_empty() && !part.is_element())
         {
             return node.children().for_each(|item| self.element(item, name, parent, depth));
         }
@@ -247,7 +250,11 @@ impl<'a> Copier<'a> {
     }
 
     /// Of a pair: the key's node, the name of the value, and the name that the key gives that.
-    fn key(&mut self, pair: Node<'_>, names: (Symbol, Symbol)) -> Option<(NodeId, Symbol, Name<'a>)> {
+    fn key(
+        &mut self,
+        pair: Node<'_>,
+        names: (Symbol, Symbol),
+    ) -> Option<(NodeId, Symbol, Name<'a>)> {
         let key = pair.children().find(|&child| self.symbol(child) == names.0)?;
         pair.children().find(|&child| self.symbol(child) == names.1)?;
         let text = key.text();
@@ -291,7 +298,8 @@ impl<'a> Copier<'a> {
             is_value: false,
             present: false,
             inline: name.treatment.inline,
-            preformatted: name.treatment.preformatted || above.is_some_and(|node| node.preformatted),
+            preformatted: name.treatment.preformatted
+                || above.is_some_and(|node| node.preformatted),
             origin: (!self.unpacking).then(|| node.id()),
             name: name.index,
             parent: parent as u32,
@@ -320,7 +328,8 @@ impl<'a> Copier<'a> {
                 source.dangling.extend(target.is_none().then_some(at));
                 target.map(Reference::ChildrenOf)
             } else {
-                let is_empty = source.content(holder).all(|at| source.nodes[at].kind != NodeKind::Element);
+                let is_empty =
+                    source.content(holder).all(|at| source.nodes[at].kind != NodeKind::Element);
                 source.with_id(&text[1..]).filter(|_| is_empty).map(Reference::Child)
             };
             if let Some(reference) = reference {

@@ -115,7 +115,9 @@ impl<'s, 'a> Flow<'s, 'a> {
             let node = &source.nodes[part];
             match node.kind {
                 NodeKind::Text => self.add(own, part, true),
-                NodeKind::Element if self.translated.contains(&part) => self.append(own, " ".into()),
+                NodeKind::Element if self.translated.contains(&part) => {
+                    self.append(own, " ".into())
+                }
                 NodeKind::Element if node.inline => self.content(part, own, forced),
                 NodeKind::Element => {
                     if self.with_blocks {
@@ -169,7 +171,8 @@ impl<'s, 'a> Flow<'s, 'a> {
     fn translate(&mut self, translations: Vec<Item>) {
         let Some((_, path)) = &self.selector.reading.translations else { return };
         for item in translations {
-            let language = self.selector.first(path, &item).and_then(|(code, _)| language_tag(&code));
+            let language =
+                self.selector.first(path, &item).and_then(|(code, _)| language_tag(&code));
             let passage = self.passage(language.or_else(|| self.selector.language(item.at)), true);
             self.element(item.at, Some(passage));
         }
@@ -185,7 +188,12 @@ impl<'s, 'a> Flow<'s, 'a> {
             false => self.passages.iter().position(same),
         };
         found.unwrap_or_else(|| {
-            self.passages.push(Passage { text: "".into(), language, is_translation, sources: Vec::new() });
+            self.passages.push(Passage {
+                text: "".into(),
+                language,
+                is_translation,
+                sources: Vec::new(),
+            });
             self.passages.len() - 1
         })
     }
@@ -248,7 +256,8 @@ pub(super) fn without_html(text: Cow<'_, str>) -> Cow<'_, str> {
         Regex::new(&format!(r"(?i-u)</?(?:{names})(?u:\s+[\w-]+\s*=[^<>]*)?\s*/?>")).ok()
     });
     let is_html = ["</", "/>", "<br>", "<BR>", "<p>"].iter().any(|sign| text.contains(sign));
-    let Some(tag) = is_html.then(|| TAG.as_ref()).flatten().filter(|tag| tag.is_match(&text)) else {
+    let Some(tag) = is_html.then(|| TAG.as_ref()).flatten().filter(|tag| tag.is_match(&text))
+    else {
         return text;
     };
     let plain = tag.replace_all(&text, |found: &Captures<'_>| {

@@ -59,6 +59,11 @@ pub(crate) struct Statements {
 }
 
 impl Statements {
+    /// No statements yet, over terms that exist already.
+    pub fn over(terms: Terms) -> Self {
+        Self { terms, ..Self::default() }
+    }
+
     pub fn len(&self) -> usize {
         self.list.len()
     }
@@ -103,6 +108,40 @@ impl Statements {
             ..*statement
         };
         self.insert(statement)
+    }
+
+    /// Adds a statement to the normalised layer, with the line, graph and privacy of the one that it is made from.
+    pub fn add_normalised(
+        &mut self,
+        subject: TermId,
+        predicate: &str,
+        object: TermId,
+        origin: Option<usize>,
+    ) -> usize {
+        let new = Statement::new(subject, self.terms.iri(predicate), object, 0);
+        let Statement { line, graph, private, .. } = origin.map_or(new, |origin| self.list[origin]);
+        let position =
+            self.insert(Statement { line, graph, private, layer: Layer::Normalised, ..new });
+        if self.list[position].layer == Layer::Asserted {
+            self.list[position].layer = Layer::Both;
+        }
+        position
+    }
+
+    /// Gives a statement another object in the normalised layer.
+    pub fn replace(&mut self, position: usize, object: TermId) {
+        let old = self.list[position];
+        if old.layer == Layer::Normalised
+            && !self.positions.contains_key(&(old.subject, old.predicate, object, old.graph))
+        {
+            self.positions.remove(&(old.subject, old.predicate, old.object, old.graph));
+            self.positions.insert((old.subject, old.predicate, object, old.graph), position as u32);
+            self.list[position].object = object;
+        } else if old.object != object {
+            self.list[position].layer = Layer::Asserted;
+            let predicate = self.terms.lexical(old.predicate).to_owned();
+            self.add_normalised(old.subject, &predicate, object, Some(position));
+        }
     }
 
     pub fn set_layer(&mut self, position: usize, layer: Layer) {

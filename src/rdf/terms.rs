@@ -60,6 +60,11 @@ impl Terms {
         self.entries.is_empty()
     }
 
+    /// The ids of all terms, in order.
+    pub fn ids(&self) -> impl Iterator<Item = TermId> + Clone + use<> {
+        (0..self.len()).map(TermId::from_index)
+    }
+
     /// The id of `term`, which is added if it is new.
     pub fn intern<'a>(&mut self, term: impl Into<TermRef<'a>>) -> TermId {
         match term.into() {

@@ -1,6 +1,29 @@
 //! Comparing and quoting text.
 
+use std::borrow::Cow;
+
 const LONGEST_QUOTE: usize = 160;
+
+/// `text` with line breaks and tabs as spaces, and other control characters as escapes.
+pub(crate) fn one_line(text: &str) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
+    let mut line = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '\n' | '\r' | '\t' => line.push(' '),
+            _ if character.is_control() => line.extend(character.escape_unicode()),
+            _ => line.push(character),
+        }
+    }
+    line.into()
+}
+
+/// `count` with the right form of a noun whose plural adds an s.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
 
 /// `text` in quotation marks on one line, cut short if it is long.
 pub(crate) fn quote(text: &str) -> String {
@@ -71,6 +94,11 @@ pub(super) fn is_digits(text: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn control_codes_stay_text() {
+        assert_eq!(one_line("a\u{1b}[2J\nb"), "a\\u{1b}[2J b");
+    }
 
     #[test]
     fn the_nearest_value_is_the_one_that_was_meant() {

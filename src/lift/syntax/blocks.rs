@@ -39,7 +39,8 @@ impl Parser<'_, '_> {
             "when" => {
                 let mut branches = vec![(Some(self.condition()?), self.block()?)];
                 while matches!(branches.last(), Some((Some(_), _))) && self.tokens.eat("else") {
-                    let condition = self.tokens.eat("when").then(|| self.condition()).transpose()?;
+                    let condition =
+                        self.tokens.eat("when").then(|| self.condition()).transpose()?;
                     branches.push((condition, self.block()?));
                 }
                 Instruction::When(branches)
@@ -88,11 +89,15 @@ impl Parser<'_, '_> {
         }
         match (description.is_empty(), &rule.converter) {
             (true, _) if rule.ordered || rule.shared => {
-                return Err(self.tokens.error("only a rule with a block can be `ordered` or `shared`"));
+                return Err(self
+                    .tokens
+                    .error("only a rule with a block can be `ordered` or `shared`"));
             }
             (true, _) => {}
             (false, Converter::Plain) => rule.block = Some(self.file.add_block(description)),
-            (false, _) => return Err(self.tokens.error("a rule has a converter or a block, not both")),
+            (false, _) => {
+                return Err(self.tokens.error("a rule has a converter or a block, not both"));
+            }
         }
         Ok(Instruction::Rule(rule))
     }
@@ -134,7 +139,9 @@ impl Parser<'_, '_> {
             _ => {
                 let converter = self.converter(word)?;
                 if !matches!(rule.converter, Converter::Plain) {
-                    return Err(self.tokens.error(format!("`{word}` is this rule's second converter")));
+                    return Err(self
+                        .tokens
+                        .error(format!("`{word}` is this rule's second converter")));
                 }
                 rule.converter = converter;
             }
@@ -165,11 +172,17 @@ impl Parser<'_, '_> {
             "code" => {
                 let scheme = self.bracketed(Self::term)?;
                 if self.file.ontology.code_list(&scheme).is_none() {
-                    return Err(self.tokens.error(format!("the ontology has no code list <{scheme}>")));
+                    return Err(self
+                        .tokens
+                        .error(format!("the ontology has no code list <{scheme}>")));
                 }
                 Converter::Code(scheme)
             }
-            _ => return Err(self.tokens.error(format!("`{word}` is no filter, converter or option"))),
+            _ => {
+                return Err(self
+                    .tokens
+                    .error(format!("`{word}` is no filter, converter or option")));
+            }
         })
     }
 }

@@ -10,7 +10,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use tokens::{Parsed, Token, Tokens};
 
-use super::rules::{BlockId, Envelope, Format, Instruction, Other, Path, Spelling, Symbol, Treatment};
+use super::rules::{
+    BlockId, Envelope, Format, Instruction, Other, Path, Spelling, Symbol, Treatment,
+};
 use super::{MappingError, Mappings};
 use crate::assets::Assets;
 use crate::ontology::Ontology;
@@ -176,7 +178,9 @@ impl Parser<'_, '_> {
                 self.tokens.expect("=")?;
                 match (keyword, self.separated(",", Self::symbol)?.as_slice()) {
                     ("alias", others) => {
-                        others.iter().for_each(|&other| self.treatment(other).alias_of = Some(name));
+                        others
+                            .iter()
+                            .for_each(|&other| self.treatment(other).alias_of = Some(name));
                     }
                     ("list", items) => self.treatment(name).list_of.extend(items),
                     (_, &[key, value]) => self.treatment(name).pair = Some((key, value)),
@@ -184,7 +188,8 @@ impl Parser<'_, '_> {
                 }
             }
             "unpack" | "inline" | "preformatted" | "markup" | "name-from" | "references" => {
-                let names = self.separated(",", |parser| Ok((parser.tokens.eat("@"), parser.symbol()?)));
+                let names =
+                    self.separated(",", |parser| Ok((parser.tokens.eat("@"), parser.symbol()?)));
                 for (attribute, name) in names? {
                     let treatment = self.treatment(name);
                     *match (keyword, attribute) {
@@ -279,7 +284,10 @@ impl Parser<'_, '_> {
                 format.tables.push(HashMap::default());
                 format.tables.len() - 1
             };
-            Definition { index, undefined: Some(self.tokens.error(format!("`{name}` is not defined"))) }
+            Definition {
+                index,
+                undefined: Some(self.tokens.error(format!("`{name}` is not defined"))),
+            }
         })
     }
 
@@ -297,10 +305,11 @@ impl Parser<'_, '_> {
         let iri = match *self.tokens.peek() {
             Token::Iri(iri) => iri.into(),
             Token::Prefixed(prefix, local) => {
-                let declared = self.file.prefixes.get(prefix).map(|start| format!("{start}{local}"));
-                declared.or_else(|| vocab::expand(&format!("{prefix}:{local}"))).ok_or_else(|| {
-                    self.tokens.error(format!("the prefix `{prefix}` is not declared"))
-                })?
+                let declared =
+                    self.file.prefixes.get(prefix).map(|start| format!("{start}{local}"));
+                declared.or_else(|| vocab::expand(&format!("{prefix}:{local}"))).ok_or_else(
+                    || self.tokens.error(format!("the prefix `{prefix}` is not declared")),
+                )?
             }
             _ => return Err(self.tokens.expected("a term such as dct:title")),
         };

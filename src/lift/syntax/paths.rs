@@ -72,7 +72,9 @@ impl Parser<'_, '_> {
             }
             (Token::Text(_), _) => self.tokens.string().map(Axis::Constant),
             (Token::Word(_), Token::Sign("(")) => self.function(),
-            (Token::Word(_) | Token::Quoted(_) | Token::Sign("*"), _) => self.names().map(Axis::Child),
+            (Token::Word(_) | Token::Quoted(_) | Token::Sign("*"), _) => {
+                self.names().map(Axis::Child)
+            }
             (Token::Prefixed(..), _) => Err(self.tokens.expected("a local name, without a prefix")),
             _ => Err(self.tokens.expected("a path")),
         }
@@ -88,7 +90,9 @@ impl Parser<'_, '_> {
             "profile" => Ok(Axis::Profile),
             "mentions" => match parser.axis()? {
                 axis @ (Axis::Child(_) | Axis::Attribute(_)) => Ok(Axis::Mentions(axis.into())),
-                _ => Err(parser.tokens.error("`mentions` takes the name of an element or attribute")),
+                _ => {
+                    Err(parser.tokens.error("`mentions` takes the name of an element or attribute"))
+                }
             },
             "join" => {
                 let separator = parser.tokens.string()?;
@@ -182,7 +186,9 @@ fn only<T>(list: Vec<T>) -> Result<T, Vec<T>> {
 fn plain_names(path: &Path) -> Option<&Names> {
     let Path::Steps(steps) = path else { return None };
     match steps.as_slice() {
-        [Step { axis: Axis::Child(names), tests }] if tests.is_empty() && !names.is_any() => Some(names),
+        [Step { axis: Axis::Child(names), tests }] if tests.is_empty() && !names.is_any() => {
+            Some(names)
+        }
         _ => None,
     }
 }

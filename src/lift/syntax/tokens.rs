@@ -57,7 +57,9 @@ impl<'a> Tokens<'a> {
             let rest = &text[start..];
             let (token, length) = match first {
                 '#' => (None, rest.find('\n').unwrap_or(rest.len())),
-                '\n' if matches!(open.last(), Some(("(" | "[", _))) || tokens.runs_on() => (None, 1),
+                '\n' if matches!(open.last(), Some(("(" | "[", _))) || tokens.runs_on() => {
+                    (None, 1)
+                }
                 '\n' | ';' => (Some(Token::Break), 1),
                 _ if first.is_whitespace() => (None, first.len_utf8()),
                 _ => {
@@ -143,7 +145,11 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn end_statement(&self) -> Parsed<()> {
-        if self.at_statement_end() { Ok(()) } else { Err(self.expected("the end of the statement")) }
+        if self.at_statement_end() {
+            Ok(())
+        } else {
+            Err(self.expected("the end of the statement"))
+        }
     }
 
     /// Whether the statement that starts here has an arrow, whatever its first word.
@@ -155,7 +161,8 @@ impl<'a> Tokens<'a> {
 
     /// Whether `word` stands alone as a statement anywhere in the file.
     pub fn has_statement(&self, word: &str) -> bool {
-        let mut statements = self.list.split(|(token, ..)| matches!(token, Token::Break | Token::End));
+        let mut statements =
+            self.list.split(|(token, ..)| matches!(token, Token::Break | Token::End));
         statements.any(|statement| matches!(statement, [(Token::Word(only), ..)] if *only == word))
     }
 

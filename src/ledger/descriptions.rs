@@ -1,0 +1,93 @@
+//! Which source says what of which record.
+
+use rusqlite::Row;
+use serde::Serialize;
+
+use super::{ContentId, DocumentId, Result, Tx, digest_at};
+use crate::record::RecordId;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Description {
+    pub record: RecordId,
+    pub source: String,
+    /// The name of its document.
+    pub name: String,
+    pub document: DocumentId,
+    /// Its place among the descriptions of that document.
+    pub position: u32,
+    pub content: ContentId,
+    pub digest: u128,
+    /// Whether it merges with the record's other descriptions.
+    pub shared: bool,
+    pub rank: i64,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct SourceRow {
+    pub source: String,
+    pub records: u32,
+    /// How many of those it is the current source of.
+    pub current: u32,
+    pub flagged: u32,
+    pub files: u32,
+    pub loaded: String,
+}
+
+macro_rules! select_descriptions {
+    ($rest:literal) => {
+        concat!("SELECT record, source, name, document, position, content, digest, shared, rank FROM descriptions ", $rest)
+    };
+}
+
+fn description(row: &Row<'_>) -> rusqlite::Result<Description> {
+    Ok(Description {
+        record: row.get(0)?,
+        source: row.get(1)?,
+        name: row.get(2)?,
+        document: row.get(3)?,
+        position: row.get(4)?,
+        content: row.get(5)?,
+        digest: digest_at(row, 6)?,
+        shared: row.get(7)?,
+        rank: row.get(8)?,
+    })
+}
+
+impl Tx<'_> {
+    /// The current description comes first.
+    pub fn descriptions(&self, record: &RecordId) -> Result<Vec<Description>> {
+        self.rows(select_descriptions!("WHERE record = ? ORDER BY rank DESC, source, name"), [record], description)
+    }
+
+    pub fn descriptions_in_file(&self, source: &str, name: &str) -> Result<Vec<Description>> {
+        self.rows(select_descriptions!("WHERE source = ? AND name = ? ORDER BY position"), [source, name], description)
+    }
+
+    pub fn descriptions_from(&self, source: &str) -> Result<Vec<Description>> {
+        self.rows(select_descriptions!("WHERE source = ? ORDER BY name, position"), [source], description)
+    }
+
+    pub fn put_description(&self, description: &Description) -> Result<()> {
+        let Description { record, source, name, document, position, content, digest, shared, rank } = description;
+        let values = (record, source, name, document, position, content, digest.to_be_bytes(), shared, rank);
+        self.run("INSERT OR REPLACE INTO descriptions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values).map(drop)
+    }
+
+    pub fn delete_description(&self, Description { record, source, name, .. }: &Description) -> Result<()> {
+        self.run("DELETE FROM descriptions WHERE record = ? AND source = ? AND name = ?", (record, source, name)).map(drop)
+    }
+
+    pub fn sources(&self) -> Result<Vec<SourceRow>> {
+        let sql = "SELECT d.source,
+                          count(DISTINCT r.id) FILTER (WHERE r.kind <> ''),
+                          count(DISTINCT r.id) FILTER (WHERE r.kind <> '' AND r.source = d.source),
+                          count(DISTINCT r.id) FILTER (WHERE r.kind <> '' AND NOT r.conforms),
+                          count(DISTINCT d.name), max(documents.loaded)
+                   FROM descriptions d JOIN records r ON r.id = d.record JOIN documents ON documents.id = d.document
+                   GROUP BY d.source ORDER BY d.source";
+        self.rows(sql, [], |row| {
+            let (source, records, current, flagged, files, loaded) = row.try_into()?;
+            Ok(SourceRow { source, records, current, flagged, files, loaded })
+        })
+    }
+}

@@ -1,0 +1,98 @@
+//! Finding records by their names, links, types and graphs.
+
+use std::collections::BTreeSet;
+
+use super::records::record;
+use super::{RecordRow, Result, Tx, first};
+use crate::record::{Index, Key, NameKind, RecordId, Reference};
+
+impl Tx<'_> {
+    /// Replaces all that is indexed of a record, and returns what was there before (without its links).
+    pub fn replace_index(&self, id: &RecordId, index: &Index, is_new: bool) -> Result<Index> {
+        let old = if is_new { Index::default() } else { self.take_index(id)? };
+        for (key, kind) in &index.names {
+            self.run("INSERT INTO names VALUES (?, ?, ?)", (key.0, *kind as u8, id))?;
+        }
+        for (key, reference) in &index.links {
+            let values = (key.0, id, &reference.role, &reference.target, reference.may_be_name);
+            self.run("INSERT OR IGNORE INTO links VALUES (?, ?, ?, ?, ?)", values)?;
+        }
+        for (key, class) in &index.types {
+            self.run("INSERT INTO types VALUES (?, ?, ?)", (key.0, class, id))?;
+        }
+        for graph in &index.graphs {
+            self.run("INSERT INTO graph_members VALUES (?, ?)", (graph, id))?;
+        }
+        Ok(old)
+    }
+
+    fn take_index(&self, id: &RecordId) -> Result<Index> {
+        self.run("DELETE FROM links WHERE record = ?", [id])?;
+        let names = self.rows("DELETE FROM names WHERE record = ? RETURNING key, kind", [id], name)?;
+        let types = self.rows("DELETE FROM types WHERE record = ? RETURNING key, class", [id], |row| {
+            Ok((Key(row.get(0)?), row.get(1)?))
+        })?;
+        let graphs = self.rows("DELETE FROM graph_members WHERE record = ? RETURNING graph", [id], first)?;
+        Ok(Index {
+            names: names.into_iter().collect(),
+            links: Vec::new(),
+            types: types.into_iter().collect(),
+            graphs: graphs.into_iter().collect(),
+        })
+    }
+
+    pub fn names_of(&self, id: &RecordId) -> Result<Vec<(Key, NameKind)>> {
+        self.rows("SELECT key, kind FROM names WHERE record = ?", [id], name)
+    }
+
+    /// The first records, by id, that have this name.
+    pub fn holders(&self, key: Key, kind: NameKind, only_public: bool, limit: u32) -> Result<Vec<RecordRow>> {
+        let sql = "SELECT records.* FROM names JOIN records ON records.id = names.record
+                   WHERE names.key = ? AND names.kind = ? AND (state = 'public' OR NOT ?) ORDER BY names.record LIMIT ?";
+        self.rows(sql, (key.0, kind as u8, only_public, limit), record)
+    }
+
+    /// The records that point to `key`, each with what it says.
+    pub fn references_to(&self, key: Key) -> Result<Vec<(RecordId, Reference)>> {
+        self.rows("SELECT record, role, target, by_name FROM links WHERE key = ?", [key.0], |row| {
+            let (record, role, target, may_be_name) = row.try_into()?;
+            Ok((record, Reference { role, target, may_be_name }))
+        })
+    }
+
+    /// The classes that public records give a node.
+    pub fn classes_of(&self, node: Key) -> Result<BTreeSet<String>> {
+        // Thousands of records may restate one class, so jump from each class to the next.
+        let sql = "SELECT class FROM types WHERE key = ? AND class > ? ORDER BY class LIMIT 1";
+        let mut classes = BTreeSet::new();
+        while let Some(class) = self.row(sql, (node.0, classes.last().map_or("", String::as_str)), first)? {
+            classes.insert(class);
+        }
+        Ok(classes)
+    }
+
+    /// The public records that have triples in a graph that a source named.
+    pub fn graph_members(&self, graph: &str) -> Result<Vec<RecordId>> {
+        self.rows("SELECT record FROM graph_members WHERE graph = ?", [graph], first)
+    }
+
+    /// The role and the target of each link that a curator stated from a record.
+    pub fn stated_links(&self, id: &RecordId) -> Result<Vec<(String, String)>> {
+        self.rows("SELECT role, target FROM stated_links WHERE record = ?", [id], |row| row.try_into())
+    }
+
+    /// Returns whether the link is new.
+    pub fn add_stated_link(&self, id: &RecordId, role: &str, target: &str) -> Result<bool> {
+        Ok(self.run("INSERT OR IGNORE INTO stated_links VALUES (?, ?, ?)", (id, role, target))? > 0)
+    }
+
+    pub fn delete_stated_link(&self, id: &RecordId, role: &str, target: &str) -> Result<()> {
+        self.run("DELETE FROM stated_links WHERE record = ? AND role = ? AND target = ?", (id, role, target)).map(drop)
+    }
+}
+
+fn name(row: &rusqlite::Row<'_>) -> rusqlite::Result<(Key, NameKind)> {
+    let number: u8 = row.get(1)?;
+    let kind = NameKind::ALL.into_iter().find(|kind| *kind as u8 == number);
+    Ok((Key(row.get(0)?), kind.ok_or(rusqlite::Error::IntegralValueOutOfRange(1, number.into()))?))
+}

@@ -1,0 +1,146 @@
+//! Each record's present state, its versions and its audit trail.
+
+use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSqlOutput, ValueRef};
+use rusqlite::{Row, ToSql, params};
+use serde::Serialize;
+
+use super::{ContentId, Result, Tx, digest_at};
+use crate::record::RecordId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum State {
+    Public,
+    Hidden,
+    /// Only a tombstone is left.
+    Removed,
+    Erased,
+}
+
+impl State {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Public => "public",
+            Self::Hidden => "hidden",
+            Self::Removed => "removed",
+            Self::Erased => "erased",
+        }
+    }
+
+    pub fn is_live(self) -> bool {
+        matches!(self, Self::Public | Self::Hidden)
+    }
+}
+
+impl ToSql for State {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        self.name().to_sql()
+    }
+}
+
+impl FromSql for State {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        let name = value.as_str()?;
+        let states = [Self::Public, Self::Hidden, Self::Removed, Self::Erased];
+        states.into_iter().find(|state| state.name() == name).ok_or(FromSqlError::InvalidType)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct RecordRow {
+    pub id: RecordId,
+    pub state: State,
+    /// A curator's choice between public and hidden, which comes before the source's.
+    pub visibility: Option<State>,
+    pub owner: Option<String>,
+    pub key: String,
+    /// The IRI that the record's triples are about.
+    pub subject: String,
+    /// Empty for the leftover triples of a dump.
+    pub kind: String,
+    pub title: Option<String>,
+    pub profile: String,
+    pub conforms: bool,
+    /// The source of the current description.
+    pub source: String,
+    pub digest: u128,
+    pub version: u32,
+    pub created: String,
+    pub modified: String,
+}
+
+impl RecordRow {
+    pub fn is_leftover(&self) -> bool {
+        self.kind.is_empty()
+    }
+}
+
+/// Which of the public and hidden records to list.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct RecordFilter<'a> {
+    pub only_public: bool,
+    pub only_flagged: bool,
+    pub with_leftovers: bool,
+    pub source: Option<&'a str>,
+    pub kind: Option<&'a str>,
+}
+
+pub(super) fn record(row: &Row<'_>) -> rusqlite::Result<RecordRow> {
+    Ok(RecordRow {
+        id: row.get(0)?,
+        state: row.get(1)?,
+        visibility: row.get(2)?,
+        owner: row.get(3)?,
+        key: row.get(4)?,
+        subject: row.get(5)?,
+        kind: row.get(6)?,
+        title: row.get(7)?,
+        profile: row.get(8)?,
+        conforms: row.get(9)?,
+        source: row.get(10)?,
+        digest: digest_at(row, 11)?,
+        version: row.get(12)?,
+        created: row.get(13)?,
+        modified: row.get(14)?,
+    })
+}
+
+impl Tx<'_> {
+    pub fn record(&self, id: &RecordId) -> Result<Option<RecordRow>> {
+        self.row("SELECT * FROM records WHERE id = ?", [id], record)
+    }
+
+    /// In order of id.
+    pub fn records(&self, filter: RecordFilter<'_>) -> Result<Vec<RecordRow>> {
+        let sql = "SELECT * FROM records
+                   WHERE (state = 'public' OR state = 'hidden' AND NOT ?1) AND NOT (?2 AND conforms) AND (?3 OR kind <> '')
+                   AND (?4 IS NULL OR id IN (SELECT record FROM descriptions WHERE source = ?4)) AND (?5 IS NULL OR kind = ?5)
+                   ORDER BY id";
+        self.rows(sql, (filter.only_public, filter.only_flagged, filter.with_leftovers, filter.source, filter.kind), record)
+    }
+
+    /// How many public records there are of each kind, most first.
+    pub fn count_by_kind(&self) -> Result<Vec<(String, u32)>> {
+        let sql = "SELECT kind, count(*) FROM records WHERE state = 'public' AND kind <> '' GROUP BY kind ORDER BY 2 DESC, 1";
+        self.rows(sql, [], |row| row.try_into())
+    }
+
+    pub fn put_record(&self, row: &RecordRow) -> Result<()> {
+        let RecordRow { id, state, visibility, owner, key, subject, kind, title, profile, conforms, source, .. } = row;
+        let (digest, version, created, modified) = (row.digest.to_be_bytes(), row.version, &row.created, &row.modified);
+        let sql = "INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        let values =
+            params![id, state, visibility, owner, key, subject, kind, title, profile, conforms, source, digest, version, created, modified];
+        self.run(sql, values).map(drop)
+    }
+
+    /// Notes the version that `row` has just reached. A removal has no content.
+    pub fn add_version(&self, row: &RecordRow, content: Option<ContentId>, actor: &str) -> Result<()> {
+        let values = (&row.id, row.version, content, &row.source, actor, &row.modified);
+        self.run("INSERT INTO versions VALUES (?, ?, ?, ?, ?, ?)", values).map(drop)
+    }
+
+    pub fn add_audit(&self, row: &RecordRow, action: &str, actor: &str, now: &str) -> Result<()> {
+        self.run("INSERT INTO audit VALUES (NULL, ?, ?, ?, ?, ?)", (&row.id, action, row.version, actor, now)).map(drop)
+    }
+}

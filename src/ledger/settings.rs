@@ -1,0 +1,40 @@
+//! What the data directory remembers besides records: settings, added profiles, and the sequence of changes.
+
+use super::{Result, Tx, first};
+
+impl Tx<'_> {
+    pub fn setting(&self, name: &str) -> Result<Option<String>> {
+        self.row("SELECT value FROM settings WHERE name = ?", [name], first)
+    }
+
+    pub fn set_setting(&self, name: &str, value: &str) -> Result<()> {
+        self.run("INSERT OR REPLACE INTO settings VALUES (?, ?)", [name, value]).map(drop)
+    }
+
+    /// The name and the Turtle of each profile that was added at run time.
+    pub fn profiles(&self) -> Result<Vec<(String, String)>> {
+        self.rows("SELECT name, shapes FROM profiles ORDER BY name", [], |row| row.try_into())
+    }
+
+    pub fn put_profile(&self, name: &str, shapes: &str, now: &str) -> Result<()> {
+        self.run("INSERT OR REPLACE INTO profiles VALUES (?, ?, ?)", [name, shapes, now]).map(drop)
+    }
+
+    /// The sequence number of the last change.
+    pub fn sequence(&self) -> Result<u64> {
+        let last: Option<i64> = self.row("SELECT sequence FROM changes ORDER BY sequence DESC LIMIT 1", [], first)?;
+        Ok(last.map_or(0, i64::cast_unsigned))
+    }
+
+    /// Gives each of `graphs` the next sequence number.
+    pub fn mark_changed(&self, graphs: impl IntoIterator<Item = String>) -> Result<()> {
+        for (graph, sequence) in graphs.into_iter().zip(self.sequence()?.cast_signed() + 1..) {
+            self.run("INSERT OR REPLACE INTO changes VALUES (?, ?)", (graph, sequence))?;
+        }
+        Ok(())
+    }
+
+    pub fn changed_after(&self, sequence: u64) -> Result<Vec<String>> {
+        self.rows("SELECT graph FROM changes WHERE sequence > ? ORDER BY sequence", [sequence.cast_signed()], first)
+    }
+}

@@ -1,0 +1,152 @@
+//! Profiles: SHACL files whose annotations (`ontology/profiles.ttl`) also name, order and protect their fields.
+
+mod check;
+mod complete;
+mod describe;
+mod detect;
+mod expand;
+mod field;
+pub(crate) mod gcube;
+mod json_schema;
+mod load;
+mod template;
+mod values;
+mod wording;
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use check::Subject;
+pub(crate) use field::{Field, Obligation};
+use foldhash::HashSet;
+pub(crate) use load::with_name;
+
+use crate::assets::Assets;
+use crate::ontology::Ontology;
+use crate::rdf::Statements;
+use crate::shacl::{ShapeId, Shapes};
+use crate::value::text::{fold, nearest};
+
+/// The profile of a record that claims none.
+pub(crate) const BASIC: &str = "basic";
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct ProfileError(String);
+
+#[derive(Debug)]
+pub(crate) struct Profile {
+    pub name: String,
+    pub version: String,
+    pub title: String,
+    pub description: String,
+    pub native_format: String,
+    pub record_class: Option<String>,
+    pub day_first: bool,
+    /// The shapes with all that they include, and with code lists and recommendations as plain SHACL.
+    pub statements: Statements,
+    pub shapes: Shapes,
+    roots: Vec<Root>,
+    /// The properties whose values' classes some shape asks about.
+    classed_properties: HashSet<String>,
+}
+
+/// A node shape that applies to every record, or to the members of some classes.
+#[derive(Debug)]
+struct Root {
+    shape: ShapeId,
+    is_record_shape: bool,
+    classes: Vec<String>,
+    except: Vec<String>,
+    /// Holds the shape's fields. It is a field itself if the shape stands for a class.
+    field: Field,
+}
+
+impl Profile {
+    /// Every field, parents before their children.
+    pub fn fields(&self) -> Vec<&Field> {
+        let mut fields = Vec::new();
+        self.roots.iter().for_each(|root| root.field.collect(&mut fields));
+        fields.retain(|field| field.is_listed);
+        fields
+    }
+
+    pub fn has_private_fields(&self) -> bool {
+        self.roots.iter().any(|root| root.field.has_private())
+    }
+
+    pub fn asks_class_of(&self, property: &str) -> bool {
+        self.classed_properties.contains(property)
+    }
+}
+
+/// The built-in profiles and the added ones, each compiled when it is first needed.
+#[derive(Debug)]
+pub(crate) struct Profiles {
+    assets: Arc<Assets>,
+    ontology: Arc<Ontology>,
+    entries: BTreeMap<String, Entry>,
+    signs: OnceLock<Vec<detect::Sign>>,
+}
+
+#[derive(Debug)]
+struct Entry {
+    /// The Turtle of a profile that is not among the assets.
+    added: Option<String>,
+    compiled: OnceLock<Result<Profile, ProfileError>>,
+}
+
+impl Profiles {
+    /// `added` holds the name and the Turtle of each further profile.
+    pub fn new(assets: Arc<Assets>, ontology: Arc<Ontology>, added: Vec<(String, String)>) -> Self {
+        let names = assets
+            .under("shapes/")
+            .filter_map(|(path, _)| path.strip_prefix("shapes/")?.strip_suffix(".ttl"));
+        let built_in = names.filter(|name| !name.contains('/')).map(|name| (name.to_owned(), None));
+        let added = added.into_iter().map(|(name, turtle)| (name, Some(turtle)));
+        let entries = built_in
+            .chain(added)
+            .map(|(name, added)| (name, Entry { added, compiled: OnceLock::new() }));
+        Self { entries: entries.collect(), assets, ontology, signs: OnceLock::new() }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.keys().map(String::as_str)
+    }
+
+    pub fn is_built_in(&self, name: &str) -> bool {
+        self.entries.get(name).is_some_and(|entry| entry.added.is_none())
+    }
+
+    pub fn get(&self, name: &str) -> Result<&Profile, ProfileError> {
+        let exact = self.entries.get_key_value(name);
+        let (name, entry) = exact.or_else(|| self.entries.iter().find(|(known, _)| fold(known) == fold(name))).ok_or_else(|| {
+            let closest = nearest(name, self.names().map(|known| (known, known))).map_or(BASIC, |(known, _)| known);
+            ProfileError(format!("there is no profile {name:?}; the nearest is {closest}, and `fairweave profile list` shows all"))
+        })?;
+        let compile = || self.compile(name, &format!("shapes/{name}.ttl"), self.turtle(name));
+        entry.compiled.get_or_init(compile).as_ref().map_err(Clone::clone)
+    }
+
+    /// Compiles a profile without keeping it. Messages call its text `file`.
+    pub fn compile(&self, name: &str, file: &str, turtle: &str) -> Result<Profile, ProfileError> {
+        load::profile(name, file, turtle, &self.assets, &self.ontology)
+    }
+
+    /// The added profile that a record names, by its name or title, or by an address that ends in one.
+    pub fn claimed(&self, claim: &str) -> Option<&Profile> {
+        let claims = [fold(claim), fold(crate::value::text::local_name(claim))];
+        let mut added = self
+            .names()
+            .filter(|name| !self.is_built_in(name))
+            .filter_map(|name| self.get(name).ok());
+        added.find(|profile| {
+            claims.contains(&fold(&profile.name)) || claims.contains(&fold(&profile.title))
+        })
+    }
+
+    fn turtle(&self, name: &str) -> &str {
+        let added = self.entries.get(name).and_then(|entry| entry.added.as_deref());
+        added.or_else(|| self.assets.get(&format!("shapes/{name}.ttl"))).unwrap_or_default()
+    }
+}

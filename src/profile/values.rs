@@ -1,0 +1,100 @@
+//! The `fields` view: a record's values by field id.
+
+use serde_json::{Map, Value};
+
+use super::{Field, Profile};
+use crate::rdf::{Statements, TermId, Terms};
+use crate::value::text::local_name;
+
+impl Field {
+    /// A value as the profile spells it.
+    pub(super) fn show(&self, terms: &Terms, value: TermId) -> String {
+        let text = terms.lexical(value);
+        match self.code_list.as_ref().and_then(|list| list.find(text)) {
+            Some(concept) => concept.notation.clone(),
+            None if terms.is_literal(value) => text.to_owned(),
+            None if self.is_language => local_name(text).to_ascii_lowercase(),
+            None => text.strip_prefix("mailto:").unwrap_or(text).to_owned(),
+        }
+    }
+}
+
+impl Profile {
+    /// Lifted records show their normalised layer, and RDF what it asserted. `name` gives a blank node's IRI.
+    pub fn values(
+        &self,
+        statements: &Statements,
+        root: TermId,
+        lifted: bool,
+        name: &impl Fn(&str) -> String,
+    ) -> Map<String, Value> {
+        let mut view = View { statements, lifted, name, all: Map::new() };
+        for (shape, node) in self.applications(statements, Some(root)) {
+            if shape.field.is_listed {
+                let node = view.text(&shape.field, node);
+                view.add(&shape.field, node.into());
+            }
+            view.children(&shape.field, node);
+        }
+        view.all
+    }
+}
+
+struct View<'a, N> {
+    statements: &'a Statements,
+    lifted: bool,
+    name: &'a N,
+    all: Map<String, Value>,
+}
+
+impl<N: Fn(&str) -> String> View<'_, N> {
+    /// Adds the values of the fields below `parent`, and returns them by the last part of their ids.
+    fn children(&mut self, parent: &Field, node: TermId) -> Map<String, Value> {
+        let (statements, lifted) = (self.statements, self.lifted);
+        let counts = |at: usize| {
+            if lifted {
+                statements.all()[at].is_normalised()
+            } else {
+                statements.all()[at].is_asserted()
+            }
+        };
+        let mut group = Map::new();
+        for field in parent.children.iter().filter(|field| field.is_listed) {
+            let mut values = Vec::new();
+            for value in field
+                .reach(statements, node, &counts)
+                .into_iter()
+                .map(|at| statements.all()[at].object)
+            {
+                self.all.entry(&field.id).or_insert_with(|| Value::Array(Vec::new()));
+                let shown = match field.children.is_empty() {
+                    true => Value::from(self.text(field, value)),
+                    false => self.children(field, value).into(),
+                };
+                self.add(field, shown.clone());
+                values.push(shown);
+            }
+            if !values.is_empty() {
+                group.insert(field.key().to_owned(), values.into());
+            }
+        }
+        group
+    }
+
+    fn text(&self, field: &Field, value: TermId) -> String {
+        let terms = &self.statements.terms;
+        if terms.is_blank(value) {
+            (self.name)(terms.lexical(value))
+        } else {
+            field.show(terms, value)
+        }
+    }
+
+    fn add(&mut self, field: &Field, value: Value) {
+        if let Value::Array(values) =
+            self.all.entry(&field.id).or_insert_with(|| Value::Array(Vec::new()))
+        {
+            values.push(value);
+        }
+    }
+}

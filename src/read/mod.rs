@@ -1,0 +1,124 @@
+//! From bytes to a tree or to RDF statements: decode, detect, parse. Nothing here does I/O.
+
+mod decode;
+mod detect;
+mod error;
+mod json;
+mod lines;
+mod rdf;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod xml;
+mod yaml;
+
+use detect::Syntax;
+pub(crate) use error::ReadError;
+pub(crate) use rdf::{Quad, RdfDocument};
+pub(crate) use tree::{NameId, Node, NodeId, NodeKind, Tree, TreeSyntax, ValueType};
+
+use crate::finding::{Finding, Severity};
+
+/// The size of a file, after unpacking. A file past a limit is unreadable as a whole.
+pub(crate) const MAX_BYTES: u64 = 2 << 30;
+/// How deep elements, objects and lists may nest.
+const MAX_DEPTH: usize = 128;
+/// The bytes that XML entities or YAML aliases may add to a file.
+const MAX_EXPANSION: usize = 8 << 20;
+
+#[derive(Debug)]
+pub(crate) struct Read<T> {
+    pub document: T,
+    /// What was mended on the way.
+    pub findings: Vec<Finding>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Document {
+    Tree(Tree),
+    Rdf(RdfDocument),
+}
+
+/// Reads a file of any syntax. Relative IRIs resolve against `base_iri`.
+pub(crate) fn read(bytes: &[u8], base_iri: &str) -> Result<Read<Document>, ReadError> {
+    read_or(bytes, base_iri, None)
+}
+
+/// Reads a file that has to be RDF, and may be an empty graph.
+pub(crate) fn read_rdf(bytes: &[u8], base_iri: &str) -> Result<Read<RdfDocument>, ReadError> {
+    let Read { document, findings } = read_or(bytes, base_iri, Some(Syntax::Turtle))?;
+    match document {
+        Document::Rdf(document) => Ok(Read { document, findings }),
+        Document::Tree(_) => Err(ReadError::new("this is not RDF")
+            .hint("give Turtle, N-Triples, N-Quads, TriG, RDF/XML or JSON-LD")),
+    }
+}
+
+/// The tree of `text`, if that is strict JSON.
+pub(crate) fn json_tree(text: &str) -> Option<Tree> {
+    json::parse(text, &mut Vec::new()).ok().filter(|(_, strict)| *strict).map(|(tree, _)| tree)
+}
+
+/// Whether `bytes` may be RDF, judged without parsing them.
+pub(crate) fn may_be_rdf(bytes: &[u8]) -> bool {
+    let Ok(text) = decode::decode(bytes, &mut Vec::new()) else { return false };
+    match detect::syntax(&text) {
+        Some(Syntax::Turtle) => true,
+        Some(Syntax::Xml) => text.contains("22-rdf-syntax-ns#"),
+        Some(Syntax::Json) => text.contains("\"@"),
+        Some(Syntax::Yaml) | None => false,
+    }
+}
+
+fn read_or(
+    bytes: &[u8],
+    base_iri: &str,
+    fallback: Option<Syntax>,
+) -> Result<Read<Document>, ReadError> {
+    let mut findings = Vec::new();
+    let text = decode::decode(bytes, &mut findings)?;
+    let document = match detect::syntax(&text).or(fallback) {
+        Some(Syntax::Turtle) => {
+            if bytes.starts_with("\u{feff}".as_bytes()) {
+                let message = "the file starts with a byte order mark, which strict RDF tools refuse; it was skipped";
+                findings.push(warning(message, 1));
+            }
+            Document::Rdf(rdf::turtle(&text, base_iri, &mut findings)?)
+        }
+        Some(Syntax::Xml) => {
+            let text = xml::without_controls(&text, &mut findings);
+            let tree = xml::parse(&text, &mut findings)?;
+            if detect::is_rdf_xml(&tree) {
+                drop(tree);
+                Document::Rdf(rdf::rdf_xml(&text, base_iri, &mut findings)?)
+            } else {
+                Document::Tree(tree)
+            }
+        }
+        Some(Syntax::Json) => {
+            let (tree, strict) = json::parse(&text, &mut findings)?;
+            if detect::is_json_ld(&tree) {
+                let text = strict.then_some(text.as_ref());
+                Document::Rdf(rdf::json_ld(text, &tree, base_iri, &mut findings)?)
+            } else {
+                Document::Tree(tree)
+            }
+        }
+        Some(Syntax::Yaml) => Document::Tree(yaml::parse(&text)?),
+        None if text.trim().is_empty() => return Err(ReadError::other("the file is empty")),
+        None => {
+            return Err(ReadError::other("this is not XML, JSON, YAML or RDF")
+                .hint("docs/formats.md lists the formats that can be read"));
+        }
+    };
+    Ok(Read { document, findings })
+}
+
+fn warning(message: impl Into<String>, line: u32) -> Finding {
+    Finding::new(Severity::Warning, message, line)
+}
+
+fn too_deep(text: &str, offset: usize) -> ReadError {
+    ReadError::at(text, offset, format!("the content is nested more than {MAX_DEPTH} levels deep"))
+        .hint("no record needs that many; check how the file was made")
+}

@@ -1,0 +1,158 @@
+//! JSON-LD. A context that is named by its address is one of those built in, or an error.
+
+use foldhash::{HashMap, HashSet};
+use oxjsonld::{JsonLdParser, JsonLdRemoteDocument};
+use serde_json::{Map, Value, json};
+
+use super::{Collector, RdfDocument, bad_base};
+use crate::finding::{Finding, Severity};
+use crate::rdf::vocab::PREFIXES;
+use crate::read::{Node, ReadError, Tree, ValueType};
+use crate::value::text::{local_name, quote};
+
+/// Each context's terms, after the starts of the addresses that it answers to.
+const CONTEXTS: [(&[&str], &str); 4] = [
+    (&["schema.org", "w3id.org/ro/crate/", "bioschemas.org"], include_str!("contexts/schema.txt")),
+    (
+        &["doi.org/10.5063/schema/codemeta", "w3id.org/codemeta"],
+        include_str!("contexts/schema.txt"),
+    ),
+    (&["project-open-data.cio.gov/"], include_str!("contexts/open-data.txt")),
+    (
+        &["semiceu.github.io/dcat-ap/", "semiceu.github.io/uri.semic.eu-generated/dcat-ap/"],
+        include_str!("contexts/dcat-ap.txt"),
+    ),
+];
+
+/// `text` is the source if that is strict JSON; else the tree is written out as such.
+pub(in crate::read) fn json_ld(
+    text: Option<&str>,
+    tree: &Tree,
+    base_iri: &str,
+    findings: &mut Vec<Finding>,
+) -> Result<RdfDocument, ReadError> {
+    let terms = defined_terms(tree)?;
+    let rewritten =
+        text.is_none().then(|| Value::from_iter(tree.roots().map(Node::to_json)).to_string());
+    let parser = JsonLdParser::new().lenient().with_base_iri(base_iri).map_err(bad_base)?;
+    let source = text.or(rewritten.as_deref()).unwrap_or_default();
+    let mut parser = parser.for_slice(source).with_load_document_callback(|url, _| {
+        let context = built_in(url).ok_or_else(|| format!("the context {url} is not built in"))?;
+        let document = json!({ "@context": context }).to_string().into_bytes();
+        Ok(JsonLdRemoteDocument { document, document_url: url.to_owned() })
+    });
+    let mut places = Places::new(tree);
+    let mut collector = Collector::new(base_iri, findings);
+    for quad in parser.by_ref() {
+        let quad = quad.map_err(|error| {
+            let start = error.location().map(|range| range.start).filter(|_| text.is_some());
+            let (line, column) =
+                start.map_or((1, 0), |at| (at.line as u32 + 1, at.column as u32 + 1));
+            ReadError::on_line(line, column, error.to_string())
+                .hint("the file is JSON, but breaks the rules of JSON-LD")
+        })?;
+        let line = places.line_of(&quad);
+        collector.add(quad.as_ref(), line);
+    }
+    let document = collector.finish(parser.prefixes());
+    if !terms.contains("@vocab") {
+        note_undefined_keys(tree, terms, findings);
+    }
+    Ok(document)
+}
+
+/// A context file has a line for each term: its name, what it stands for, and the type of its values.
+fn built_in(url: &str) -> Option<Map<String, Value>> {
+    let url = url.to_ascii_lowercase();
+    let address = url.split_once("://")?.1.trim_start_matches("www.");
+    let answers = |starts: &[&str]| starts.iter().any(|start| address.starts_with(start));
+    let (_, table) = CONTEXTS.iter().find(|(starts, _)| answers(starts))?;
+    let prefixes = PREFIXES.iter().map(|&(name, namespace)| (name.to_owned(), namespace.into()));
+    let terms = table.lines().filter_map(|line| {
+        let mut words = line.split_whitespace();
+        let (name, meaning) = (words.next().filter(|name| *name != "#")?, words.next()?);
+        let definition = words.next().map(|kind| json!({ "@id": meaning, "@type": kind }));
+        Some((name.to_owned(), definition.unwrap_or_else(|| meaning.into())))
+    });
+    Some(prefixes.chain(terms).collect())
+}
+
+/// The keys of every context that the document uses.
+fn defined_terms(tree: &Tree) -> Result<HashSet<String>, ReadError> {
+    let mut terms = HashSet::default();
+    let nodes = tree.document().descendants();
+    for context in nodes.filter(|node| matches!(node.name(), "@context" | "@import")) {
+        terms.extend(context.children().map(|term| term.name().to_owned()));
+        if context.value_type() == ValueType::String {
+            let url = context.text();
+            let known = built_in(&url).ok_or_else(|| {
+                let cause = format!(
+                    "the context {} is not built in, and none is ever fetched",
+                    quote(&url)
+                );
+                ReadError::on_line(context.line(), 0, cause)
+                    .hint("put the context's content in the file, in place of its address")
+            })?;
+            terms.extend(known.into_iter().map(|(term, _)| term));
+        }
+    }
+    Ok(terms)
+}
+
+/// JSON-LD drops such keys without a word.
+fn note_undefined_keys(tree: &Tree, mut known: HashSet<String>, findings: &mut Vec<Finding>) {
+    for member in tree.document().descendants().filter(|node| node.is_element()) {
+        let key = member.name();
+        let is_plain = !key.is_empty() && !key.contains(['@', ':']) && key != "item";
+        let in_map =
+            || member.ancestors().any(|above| matches!(above.name(), "@context" | "@value"));
+        let is_language = || {
+            oxilangtag::LanguageTag::parse(key).is_ok_and(|tag| tag.primary_language().len() == 2)
+        };
+        if is_plain && !known.contains(key) && !in_map() && !is_language() {
+            let message =
+                format!("{} is not defined in the @context, so it is not in the graph", quote(key));
+            findings.push(Finding::new(Severity::Info, message, member.line()));
+            known.insert(key.to_owned());
+        }
+    }
+}
+
+/// The parser gives no positions, so a quad's line is found again by its value.
+struct Places<'t> {
+    lines: HashMap<std::borrow::Cow<'t, str>, Vec<u32>>,
+    last: u32,
+}
+
+impl<'t> Places<'t> {
+    fn new(tree: &'t Tree) -> Self {
+        let mut lines = HashMap::<_, Vec<_>>::default();
+        for node in tree.document().descendants().filter(|node| !node.value().is_empty()) {
+            lines.entry(node.value().into()).or_default().push(node.line());
+            // A compact IRI comes back expanded, and only its end can be recognised.
+            if let Some((_, end)) =
+                node.value().split_once(':').filter(|(_, end)| !end.contains([' ', '/']))
+            {
+                lines.entry(end.into()).or_default().push(node.line());
+            }
+        }
+        Self { lines, last: 1 }
+    }
+
+    fn line_of(&mut self, quad: &oxrdf::Quad) -> u32 {
+        let lines = match &quad.object {
+            oxrdf::Term::Literal(literal) => self.lines.get(literal.value()),
+            oxrdf::Term::NamedNode(node) => {
+                self.lines.get(node.as_str()).or_else(|| self.lines.get(local_name(node.as_str())))
+            }
+            oxrdf::Term::BlankNode(_) => None,
+        };
+        if let Some(lines) = lines {
+            let next = lines.partition_point(|&line| line < self.last);
+            let near = lines[next.saturating_sub(1)..].iter().take(2);
+            self.last =
+                near.copied().min_by_key(|line| line.abs_diff(self.last + 2)).unwrap_or(self.last);
+        }
+        self.last
+    }
+}

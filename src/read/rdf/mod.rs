@@ -1,0 +1,152 @@
+//! The RDF syntaxes into interned quads with their lines.
+
+mod json_ld;
+mod mend;
+mod turtle;
+
+use foldhash::HashMap;
+pub(super) use json_ld::json_ld;
+use oxrdf::{GraphNameRef, QuadRef, TermRef};
+use oxrdfxml::RdfXmlParser;
+pub(super) use turtle::turtle;
+
+use super::lines::Lines;
+use super::{ReadError, warning};
+use crate::finding::Finding;
+use crate::rdf::{Statement, Statements, TermId, Terms};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Quad {
+    /// Subject, predicate and object.
+    pub triple: [TermId; 3],
+    pub graph: Option<TermId>,
+    pub line: u32,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct RdfDocument {
+    /// Blank nodes have labels that depend only on the file's content.
+    pub terms: Terms,
+    /// In source order, with any repeats.
+    pub quads: Vec<Quad>,
+    /// Each prefix, without its colon, and its namespace.
+    pub prefixes: Vec<(String, String)>,
+}
+
+impl RdfDocument {
+    pub fn into_statements(self) -> Statements {
+        let mut statements = Statements::over(self.terms);
+        for Quad { triple: [subject, predicate, object], graph, line } in self.quads {
+            statements
+                .insert(Statement { graph, ..Statement::new(subject, predicate, object, line) });
+        }
+        statements
+    }
+}
+
+/// Takes quads from a parser that checks neither IRIs nor language tags, and mends those.
+struct Collector<'a> {
+    document: RdfDocument,
+    base_iri: &'a str,
+    blanks: HashMap<String, TermId>,
+    findings: &'a mut Vec<Finding>,
+}
+
+impl<'a> Collector<'a> {
+    fn new(base_iri: &'a str, findings: &'a mut Vec<Finding>) -> Self {
+        Self { document: RdfDocument::default(), base_iri, blanks: HashMap::default(), findings }
+    }
+
+    fn add(&mut self, quad: QuadRef<'_>, line: u32) {
+        let triple = [quad.subject.into(), quad.predicate.into(), quad.object];
+        let triple = triple.map(|term| self.term(term, line));
+        let graph = match quad.graph_name {
+            GraphNameRef::NamedNode(node) => Some(self.term(node.into(), line)),
+            GraphNameRef::BlankNode(node) => Some(self.term(node.into(), line)),
+            GraphNameRef::DefaultGraph => None,
+        };
+        self.document.quads.push(Quad { triple, graph, line });
+    }
+
+    fn term(&mut self, term: TermRef<'_>, line: u32) -> TermId {
+        match term {
+            TermRef::NamedNode(node) => self.iri(node.as_str(), line),
+            TermRef::BlankNode(node) => {
+                let (terms, number) = (&mut self.document.terms, self.blanks.len());
+                let entry = self.blanks.entry(node.as_str().to_owned());
+                *entry.or_insert_with(|| terms.blank(&format!("b{number}")))
+            }
+            TermRef::Literal(literal) => match literal.language() {
+                Some(written) => {
+                    let (tag, complaint) = mend::language_tag(written);
+                    self.warn(complaint, line);
+                    match tag {
+                        Some(tag) => self.document.terms.tagged(literal.value(), &tag),
+                        None => self.document.terms.text(literal.value()),
+                    }
+                }
+                None => {
+                    let datatype = self.iri(literal.datatype().as_str(), line);
+                    let datatype = self.document.terms.lexical(datatype).to_owned();
+                    self.document.terms.typed(literal.value(), &datatype)
+                }
+            },
+        }
+    }
+
+    fn iri(&mut self, written: &str, line: u32) -> TermId {
+        self.document.terms.find_iri(written).unwrap_or_else(|| {
+            let (iri, complaint) = mend::absolute_iri(written, self.base_iri);
+            self.warn(complaint, line);
+            self.document.terms.iri(&iri)
+        })
+    }
+
+    fn warn(&mut self, complaint: Option<String>, line: u32) {
+        let recent = || self.findings.iter().rev().take(20);
+        if let Some(message) = complaint.filter(|new| recent().all(|old| old.message != *new)) {
+            self.findings.push(warning(message, line));
+        }
+    }
+
+    fn finish<'p>(self, prefixes: impl Iterator<Item = (&'p str, &'p str)>) -> RdfDocument {
+        let mut prefixes: Vec<_> = prefixes.map(|(name, iri)| (name.into(), iri.into())).collect();
+        prefixes.sort();
+        RdfDocument { prefixes, ..self.document }
+    }
+}
+
+fn bad_base(error: impl std::fmt::Display) -> ReadError {
+    ReadError::new(format!("the base IRI is not valid: {error}"))
+}
+
+/// `text` has been read as XML already, so it is well formed and its entities are harmless.
+pub(super) fn rdf_xml(
+    text: &str,
+    base_iri: &str,
+    findings: &mut Vec<Finding>,
+) -> Result<RdfDocument, ReadError> {
+    let text = &mend::as_plain_utf8_xml(text);
+    let parser = RdfXmlParser::new().lenient().with_base_iri(base_iri).map_err(bad_base)?;
+    let mut parser = parser.for_slice(text.as_bytes());
+    let mut collector = Collector::new(base_iri, findings);
+    let mut lines = Lines::new(text);
+    let mut prefixes = Vec::new();
+    while let Some(triple) = parser.next() {
+        let offset = (parser.buffer_position() as usize).saturating_sub(1);
+        let triple = triple.map_err(|error| {
+            ReadError::at(text, offset, error.to_string())
+                .hint("the file is XML, but breaks the rules of RDF/XML here")
+        })?;
+        if prefixes.is_empty() {
+            prefixes.extend(parser.prefixes().map(|(name, iri)| (name.to_owned(), iri.to_owned())));
+        }
+        let breaks = match &triple.object {
+            oxrdf::Term::Literal(literal) => literal.value().matches('\n').count() as u32,
+            _ => 0,
+        };
+        let line = lines.at(offset).saturating_sub(breaks).max(1);
+        collector.add(triple.as_ref().in_graph(GraphNameRef::DefaultGraph), line);
+    }
+    Ok(collector.finish(prefixes.iter().map(|(name, iri)| (name.as_str(), iri.as_str()))))
+}
