@@ -1,7 +1,7 @@
 //! Rebuilds when an embedded folder changes, and lets the binary find a RocksDB outside the system's paths.
 
 fn main() {
-    for folder in ["mappings", "ontology", "queries", "shapes"] {
+    for folder in ["mappings", "ontology", "queries", "shapes", "web"] {
         println!("cargo::rerun-if-changed={folder}");
     }
     println!("cargo::rerun-if-env-changed=FAIRWEAVE_ROCKSDB_LIB");

@@ -41,7 +41,8 @@ pub(crate) fn list(paths: &[PathBuf]) -> Vec<Input> {
     for path in paths {
         if path.as_os_str() == "-" {
             let bytes = read_limited(io::stdin().lock());
-            let content = bytes.map_or_else(Content::Unreadable, |bytes| Content::Memory(bytes.into()));
+            let content =
+                bytes.map_or_else(Content::Unreadable, |bytes| Content::Memory(bytes.into()));
             let name = "stdin".to_owned();
             let input = Input { canonical_name: name.clone(), name, named_directly: true, content };
             input.unpack_into(&mut inputs);
@@ -59,7 +60,8 @@ pub(crate) fn list(paths: &[PathBuf]) -> Vec<Input> {
 fn list_folder(folder: &Path, inputs: &mut Vec<Input>) {
     let walk = walkdir::WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
     let is_wanted = |entry: &walkdir::DirEntry| {
-        let is_catalogue = entry.file_type().is_dir() && crate::ledger::Ledger::exists_in(entry.path());
+        let is_catalogue =
+            entry.file_type().is_dir() && crate::ledger::Ledger::exists_in(entry.path());
         entry.depth() == 0 || !(is_clutter(&entry.file_name().to_string_lossy()) || is_catalogue)
     };
     for entry in walk.filter_entry(is_wanted) {
@@ -71,7 +73,8 @@ fn list_folder(folder: &Path, inputs: &mut Vec<Input>) {
             Err(error) if error.loop_ancestor().is_some() => {}
             Err(error) => {
                 let input = Input::file(error.path().unwrap_or(folder), false);
-                inputs.push(Input { content: Content::Unreadable(io_fault(&error.into())), ..input });
+                inputs
+                    .push(Input { content: Content::Unreadable(io_fault(&error.into())), ..input });
             }
         }
     }
@@ -88,7 +91,8 @@ impl Input {
         let content = match fs::metadata(path) {
             // A pipe can be read only once.
             Ok(metadata) if !metadata.is_file() => {
-                let bytes = File::open(path).map_err(|error| io_fault(&error)).and_then(read_limited);
+                let bytes =
+                    File::open(path).map_err(|error| io_fault(&error)).and_then(read_limited);
                 bytes.map_or_else(Content::Unreadable, |bytes| Content::Memory(bytes.into()))
             }
             _ => Content::File(path.to_owned()),
@@ -114,6 +118,23 @@ impl Input {
         extension.is_some_and(|extension| METADATA_EXTENSIONS.contains(&extension.as_str()))
     }
 
+    /// How many bytes it takes where it lies, or zero if that is unknown.
+    pub fn size(&self) -> u64 {
+        match &self.content {
+            Content::File(path) => fs::metadata(path).map_or(0, |metadata| metadata.len()),
+            Content::Memory(bytes) => bytes.len() as u64,
+            Content::Member(archive, index) => {
+                archive.clone().by_index_raw(*index).map_or(0, |member| member.size())
+            }
+            Content::Unreadable(_) => 0,
+        }
+    }
+
+    /// Whether the next input of this name will be another file, and not this one in a later state.
+    pub fn is_passing(&self) -> bool {
+        matches!(self.content, Content::Memory(_))
+    }
+
     /// The content, unpacked if it is gzip.
     pub fn bytes(&self) -> Result<Vec<u8>, ReadError> {
         let bytes = match &self.content {
@@ -130,7 +151,11 @@ impl Input {
             }
             Content::Unreadable(error) => return Err(error.clone()),
         };
-        if bytes.starts_with(GZIP) { read_limited(MultiGzDecoder::new(&bytes[..])) } else { Ok(bytes) }
+        if bytes.starts_with(GZIP) {
+            read_limited(MultiGzDecoder::new(&bytes[..]))
+        } else {
+            Ok(bytes)
+        }
     }
 
     /// Adds this input or, if it is a zip archive, its files.
@@ -138,9 +163,12 @@ impl Input {
         let is_zip = match &self.content {
             Content::Memory(bytes) => bytes.starts_with(ZIP),
             // Office documents are zip archives too, so one that was not asked for has to say so.
-            Content::File(path) if self.named_directly || self.name.to_lowercase().ends_with(".zip") => {
+            Content::File(path)
+                if self.named_directly || self.name.to_lowercase().ends_with(".zip") =>
+            {
                 let mut start = [0; 4];
-                File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == ZIP
+                File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+                    && start == ZIP
             }
             _ => false,
         };
@@ -152,14 +180,16 @@ impl Input {
     }
 
     fn members(&self) -> Result<Vec<Self>, ReadError> {
-        let archive = ZipArchive::new(Cursor::new(Arc::from(self.bytes()?))).map_err(archive_fault)?;
+        let archive =
+            ZipArchive::new(Cursor::new(Arc::from(self.bytes()?))).map_err(archive_fault)?;
         let mut members = Vec::new();
         for (index, name) in archive.file_names().enumerate() {
             let name = name.map_err(archive_fault)?.replace('\\', "/");
             if name == "[Content_Types].xml" || name == "mimetype" {
                 return Err(ReadError::other("this is an office document, not a record"));
             }
-            if !name.ends_with('/') && !name.split('/').any(|part| part != "." && is_clutter(part)) {
+            if !name.ends_with('/') && !name.split('/').any(|part| part != "." && is_clutter(part))
+            {
                 members.push(Self {
                     name: format!("{}/{name}", self.name),
                     canonical_name: format!("{}/{name}", self.canonical_name),
@@ -186,9 +216,14 @@ fn too_large() -> ReadError {
 
 fn io_fault(error: &io::Error) -> ReadError {
     match error.kind() {
-        io::ErrorKind::NotFound => ReadError::new("there is no such file or folder").hint("check the path"),
-        io::ErrorKind::PermissionDenied => ReadError::new("you may not read it").hint("check its permissions"),
-        _ => ReadError::new(format!("it cannot be read: {error}")).hint("it may be damaged or cut short"),
+        io::ErrorKind::NotFound => {
+            ReadError::new("there is no such file or folder").hint("check the path")
+        }
+        io::ErrorKind::PermissionDenied => {
+            ReadError::new("you may not read it").hint("check its permissions")
+        }
+        _ => ReadError::new(format!("it cannot be read: {error}"))
+            .hint("it may be damaged or cut short"),
     }
 }
 

@@ -17,6 +17,16 @@ pub(crate) struct Settings {
     pub bind: Option<String>,
     #[serde(alias = "base_url")]
     pub base_url: Option<String>,
+    #[serde(alias = "query_timeout")]
+    pub query_timeout: Option<f64>,
+    #[serde(alias = "query_memory")]
+    pub query_memory: Option<u64>,
+    #[serde(alias = "query_length")]
+    pub query_length: Option<usize>,
+    #[serde(alias = "query_nesting")]
+    pub query_nesting: Option<usize>,
+    #[serde(alias = "query_concurrency")]
+    pub query_concurrency: Option<usize>,
     /// From a source format, such as `eml`, to the profile of its records.
     #[serde(alias = "default_profiles")]
     pub default_profiles: BTreeMap<String, String>,

@@ -1,6 +1,23 @@
 //! The command line. Each command has a file, in which it reads its arguments, calls the library and prints.
 
 mod context;
+mod convert;
+mod coverage;
+mod export;
+mod limits;
+mod links;
+mod list;
+mod load;
+mod own_graph;
+mod profile;
+mod query;
+mod reading;
+mod refresh;
+mod reindex;
+mod serve;
+mod shapes;
+mod show;
+mod sources;
 mod terminal;
 mod validate;
 
@@ -23,14 +40,57 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Lift, validate and store records
+    Load(load::Args),
     /// Check records against their profile, or any RDF against SHACL shapes, and store nothing
     Validate(validate::Args),
+    /// Write a file in another format, and store nothing
+    Convert(convert::Args),
+    /// Run a SPARQL query or a named one
+    Query(query::Args),
+    /// Write the public records
+    Export(export::Args),
+    /// List the stored records
+    List(list::Args),
+    /// Show one record with its findings
+    Show(show::Args),
+    /// List where the records came from
+    Sources(sources::Args),
+    /// Walk a record's links, list the loose ends, or state a link
+    Links(links::Args),
+    /// List, show and add profiles
+    Profile(profile::Args),
+    /// Serve the catalogue over HTTP
+    Serve(serve::Args),
+    /// Lift and validate the stored records again, after mappings or shapes have changed
+    Refresh(refresh::Args),
+    /// Delete the graph store and build it again from the ledger
+    Reindex(reindex::Args),
+    /// Measure how many of some files' values reach the graph
+    Coverage(coverage::Args),
+    /// Hold the graph store open for other commands, which start this themselves
+    #[command(hide = true)]
+    OwnGraph,
 }
 
 impl Command {
     fn run(self, context: &Context) -> anyhow::Result<Status> {
         match self {
+            Self::Load(args) => load::run(&args, context),
             Self::Validate(args) => validate::run(&args, context),
+            Self::Convert(args) => convert::run(&args, context),
+            Self::Query(args) => query::run(&args, context),
+            Self::Export(args) => export::run(&args, context),
+            Self::List(args) => list::run(&args, context),
+            Self::Show(args) => show::run(&args, context),
+            Self::Sources(args) => sources::run(&args, context),
+            Self::Links(args) => links::run(&args, context),
+            Self::Profile(args) => profile::run(&args, context),
+            Self::Serve(args) => serve::run(&args, context),
+            Self::Refresh(args) => refresh::run(&args, context),
+            Self::Reindex(args) => reindex::run(&args, context),
+            Self::Coverage(args) => coverage::run(&args, context),
+            Self::OwnGraph => own_graph::run(context),
         }
     }
 }

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, StdoutLock, Write};
 
+use serde::Serialize;
+
 use crate::value::text::one_line;
 
 /// Buffered standard output, for results. The caller flushes it.
@@ -18,24 +20,43 @@ pub(super) fn say(message: impl Display) {
 }
 
 /// Prints rows in columns as wide as their widest cell.
-pub(super) fn table<const N: usize>(
+pub(super) fn table(
     out: &mut impl Write,
-    header: [&str; N],
-    rows: &[[String; N]],
+    header: &[&str],
+    rows: &[impl AsRef<[String]>],
 ) -> io::Result<()> {
-    let mut widths = header.map(|cell| cell.chars().count());
-    for row in rows {
+    let header: Vec<_> = header.iter().map(|&cell| cell.to_owned()).collect();
+    let rows = || std::iter::once(&header[..]).chain(rows.iter().map(AsRef::as_ref));
+    let mut widths = vec![0; header.len()];
+    for row in rows() {
         for (width, cell) in widths.iter_mut().zip(row) {
             *width = (*width).max(one_line(cell).chars().count()).min(200);
         }
     }
-    for row in std::iter::once(&header.map(String::from)).chain(rows) {
+    for row in rows() {
         let cells: Vec<_> = row
             .iter()
-            .zip(widths)
+            .zip(&widths)
             .map(|(cell, width)| format!("{:width$}", one_line(cell)))
             .collect();
         writeln!(out, "{}", cells.join("  ").trim_end())?;
     }
-    Ok(())
+    out.flush()
+}
+
+/// Prints each item as one line of JSON.
+pub(super) fn json_lines(
+    out: &mut impl Write,
+    items: impl IntoIterator<Item = impl Serialize>,
+) -> anyhow::Result<()> {
+    for item in items {
+        serde_json::to_writer(&mut *out, &item)?;
+        writeln!(out)?;
+    }
+    Ok(out.flush()?)
+}
+
+/// Sends the log of a long-running process to standard error.
+pub(super) fn start_log() {
+    tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).try_init().ok();
 }

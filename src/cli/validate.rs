@@ -1,29 +1,36 @@
 //! `fairweave validate`
 
+use std::io::Write;
 use std::path::PathBuf;
 
+use anyhow::Result;
+use oxrdf::Literal;
+use serde_json::json;
+
+use super::reading::{Files, Unread, failure_line};
+use super::terminal::{self, json_lines, say};
 use super::{Context, Status};
+use crate::catalogue::Checked;
+use crate::finding::Severity;
+use crate::input::Input;
+use crate::rdf::vocab::namespace;
+use crate::record::{BaseUrl, FindingView};
+use crate::value::text::{counted, one_line, quote};
+use crate::write::{TestCase, junit};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
-    /// Files, folders, .gz or .zip archives, or - for standard input
-    #[arg(required = true, value_name = "PATH")]
-    pub paths: Vec<PathBuf>,
-    /// The profile to check against, instead of the one that each record's content suggests
-    #[arg(long, conflicts_with = "shapes")]
-    pub profile: Option<String>,
+    #[command(flatten)]
+    pub files: Files,
     /// Check the whole graph against these SHACL shapes instead of a profile; may be repeated
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "profile")]
     pub shapes: Vec<PathBuf>,
     /// The form of the report
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
-    /// The language of the shapes' messages [default: the locale's]
+    /// The language of the messages of --shapes [default: the locale's]
     #[arg(long, value_name = "TAG")]
     pub lang: Option<String>,
-    /// The IRI that relative IRIs resolve against [default: {base}/local/{file name}]
-    #[arg(long, value_name = "IRI")]
-    pub relative_to: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -34,11 +41,141 @@ pub(super) enum Format {
     Junit,
 }
 
-pub(super) fn run(args: &Args, context: &Context) -> anyhow::Result<Status> {
-    // With `--shapes`: return super::shapes::run(args);
-    anyhow::bail!(
-        "cannot validate {:?} against a profile of {} yet",
-        args.paths,
-        context.data.display()
+pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
+    if !args.shapes.is_empty() {
+        return super::shapes::run(args, context);
+    }
+    let catalogue = context.untouched_catalogue()?;
+    let (_, base) = catalogue.setup()?;
+    let (mut unread, mut out) = (Unread::default(), terminal::stdout());
+    let (mut cases, mut results) = (Vec::new(), String::new());
+    let (mut records, mut failing, mut found_violation) = (0, 0, false);
+    catalogue.check(&args.files.inputs(), &args.files.options(), |input, outcome| {
+        let mut checked = match (unread.sift(input, outcome), args.format) {
+            (Ok(reading), _) => reading.records,
+            (Err(Some(error)), Format::Json) => {
+                return json_lines(&mut out, [failure_line(input, &error)]);
+            }
+            (Err(error), _) => {
+                cases
+                    .extend(error.map(|error| {
+                        TestCase::unreadable(&input.name, error.in_file(&input.name))
+                    }));
+                return Ok(());
+            }
+        };
+        checked.retain(|record| !record.summary.kind.is_empty() || !record.findings.is_empty());
+        if checked.is_empty() {
+            say(format_args!(
+                "{}: note: it holds no dataset, service or other catalogued resource",
+                input.name
+            ));
+        }
+        for record in &checked {
+            let counts = usize::from(!record.summary.kind.is_empty());
+            records += counts;
+            failing += counts * usize::from(!record.conforms);
+            found_violation |= !record.conforms;
+            match args.format {
+                Format::Text => write_text(input, record, &mut out)?,
+                Format::Json => writeln!(out, "{}", to_json(input, record, &base))?,
+                Format::Turtle => results.extend(
+                    record.findings.iter().map(|finding| to_turtle(input, record, finding, &base)),
+                ),
+                Format::Junit => cases.push(to_test_case(input, record)),
+            }
+        }
+        Ok(())
+    })?;
+    match args.format {
+        Format::Junit => junit(&cases, &mut out)?,
+        Format::Turtle => {
+            let conforms = !found_violation && unread.failed == 0;
+            writeln!(
+                out,
+                "@prefix sh: <{}> .\n@prefix fw: <{}> .\n",
+                namespace!(sh),
+                namespace!(fw)
+            )?;
+            writeln!(out, "[] a sh:ValidationReport ;\n    sh:conforms {conforms}{results} .")?;
+        }
+        Format::Text | Format::Json => {}
+    }
+    out.flush()?;
+    let unreadable = if unread.failed > 0 {
+        format!("; {} could not be read", counted(unread.failed, "file"))
+    } else {
+        String::new()
+    };
+    say(format_args!(
+        "{} checked: {} conforming, {failing} not{unreadable}.",
+        counted(records, "record"),
+        records - failing
+    ));
+    Ok(unread.status(found_violation))
+}
+
+fn name(record: &Checked) -> String {
+    match (&record.summary.title, record.summary.kind.as_str()) {
+        (_, "") => "the triples outside any record".into(),
+        (Some(title), kind) => format!("{kind} {}", quote(title)),
+        (None, kind) => format!("{kind} {}", quote(&record.summary.key)),
+    }
+}
+
+fn write_text(input: &Input, record: &Checked, out: &mut impl Write) -> Result<()> {
+    let verdict = if record.conforms { "conforms to" } else { "does not conform to" };
+    let heading = format!("{}: {} {verdict} {}", input.name, name(record), record.summary.profile);
+    writeln!(out, "{}", one_line(&heading))?;
+    Ok(record
+        .findings
+        .iter()
+        .try_for_each(|finding| writeln!(out, "  {}", finding.in_file(&input.name)))?)
+}
+
+fn to_json(
+    input: &Input,
+    Checked { id, summary, conforms, findings }: &Checked,
+    base: &BaseUrl,
+) -> serde_json::Value {
+    let is_record = !summary.kind.is_empty();
+    json!({
+        "file": input.name,
+        "id": is_record.then_some(id),
+        "uri": is_record.then(|| base.publish(&id.uri()).into_owned()),
+        "kind": is_record.then_some(&summary.kind),
+        "title": summary.title,
+        "profile": summary.profile,
+        "conforms": conforms,
+        "findings": findings,
+    })
+}
+
+fn to_turtle(input: &Input, record: &Checked, finding: &FindingView, base: &BaseUrl) -> String {
+    let severity = match finding.severity {
+        Severity::Violation => "Violation",
+        Severity::Warning => "Warning",
+        Severity::Info => "Info",
+    };
+    let mut facts = vec![
+        format!("sh:focusNode <{}>", base.publish(&record.summary.subject)),
+        format!("sh:resultSeverity sh:{severity}"),
+        format!("sh:resultMessage {}", Literal::from(finding.message.as_str())),
+        format!("fw:file {}", Literal::from(input.name.as_str())),
+    ];
+    facts.extend(finding.line.map(|line| format!("fw:line {line}")));
+    facts
+        .extend(finding.field.as_deref().map(|field| format!("fw:field {}", Literal::from(field))));
+    format!(
+        " ;\n    sh:result [\n        a sh:ValidationResult ;\n        {}\n    ]",
+        facts.join(" ;\n        ")
     )
+}
+
+fn to_test_case(input: &Input, record: &Checked) -> TestCase {
+    let (failures, remarks): (Vec<_>, _) =
+        record.findings.iter().partition(|finding| finding.severity == Severity::Violation);
+    let [failures, remarks] = [failures, remarks]
+        .map(|list| list.iter().map(|finding| finding.in_file(&input.name)).collect());
+    TestCase { file: input.name.clone(), name: name(record), failures, error: None, remarks }
 }

@@ -145,7 +145,8 @@ impl Client {
                 return Err(self.unavailable("its process could not start"));
             }
             if child.is_none() {
-                let unstarted = |error| Error::Unavailable(format!("cannot start its process: {error}"));
+                let unstarted =
+                    |error| Error::Unavailable(format!("cannot start its process: {error}"));
                 child = Some(self.spawn().map_err(unstarted)?);
             }
             thread::sleep(Duration::from_millis(3));
@@ -263,7 +264,11 @@ impl Run<'_> {
     fn send(&mut self) -> Result<(), Error> {
         self.stream = None;
         if self.patience.is_over() {
-            return Err(if self.started { Error::TimedOut(self.limits.time) } else { Error::Behind });
+            return Err(if self.started {
+                Error::TimedOut(self.limits.time)
+            } else {
+                Error::Behind
+            });
         }
         if self.attempts == ATTEMPTS {
             return Err(self.client.unavailable("its process keeps stopping during this query"));

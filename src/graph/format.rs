@@ -1,8 +1,9 @@
 //! The syntaxes in which a query can be answered.
 
-use oxrdfio::{JsonLdProfileSet, RdfFormat};
 use serde::{Deserialize, Serialize};
 use sparesults::QueryResultsFormat;
+
+use crate::write;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Format {
@@ -22,7 +23,7 @@ pub(crate) enum Format {
 #[derive(Clone, Copy)]
 pub(super) enum Syntax {
     Rows(QueryResultsFormat),
-    Graph(RdfFormat),
+    Graph(write::Syntax),
 }
 
 impl Format {
@@ -48,11 +49,46 @@ impl Format {
         }
     }
 
+    /// Its own media type, and others by which clients ask for it.
+    pub fn media_types(self) -> impl Iterator<Item = &'static str> {
+        let others: &[&str] = match self {
+            Self::Json | Self::JsonLd => &["application/json"],
+            Self::Xml | Self::RdfXml => &["application/xml", "text/xml"],
+            Self::Turtle => {
+                &["application/x-turtle", "application/turtle", "text/n3", "text/rdf+n3"]
+            }
+            Self::NTriples => &["text/plain"],
+            _ => &[],
+        };
+        self.content_type().split(';').take(1).chain(others.iter().copied())
+    }
+
+    /// Whether `name`, such as `csv` or `json-ld`, or a media type, asks for this format.
+    pub fn answers_to(self, name: &str) -> bool {
+        let names: &[&str] = match self {
+            Self::Json => &["json"],
+            Self::Xml => &["xml"],
+            Self::Csv => &["csv"],
+            Self::Tsv => &["tsv"],
+            Self::Turtle => &["turtle", "ttl", "n3"],
+            Self::NTriples => &["ntriples", "nt"],
+            Self::RdfXml => &["rdfxml", "rdf", "xml"],
+            Self::JsonLd => &["jsonld", "json-ld", "json"],
+            Self::NQuads => &["nquads", "nq"],
+            Self::TriG => &["trig"],
+        };
+        names
+            .iter()
+            .copied()
+            .chain(self.media_types())
+            .any(|known| known.eq_ignore_ascii_case(name))
+    }
+
     /// The W3C's IRI for the format.
     pub fn iri(self) -> &'static str {
         match self.syntax() {
             Syntax::Rows(format) => format.iri(),
-            Syntax::Graph(format) => format.iri(),
+            Syntax::Graph(syntax) => syntax.format().iri(),
         }
     }
 
@@ -62,12 +98,12 @@ impl Format {
             Self::Xml => Syntax::Rows(QueryResultsFormat::Xml),
             Self::Csv => Syntax::Rows(QueryResultsFormat::Csv),
             Self::Tsv => Syntax::Rows(QueryResultsFormat::Tsv),
-            Self::Turtle => Syntax::Graph(RdfFormat::Turtle),
-            Self::NTriples => Syntax::Graph(RdfFormat::NTriples),
-            Self::RdfXml => Syntax::Graph(RdfFormat::RdfXml),
-            Self::JsonLd => Syntax::Graph(RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() }),
-            Self::NQuads => Syntax::Graph(RdfFormat::NQuads),
-            Self::TriG => Syntax::Graph(RdfFormat::TriG),
+            Self::Turtle => Syntax::Graph(write::Syntax::Turtle),
+            Self::NTriples => Syntax::Graph(write::Syntax::NTriples),
+            Self::RdfXml => Syntax::Graph(write::Syntax::RdfXml),
+            Self::JsonLd => Syntax::Graph(write::Syntax::JsonLd),
+            Self::NQuads => Syntax::Graph(write::Syntax::NQuads),
+            Self::TriG => Syntax::Graph(write::Syntax::TriG),
         }
     }
 }

@@ -130,7 +130,8 @@ fn precedes(earlier: &Position, later: &Position) -> bool {
 }
 
 fn saved_position(folder: &Path) -> Option<Position> {
-    let saved: Checkpoint = serde_json::from_slice(&fs::read(folder.join(CHECKPOINT)).ok()?).ok()?;
+    let saved: Checkpoint =
+        serde_json::from_slice(&fs::read(folder.join(CHECKPOINT)).ok()?).ok()?;
     (Manifest::read(folder).ok()? >= saved.manifest).then_some(saved.position)
 }
 
@@ -160,6 +161,3 @@ fn unless_absent(removal: io::Result<()>) -> io::Result<()> {
         removal => removal,
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -38,10 +38,18 @@ pub(super) fn encode(statements: &Statements, root: TermId) -> Vec<u8> {
     }
     put_number(&mut out, root.index());
     for s in statements.all() {
-        let flags = [(s.is_asserted(), ASSERTED), (s.is_normalised(), NORMALISED), (s.private, PRIVATE), (s.graph.is_some(), IN_GRAPH)];
+        let flags = [
+            (s.is_asserted(), ASSERTED),
+            (s.is_normalised(), NORMALISED),
+            (s.private, PRIVATE),
+            (s.graph.is_some(), IN_GRAPH),
+        ];
         out.push(flags.iter().filter(|(set, _)| *set).map(|(_, flag)| flag).sum());
         let numbers = [s.subject.index(), s.predicate.index(), s.object.index(), s.line as usize];
-        numbers.into_iter().chain(s.graph.map(TermId::index)).for_each(|number| put_number(&mut out, number));
+        numbers
+            .into_iter()
+            .chain(s.graph.map(TermId::index))
+            .for_each(|number| put_number(&mut out, number));
     }
     compress(&out)
 }

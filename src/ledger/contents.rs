@@ -20,7 +20,12 @@ impl Content {
     /// `watches` pairs each outside node that the findings rest on with the classes that it was seen to have.
     pub fn new(record: &Record, watches: Vec<(Key, Key)>) -> Self {
         let statements = codec::encode(&record.statements, record.root);
-        Self { summary: to_json(&record.summary), assessment: to_json(&record.assessment), statements, watches }
+        Self {
+            summary: to_json(&record.summary),
+            assessment: to_json(&record.assessment),
+            statements,
+            watches,
+        }
     }
 }
 
@@ -43,24 +48,45 @@ impl Tx<'_> {
         let (record, summary, assessment, statements): (RecordId, String, String, Vec<u8>) =
             self.row(sql, [id], |row| row.try_into())?.ok_or_else(|| damaged(id))?;
         let (statements, root) = codec::decode(&statements).ok_or_else(|| damaged(id))?;
-        Ok(Record { id: record, statements, root, summary: from_json(id, &summary)?, assessment: from_json(id, &assessment)? })
+        Ok(Record {
+            id: record,
+            statements,
+            root,
+            summary: from_json(id, &summary)?,
+            assessment: from_json(id, &assessment)?,
+        })
     }
 
     /// A content without its statements.
     pub fn content_head(&self, id: ContentId) -> Result<(Summary, Assessment)> {
         let sql = "SELECT summary, assessment FROM contents WHERE id = ?";
-        let (summary, assessment): (String, String) = self.row(sql, [id], |row| row.try_into())?.ok_or_else(|| damaged(id))?;
+        let (summary, assessment): (String, String) =
+            self.row(sql, [id], |row| row.try_into())?.ok_or_else(|| damaged(id))?;
         Ok((from_json(id, &summary)?, from_json(id, &assessment)?))
     }
 
     pub fn content_document(&self, id: ContentId) -> Result<DocumentId> {
-        self.row("SELECT document FROM contents WHERE id = ?", [id], first)?.ok_or_else(|| damaged(id))
+        self.row("SELECT document FROM contents WHERE id = ?", [id], first)?
+            .ok_or_else(|| damaged(id))
     }
 
-    pub fn add_content(&self, record: &RecordId, document: DocumentId, rules: u128, content: &Content) -> Result<ContentId> {
+    pub fn add_content(
+        &self,
+        record: &RecordId,
+        document: DocumentId,
+        rules: u128,
+        content: &Content,
+    ) -> Result<ContentId> {
         self.run(
             "INSERT INTO contents VALUES (NULL, ?, ?, ?, ?, ?, ?)",
-            (record, document, rules.to_be_bytes(), &content.summary, &content.assessment, &content.statements),
+            (
+                record,
+                document,
+                rules.to_be_bytes(),
+                &content.summary,
+                &content.assessment,
+                &content.statements,
+            ),
         )?;
         let id = self.0.last_insert_rowid();
         self.add_watches(id, &content.watches)?;
@@ -68,8 +94,17 @@ impl Tx<'_> {
     }
 
     /// Replaces a content by another reading of the same assertions. Returns whether the two differ.
-    pub fn recompute_content(&self, id: ContentId, document: DocumentId, rules: u128, content: &Content) -> Result<bool> {
-        self.run("UPDATE contents SET document = ?, rules = ? WHERE id = ?", (document, rules.to_be_bytes(), id))?;
+    pub fn recompute_content(
+        &self,
+        id: ContentId,
+        document: DocumentId,
+        rules: u128,
+        content: &Content,
+    ) -> Result<bool> {
+        self.run(
+            "UPDATE contents SET document = ?, rules = ? WHERE id = ?",
+            (document, rules.to_be_bytes(), id),
+        )?;
         self.run("DELETE FROM watches WHERE content = ?", [id])?;
         self.add_watches(id, &content.watches)?;
         let changed = self.run(

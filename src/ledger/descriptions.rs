@@ -22,6 +22,17 @@ pub(crate) struct Description {
     pub rank: i64,
 }
 
+impl Description {
+    /// Its source, and its file where the source has a name of its own.
+    pub fn origin(&self) -> String {
+        if self.source == self.name {
+            self.source.clone()
+        } else {
+            format!("{} ({})", self.source, self.name)
+        }
+    }
+}
+
 #[derive(Debug, Serialize)]
 pub(crate) struct SourceRow {
     pub source: String,
@@ -56,25 +67,57 @@ fn description(row: &Row<'_>) -> rusqlite::Result<Description> {
 impl Tx<'_> {
     /// The current description comes first.
     pub fn descriptions(&self, record: &RecordId) -> Result<Vec<Description>> {
-        self.rows(select_descriptions!("WHERE record = ? ORDER BY rank DESC, source, name"), [record], description)
+        self.rows(
+            select_descriptions!("WHERE record = ? ORDER BY rank DESC, source, name"),
+            [record],
+            description,
+        )
     }
 
     pub fn descriptions_in_file(&self, source: &str, name: &str) -> Result<Vec<Description>> {
-        self.rows(select_descriptions!("WHERE source = ? AND name = ? ORDER BY position"), [source, name], description)
+        self.rows(
+            select_descriptions!("WHERE source = ? AND name = ? ORDER BY position"),
+            [source, name],
+            description,
+        )
     }
 
     pub fn descriptions_from(&self, source: &str) -> Result<Vec<Description>> {
-        self.rows(select_descriptions!("WHERE source = ? ORDER BY name, position"), [source], description)
+        self.rows(
+            select_descriptions!("WHERE source = ? ORDER BY name, position"),
+            [source],
+            description,
+        )
     }
 
     pub fn put_description(&self, description: &Description) -> Result<()> {
-        let Description { record, source, name, document, position, content, digest, shared, rank } = description;
-        let values = (record, source, name, document, position, content, digest.to_be_bytes(), shared, rank);
-        self.run("INSERT OR REPLACE INTO descriptions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values).map(drop)
+        let Description { record, source, name, document, position, content, digest, shared, rank } =
+            description;
+        let values =
+            (record, source, name, document, position, content, digest.to_be_bytes(), shared, rank);
+        self.run("INSERT OR REPLACE INTO descriptions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
+            .map(drop)
     }
 
-    pub fn delete_description(&self, Description { record, source, name, .. }: &Description) -> Result<()> {
-        self.run("DELETE FROM descriptions WHERE record = ? AND source = ? AND name = ?", (record, source, name)).map(drop)
+    pub fn delete_description(
+        &self,
+        Description { record, source, name, .. }: &Description,
+    ) -> Result<()> {
+        self.run(
+            "DELETE FROM descriptions WHERE record = ? AND source = ? AND name = ?",
+            (record, source, name),
+        )
+        .map(drop)
+    }
+
+    pub fn has_source(&self, source: &str) -> Result<bool> {
+        Ok(self
+            .row(
+                "SELECT 1 FROM descriptions WHERE source = ? LIMIT 1",
+                [source],
+                super::first::<u8>,
+            )?
+            .is_some())
     }
 
     pub fn sources(&self) -> Result<Vec<SourceRow>> {

@@ -51,30 +51,66 @@ impl Document {
 
 impl Tx<'_> {
     pub fn document(&self, id: DocumentId) -> Result<Option<Document>> {
-        Ok(self.row(select_documents!("WHERE id = ?"), [id], document)?.map(|(_, document)| document))
+        Ok(self
+            .row(select_documents!("WHERE id = ?"), [id], document)?
+            .map(|(_, document)| document))
     }
 
-    pub fn latest_document(&self, source: &str, name: &str) -> Result<Option<(DocumentId, Document)>> {
-        self.row(select_documents!("WHERE source = ? AND name = ? ORDER BY id DESC LIMIT 1"), [source, name], document)
+    pub fn latest_document(
+        &self,
+        source: &str,
+        name: &str,
+    ) -> Result<Option<(DocumentId, Document)>> {
+        self.row(
+            select_documents!("WHERE source = ? AND name = ? ORDER BY id DESC LIMIT 1"),
+            [source, name],
+            document,
+        )
     }
 
     /// The documents that some standing description comes from.
     pub fn standing_documents(&self) -> Result<Vec<(DocumentId, Document)>> {
-        self.rows(select_documents!("WHERE id IN (SELECT document FROM descriptions) ORDER BY id"), [], document)
+        self.rows(
+            select_documents!("WHERE id IN (SELECT document FROM descriptions) ORDER BY id"),
+            [],
+            document,
+        )
     }
 
     /// Stores a document, unless it is the last one of its name over again.
     pub fn put_document(&self, new: &Document, packed: &[u8]) -> Result<DocumentId> {
         self.run("INSERT OR IGNORE INTO blobs VALUES (?, ?)", (new.hash.to_be_bytes(), packed))?;
         let latest = self.latest_document(&new.source, &new.name)?;
-        if let Some((id, _)) = latest.filter(|(_, old)| old.hash == new.hash && old.options == new.options) {
+        if let Some((id, _)) =
+            latest.filter(|(_, old)| old.hash == new.hash && old.options == new.options)
+        {
             self.reread_document(id, new)?;
             return Ok(id);
         }
-        let Document { source, name, file_name, hash, options, rules, format, descriptions, loaded } = new;
+        let Document {
+            source,
+            name,
+            file_name,
+            hash,
+            options,
+            rules,
+            format,
+            descriptions,
+            loaded,
+        } = new;
         self.run(
             "INSERT INTO documents VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (source, name, file_name, hash.to_be_bytes(), options, rules.to_be_bytes(), format, descriptions, loaded),
+            (
+                source,
+                name,
+                file_name,
+                hash.to_be_bytes(),
+                options,
+                rules.to_be_bytes(),
+                format,
+                descriptions,
+                loaded,
+            ),
         )?;
         Ok(self.0.last_insert_rowid())
     }
@@ -86,9 +122,13 @@ impl Tx<'_> {
     }
 
     pub fn source_bytes(&self, document: &Document) -> Result<Option<Vec<u8>>> {
-        let packed: Option<Vec<u8>> =
-            self.row("SELECT bytes FROM blobs WHERE hash = ?", [document.hash.to_be_bytes()], first)?;
-        let damaged = || LedgerError::Damaged(format!("the copy of {} cannot be unpacked", document.name));
+        let packed: Option<Vec<u8>> = self.row(
+            "SELECT bytes FROM blobs WHERE hash = ?",
+            [document.hash.to_be_bytes()],
+            first,
+        )?;
+        let damaged =
+            || LedgerError::Damaged(format!("the copy of {} cannot be unpacked", document.name));
         packed.map(|packed| codec::decompress(&packed).ok_or_else(damaged)).transpose()
     }
 }

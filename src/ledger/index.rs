@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::records::record;
 use super::{RecordRow, Result, Tx, first};
-use crate::record::{Index, Key, NameKind, RecordId, Reference};
+use crate::record::{Index, Key, Matching, NameKind, RecordId, Reference};
 
 impl Tx<'_> {
     /// Replaces all that is indexed of a record, and returns what was there before (without its links).
@@ -14,7 +14,7 @@ impl Tx<'_> {
             self.run("INSERT INTO names VALUES (?, ?, ?)", (key.0, *kind as u8, id))?;
         }
         for (key, reference) in &index.links {
-            let values = (key.0, id, &reference.role, &reference.target, reference.may_be_name);
+            let values = (key.0, id, &reference.role, &reference.target, reference.matching as u8);
             self.run("INSERT OR IGNORE INTO links VALUES (?, ?, ?, ?, ?)", values)?;
         }
         for (key, class) in &index.types {
@@ -28,11 +28,14 @@ impl Tx<'_> {
 
     fn take_index(&self, id: &RecordId) -> Result<Index> {
         self.run("DELETE FROM links WHERE record = ?", [id])?;
-        let names = self.rows("DELETE FROM names WHERE record = ? RETURNING key, kind", [id], name)?;
-        let types = self.rows("DELETE FROM types WHERE record = ? RETURNING key, class", [id], |row| {
-            Ok((Key(row.get(0)?), row.get(1)?))
-        })?;
-        let graphs = self.rows("DELETE FROM graph_members WHERE record = ? RETURNING graph", [id], first)?;
+        let names =
+            self.rows("DELETE FROM names WHERE record = ? RETURNING key, kind", [id], name)?;
+        let types =
+            self.rows("DELETE FROM types WHERE record = ? RETURNING key, class", [id], |row| {
+                Ok((Key(row.get(0)?), row.get(1)?))
+            })?;
+        let graphs =
+            self.rows("DELETE FROM graph_members WHERE record = ? RETURNING graph", [id], first)?;
         Ok(Index {
             names: names.into_iter().collect(),
             links: Vec::new(),
@@ -46,18 +49,57 @@ impl Tx<'_> {
     }
 
     /// The first records, by id, that have this name.
-    pub fn holders(&self, key: Key, kind: NameKind, only_public: bool, limit: u32) -> Result<Vec<RecordRow>> {
+    pub fn holders(
+        &self,
+        key: Key,
+        kind: NameKind,
+        only_public: bool,
+        limit: u32,
+    ) -> Result<Vec<RecordRow>> {
         let sql = "SELECT records.* FROM names JOIN records ON records.id = names.record
                    WHERE names.key = ? AND names.kind = ? AND (state = 'public' OR NOT ?) ORDER BY names.record LIMIT ?";
         self.rows(sql, (key.0, kind as u8, only_public, limit), record)
     }
 
+    pub fn holder_ids(&self, key: Key, kind: NameKind, limit: u32) -> Result<Vec<RecordId>> {
+        let sql = "SELECT record FROM names WHERE key = ? AND kind = ? ORDER BY record LIMIT ?";
+        self.rows(sql, (key.0, kind as u8, limit), first)
+    }
+
+    /// The ways in which records bear a name, the strongest first.
+    pub fn name_kinds(&self, key: Key) -> Result<Vec<NameKind>> {
+        let sql = "SELECT ?1, column1 FROM (VALUES (0), (1), (2), (3))
+                   WHERE EXISTS (SELECT 1 FROM names WHERE key = ?1 AND kind = column1) ORDER BY 2";
+        Ok(self.rows(sql, [key.0], name)?.into_iter().map(|(_, kind)| kind).collect())
+    }
+
+    pub fn has_name(&self, id: &RecordId, key: Key) -> Result<bool> {
+        let sql = "SELECT 1 FROM names WHERE key = ? AND kind IN (0, 1, 2) AND record = ?";
+        Ok(self.row(sql, (key.0, id), first::<u8>)?.is_some())
+    }
+
+    /// Whether a record other than `id` has this key or alias.
+    pub fn is_shared_name(&self, key: Key, id: &RecordId) -> Result<bool> {
+        let sql = "SELECT 1 FROM names WHERE key = ? AND kind IN (1, 2) AND record <> ? LIMIT 1";
+        Ok(self.row(sql, (key.0, id), first::<u8>)?.is_some())
+    }
+
     /// The records that point to `key`, each with what it says.
     pub fn references_to(&self, key: Key) -> Result<Vec<(RecordId, Reference)>> {
-        self.rows("SELECT record, role, target, by_name FROM links WHERE key = ?", [key.0], |row| {
-            let (record, role, target, may_be_name) = row.try_into()?;
-            Ok((record, Reference { role, target, may_be_name }))
-        })
+        self.rows(
+            "SELECT record, role, target, matching FROM links WHERE key = ?",
+            [key.0],
+            reference,
+        )
+    }
+
+    /// Every link that a public record states, in order of record.
+    pub fn all_references(&self) -> Result<Vec<(RecordId, Reference)>> {
+        self.rows(
+            "SELECT DISTINCT record, role, target, matching FROM links ORDER BY 1, 2, 3",
+            [],
+            reference,
+        )
     }
 
     /// The classes that public records give a node.
@@ -65,7 +107,9 @@ impl Tx<'_> {
         // Thousands of records may restate one class, so jump from each class to the next.
         let sql = "SELECT class FROM types WHERE key = ? AND class > ? ORDER BY class LIMIT 1";
         let mut classes = BTreeSet::new();
-        while let Some(class) = self.row(sql, (node.0, classes.last().map_or("", String::as_str)), first)? {
+        while let Some(class) =
+            self.row(sql, (node.0, classes.last().map_or("", String::as_str)), first)?
+        {
             classes.insert(class);
         }
         Ok(classes)
@@ -78,7 +122,9 @@ impl Tx<'_> {
 
     /// The role and the target of each link that a curator stated from a record.
     pub fn stated_links(&self, id: &RecordId) -> Result<Vec<(String, String)>> {
-        self.rows("SELECT role, target FROM stated_links WHERE record = ?", [id], |row| row.try_into())
+        self.rows("SELECT role, target FROM stated_links WHERE record = ?", [id], |row| {
+            row.try_into()
+        })
     }
 
     /// Returns whether the link is new.
@@ -87,7 +133,11 @@ impl Tx<'_> {
     }
 
     pub fn delete_stated_link(&self, id: &RecordId, role: &str, target: &str) -> Result<()> {
-        self.run("DELETE FROM stated_links WHERE record = ? AND role = ? AND target = ?", (id, role, target)).map(drop)
+        self.run(
+            "DELETE FROM stated_links WHERE record = ? AND role = ? AND target = ?",
+            (id, role, target),
+        )
+        .map(drop)
     }
 }
 
@@ -95,4 +145,11 @@ fn name(row: &rusqlite::Row<'_>) -> rusqlite::Result<(Key, NameKind)> {
     let number: u8 = row.get(1)?;
     let kind = NameKind::ALL.into_iter().find(|kind| *kind as u8 == number);
     Ok((Key(row.get(0)?), kind.ok_or(rusqlite::Error::IntegralValueOutOfRange(1, number.into()))?))
+}
+
+fn reference(row: &rusqlite::Row<'_>) -> rusqlite::Result<(RecordId, Reference)> {
+    let (record, role, target, matching): (_, _, _, u8) = row.try_into()?;
+    let known = [Matching::IdentifierOrName, Matching::IfRecord];
+    let matching = known.into_iter().find(|known| *known as u8 == matching);
+    Ok((record, Reference { role, target, matching: matching.unwrap_or(Matching::Identifier) }))
 }

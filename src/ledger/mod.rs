@@ -12,11 +12,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSqlOutput, ValueRef};
+use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, Row, ToSql, TransactionBehavior};
 
 pub(crate) use contents::{Content, ContentId};
-pub(crate) use descriptions::{Description, SourceRow};
+pub(crate) use descriptions::Description;
 pub(crate) use documents::{Document, DocumentId};
 pub(crate) use records::{RecordFilter, RecordRow, State};
 
@@ -38,7 +38,9 @@ pub(crate) enum LedgerError {
     Newer { path: PathBuf, found: u32 },
     #[error("{} is not a fairweave ledger; restore it from a backup, or choose another directory with --data", .0.display())]
     Foreign(PathBuf),
-    #[error("the disk is full, so this change was not stored; earlier ones are safe. Free some space and try again")]
+    #[error(
+        "the disk is full, so this change was not stored; earlier ones are safe. Free some space and try again"
+    )]
     Full,
     #[error("the ledger is damaged ({0}); restore it from a backup")]
     Damaged(String),
@@ -76,10 +78,17 @@ impl Ledger {
     /// Opens the ledger in `folder`, or starts one there.
     pub fn open(folder: &Path) -> Result<Self> {
         let path = folder.join(FILE_NAME);
-        let opened = connect(&path).and_then(|mut connection| prepare(&mut connection, &path).map(|()| connection));
+        let opened = connect(&path)
+            .and_then(|mut connection| prepare(&mut connection, &path).map(|()| connection));
         match opened {
-            Ok(connection) => Ok(Self { path: Some(path), writer: connection.into(), idle_readers: Mutex::default() }),
-            Err(LedgerError::Sqlite(error)) if error.sqlite_error_code() == Some(ErrorCode::NotADatabase) => {
+            Ok(connection) => Ok(Self {
+                path: Some(path),
+                writer: connection.into(),
+                idle_readers: Mutex::default(),
+            }),
+            Err(LedgerError::Sqlite(error))
+                if error.sqlite_error_code() == Some(ErrorCode::NotADatabase) =>
+            {
                 Err(LedgerError::Foreign(path))
             }
             Err(error) => Err(error),
@@ -127,8 +136,9 @@ impl Ledger {
         work: impl FnOnce(&Tx<'_>) -> std::result::Result<T, E>,
     ) -> std::result::Result<T, E> {
         let mut connection = lock(&self.writer);
-        let transaction =
-            connection.transaction_with_behavior(TransactionBehavior::Immediate).map_err(LedgerError::from)?;
+        let transaction = connection
+            .transaction_with_behavior(TransactionBehavior::Immediate)
+            .map_err(LedgerError::from)?;
         let result = work(&Tx(&transaction))?;
         if commit {
             transaction.commit().map_err(LedgerError::from)?;
@@ -162,7 +172,9 @@ fn prepare(connection: &mut Connection, path: &Path) -> Result<()> {
         match connection.query_row(header, [], |row| <(u32, u32, u32)>::try_from(row))? {
             (0, 0, 0) => Ok(true),
             (APPLICATION_ID, FORMAT, _) => Ok(false),
-            (APPLICATION_ID, found, _) if found > FORMAT => Err(LedgerError::Newer { path: path.into(), found }),
+            (APPLICATION_ID, found, _) if found > FORMAT => {
+                Err(LedgerError::Newer { path: path.into(), found })
+            }
             _ => Err(LedgerError::Foreign(path.into())),
         }
     };
@@ -183,7 +195,8 @@ fn prepare(connection: &mut Connection, path: &Path) -> Result<()> {
         transaction.execute_batch(include_str!("schema.sql"))?;
         transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
         transaction.pragma_update(None, "user_version", FORMAT)?;
-        let random: Vec<u8> = transaction.query_row("SELECT randomblob(16)", [], |row| row.get(0))?;
+        let random: Vec<u8> =
+            transaction.query_row("SELECT randomblob(16)", [], |row| row.get(0))?;
         Tx(&transaction).set_setting("identity", &base32(hash([random]), 24))?;
     }
     Ok(transaction.commit()?)
@@ -195,11 +208,21 @@ impl Tx<'_> {
         Ok(self.0.prepare_cached(sql)?.execute(params)?)
     }
 
-    fn row<T>(&self, sql: &str, params: impl Params, read: fn(&Row<'_>) -> rusqlite::Result<T>) -> Result<Option<T>> {
+    fn row<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: fn(&Row<'_>) -> rusqlite::Result<T>,
+    ) -> Result<Option<T>> {
         Ok(self.0.prepare_cached(sql)?.query_row(params, read).optional()?)
     }
 
-    fn rows<T>(&self, sql: &str, params: impl Params, read: fn(&Row<'_>) -> rusqlite::Result<T>) -> Result<Vec<T>> {
+    fn rows<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: fn(&Row<'_>) -> rusqlite::Result<T>,
+    ) -> Result<Vec<T>> {
         Ok(self.0.prepare_cached(sql)?.query_map(params, read)?.collect::<rusqlite::Result<_>>()?)
     }
 }
@@ -213,8 +236,8 @@ fn digest_at(row: &Row<'_>, column: usize) -> rusqlite::Result<u128> {
 }
 
 impl ToSql for RecordId {
-    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
-        self.as_str().to_sql()
+    fn to_sql(&self, place: Assign<'_>) -> rusqlite::Result<()> {
+        self.as_str().to_sql(place)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Each record's present state, its versions and its audit trail.
 
-use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSqlOutput, ValueRef};
+use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Row, ToSql, params};
 use serde::Serialize;
 
@@ -33,8 +33,8 @@ impl State {
 }
 
 impl ToSql for State {
-    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
-        self.name().to_sql()
+    fn to_sql(&self, place: Assign<'_>) -> rusqlite::Result<()> {
+        self.name().to_sql(place)
     }
 }
 
@@ -116,7 +116,38 @@ impl Tx<'_> {
                    WHERE (state = 'public' OR state = 'hidden' AND NOT ?1) AND NOT (?2 AND conforms) AND (?3 OR kind <> '')
                    AND (?4 IS NULL OR id IN (SELECT record FROM descriptions WHERE source = ?4)) AND (?5 IS NULL OR kind = ?5)
                    ORDER BY id";
-        self.rows(sql, (filter.only_public, filter.only_flagged, filter.with_leftovers, filter.source, filter.kind), record)
+        self.rows(
+            sql,
+            (
+                filter.only_public,
+                filter.only_flagged,
+                filter.with_leftovers,
+                filter.source,
+                filter.kind,
+            ),
+            record,
+        )
+    }
+
+    /// The first live records whose ids come after `id`.
+    pub fn records_after(&self, id: &str, only_public: bool, limit: u32) -> Result<Vec<RecordRow>> {
+        let sql = "SELECT * FROM records WHERE id > ? AND kind <> '' AND (state = 'public' OR state = 'hidden' AND NOT ?)
+                   ORDER BY id LIMIT ?";
+        self.rows(sql, (id, only_public, limit), record)
+    }
+
+    /// The public records that changed last, leaving out people, concepts and the like.
+    pub fn recent_records(&self, limit: u32) -> Result<Vec<RecordRow>> {
+        let sql = "SELECT * FROM records WHERE state = 'public' AND title IS NOT NULL
+                   AND kind NOT IN ('', 'person', 'organisation', 'concept', 'concept-scheme')
+                   ORDER BY modified DESC, id DESC LIMIT ?";
+        self.rows(sql, [limit], record)
+    }
+
+    /// The public records whose subjects start with `prefix`.
+    pub fn records_under(&self, prefix: &str) -> Result<Vec<RecordRow>> {
+        let sql = "SELECT * FROM records WHERE state = 'public' AND substr(subject, 1, length(?1)) = ?1 LIMIT 1000";
+        self.rows(sql, [prefix], record)
     }
 
     /// How many public records there are of each kind, most first.
@@ -126,21 +157,47 @@ impl Tx<'_> {
     }
 
     pub fn put_record(&self, row: &RecordRow) -> Result<()> {
-        let RecordRow { id, state, visibility, owner, key, subject, kind, title, profile, conforms, source, .. } = row;
-        let (digest, version, created, modified) = (row.digest.to_be_bytes(), row.version, &row.created, &row.modified);
-        let sql = "INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
-        let values =
-            params![id, state, visibility, owner, key, subject, kind, title, profile, conforms, source, digest, version, created, modified];
+        let RecordRow {
+            id,
+            state,
+            visibility,
+            owner,
+            key,
+            subject,
+            kind,
+            title,
+            profile,
+            conforms,
+            source,
+            ..
+        } = row;
+        let (digest, version, created, modified) =
+            (row.digest.to_be_bytes(), row.version, &row.created, &row.modified);
+        let sql =
+            "INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        let values = params![
+            id, state, visibility, owner, key, subject, kind, title, profile, conforms, source,
+            digest, version, created, modified
+        ];
         self.run(sql, values).map(drop)
     }
 
     /// Notes the version that `row` has just reached. A removal has no content.
-    pub fn add_version(&self, row: &RecordRow, content: Option<ContentId>, actor: &str) -> Result<()> {
+    pub fn add_version(
+        &self,
+        row: &RecordRow,
+        content: Option<ContentId>,
+        actor: &str,
+    ) -> Result<()> {
         let values = (&row.id, row.version, content, &row.source, actor, &row.modified);
         self.run("INSERT INTO versions VALUES (?, ?, ?, ?, ?, ?)", values).map(drop)
     }
 
     pub fn add_audit(&self, row: &RecordRow, action: &str, actor: &str, now: &str) -> Result<()> {
-        self.run("INSERT INTO audit VALUES (NULL, ?, ?, ?, ?, ?)", (&row.id, action, row.version, actor, now)).map(drop)
+        self.run(
+            "INSERT INTO audit VALUES (NULL, ?, ?, ?, ?, ?)",
+            (&row.id, action, row.version, actor, now),
+        )
+        .map(drop)
     }
 }

@@ -66,6 +66,7 @@ CREATE TABLE records (
     created TEXT NOT NULL,
     modified TEXT NOT NULL
 ) WITHOUT ROWID;
+CREATE INDEX records_by_time ON records (modified, id);
 
 CREATE TABLE versions (
     record TEXT NOT NULL,
@@ -118,7 +119,7 @@ CREATE TABLE links (
     record TEXT NOT NULL,
     role TEXT NOT NULL,
     target TEXT NOT NULL,
-    by_name INTEGER NOT NULL,
+    matching INTEGER NOT NULL,
     PRIMARY KEY (key, record, role, target)
 ) WITHOUT ROWID;
 CREATE INDEX links_by_record ON links (record);

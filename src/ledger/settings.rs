@@ -22,7 +22,8 @@ impl Tx<'_> {
 
     /// The sequence number of the last change.
     pub fn sequence(&self) -> Result<u64> {
-        let last: Option<i64> = self.row("SELECT sequence FROM changes ORDER BY sequence DESC LIMIT 1", [], first)?;
+        let last: Option<i64> =
+            self.row("SELECT sequence FROM changes ORDER BY sequence DESC LIMIT 1", [], first)?;
         Ok(last.map_or(0, i64::cast_unsigned))
     }
 
@@ -35,6 +36,10 @@ impl Tx<'_> {
     }
 
     pub fn changed_after(&self, sequence: u64) -> Result<Vec<String>> {
-        self.rows("SELECT graph FROM changes WHERE sequence > ? ORDER BY sequence", [sequence.cast_signed()], first)
+        self.rows(
+            "SELECT graph FROM changes WHERE sequence > ? ORDER BY sequence",
+            [sequence.cast_signed()],
+            first,
+        )
     }
 }

@@ -1,12 +1,27 @@
 //! The `fields` view: a record's values by field id.
 
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use super::{Field, Profile};
 use crate::rdf::{Statements, TermId, Terms};
 use crate::value::text::local_name;
 
 impl Field {
+    /// The label with the values, each of which is text or a list of labelled fields.
+    fn labelled(&self, values: &Value) -> Value {
+        let shown = |value: &Value| match value {
+            Value::Object(group) => self
+                .children
+                .iter()
+                .filter(|child| child.is_listed)
+                .filter_map(|child| Some(child.labelled(group.get(child.key())?)))
+                .collect(),
+            text => text.clone(),
+        };
+        let values: Vec<_> = values.as_array().into_iter().flatten().map(shown).collect();
+        json!({"label": self.label, "private": self.is_private, "values": values})
+    }
+
     /// A value as the profile spells it.
     pub(super) fn show(&self, terms: &Terms, value: TermId) -> String {
         let text = terms.lexical(value);
@@ -37,6 +52,32 @@ impl Profile {
             view.children(&shape.field, node);
         }
         view.all
+    }
+
+    /// The `fields` view for readers: labelled, and under the profile's headings.
+    pub fn sections(&self, values: &Map<String, Value>) -> Vec<Value> {
+        let mut sections = Vec::<(&str, Vec<Value>)>::new();
+        let fields = self.fields();
+        let is_class =
+            |id: &String| fields.iter().any(|field| field.id == *id && field.value_type == "class");
+        for field in fields.iter().filter(|field| {
+            field.value_type != "class" && field.parent.as_ref().is_none_or(is_class)
+        }) {
+            let Some(values) = values.get(&field.id) else { continue };
+            let class = fields
+                .iter()
+                .find(|class| Some(&class.id) == field.parent.as_ref())
+                .map(|class| class.label.as_str());
+            let heading = class.or(field.section.as_deref()).unwrap_or("Fields");
+            match sections.iter_mut().find(|(known, _)| *known == heading) {
+                Some((_, rows)) => rows.push(field.labelled(values)),
+                None => sections.push((heading, vec![field.labelled(values)])),
+            }
+        }
+        sections
+            .into_iter()
+            .map(|(heading, rows)| json!({"heading": heading, "fields": rows}))
+            .collect()
     }
 }
 

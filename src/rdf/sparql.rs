@@ -17,8 +17,19 @@ pub(crate) fn visit_patterns<E>(
     pattern: &mut GraphPattern,
     visit: &mut impl FnMut(&mut GraphPattern) -> Result<(), E>,
 ) -> Result<(), E> {
+    let (inner, expressions) = parts_of(pattern);
+    for inner in inner.into_iter().chain(visit_expressions(expressions, |_| {})) {
+        stacker::maybe_grow(64 << 10, 1 << 20, || visit_patterns(inner, visit))?;
+    }
+    visit(pattern)
+}
+
+/// The patterns and the expressions that `pattern` is made of.
+pub(crate) fn parts_of(
+    pattern: &mut GraphPattern,
+) -> (Vec<&mut GraphPattern>, Vec<&mut Expression>) {
     use GraphPattern as P;
-    let (inner, expressions): (Vec<&mut P>, Vec<&mut Expression>) = match pattern {
+    match pattern {
         P::Bgp { .. } | P::Path { .. } | P::Values { .. } => (vec![], vec![]),
         P::Join { left, right }
         | P::Lateral { left, right }
@@ -49,17 +60,18 @@ pub(crate) fn visit_patterns<E>(
         | P::Reduced { inner }
         | P::Slice { inner, .. }
         | P::Service { inner, .. } => (vec![inner], vec![]),
-    };
-    for inner in inner.into_iter().chain(patterns_in(expressions)) {
-        stacker::maybe_grow(64 << 10, 1 << 20, || visit_patterns(inner, visit))?;
     }
-    visit(pattern)
 }
 
-fn patterns_in(mut pending: Vec<&mut Expression>) -> Vec<&mut GraphPattern> {
+/// Calls `visit` on each expression, outer ones first, and returns the patterns inside `EXISTS`.
+pub(crate) fn visit_expressions(
+    mut pending: Vec<&mut Expression>,
+    mut visit: impl FnMut(&mut Expression),
+) -> Vec<&mut GraphPattern> {
     use Expression as E;
     let mut patterns = Vec::new();
     while let Some(expression) = pending.pop() {
+        visit(expression);
         match expression {
             E::NamedNode(_) | E::Literal(_) | E::Variable(_) | E::Bound(_) => {}
             E::Exists(pattern) => patterns.push(&mut **pattern),

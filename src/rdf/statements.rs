@@ -97,6 +97,15 @@ impl Statements {
         position as usize
     }
 
+    /// The statements that pass `keep`, over the same terms.
+    pub fn filtered(&self, keep: impl Fn(&Statement) -> bool) -> Self {
+        let mut kept = Self::over(self.terms.clone());
+        for statement in self.list.iter().filter(|s| keep(s)) {
+            kept.insert(*statement);
+        }
+        kept
+    }
+
     /// Adds a statement of another set, with its terms.
     pub fn import(&mut self, statement: &Statement, terms: &Terms) -> usize {
         let mut copy = |id| self.terms.intern(terms.get(id));

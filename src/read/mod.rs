@@ -54,6 +54,11 @@ pub(crate) fn read_rdf(bytes: &[u8], base_iri: &str) -> Result<Read<RdfDocument>
     }
 }
 
+/// The text of a file in whatever encoding it has.
+pub(crate) fn text(bytes: &[u8]) -> Result<String, ReadError> {
+    Ok(decode::decode(bytes, &mut Vec::new())?.into_owned())
+}
+
 /// The tree of `text`, if that is strict JSON.
 pub(crate) fn json_tree(text: &str) -> Option<Tree> {
     json::parse(text, &mut Vec::new()).ok().filter(|(_, strict)| *strict).map(|(tree, _)| tree)

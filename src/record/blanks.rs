@@ -21,13 +21,19 @@ impl TermHashes {
             entered[root.index()] = true;
         }
         // Depth first with a stack of our own, since an RDF list nests as deep as it is long.
-        let mut stack: Vec<_> = ids().rev().filter(|id| !entered[id.index()]).map(|id| (id, false)).collect();
+        let mut stack: Vec<_> =
+            ids().rev().filter(|id| !entered[id.index()]).map(|id| (id, false)).collect();
         while let Some((node, children_done)) = stack.pop() {
             if children_done {
-                hashes.0[node.index()] = sum(dump.about(node).map(|s| hashes.of_terms([s.predicate, s.object])));
+                hashes.0[node.index()] =
+                    sum(dump.about(node).map(|s| hashes.of_terms([s.predicate, s.object])));
             } else if !std::mem::replace(&mut entered[node.index()], true) {
                 stack.push((node, true));
-                stack.extend(dump.about(node).filter(|s| !entered[s.object.index()]).map(|s| (s.object, false)));
+                stack.extend(
+                    dump.about(node)
+                        .filter(|s| !entered[s.object.index()])
+                        .map(|s| (s.object, false)),
+                );
             }
         }
         hashes
@@ -38,7 +44,8 @@ impl TermHashes {
     }
 
     pub fn digest<'a>(&self, statements: impl Iterator<Item = &'a Statement>) -> u128 {
-        sum(statements.map(|s| self.of_terms([s.subject, s.predicate, s.object].into_iter().chain(s.graph))))
+        sum(statements
+            .map(|s| self.of_terms([s.subject, s.predicate, s.object].into_iter().chain(s.graph))))
     }
 }
 
@@ -50,7 +57,9 @@ fn own_hash(term: TermRef<'_>) -> u128 {
     match term {
         TermRef::NamedNode(node) => hash([node.as_str()]),
         TermRef::BlankNode(_) => 0,
-        TermRef::Literal(literal) => hash([literal.value(), literal.language().unwrap_or(literal.datatype().as_str())]),
+        TermRef::Literal(literal) => {
+            hash([literal.value(), literal.language().unwrap_or(literal.datatype().as_str())])
+        }
     }
 }
 
@@ -64,7 +73,13 @@ impl Labels {
     }
 
     /// Names those blank nodes in `positions` that no record before `owner` has.
-    pub fn name_nodes(&mut self, dump: &Statements, hashes: &TermHashes, owner: &RecordId, positions: &[u32]) {
+    pub fn name_nodes(
+        &mut self,
+        dump: &Statements,
+        hashes: &TermHashes,
+        owner: &RecordId,
+        positions: &[u32],
+    ) {
         let mut twins: HashMap<String, usize> = HashMap::default();
         let statements = positions.iter().map(|&position| &dump.all()[position as usize]);
         for node in statements.flat_map(|s| [s.subject, s.object].into_iter().chain(s.graph)) {

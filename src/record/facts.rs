@@ -56,13 +56,19 @@ impl<'a> Facts<'a> {
     /// The statements with `property`, then those with each of its subproperties.
     pub fn with(self, property: &'a str) -> impl Iterator<Item = &'a Statement> {
         let narrower = self.vocabulary.subproperties(property).iter().map(String::as_str);
-        std::iter::once(property).chain(narrower).flat_map(move |property| self.statements.with(self.node, property))
+        std::iter::once(property)
+            .chain(narrower)
+            .flat_map(move |property| self.statements.with(self.node, property))
     }
 
     /// The distinct values of `property`, by their `schema:position` where they have one.
     pub fn values(self, property: &'a str) -> Vec<Self> {
         let mut seen = HashSet::default();
-        let mut values: Vec<_> = self.with(property).filter(|s| seen.insert(s.object)).map(|s| self.at(s.object)).collect();
+        let mut values: Vec<_> = self
+            .with(property)
+            .filter(|s| seen.insert(s.object))
+            .map(|s| self.at(s.object))
+            .collect();
         values.sort_by_cached_key(|value| value.position().unwrap_or(u64::MAX));
         values
     }
@@ -73,7 +79,8 @@ impl<'a> Facts<'a> {
 
     /// The values of `property` that are IRIs or non-empty literals.
     pub fn texts(self, property: &'a str) -> impl Iterator<Item = &'a str> {
-        let values = self.with(property).map(move |s| self.at(s.object)).filter(|value| !value.is_blank());
+        let values =
+            self.with(property).map(move |s| self.at(s.object)).filter(|value| !value.is_blank());
         values.map(|value| value.lexical().trim()).filter(|text| !text.is_empty())
     }
 
@@ -86,7 +93,9 @@ impl<'a> Facts<'a> {
     pub fn names(self) -> Vec<Self> {
         let literals = |property| {
             let values = self.with(property).map(|s| self.at(s.object));
-            values.filter(|value| value.is_literal() && !value.lexical().trim().is_empty()).collect::<Vec<_>>()
+            values
+                .filter(|value| value.is_literal() && !value.lexical().trim().is_empty())
+                .collect::<Vec<_>>()
         };
         NAMES.into_iter().map(literals).find(|names| !names.is_empty()).unwrap_or_default()
     }
@@ -97,13 +106,25 @@ impl<'a> Facts<'a> {
 
     /// The node's identifiers in their normal form, without repeats.
     pub fn identifiers(self) -> Vec<String> {
-        const PROPERTIES: [&str; 4] =
-            [iri!(dct:identifier), iri!(schema:identifier), iri!(fw:alternateIdentifier), iri!(adms:identifier)];
-        let written = PROPERTIES.into_iter().flat_map(|property| self.with(property)).filter_map(|s| {
-            let value = self.at(s.object);
-            value.text(&[iri!(skos:notation), iri!(schema:value)]).or_else(|| (!value.is_blank()).then(|| value.lexical()))
-        });
-        distinct(written.map(identifier::normalise).filter(|identifier| !identifier.is_empty()))
+        const PROPERTIES: [&str; 4] = [
+            iri!(dct:identifier),
+            iri!(schema:identifier),
+            iri!(fw:alternateIdentifier),
+            iri!(adms:identifier),
+        ];
+        let values = PROPERTIES.into_iter().flat_map(|property| self.with(property));
+        distinct(values.filter_map(|s| self.at(s.object).as_identifier()))
+    }
+
+    /// The identifier that this value is or holds, in its normal form.
+    pub fn as_identifier(self) -> Option<String> {
+        let inner = self.text(&[iri!(skos:notation), iri!(schema:value)]);
+        let written = inner.or_else(|| (!self.is_blank()).then(|| self.lexical()))?;
+        // EPOS writes a bare ORCID or ROR beside the name of its scheme.
+        let labelled =
+            self.text(&[iri!(schema:propertyID)]).map(|scheme| format!("{scheme}:{written}"));
+        let resolved = labelled.and_then(|labelled| identifier::resolver_url(&labelled));
+        Some(resolved.unwrap_or_else(|| identifier::normalise(written))).filter(|id| !id.is_empty())
     }
 }
 
@@ -112,7 +133,9 @@ pub(crate) fn single_spaced(text: &str) -> String {
 }
 
 /// The first of each group of equal items, in order.
-pub(crate) fn distinct<T: Clone + Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+pub(crate) fn distinct<T: Clone + Eq + std::hash::Hash>(
+    items: impl IntoIterator<Item = T>,
+) -> Vec<T> {
     let mut seen = HashSet::default();
     items.into_iter().filter(|item| seen.insert(item.clone())).collect()
 }

@@ -46,7 +46,8 @@ impl FromStr for RecordId {
     type Err = NotAnId;
 
     fn from_str(text: &str) -> Result<Self, NotAnId> {
-        let valid = text.len() == LENGTH && text.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'2'..=b'7'));
+        let valid = text.len() == LENGTH
+            && text.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'2'..=b'7'));
         valid.then(|| Self(text.into())).ok_or(NotAnId)
     }
 }
@@ -67,7 +68,8 @@ pub(crate) fn skolem_iri(label: &str) -> String {
 
 /// What the relative IRIs of a file resolve against.
 pub(crate) fn local_iri(file_name: &str) -> String {
-    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+    const ESCAPED: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
     format!("{MINTED}/local/{}", utf8_percent_encode(file_name, ESCAPED))
 }
 
@@ -76,12 +78,19 @@ pub(crate) fn local_iri(file_name: &str) -> String {
 pub(crate) struct BaseUrl(String);
 
 #[derive(Debug, thiserror::Error)]
-#[error("{0:?} cannot be the base URL; write an http or https address without a query, such as https://data.example.org")]
+#[error(
+    "{0:?} cannot be the base URL; write an http or https address without a query, such as https://data.example.org"
+)]
 pub(crate) struct InvalidBaseUrl(String);
 
 impl BaseUrl {
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+
+    /// What follows the host: nothing, or a slash and more.
+    pub fn path(&self) -> &str {
+        self.0.match_indices('/').nth(2).map_or("", |(start, _)| &self.0[start..])
     }
 
     /// `text` with this address in each minted IRI.
@@ -92,7 +101,9 @@ impl BaseUrl {
     /// The inner form of `iri`, if the catalogue mints such IRIs.
     pub fn internal(&self, iri: &str) -> Option<String> {
         let path = iri.strip_prefix(&self.0)?;
-        let minted = ["/id/", "/local/", "/records/", "/sources/"].iter().any(|start| path.starts_with(start));
+        let minted = ["/id/", "/local/", "/records/", "/sources/"]
+            .iter()
+            .any(|start| path.starts_with(start));
         minted.then(|| format!("{MINTED}{path}"))
     }
 }
@@ -114,7 +125,9 @@ impl FromStr for BaseUrl {
                 && iri.query().or(iri.fragment()).is_none()
         });
         // The base goes into HTTP headers, which are ASCII.
-        (valid && url.is_ascii()).then(|| Self(url.into())).ok_or_else(|| InvalidBaseUrl(text.into()))
+        (valid && url.is_ascii() && !url.contains("/:") && !url.contains("/*"))
+            .then(|| Self(url.into()))
+            .ok_or_else(|| InvalidBaseUrl(text.into()))
     }
 }
 
@@ -136,8 +149,13 @@ mod tests {
 
     #[test]
     fn a_base_url_is_an_http_address() {
-        assert_eq!("https://example.org/c/".parse::<BaseUrl>().unwrap().as_str(), "https://example.org/c");
-        for wrong in ["example.org", "ftp://example.org", "https://example.org/?a", "http://", "http://a b"] {
+        assert_eq!(
+            "https://example.org/c/".parse::<BaseUrl>().unwrap().as_str(),
+            "https://example.org/c"
+        );
+        for wrong in
+            ["example.org", "ftp://example.org", "https://example.org/?a", "http://", "http://a b"]
+        {
             assert!(wrong.parse::<BaseUrl>().is_err(), "{wrong}");
         }
     }

@@ -22,7 +22,10 @@ pub(super) struct Split<'a> {
 }
 
 /// Each node that has a catalogued class, in the order of the dump.
-pub(super) fn catalogued<'a>(dump: &Statements, vocabulary: &'a Vocabulary) -> Vec<(TermId, &'a Kind)> {
+pub(super) fn catalogued<'a>(
+    dump: &Statements,
+    vocabulary: &'a Vocabulary,
+) -> Vec<(TermId, &'a Kind)> {
     let rdf_type = dump.terms.find_iri(iri!(rdf:type));
     let mut class_is_catalogued = HashMap::default();
     let mut found = vec![false; dump.terms.len()];
@@ -32,7 +35,11 @@ pub(super) fn catalogued<'a>(dump: &Statements, vocabulary: &'a Vocabulary) -> V
             .entry(statement.object)
             .or_insert_with(|| vocabulary.kind([dump.terms.lexical(statement.object)]).is_some());
         if catalogued && !std::mem::replace(&mut found[statement.subject.index()], true) {
-            nodes.extend(vocabulary.kind(dump.types(statement.subject)).map(|kind| (statement.subject, kind)));
+            nodes.extend(
+                vocabulary
+                    .kind(dump.types(statement.subject))
+                    .map(|kind| (statement.subject, kind)),
+            );
         }
     }
     nodes
@@ -52,10 +59,14 @@ pub(super) fn split<'a>(
     }
     // A nameless party cannot recur, and a term whose class is merely restated is not being described.
     roots.retain(|&(node, kind)| {
-        let dependent = (dump.terms.is_blank(node) && referenced[node.index()]) || only_typed(node) || is_private(node);
-        !(kind.recurs && dependent)
+        let dependent = (dump.terms.is_blank(node) && referenced[node.index()])
+            || only_typed(node)
+            || is_private(node);
+        !((kind.recurs || kind.only_when_named) && dependent)
     });
-    roots.sort_by_cached_key(|&(node, kind)| (only_typed(node) && referenced[node.index()], prominence(kind)));
+    roots.sort_by_cached_key(|&(node, kind)| {
+        (only_typed(node) && referenced[node.index()], prominence(kind))
+    });
 
     const UNSEEN: usize = usize::MAX;
     const ROOT: usize = usize::MAX - 1;
@@ -76,7 +87,10 @@ pub(super) fn split<'a>(
                 let statement = &dump.all()[position];
                 let last = &mut last_owner[statement.object.index()];
                 let is_new = *last == UNSEEN || (*last != ROOT && *last != owner && budget > 0);
-                if is_new && (Some(statement.predicate) != rdf_type || dump.terms.is_blank(statement.object)) {
+                if is_new
+                    && (Some(statement.predicate) != rdf_type
+                        || dump.terms.is_blank(statement.object))
+                {
                     *last = owner;
                     pending.push(statement.object);
                 }
@@ -85,14 +99,15 @@ pub(super) fn split<'a>(
         positions.sort_unstable();
         parts.push(Part { root, kind, positions });
     }
-    let unowned = dump.all().iter().zip(0..).filter(|(s, _)| last_owner[s.subject.index()] == UNSEEN);
+    let unowned =
+        dump.all().iter().zip(0..).filter(|(s, _)| last_owner[s.subject.index()] == UNSEEN);
     Split { parts, leftover: unowned.map(|(_, position)| position).collect() }
 }
 
 fn prominence(kind: &Kind) -> u8 {
     match kind.name.as_str() {
         "dataset" => 0,
-        "catalogue" => 2,
+        "catalogue" | "operation" => 2,
         _ if kind.recurs => 3,
         _ => 1,
     }

@@ -1,7 +1,10 @@
 //! What the ontology says about kinds of record, roles of links and axioms, in a form that is quick to ask.
 
+use std::sync::Arc;
+
 use foldhash::{HashMap, HashSet};
 
+use crate::ontology::{CodeList, Ontology};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statements, TermId};
 
@@ -12,6 +15,8 @@ pub(crate) struct Kind {
     order: u32,
     /// Whether many files describe the same member, as with people and organisations.
     pub recurs: bool,
+    /// Whether a blank member that something points to is no record of its own.
+    pub only_when_named: bool,
 }
 
 #[derive(Debug)]
@@ -48,14 +53,19 @@ pub(crate) struct Vocabulary {
     /// Pairs of a variant and the namespace that it stands for.
     namespaces: Vec<(String, String)>,
     roles: Vec<Role>,
+    role_names: Option<Arc<CodeList>>,
     link_properties: HashMap<String, (usize, bool)>,
 }
 
 impl Vocabulary {
-    pub fn new(ontology: &Statements) -> Self {
+    pub fn new(source: &Ontology) -> Self {
+        let ontology = source.statements();
         let pairs = |predicate: &str| pairs(ontology, predicate);
-        let both_ways = |predicate| pairs(predicate).into_iter().flat_map(|(a, b)| [(a.clone(), b.clone()), (b, a)]);
-        let hierarchy = |sub, same| closure(&relation(pairs(sub).into_iter().chain(both_ways(same))));
+        let both_ways = |predicate| {
+            pairs(predicate).into_iter().flat_map(|(a, b)| [(a.clone(), b.clone()), (b, a)])
+        };
+        let hierarchy =
+            |sub, same| closure(&relation(pairs(sub).into_iter().chain(both_ways(same))));
         let superproperties = hierarchy(iri!(rdfs:subPropertyOf), iri!(owl:equivalentProperty));
         let mut downward: Vec<_> = superproperties
             .iter()
@@ -68,10 +78,14 @@ impl Vocabulary {
             superproperties,
             subproperties: relation(downward),
             inverses: relation(both_ways(iri!(owl:inverseOf))),
-            records_only: pairs(iri!(fw:entailsOnRecordsOnly)).into_iter().map(|(property, _)| property).collect(),
+            records_only: pairs(iri!(fw:entailsOnRecordsOnly))
+                .into_iter()
+                .map(|(property, _)| property)
+                .collect(),
             read_as: pairs(iri!(fw:readAs)).into_iter().collect(),
             namespaces: pairs(iri!(fw:variantOf)),
             roles: Vec::new(),
+            role_names: source.code_list(iri!(fw:roles)).cloned(),
             link_properties: HashMap::default(),
         };
         vocabulary.add_roles(ontology);
@@ -80,9 +94,13 @@ impl Vocabulary {
 
     fn add_roles(&mut self, ontology: &Statements) {
         for node in subjects_with(ontology, iri!(fw:inverse)) {
-            let texts = |predicate| ontology.objects(node, predicate).map(|id| ontology.terms.lexical(id).to_owned());
+            let texts = |predicate| {
+                ontology.objects(node, predicate).map(|id| ontology.terms.lexical(id).to_owned())
+            };
             let text = |predicate| texts(predicate).next().unwrap_or_default();
-            for (predicate, only_when_resolved) in [(iri!(fw:property), false), (iri!(fw:propertyWhenResolved), true)] {
+            for (predicate, only_when_resolved) in
+                [(iri!(fw:property), false), (iri!(fw:propertyWhenResolved), true)]
+            {
                 for property in texts(predicate) {
                     self.link_properties.insert(property, (self.roles.len(), only_when_resolved));
                 }
@@ -91,7 +109,10 @@ impl Vocabulary {
                 iri: ontology.terms.lexical(node).into(),
                 name: text(iri!(skos:notation)),
                 label: text(iri!(skos:prefLabel)),
-                property: texts(iri!(fw:property)).chain(texts(iri!(fw:propertyWhenResolved))).next().unwrap_or_default(),
+                property: texts(iri!(fw:property))
+                    .chain(texts(iri!(fw:propertyWhenResolved)))
+                    .next()
+                    .unwrap_or_default(),
                 inverse: text(iri!(fw:inverse)),
                 target_kinds: texts(iri!(fw:targetKind)).collect(),
             });
@@ -103,7 +124,9 @@ impl Vocabulary {
         let kind_of = |class: &str| {
             let respelled = self.respell(class);
             let class = respelled.as_deref().unwrap_or(class);
-            self.kinds.get(class).or_else(|| self.superclasses(class).iter().find_map(|above| self.kinds.get(above)))
+            self.kinds
+                .get(class)
+                .or_else(|| self.superclasses(class).iter().find_map(|above| self.kinds.get(above)))
         };
         classes.into_iter().filter_map(kind_of).min_by_key(|kind| kind.order)
     }
@@ -121,6 +144,11 @@ impl Vocabulary {
         related(&self.subproperties, property)
     }
 
+    /// Whether `property` is `general`, or one of its subproperties.
+    pub fn is_subproperty(&self, property: &str, general: &str) -> bool {
+        property == general || self.superproperties(property).iter().any(|above| above == general)
+    }
+
     pub fn inverses(&self, property: &str) -> &[String] {
         related(&self.inverses, property)
     }
@@ -131,16 +159,22 @@ impl Vocabulary {
 
     /// How the values of `property` are normalised: `date`, `licence` or `keywords`.
     pub fn read_as(&self, property: &str) -> Option<&str> {
-        self.read_as.get(property).map(String::as_str)
+        let inherited =
+            || self.superproperties(property).iter().find_map(|above| self.read_as.get(above));
+        self.read_as.get(property).or_else(inherited).map(String::as_str)
     }
 
     /// `iri` in its proper namespace, if it is written in a variant of that.
     pub fn respell(&self, iri: &str) -> Option<String> {
-        self.namespaces.iter().find_map(|(variant, proper)| Some(format!("{proper}{}", iri.strip_prefix(variant)?)))
+        self.namespaces
+            .iter()
+            .find_map(|(variant, proper)| Some(format!("{proper}{}", iri.strip_prefix(variant)?)))
     }
 
     pub fn link_property(&self, property: &str) -> Option<LinkProperty<'_>> {
-        let inherited = || self.superproperties(property).iter().find_map(|above| self.link_properties.get(above));
+        let inherited = || {
+            self.superproperties(property).iter().find_map(|above| self.link_properties.get(above))
+        };
         let &(role, only_when_resolved) = self.link_properties.get(property).or_else(inherited)?;
         Some(LinkProperty { role: &self.roles[role], only_when_resolved })
     }
@@ -149,8 +183,10 @@ impl Vocabulary {
         &self.roles
     }
 
+    /// The role with this name, label or IRI, in any spelling.
     pub fn role(&self, name: &str) -> Option<&Role> {
-        self.roles.iter().find(|role| role.name == name)
+        let concept = self.role_names.as_ref()?.find(name)?;
+        self.roles.iter().find(|role| role.iri == concept.iri)
     }
 
     pub fn inverse<'a>(&'a self, role: &'a Role) -> &'a Role {
@@ -162,7 +198,10 @@ fn related<'a>(relation: &'a Relation, term: &str) -> &'a [String] {
     relation.get(term).map_or(&[], Vec::as_slice)
 }
 
-fn subjects_with<'a>(ontology: &'a Statements, predicate: &str) -> impl Iterator<Item = TermId> + use<'a> {
+fn subjects_with<'a>(
+    ontology: &'a Statements,
+    predicate: &str,
+) -> impl Iterator<Item = TermId> + use<'a> {
     let predicate = ontology.terms.find_iri(predicate);
     ontology.all().iter().filter(move |s| Some(s.predicate) == predicate).map(|s| s.subject)
 }
@@ -170,17 +209,26 @@ fn subjects_with<'a>(ontology: &'a Statements, predicate: &str) -> impl Iterator
 fn pairs(ontology: &Statements, predicate: &str) -> Vec<(String, String)> {
     let terms = &ontology.terms;
     let predicate = terms.find_iri(predicate);
-    let statements = ontology.all().iter().filter(|s| Some(s.predicate) == predicate && !terms.is_blank(s.object));
+    let statements = ontology
+        .all()
+        .iter()
+        .filter(|s| Some(s.predicate) == predicate && !terms.is_blank(s.object));
     statements.map(|s| (terms.lexical(s.subject).into(), terms.lexical(s.object).into())).collect()
 }
 
 fn kinds(ontology: &Statements) -> HashMap<String, Kind> {
     let kind = |class| Kind {
         name: ontology.text(class, iri!(fw:kind)).unwrap_or_default().into(),
-        order: ontology.text(class, iri!(sh:order)).and_then(|order| order.parse().ok()).unwrap_or(u32::MAX),
+        order: ontology
+            .text(class, iri!(sh:order))
+            .and_then(|order| order.parse().ok())
+            .unwrap_or(u32::MAX),
         recurs: ontology.text(class, iri!(fw:recurs)) == Some("true"),
+        only_when_named: ontology.text(class, iri!(fw:onlyWhenNamed)) == Some("true"),
     };
-    subjects_with(ontology, iri!(fw:kind)).map(|class| (ontology.terms.lexical(class).into(), kind(class))).collect()
+    subjects_with(ontology, iri!(fw:kind))
+        .map(|class| (ontology.terms.lexical(class).into(), kind(class)))
+        .collect()
 }
 
 fn relation(pairs: impl IntoIterator<Item = (String, String)>) -> Relation {
@@ -200,7 +248,11 @@ fn closure(direct: &Relation) -> Relation {
         let mut found = vec![start.clone()];
         let mut next = 0;
         while let Some(term) = found.get(next) {
-            let new: Vec<_> = related(direct, term).iter().filter(|above| !found.contains(above)).cloned().collect();
+            let new: Vec<_> = related(direct, term)
+                .iter()
+                .filter(|above| !found.contains(above))
+                .cloned()
+                .collect();
             found.extend(new);
             next += 1;
         }

@@ -63,8 +63,12 @@ impl Document {
     /// Reads RDF in any syntax. Messages call the file `name`; relative IRIs resolve against `base_iri`.
     pub fn parse(name: &str, base_iri: &str, bytes: &[u8]) -> Result<Self, Error> {
         let read = read::read_rdf(bytes, base_iri).map_err(|error| Error(error.in_file(name)))?;
+        Ok(Self::of_rdf(name, read))
+    }
+
+    pub(crate) fn of_rdf(name: &str, read: read::Read<RdfDocument>) -> Self {
         let warnings = read.findings.iter().map(|finding| finding.in_file(name)).collect();
-        Ok(Self { name: name.to_owned(), rdf: read.document, warnings })
+        Self { name: name.to_owned(), rdf: read.document, warnings }
     }
 
     pub(crate) fn of_statements(name: &str, statements: &Statements) -> Self {

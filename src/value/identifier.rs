@@ -18,6 +18,17 @@ pub(crate) fn resolver_url(text: &str) -> Option<String> {
         .or_else(|| Some(format!("https://hdl.handle.net/{}", handle(text)?)))
 }
 
+/// Whether a normalised identifier is an ORCID or a ROR.
+pub(crate) fn names_a_party(identifier: &str) -> bool {
+    orcid(identifier).or_else(|| ror(identifier)).is_some()
+}
+
+/// Whether `text` can be nothing but an identifier, and so is not the title of a record.
+pub(crate) fn is_plainly_one(text: &str) -> bool {
+    text.contains("://") && !text.contains(' ')
+        || uuid(text).or_else(|| resolver_url(text)).is_some()
+}
+
 /// A key that is equal for every spelling of one identifier. It is for comparing, not for showing.
 pub(crate) fn match_key(text: &str) -> String {
     let text = text.trim();

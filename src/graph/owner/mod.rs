@@ -40,7 +40,8 @@ pub(crate) fn own(data: &Path, feed: Arc<dyn Feed>) -> anyhow::Result<()> {
         return Ok(());
     };
     let listener = wire::listen(data).context("cannot create graph.sock")?;
-    let owner = Arc::new(Owner { writer: Writer::start(data.join("graph"), feed), watch: Watch::new() });
+    let owner =
+        Arc::new(Owner { writer: Writer::start(data.join("graph"), feed), watch: Watch::new() });
     let accepting = Arc::clone(&owner);
     thread::spawn(move || {
         for stream in listener.incoming() {

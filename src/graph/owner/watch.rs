@@ -154,7 +154,8 @@ impl Watch {
                 die("to give back memory");
             }
             let tick = if state.runs.is_empty() { IDLE_TICK } else { TICK };
-            state = self.changed.wait_timeout(state, tick).unwrap_or_else(PoisonError::into_inner).0;
+            state =
+                self.changed.wait_timeout(state, tick).unwrap_or_else(PoisonError::into_inner).0;
         }
     }
 

@@ -104,7 +104,8 @@ impl Worker {
     fn work(mut self, queue: &Receiver<Job>) {
         let mut save_at: Option<Instant> = None;
         loop {
-            let wait = save_at.map_or(Duration::MAX, |at| at.saturating_duration_since(Instant::now()));
+            let wait =
+                save_at.map_or(Duration::MAX, |at| at.saturating_duration_since(Instant::now()));
             self.shared.at_rest.store(save_at.is_none(), Ordering::Relaxed);
             let job = queue.recv_timeout(wait);
             self.shared.at_rest.store(false, Ordering::Relaxed);
@@ -130,7 +131,8 @@ impl Worker {
     fn catch_up(&mut self) -> Result<Store, Error> {
         self.try_catch_up().map_err(|error| {
             let cause = format!("{error:#}");
-            if error.is::<Outdated>() || error.downcast_ref::<StorageError>().is_some_and(is_damage) {
+            if error.is::<Outdated>() || error.downcast_ref::<StorageError>().is_some_and(is_damage)
+            {
                 self.discard(None, &cause);
             }
             Error::Unavailable(cause)

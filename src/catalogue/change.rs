@@ -1,0 +1,180 @@
+//! One transaction's changes: bringing a record's row, index and graphs in line with its descriptions.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+
+use super::resolve::MAX_NAMESAKES;
+use super::{Snapshot, Status};
+use crate::ledger::{ContentId, Description, RecordRow, State};
+use crate::record::{
+    Index, Key, MINTED, Matching, NameKind, RecordId, Reference, Summary, distinct,
+};
+
+pub(super) struct Change<'a> {
+    pub snapshot: Snapshot<'a>,
+    pub actor: &'a str,
+    pub now: String,
+    graphs: BTreeSet<String>,
+    /// The names whose holders have changed, so that links to them may lead elsewhere.
+    names: BTreeSet<(Key, NameKind)>,
+}
+
+/// What was worked out about a content before the transaction began.
+pub(super) struct Known {
+    pub content: ContentId,
+    pub summary: Summary,
+    pub conforms: bool,
+    pub index: Index,
+}
+
+/// The name of the graph that holds a record's public triples.
+pub(super) fn graph_name(row: &RecordRow) -> String {
+    format!("{MINTED}/{}/{}", if row.is_leftover() { "sources" } else { "records" }, row.id)
+}
+
+/// The descriptions that make up a record: its current one, or all that merge, each content once.
+pub(super) fn contributing(descriptions: &[Description]) -> Vec<&Description> {
+    let merges = descriptions.first().is_some_and(|current| current.shared);
+    let mut seen = foldhash::HashSet::default();
+    let all = descriptions.iter().take(if merges { usize::MAX } else { 1 });
+    all.filter(|description| description.shared == merges && seen.insert(description.digest))
+        .collect()
+}
+
+impl<'a> Change<'a> {
+    pub fn run<T>(
+        snapshot: Snapshot<'a>,
+        actor: &'a str,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let (graphs, names) = Default::default();
+        let mut change = Self { snapshot, actor, now: super::now(), graphs, names };
+        let result = work(&mut change)?;
+        change.finish()?;
+        Ok(result)
+    }
+
+    /// Makes a record what its descriptions now say. A record that has none leaves a tombstone.
+    pub fn settle(&mut self, id: &RecordId, known: Option<Known>) -> Result<Status> {
+        let tx = self.snapshot.tx;
+        let (old, descriptions) = (tx.record(id)?, tx.descriptions(id)?);
+        let contributing = contributing(&descriptions);
+        let Some(current) = contributing.first() else {
+            return match old.filter(|old| old.state.is_live()) {
+                Some(old) => self.bury(old),
+                None => Ok(Status::Unchanged),
+            };
+        };
+        let known =
+            known.filter(|known| contributing.len() == 1 && known.content == current.content);
+        let (summary, conforms, index) = match known {
+            Some(known) => (known.summary, known.conforms, known.index),
+            None => {
+                let record = self.snapshot.merge(&contributing)?;
+                let index = Index::of(&record, &self.snapshot.rules.vocabulary);
+                (record.summary, record.assessment.conforms(), index)
+            }
+        };
+        let digest = contributing.iter().fold(0, |sum: u128, part| sum.wrapping_add(part.digest));
+        let status = match &old {
+            Some(old) if old.state.is_live() && old.digest == digest => Status::Unchanged,
+            Some(old) if old.state.is_live() => Status::Updated,
+            _ => Status::Created,
+        };
+        let unchanged = old.as_ref().filter(|_| status == Status::Unchanged);
+        let visibility = old.as_ref().and_then(|old| old.visibility);
+        let row = RecordRow {
+            id: id.clone(),
+            state: visibility.unwrap_or(if summary.hidden { State::Hidden } else { State::Public }),
+            visibility,
+            owner: old.as_ref().and_then(|old| old.owner.clone()),
+            key: summary.key,
+            subject: summary.subject,
+            kind: summary.kind,
+            title: summary.title,
+            profile: summary.profile,
+            conforms,
+            source: current.source.clone(),
+            digest,
+            version: old.as_ref().map_or(0, |old| old.version) + u32::from(unchanged.is_none()),
+            created: old.as_ref().map_or(&self.now, |old| &old.created).clone(),
+            modified: unchanged.map_or(&self.now, |old| &old.modified).clone(),
+        };
+        tx.put_record(&row)?;
+        if unchanged.is_none() {
+            tx.add_version(&row, Some(current.content), self.actor)?;
+            tx.add_audit(&row, status.name(), self.actor, &self.now)?;
+        }
+        self.reindex(old.as_ref(), &row, index)?;
+        Ok(status)
+    }
+
+    fn bury(&mut self, old: RecordRow) -> Result<Status> {
+        let tx = self.snapshot.tx;
+        // A tombstone is public, so that of a hidden record must not give its title away.
+        let title = old.title.clone().filter(|_| old.state == State::Public);
+        let (version, modified) = (old.version + 1, self.now.clone());
+        let row = RecordRow { state: State::Removed, title, version, modified, ..old.clone() };
+        tx.put_record(&row)?;
+        tx.add_version(&row, None, self.actor)?;
+        tx.add_audit(&row, "removed", self.actor, &self.now)?;
+        self.reindex(Some(&old), &row, Index::default())?;
+        Ok(Status::Updated)
+    }
+
+    fn reindex(
+        &mut self,
+        old: Option<&RecordRow>,
+        row: &RecordRow,
+        mut index: Index,
+    ) -> Result<()> {
+        let tx = self.snapshot.tx;
+        if old.is_some() {
+            for (role, target) in tx.stated_links(&row.id)? {
+                index.add_link(Reference { role, target, matching: Matching::Identifier });
+            }
+        }
+        if row.state != State::Public {
+            index = index.names_only();
+        }
+        let before = tx.replace_index(&row.id, &index, old.is_none())?;
+        let face = |row: &RecordRow| (row.state, row.subject.clone(), row.kind.clone());
+        if old.map(face) == Some(face(row)) {
+            self.names.extend(before.names.symmetric_difference(&index.names));
+        } else {
+            self.names.extend(before.names.union(&index.names));
+        }
+        for node in distinct(before.types.symmetric_difference(&index.types).map(|(node, _)| *node))
+        {
+            tx.mark_retyped(node)?;
+        }
+        self.graphs.extend(before.graphs.into_iter().chain(index.graphs).chain([graph_name(row)]));
+        Ok(())
+    }
+
+    /// Tells the projections of each graph that has changed, those whose links now lead elsewhere included.
+    fn finish(mut self) -> Result<()> {
+        let tx = self.snapshot.tx;
+        let mut touched = BTreeSet::new();
+        for key in distinct(self.names.iter().map(|(key, _)| *key)) {
+            touched.extend(tx.references_to(key)?.into_iter().map(|(record, _)| record));
+        }
+        for &(key, kind) in &self.names {
+            let (kinds, limit) = match kind {
+                NameKind::Key | NameKind::Alias => {
+                    (&[NameKind::Key, NameKind::Alias][..], MAX_NAMESAKES)
+                }
+                NameKind::Series => (&[NameKind::Series][..], u32::MAX),
+                _ => continue,
+            };
+            for &kind in kinds {
+                // Those that were few enough to be linked before this change are among the first.
+                let limit = limit.saturating_add(self.graphs.len() as u32);
+                touched.extend(tx.holder_ids(key, kind, limit)?);
+            }
+        }
+        self.graphs.extend(touched.iter().map(|id| format!("{MINTED}/records/{id}")));
+        Ok(tx.mark_changed(self.graphs)?)
+    }
+}

@@ -1,0 +1,223 @@
+//! Loading a batch of files.
+
+use anyhow::Result;
+use foldhash::{HashMap, HashSet};
+
+use super::batch::Batch;
+use super::change::Change;
+use super::store::Ready;
+use super::{Catalogue, Line, Options, Outcome, Snapshot};
+use crate::hash::hash;
+use crate::input::Input;
+use crate::ledger::Document;
+use crate::record::RecordId;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Load {
+    pub options: Options,
+    /// The name of the source. Without one, each file is its own.
+    pub source: Option<String>,
+    /// Whether to refuse the records that have a violation.
+    pub strict: bool,
+    pub dry_run: bool,
+    /// Whether to withdraw what the source described before and no longer does.
+    pub sync: bool,
+    pub actor: String,
+}
+
+/// What became of the records of one file.
+pub(crate) struct Loaded {
+    pub lines: Vec<Line>,
+    /// How many records an earlier state of the file described, and this one does not.
+    pub dropped: usize,
+}
+
+enum Prepared {
+    /// The same bytes have been read in the same way before.
+    Known(Loaded),
+    New {
+        document: Document,
+        packed: Vec<u8>,
+        records: Vec<Ready>,
+    },
+}
+
+/// The id under which a document's leftover triples are kept.
+pub(super) fn leftover_id(document: &Document, is_passing: bool) -> RecordId {
+    let content = if is_passing { document.hash } else { 0 };
+    RecordId::of_key(&format!("\n{}\n{}\n{content}", document.source, document.name))
+}
+
+impl Catalogue {
+    /// Reports each file once it is safe on disk. Returns how many descriptions `sync` withdrew, or `None` if it
+    /// held back because a file was unreadable.
+    pub fn load(
+        &self,
+        inputs: &[Input],
+        load: &Load,
+        mut report: impl FnMut(&Input, Outcome<Loaded>) -> Result<()>,
+    ) -> Result<Option<usize>> {
+        let batch = Batch::new(self, inputs, &load.options)?;
+        let mut described = HashMap::<String, HashSet<(String, RecordId)>>::default();
+        described.extend(load.source.clone().map(|source| (source, HashSet::default())));
+        let mut is_whole = true;
+        let consume = |inputs: &[Input], prepared: Vec<Outcome<Prepared>>| {
+            for (input, outcome) in inputs.iter().zip(self.store(prepared, load)?) {
+                is_whole &= !matches!(outcome, Outcome::Unreadable(_));
+                if let (Outcome::Read(loaded), true) = (&outcome, load.sync) {
+                    let records = loaded
+                        .lines
+                        .iter()
+                        .map(|line| (input.canonical_name.clone(), line.id.clone()));
+                    described.entry(load.source_of(input)).or_default().extend(records);
+                }
+                report(input, outcome)?;
+            }
+            Ok(())
+        };
+        batch.run(|input| batch.prepare(input, load), consume)?;
+        self.apply(load, |change| {
+            let mut withdrawn = 0;
+            for (source, kept) in described.iter().filter(|_| load.sync && is_whole) {
+                for old in change.snapshot.tx.descriptions_from(source)? {
+                    if !kept.contains(&(old.name.clone(), old.record.clone())) {
+                        // A record that has only moved to another file is still described.
+                        change.withdraw(&old)?;
+                        let descriptions = change.snapshot.tx.descriptions(&old.record)?;
+                        let is_leftover = change
+                            .snapshot
+                            .tx
+                            .record(&old.record)?
+                            .is_some_and(|row| row.is_leftover());
+                        withdrawn += usize::from(
+                            !is_leftover
+                                && descriptions.iter().all(|other| other.source != *source),
+                        );
+                    }
+                }
+            }
+            change.reassess_watchers()?;
+            Ok(is_whole.then_some(withdrawn))
+        })
+    }
+
+    fn apply<T>(&self, load: &Load, work: impl FnOnce(&mut Change<'_>) -> Result<T>) -> Result<T> {
+        if !load.dry_run {
+            return self.write(&load.actor, work);
+        }
+        self.ledger.rehearse(|tx| {
+            self.with_snapshot(tx, |snapshot| Change::run(snapshot, &load.actor, work))
+        })
+    }
+
+    fn store(&self, prepared: Vec<Outcome<Prepared>>, load: &Load) -> Result<Vec<Outcome<Loaded>>> {
+        self.apply(load, |change| {
+            let mut store = |prepared| match prepared {
+                Prepared::Known(loaded) => Ok(loaded),
+                Prepared::New { document, packed, records } => {
+                    change.add_document(document, &packed, records, load)
+                }
+            };
+            prepared.into_iter().map(|outcome| outcome.try_map(&mut store)).collect()
+        })
+    }
+}
+
+impl Load {
+    fn source_of(&self, input: &Input) -> String {
+        self.source.as_ref().unwrap_or(&input.canonical_name).clone()
+    }
+}
+
+impl Batch<'_> {
+    fn prepare(&self, input: &Input, load: &Load) -> Result<Outcome<Prepared>> {
+        let bytes = match input.bytes() {
+            Ok(bytes) => bytes,
+            Err(error) => return Ok(Outcome::fault(input, error)),
+        };
+        let mut document = Document {
+            source: load.source_of(input),
+            name: input.canonical_name.clone(),
+            file_name: input.file_name().to_owned(),
+            hash: hash([&bytes]),
+            options: serde_json::to_string(&load.options)?,
+            rules: self.rules.digest,
+            format: String::new(),
+            descriptions: 0,
+            loaded: String::new(),
+        };
+        if let Some(loaded) =
+            self.catalogue.read(|snapshot| snapshot.known(&document, load.strict))?
+        {
+            return Ok(Outcome::Read(Prepared::Known(loaded)));
+        }
+        let leftover = leftover_id(&document, input.is_passing() && !load.sync);
+        let options =
+            load.options.for_file(&self.rules, &self.base, input.file_name(), &leftover)?;
+        Ok(
+            match self
+                .read(&bytes, options, |draft, watches| Ready::new(draft, watches, &self.rules))?
+            {
+                Err(error) => Outcome::fault(input, error),
+                Ok(reading) => {
+                    (document.format, document.descriptions) =
+                        (reading.format, reading.records.len() as u32);
+                    Outcome::Read(Prepared::New {
+                        document,
+                        packed: Document::pack(&bytes),
+                        records: reading.records,
+                    })
+                }
+            },
+        )
+    }
+}
+
+impl Snapshot<'_> {
+    /// What a file gives, if all of that stands already.
+    fn known(self, new: &Document, strict: bool) -> Result<Option<Loaded>> {
+        let is_same = |old: &Document| {
+            (old.hash, &old.options, old.rules) == (new.hash, &new.options, new.rules)
+        };
+        let Some((id, old)) =
+            self.tx.latest_document(&new.source, &new.name)?.filter(|(_, old)| is_same(old))
+        else {
+            return Ok(None);
+        };
+        let all = self.tx.descriptions_in_file(&new.source, &new.name)?;
+        let own: Vec<_> = all.iter().filter(|description| description.document == id).collect();
+        if own.len() != old.descriptions as usize {
+            return Ok(None);
+        }
+        let lines = own.iter().map(|description| Line::unchanged(self, description, strict));
+        Ok(Some(Loaded { lines: lines.collect::<Result<_>>()?, dropped: all.len() - own.len() }))
+    }
+}
+
+impl Change<'_> {
+    fn add_document(
+        &mut self,
+        mut document: Document,
+        packed: &[u8],
+        records: Vec<Ready>,
+        load: &Load,
+    ) -> Result<Loaded> {
+        let (tx, strict) = (self.snapshot.tx, load.strict);
+        document.loaded.clone_from(&self.now);
+        let ids: HashSet<_> = records.iter().map(|ready| ready.id.clone()).collect();
+        let mut dropped = tx.descriptions_in_file(&document.source, &document.name)?;
+        dropped.retain(|old| !ids.contains(&old.record));
+        // Leftover triples are no record, so they go with the state of the file that held them.
+        let leftover = leftover_id(&document, false);
+        if let Some(place) = dropped.iter().position(|old| old.record == leftover) {
+            self.withdraw(&dropped.swap_remove(place))?;
+        }
+        let is_wanted = !strict || records.iter().any(Ready::conforms);
+        let id = if is_wanted { tx.put_document(&document, packed)? } else { 0 };
+        let lines = records
+            .into_iter()
+            .zip(0..)
+            .map(|(ready, position)| self.describe((id, &document), position, ready, strict));
+        Ok(Loaded { lines: lines.collect::<Result<_>>()?, dropped: dropped.len() })
+    }
+}

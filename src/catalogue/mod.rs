@@ -1,0 +1,157 @@
+//! The catalogue: the ledger together with the rules. The command line and HTTP call nothing below it but `write`.
+
+mod batch;
+mod change;
+mod export;
+mod feed;
+mod linking;
+mod load;
+mod profiles;
+mod refresh;
+mod resolve;
+mod resource;
+mod store;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use anyhow::{Context, Result};
+pub(crate) use batch::{Checked, Options, Outcome};
+use change::Change;
+pub(crate) use export::Export;
+pub(crate) use linking::{Direction, Step};
+pub(crate) use load::{Load, Loaded};
+pub(crate) use resource::{Audience, Resource};
+pub(crate) use store::{Line, Status};
+
+use crate::assets::Assets;
+use crate::ledger::{Ledger, Tx};
+use crate::record::{BaseUrl, Rules};
+
+const BASE_URL: &str = "base-url";
+/// Present once someone has set the base URL, which then no longer follows the server's address.
+const BASE_URL_CHOSEN: &str = "base-url-chosen";
+/// Changes whenever a profile is added, so that other processes notice.
+const PROFILES_STAMP: &str = "profiles";
+
+/// A request that the catalogue turns down, as opposed to one that it fails at.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Refusal {
+    #[error("{0}")]
+    NotFound(String),
+    #[error("{0}")]
+    Invalid(String),
+}
+
+/// What the operator has set, besides the data directory.
+#[derive(Clone, Debug)]
+pub(crate) struct Config {
+    pub assets: Arc<Assets>,
+    /// From a source format to the profile of its records.
+    pub default_profiles: BTreeMap<String, String>,
+}
+
+pub(crate) struct Catalogue {
+    ledger: Ledger,
+    config: Config,
+    rules: Mutex<Option<(Option<String>, Arc<Rules>)>>,
+}
+
+/// The catalogue as it stands at one moment.
+#[derive(Clone, Copy)]
+pub(crate) struct Snapshot<'a> {
+    pub tx: &'a Tx<'a>,
+    pub rules: &'a Rules,
+    pub base: &'a BaseUrl,
+}
+
+impl Catalogue {
+    /// Opens the catalogue in `data`, or starts one there.
+    pub fn open(data: &Path, config: Config) -> Result<Self> {
+        std::fs::create_dir_all(data)
+            .with_context(|| format!("cannot create the data directory {}", data.display()))?;
+        let ledger = Ledger::open(data)
+            .with_context(|| format!("cannot open the catalogue in {}", data.display()))?;
+        Ok(Self { ledger, config, rules: Mutex::default() })
+    }
+
+    /// An empty catalogue that leaves nothing on disk.
+    pub fn in_memory(config: Config) -> Result<Self> {
+        Ok(Self { ledger: Ledger::in_memory()?, config, rules: Mutex::default() })
+    }
+
+    /// An empty catalogue in memory with this one's rules and base URL.
+    pub fn scratch(&self) -> Result<Self> {
+        let (rules, base) = self.setup()?;
+        let scratch =
+            Self { rules: Some((None, rules)).into(), ..Self::in_memory(self.config.clone())? };
+        scratch.set_base_url(&base)?;
+        Ok(scratch)
+    }
+
+    pub fn read<T>(&self, work: impl FnOnce(Snapshot<'_>) -> Result<T>) -> Result<T> {
+        self.ledger.read(|tx| self.with_snapshot(tx, work))
+    }
+
+    /// Does all of `work` or none, in the name of `actor`. Once this returns, the change is on disk.
+    fn write<T>(&self, actor: &str, work: impl FnOnce(&mut Change<'_>) -> Result<T>) -> Result<T> {
+        self.ledger
+            .write(|tx| self.with_snapshot(tx, |snapshot| Change::run(snapshot, actor, work)))
+    }
+
+    fn with_snapshot<T>(
+        &self,
+        tx: &Tx<'_>,
+        work: impl FnOnce(Snapshot<'_>) -> Result<T>,
+    ) -> Result<T> {
+        work(Snapshot { tx, rules: &*self.rules_at(tx)?, base: &base_url(tx)? })
+    }
+
+    /// The present rules and base URL.
+    pub fn setup(&self) -> Result<(Arc<Rules>, BaseUrl)> {
+        self.ledger.read(|tx| Ok((self.rules_at(tx)?, base_url(tx)?)))
+    }
+
+    fn rules_at(&self, tx: &Tx<'_>) -> Result<Arc<Rules>> {
+        let stamp = tx.setting(PROFILES_STAMP)?;
+        let mut cached = self.rules.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, rules)) = cached.as_ref().filter(|(known, _)| *known == stamp) {
+            return Ok(Arc::clone(rules));
+        }
+        let Config { assets, default_profiles } = self.config.clone();
+        let rules = Arc::new(Rules::new(assets, tx.profiles()?, default_profiles)?);
+        *cached = Some((stamp, Arc::clone(&rules)));
+        Ok(rules)
+    }
+
+    pub fn set_base_url(&self, base: &BaseUrl) -> Result<()> {
+        let is_set = |tx: &Tx<'_>| {
+            anyhow::Ok(tx.setting(BASE_URL_CHOSEN)?.is_some() && base_url(tx)? == *base)
+        };
+        if self.ledger.read(is_set)? {
+            return Ok(());
+        }
+        self.ledger.write(|tx| {
+            tx.set_setting(BASE_URL, base.as_str())?;
+            Ok(tx.set_setting(BASE_URL_CHOSEN, "true")?)
+        })
+    }
+
+    /// Makes a server's address the base URL, unless someone has set that.
+    pub fn follow_address(&self, address: &BaseUrl) -> Result<()> {
+        self.ledger.write(|tx| match tx.setting(BASE_URL_CHOSEN)? {
+            Some(_) => Ok(()),
+            None => Ok(tx.set_setting(BASE_URL, address.as_str())?),
+        })
+    }
+}
+
+fn base_url(tx: &Tx<'_>) -> Result<BaseUrl> {
+    Ok(tx.setting(BASE_URL)?.map(|url| url.parse()).transpose()?.unwrap_or_default())
+}
+
+/// The present time as the ledger writes it.
+fn now() -> String {
+    format!("{:.0}", jiff::Timestamp::now())
+}

@@ -1,0 +1,52 @@
+//! Adding a profile at run time.
+
+use anyhow::{Result, ensure};
+
+use super::{Catalogue, PROFILES_STAMP, Refusal};
+use crate::hash::hash;
+use crate::input::Input;
+use crate::ontology::read_turtle;
+use crate::profile::{Profile, gcube, with_name};
+use crate::rdf::Statements;
+use crate::read::{self, Document};
+use crate::write::{Syntax, document};
+
+impl Catalogue {
+    /// Adds SHACL shapes or a gCube metadata profile, under `name` if one is chosen.
+    pub fn add_profile(&self, input: &Input, name: Option<&str>) -> Result<Profile> {
+        let invalid = |message: String| anyhow::Error::from(Refusal::Invalid(message));
+        let (rules, base) = self.setup()?;
+        let bytes = input.bytes().map_err(|error| invalid(error.in_file(&input.name)))?;
+        let read = read::read(&bytes, "https://w3id.org/fairweave/shapes/");
+        let fallback = input.file_name().split('.').next().unwrap_or_default();
+        let (name, turtle) =
+            match read.map_err(|error| invalid(error.in_file(&input.name)))?.document {
+                Document::Tree(tree) => gcube::compile(&tree, name, fallback)
+                    .map_err(|error| invalid(format!("{}: {error}", input.name)))?,
+                Document::Rdf(shapes) => {
+                    let (name, statements) = with_name(shapes.into_statements(), name, fallback);
+                    // Turtle is tried as it was written first, so that a fault is told with its own line.
+                    let text = String::from_utf8_lossy(&bytes);
+                    if read_turtle(&input.name, &text, &mut Statements::default()).is_ok() {
+                        rules
+                            .profiles
+                            .compile(&name, &input.name, &text)
+                            .map_err(|error| invalid(error.to_string()))?;
+                    }
+                    (name, String::from_utf8(document(&statements, Syntax::Turtle, &base)?)?)
+                }
+            };
+        let taken = format!("{name} is a built-in profile; give yours another name with --name");
+        ensure!(!rules.profiles.is_built_in(&name), Refusal::Invalid(taken));
+        let profile = rules
+            .profiles
+            .compile(&name, &input.name, &turtle)
+            .map_err(|error| invalid(error.to_string()))?;
+        self.ledger.write(|tx| {
+            tx.put_profile(&name, &turtle, &super::now())?;
+            let stamp = hash(tx.profiles()?.into_iter().flat_map(|(name, turtle)| [name, turtle]));
+            anyhow::Ok(tx.set_setting(PROFILES_STAMP, &stamp.to_string())?)
+        })?;
+        Ok(profile)
+    }
+}

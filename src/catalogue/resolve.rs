@@ -1,0 +1,199 @@
+//! Finding a record by any of its names, and following links to their targets.
+
+use anyhow::Result;
+
+use super::{Audience, Refusal, Snapshot};
+use crate::ledger::RecordRow;
+use crate::record::{Key, Link, Matching, NameKind, Record, RecordId, Reference, Role, Target};
+use crate::value::identifier;
+use crate::value::text::quote;
+
+/// An identifier that more records share, such as "n/a", identifies none of them.
+pub(super) const MAX_NAMESAKES: u32 = 20;
+/// How many holders of one name are looked at.
+const MAX_HOLDERS: u32 = 200;
+
+fn target(row: RecordRow, matched_by_name: bool) -> Target {
+    Target { id: row.id, subject: row.subject, kind: row.kind, title: row.title, matched_by_name }
+}
+
+impl<'a> Snapshot<'a> {
+    /// The record that has `name` as its id, URI, key or alias, in any spelling. It may be a tombstone.
+    pub fn find(self, name: &str, audience: Audience) -> Result<Option<RecordRow>> {
+        let name = name.trim();
+        let name = self.base.internal(name).unwrap_or_else(|| name.to_owned());
+        let by_id = |id: Option<RecordId>| {
+            let row = id.map(|id| self.tx.record(&id)).transpose()?.flatten();
+            anyhow::Ok(row.filter(|row| !row.is_leftover() && audience.may_know_of(row)))
+        };
+        if let Some(row) = by_id(name.parse().ok().or_else(|| RecordId::of_uri(&name)))? {
+            return Ok(Some(row));
+        }
+        match self.holder(&name, audience == Audience::Public, usize::MAX, |_| true)? {
+            Some(row) => Ok(Some(row)),
+            None => by_id(Some(RecordId::of_key(&identifier::normalise(&name)))),
+        }
+    }
+
+    /// Like [`Self::find`], but a record that is absent or removed is an error.
+    pub fn require(self, name: &str, audience: Audience) -> Result<RecordRow> {
+        let name_quoted = quote(name);
+        let message = match self.find(name, audience)? {
+            Some(row) if row.state.is_live() => return Ok(row),
+            Some(row) => format!("the record {name_quoted} was removed on {}", row.modified),
+            None => format!(
+                "no record has the identifier {name_quoted}; `fairweave list` shows the ids"
+            ),
+        };
+        Err(Refusal::NotFound(message).into())
+    }
+
+    /// The holder of the key comes first, then the lowest id with that alias, then a record with that part,
+    /// if no more than `max_sharers` have it.
+    fn holder(
+        self,
+        identifier: &str,
+        only_public: bool,
+        max_sharers: usize,
+        fits: impl Fn(&RecordRow) -> bool,
+    ) -> Result<Option<RecordRow>> {
+        let key = Key::of_identifier(identifier);
+        for kind in self.tx.name_kinds(key)? {
+            let mut rows = self.tx.holders(key, kind, only_public, MAX_HOLDERS)?;
+            rows.retain(&fits);
+            let exact =
+                rows.iter().position(|row| row.subject == identifier || row.key == identifier);
+            if !rows.is_empty() && (kind != NameKind::Part || rows.len() <= max_sharers) {
+                return Ok(Some(rows.swap_remove(exact.unwrap_or(0))));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The public record, other than `from`, that a link leads to.
+    pub(super) fn resolve(
+        self,
+        from: &RecordId,
+        role: &Role,
+        reference: &Reference,
+    ) -> Result<Option<Target>> {
+        let is_right_kind =
+            |row: &RecordRow| role.target_kinds.is_empty() || role.target_kinds.contains(&row.kind);
+        let fits = |row: &RecordRow| {
+            row.id != *from && (reference.matching != Matching::IfRecord || is_right_kind(row))
+        };
+        if let Some(row) = self.holder(&reference.target, true, 1, fits)? {
+            return Ok(Some(target(row, false)));
+        }
+        if reference.matching != Matching::IdentifierOrName {
+            return Ok(None);
+        }
+        let mut rows = self.tx.holders(
+            Key::of_title(&reference.target),
+            NameKind::Title,
+            true,
+            MAX_HOLDERS,
+        )?;
+        rows.retain(|row| row.id != *from && is_right_kind(row));
+        Ok(rows.pop().filter(|_| rows.is_empty()).map(|row| target(row, true)))
+    }
+
+    /// What a reference of the record `from` comes to. `None` if it turns out to be no link.
+    pub(super) fn link(
+        self,
+        from: &RecordId,
+        reference: Reference,
+        origin: Option<usize>,
+    ) -> Result<Option<Link<'a>>> {
+        let Some(role) = self.rules.vocabulary.role(&reference.role) else { return Ok(None) };
+        let target = self.resolve(from, role, &reference)?;
+        if target.is_none() {
+            let key = Key::of_identifier(&reference.target);
+            if reference.matching == Matching::IfRecord || self.tx.has_name(from, key)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Link { role, written: reference.target, target, origin, incoming: false }))
+    }
+
+    /// The links that a record, a curator or the catalogue states from it.
+    pub(super) fn outgoing(self, row: &RecordRow, record: &Record) -> Result<Vec<Link<'a>>> {
+        let own = record.references(&self.rules.vocabulary).into_iter();
+        let stated = self.tx.stated_links(&row.id)?.into_iter();
+        let stated = stated.map(|(role, target)| {
+            (Reference { role, target, matching: Matching::Identifier }, None)
+        });
+        let mut links = Vec::new();
+        for (reference, origin) in own.map(|(at, reference)| (reference, Some(at))).chain(stated) {
+            links.extend(self.link(&row.id, reference, origin)?);
+        }
+        links.extend(self.kin(row)?.into_iter().filter(|link| !link.incoming));
+        Ok(links)
+    }
+
+    /// The links that public records state to this one, in the inverse role.
+    pub(super) fn incoming(self, row: &RecordRow) -> Result<Vec<Link<'a>>> {
+        let vocabulary = &self.rules.vocabulary;
+        let mut references = Vec::new();
+        for (key, _) in self.tx.names_of(&row.id)? {
+            references.extend(self.tx.references_to(key)?);
+        }
+        let mut links = Vec::new();
+        for (from, reference) in crate::record::distinct(references) {
+            let Some(role) = vocabulary.role(&reference.role) else { continue };
+            if let Some(found) =
+                self.resolve(&from, role, &reference)?.filter(|found| found.id == row.id)
+            {
+                let target = self.tx.record(&from)?.map(|from| target(from, found.matched_by_name));
+                let (role, written) = (vocabulary.inverse(role), reference.target);
+                links.push(Link { role, written, target, origin: None, incoming: true });
+            }
+        }
+        links.sort_by_cached_key(|link| {
+            (link.role.name.clone(), link.target.as_ref().map(|from| from.id.clone()))
+        });
+        links.extend(self.kin(row)?.into_iter().filter(|link| link.incoming));
+        Ok(links)
+    }
+
+    /// The records that share an identifier with this one, and its neighbours among its revisions.
+    fn kin(self, row: &RecordRow) -> Result<Vec<Link<'a>>> {
+        let mut kin = Vec::new();
+        for (key, kind) in self.tx.names_of(&row.id)? {
+            let holders = |kind, limit| self.tx.holders(key, kind, true, limit);
+            if matches!(kind, NameKind::Key | NameKind::Alias)
+                && self.tx.is_shared_name(key, &row.id)?
+            {
+                let mut namesakes = holders(NameKind::Key, MAX_NAMESAKES + 1)?;
+                namesakes.extend(holders(NameKind::Alias, MAX_NAMESAKES + 1)?);
+                if namesakes.len() <= MAX_NAMESAKES as usize {
+                    kin.extend(namesakes.into_iter().map(|other| ("possiblySameAs", other, false)));
+                }
+            } else if kind == NameKind::Series {
+                let order = |row: &RecordRow| (revision(&row.key), row.id.clone());
+                let (earlier, later): (Vec<_>, Vec<_>) = holders(kind, u32::MAX)?
+                    .into_iter()
+                    .partition(|other| order(other) <= order(row));
+                let previous =
+                    earlier.into_iter().filter(|other| other.id != row.id).max_by_key(order);
+                kin.extend(previous.map(|other| ("previousVersion", other, false)));
+                kin.extend(
+                    later.into_iter().min_by_key(order).map(|other| ("nextVersion", other, true)),
+                );
+            }
+        }
+        kin.retain(|(_, other, _)| other.id != row.id);
+        kin.sort_by(|a, b| (a.0, &a.1.id).cmp(&(b.0, &b.1.id)));
+        kin.dedup_by(|a, b| (a.0, &a.1.id) == (b.0, &b.1.id));
+        let link = |(role, other, incoming): (&str, RecordRow, bool)| {
+            let (role, written) = (self.rules.vocabulary.role(role)?, other.id.uri());
+            Some(Link { role, written, target: Some(target(other, false)), origin: None, incoming })
+        };
+        Ok(kin.into_iter().filter_map(link).collect())
+    }
+}
+
+/// The numbers in a key, which put the revisions of one series in order.
+fn revision(key: &str) -> Vec<u64> {
+    key.split(|c: char| !c.is_ascii_digit()).filter_map(|number| number.parse().ok()).collect()
+}

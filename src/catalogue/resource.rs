@@ -1,0 +1,212 @@
+//! A record as it is read: its descriptions merged, its private parts withheld, its links resolved.
+
+use anyhow::{Context, Result};
+use foldhash::HashMap;
+
+use super::Snapshot;
+use super::change::{contributing, graph_name};
+use crate::finding::{Finding, Severity};
+use crate::ledger::{ContentId, Description, RecordRow, State};
+use crate::rdf::vocab::iri;
+use crate::rdf::{Names, Statements};
+use crate::record::{
+    Link, Party, Record, RecordId, View, add_automatic, add_entailments, add_links,
+};
+use crate::value::text::{counted, quote};
+
+/// Whom a record is read for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Audience {
+    Public,
+    /// Someone who may see hidden records and private fields.
+    Trusted,
+}
+
+impl Audience {
+    /// Whether the record, or its tombstone, may be shown.
+    pub fn may_know_of(self, row: &RecordRow) -> bool {
+        self == Self::Trusted || row.state != State::Hidden
+    }
+}
+
+pub(crate) struct Resource<'a> {
+    pub row: RecordRow,
+    pub record: Record,
+    pub links: Vec<Link<'a>>,
+    snapshot: Snapshot<'a>,
+}
+
+impl<'a> Snapshot<'a> {
+    /// A live record with the links from both ends.
+    pub fn resource(self, row: RecordRow, audience: Audience) -> Result<Resource<'a>> {
+        let mut resource = self.own_resource(row, audience)?;
+        resource.links.extend(self.incoming(&resource.row)?);
+        Ok(resource)
+    }
+
+    /// A live record with its own links alone.
+    pub fn own_resource(self, row: RecordRow, audience: Audience) -> Result<Resource<'a>> {
+        let descriptions = self.tx.descriptions(&row.id)?;
+        let mut record = self.merge(&contributing(&descriptions))?;
+        if audience == Audience::Trusted {
+            record.assessment.notes.extend(rivalry(&descriptions));
+        }
+        self.complete(row, record, audience)
+    }
+
+    /// A record as one of its contents gives it, whether or not that is the current one.
+    pub fn resource_from(self, content: ContentId, audience: Audience) -> Result<Resource<'a>> {
+        let record = self.tx.content(content)?;
+        let row = self.tx.record(&record.id)?.context("a content has no record")?;
+        let row = RecordRow { conforms: record.assessment.conforms(), ..row };
+        self.complete(row, record, audience)
+    }
+
+    fn complete(
+        self,
+        row: RecordRow,
+        mut record: Record,
+        audience: Audience,
+    ) -> Result<Resource<'a>> {
+        if audience == Audience::Public {
+            record.withhold_private();
+        }
+        add_automatic(&mut record, &row.created, &row.modified);
+        let links = self.outgoing(&row, &record)?;
+        Ok(Resource { row, record, links, snapshot: self })
+    }
+
+    /// A record's line in a list.
+    pub fn entry(self, row: &RecordRow) -> serde_json::Value {
+        let RecordRow { id, kind, title, profile, conforms, state, version, modified, .. } = row;
+        serde_json::json!({
+            "id": id, "uri": self.base.publish(&id.uri()), "kind": kind, "title": title, "profile": profile,
+            "conforms": conforms, "visibility": state, "version": version, "modified": modified,
+        })
+    }
+
+    /// The first description, with what the others add.
+    pub(super) fn merge(self, descriptions: &[&Description]) -> Result<Record> {
+        let (first, others) =
+            descriptions.split_first().context("the record has no description")?;
+        let mut merged = self.tx.content(first.content)?;
+        let own = plain_values(&merged);
+        for description in others {
+            let other = self.tx.content(description.content)?;
+            merged.assessment.notes.extend(conflicts(&own, &other, [first, description]));
+            merged.assessment.notes.extend(other.assessment.all());
+            merged.summary.title = merged.summary.title.or(other.summary.title);
+            for statement in other.statements.all() {
+                merged.statements.import(statement, &other.statements.terms);
+            }
+        }
+        merged.assessment.notes = crate::record::distinct(merged.assessment.notes);
+        Ok(merged)
+    }
+
+    /// The person or organisation that has `iri`, if a public record describes them.
+    fn party(self, iri: &str) -> Result<Option<Party>> {
+        let Some(row) =
+            self.tx.record(&RecordId::of_key(iri))?.filter(|row| row.state == State::Public)
+        else {
+            return Ok(None);
+        };
+        let mut record = self.merge(&contributing(&self.tx.descriptions(&row.id)?))?;
+        record.withhold_private();
+        Ok(Party::described(record.facts(&self.rules.vocabulary)))
+    }
+}
+
+/// The warning that a record has several descriptions, of which only one counts.
+pub(super) fn rivalry(descriptions: &[Description]) -> Option<Finding> {
+    let (current, others) = descriptions.split_first()?;
+    let mut rivals = others
+        .iter()
+        .filter(|other| other.digest != current.digest && !(other.shared && current.shared));
+    let rival = rivals.next()?;
+    let more = Some(rivals.count())
+        .filter(|&more| more > 0)
+        .map(|more| format!(" and {}", counted(more, "other")));
+    let message = format!(
+        "Several sources describe this record differently. The description from {} is current; that from {}{} is \
+         kept in reserve. If they are different resources, give each an identifier of its own.",
+        current.origin(),
+        rival.origin(),
+        more.unwrap_or_default()
+    );
+    // Sources are paths on the operator's machine.
+    Some(Finding { private: true, ..Finding::new(Severity::Warning, message, 0) })
+}
+
+/// The record's own literals, by property and language.
+fn plain_values(record: &Record) -> HashMap<(String, Option<String>), Vec<String>> {
+    let (mut values, terms) = (HashMap::<_, Vec<_>>::default(), &record.statements.terms);
+    for s in record
+        .statements
+        .about(record.root)
+        .filter(|s| s.is_asserted() && terms.is_literal(s.object))
+    {
+        let key =
+            (terms.lexical(s.predicate).to_owned(), terms.language(s.object).map(str::to_owned));
+        values.entry(key).or_default().push(terms.lexical(s.object).trim().to_owned());
+    }
+    values
+}
+
+fn conflicts(
+    own: &HashMap<(String, Option<String>), Vec<String>>,
+    other: &Record,
+    [first, second]: [&Description; 2],
+) -> Vec<Finding> {
+    let mut theirs: Vec<_> = plain_values(other).into_iter().collect();
+    theirs.sort();
+    let conflict = |(key, theirs): ((String, Option<String>), Vec<String>)| {
+        let ours = own.get(&key).filter(|ours| theirs.iter().all(|value| !ours.contains(value)))?;
+        let message = format!(
+            "Sources disagree on {}: {} has {} and {} has {}. Both are kept; correct one of them.",
+            Names::default().iri(&key.0),
+            first.origin(),
+            quote(ours.first()?),
+            second.origin(),
+            quote(theirs.first()?)
+        );
+        Some(Finding { private: true, ..Finding::new(Severity::Warning, message, 0) })
+    };
+    theirs.into_iter().filter_map(conflict).collect()
+}
+
+impl Resource<'_> {
+    pub fn view(&self) -> View {
+        let Snapshot { rules, base, .. } = self.snapshot;
+        // A party that cannot be read is shown by its IRI.
+        let parties = |iri: &str| self.snapshot.party(iri).ok().flatten();
+        View::new(&self.record, self.row.conforms, &self.links, &parties, rules, base)
+    }
+
+    pub fn graph_name(&self) -> String {
+        graph_name(&self.row)
+    }
+
+    /// The record's statements, with the derived layer added to the normalised one.
+    pub fn into_graph(self) -> Statements {
+        let Self { row, mut record, links, snapshot } = self;
+        let vocabulary = &snapshot.rules.vocabulary;
+        add_links(&mut record, &links, vocabulary);
+        let Record { mut statements, root, .. } = record;
+        if !row.is_leftover() {
+            let terms = &mut statements.terms;
+            let mut facts = vec![
+                (iri!(fw:profile), terms.text(&row.profile)),
+                (iri!(fw:conforms), terms.typed(&row.conforms.to_string(), iri!(xsd:boolean))),
+            ];
+            facts.extend(
+                (row.subject != row.id.uri()).then(|| (iri!(fw:record), terms.iri(&row.id.uri()))),
+            );
+            for (property, value) in facts {
+                statements.add_normalised(root, property, value, None);
+            }
+        }
+        add_entailments(&mut statements, root, vocabulary);
+        statements
+    }
+}

@@ -1,0 +1,206 @@
+//! Storing what one file says: which description becomes current, and what counts as unchanged.
+
+use anyhow::Result;
+use serde::Serialize;
+
+use super::Snapshot;
+use super::change::{Change, Known};
+use super::resource::rivalry;
+use crate::finding::{Finding, conforms};
+use crate::ledger::{Content, ContentId, Description, Document, DocumentId};
+use crate::record::{Draft, FindingView, Index, Key, RecordId, Rules, Summary, Watch};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Status {
+    Created,
+    Updated,
+    Unchanged,
+    Refused,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Created => "created",
+            Self::Updated => "updated",
+            Self::Unchanged => "unchanged",
+            Self::Refused => "refused",
+        }
+    }
+}
+
+/// What became of one record of a file.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Line {
+    pub id: RecordId,
+    pub uri: String,
+    pub status: Status,
+    pub profile: String,
+    pub conforms: bool,
+    pub findings: Vec<FindingView>,
+    /// Empty for the triples of a dump that hang from no record.
+    pub kind: String,
+    pub title: Option<String>,
+    /// `None` if it was refused.
+    #[serde(skip)]
+    pub content: Option<ContentId>,
+}
+
+impl Line {
+    fn new(snapshot: Snapshot<'_>, id: &RecordId, summary: &Summary, findings: &[Finding]) -> Self {
+        Self {
+            id: id.clone(),
+            uri: snapshot.base.publish(&id.uri()).into_owned(),
+            status: Status::Refused,
+            profile: summary.profile.clone(),
+            conforms: conforms(findings),
+            findings: FindingView::list(findings, snapshot.base),
+            kind: summary.kind.clone(),
+            title: summary.title.clone(),
+            content: None,
+        }
+    }
+
+    /// The line of a description that stands as it is.
+    pub(super) fn unchanged(
+        snapshot: Snapshot<'_>,
+        description: &Description,
+        strict: bool,
+    ) -> Result<Self> {
+        let (summary, assessment) = snapshot.tx.content_head(description.content)?;
+        let line = Self::new(snapshot, &description.record, &summary, &assessment.all());
+        if strict && !line.conforms {
+            return Ok(line);
+        }
+        line.stored(snapshot, Status::Unchanged, description.content)
+    }
+
+    fn stored(
+        mut self,
+        snapshot: Snapshot<'_>,
+        status: Status,
+        content: ContentId,
+    ) -> Result<Self> {
+        if status != Status::Created {
+            let warning = rivalry(&snapshot.tx.descriptions(&self.id)?);
+            self.findings.extend(FindingView::list(warning.as_slice(), snapshot.base));
+        }
+        Ok(Self { status, content: Some(content), ..self })
+    }
+
+    pub fn is_leftover(&self) -> bool {
+        self.kind.is_empty()
+    }
+}
+
+/// A record with all that can be worked out before the transaction.
+pub(super) struct Ready {
+    pub id: RecordId,
+    digest: u128,
+    summary: Summary,
+    findings: Vec<Finding>,
+    content: Content,
+    index: Index,
+    watched: Vec<Key>,
+}
+
+impl Ready {
+    pub fn new(Draft { record, digest, .. }: Draft, watches: Vec<Watch>, rules: &Rules) -> Self {
+        Self {
+            digest,
+            findings: record.assessment.all(),
+            watched: watches.iter().map(|(node, _)| *node).collect(),
+            content: Content::new(&record, watches),
+            index: Index::of(&record, &rules.vocabulary),
+            id: record.id,
+            summary: record.summary,
+        }
+    }
+
+    pub fn conforms(&self) -> bool {
+        conforms(&self.findings)
+    }
+
+    pub fn is_leftover(&self) -> bool {
+        self.summary.kind.is_empty()
+    }
+}
+
+impl Change<'_> {
+    /// Stores a record of `document`, unless it is to be `strict` and the record has a violation.
+    pub fn describe(
+        &mut self,
+        (document_id, document): (DocumentId, &Document),
+        position: u32,
+        ready: Ready,
+        strict: bool,
+    ) -> Result<Line> {
+        let (snapshot, tx) = (self.snapshot, self.snapshot.tx);
+        let line = Line::new(snapshot, &ready.id, &ready.summary, &ready.findings);
+        if strict && !line.conforms {
+            return Ok(line);
+        }
+        let all = tx.descriptions(&ready.id)?;
+        let is_own =
+            |old: &&Description| old.source == document.source && old.name == document.name;
+        if let Some(own) = all.iter().find(is_own).filter(|own| own.digest == ready.digest) {
+            let description = Description { document: document_id, position, ..own.clone() };
+            self.recompute(&description, ready)?;
+            return line.stored(snapshot, Status::Unchanged, own.content);
+        }
+        let content = tx.add_content(&ready.id, document_id, document.rules, &ready.content)?;
+        tx.put_description(&Description {
+            record: ready.id.clone(),
+            source: document.source.clone(),
+            name: document.name.clone(),
+            document: document_id,
+            position,
+            content,
+            digest: ready.digest,
+            shared: ready.summary.shared,
+            rank: rank(&all, &document.source, ready.digest),
+        })?;
+        let status = self.settle_ready(content, ready)?;
+        line.stored(snapshot, status, content)
+    }
+
+    /// Puts another reading of the same assertions in place of a description's. Returns whether the two differ.
+    pub fn recompute(&mut self, description: &Description, ready: Ready) -> Result<bool> {
+        let Snapshot { tx, rules, .. } = self.snapshot;
+        tx.put_description(&Description { shared: ready.summary.shared, ..description.clone() })?;
+        let differs = tx.recompute_content(
+            description.content,
+            description.document,
+            rules.digest,
+            &ready.content,
+        )?;
+        if differs {
+            self.settle_ready(description.content, ready)?;
+        }
+        Ok(differs)
+    }
+
+    fn settle_ready(&mut self, content: ContentId, ready: Ready) -> Result<Status> {
+        // What it saw of other records may have changed since, or never have been stored.
+        ready.watched.iter().try_for_each(|&node| self.snapshot.tx.mark_retyped(node))?;
+        let Ready { id, summary, findings, index, .. } = ready;
+        self.settle(&id, Some(Known { content, summary, conforms: conforms(&findings), index }))
+    }
+
+    /// Takes a description away, which restores the one before it or removes the record.
+    pub fn withdraw(&mut self, description: &Description) -> Result<()> {
+        self.snapshot.tx.delete_description(description)?;
+        self.settle(&description.record, None).map(drop)
+    }
+}
+
+/// New content goes on top. Content equal to the current description, or to this source's last, goes just below
+/// its twin, so that it undoes no later edit. Ranks on top are even, which leaves room for that.
+fn rank(all: &[Description], source: &str, digest: u128) -> i64 {
+    let last_from_source = all.iter().find(|old| old.source == source);
+    match all.first().into_iter().chain(last_from_source).find(|old| old.digest == digest) {
+        Some(twin) => (twin.rank - 1) | 1,
+        None => all.first().map_or(2, |top| (top.rank + 3) & !1),
+    }
+}

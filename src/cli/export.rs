@@ -1,0 +1,64 @@
+//! `fairweave export`
+
+use anyhow::{Result, ensure};
+
+use super::{Context, Status, terminal};
+use crate::catalogue::{Audience, Export};
+use crate::ledger::RecordFilter;
+use crate::write::Format;
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {
+    /// Any identifiers of the records [default: every public record]
+    #[arg(value_name = "ID")]
+    ids: Vec<String>,
+    /// The format to write
+    #[arg(long, value_enum, value_name = "FORMAT", default_value_t = Format::Turtle)]
+    to: Format,
+    /// Leave out all that the catalogue adds or mends
+    #[arg(long)]
+    asserted: bool,
+    /// Only the records that this source describes
+    #[arg(long, value_name = "NAME", conflicts_with = "ids")]
+    source: Option<String>,
+}
+
+pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
+    let is_rdf = args.to.rdf_syntax().is_some();
+    ensure!(
+        is_rdf || !args.asserted,
+        "--asserted gives triples, so it needs an RDF syntax such as --to turtle"
+    );
+    context.existing_catalogue()?.read(|snapshot| {
+        let source = args
+            .source
+            .as_deref()
+            .map(|name| super::sources::name_of(name, snapshot))
+            .transpose()?;
+        let everything = RecordFilter {
+            only_public: true,
+            with_leftovers: true,
+            source: source.as_deref(),
+            ..RecordFilter::default()
+        };
+        let rows = match args.ids.is_empty() {
+            true => snapshot.tx.records(everything)?,
+            false => args
+                .ids
+                .iter()
+                .map(|id| snapshot.require(id, Audience::Public))
+                .collect::<Result<_>>()?,
+        };
+        let mut export = Export::new(args.to, terminal::stdout())?;
+        for row in rows {
+            // In a graph of the whole catalogue, the other end states each incoming link.
+            let resource = match is_rdf && args.ids.is_empty() {
+                true => snapshot.own_resource(row, Audience::Public)?,
+                false => snapshot.resource(row, Audience::Public)?,
+            };
+            export.add(resource, args.asserted, snapshot.base)?;
+        }
+        export.finish().map(drop)
+    })?;
+    Ok(Status::Success)
+}

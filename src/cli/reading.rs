@@ -1,0 +1,87 @@
+//! What the commands that read files have in common.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use super::Status;
+use super::terminal::say;
+use crate::catalogue::{Options, Outcome};
+use crate::input::{self, Input};
+use crate::read::ReadError;
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Files {
+    /// Files, folders, .gz or .zip archives, or - for standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// The profile to use, instead of the one that each record's content suggests
+    #[arg(long)]
+    pub profile: Option<String>,
+    /// The IRI that relative IRIs resolve against [default: {base}/local/{file name}]
+    #[arg(long, value_name = "IRI")]
+    pub relative_to: Option<String>,
+}
+
+impl Files {
+    pub fn inputs(&self) -> Vec<Input> {
+        let inputs = input::list(&self.paths);
+        if inputs.is_empty() {
+            say("note: there is no file in the folder or archive.");
+        }
+        inputs
+    }
+
+    pub fn options(&self) -> Options {
+        Options { profile: self.profile.clone(), relative_to: self.relative_to.clone() }
+    }
+}
+
+/// Counts the files that were not read, and says why.
+#[derive(Default)]
+pub(super) struct Unread {
+    pub skipped: usize,
+    pub failed: usize,
+}
+
+impl Unread {
+    /// What was read, or why nothing was. A skipped file has no error.
+    pub fn sift<T>(&mut self, input: &Input, outcome: Outcome<T>) -> Result<T, Option<ReadError>> {
+        match outcome {
+            Outcome::Read(read) => Ok(read),
+            Outcome::Skipped(error) => {
+                self.skipped += 1;
+                let cause = if error.not_metadata {
+                    &error.cause
+                } else {
+                    "it is not readable as metadata, nor named like it"
+                };
+                say(format_args!("{}: skipped: {cause}", input.name));
+                Err(None)
+            }
+            Outcome::Unreadable(error) => {
+                self.failed += 1;
+                say(format_args!("error: {}", error.in_file(&input.name)));
+                Err(Some(error))
+            }
+        }
+    }
+
+    /// The exit status of a batch.
+    pub fn status(&self, found_violation: bool) -> Status {
+        match (self.failed, found_violation) {
+            (1.., _) => Status::Failure,
+            (0, true) => Status::Violation,
+            (0, false) => Status::Success,
+        }
+    }
+}
+
+/// The JSON line of a file that could not be read.
+pub(super) fn failure_line(input: &Input, error: &ReadError) -> Value {
+    let (message, line) = (error.in_file(&input.name), Some(error.line).filter(|&line| line > 0));
+    json!({
+        "file": input.name, "id": null, "uri": null, "status": "failed", "profile": null, "conforms": false,
+        "findings": [{"severity": "violation", "message": message, "field": null, "line": line}],
+    })
+}

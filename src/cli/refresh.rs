@@ -1,0 +1,31 @@
+//! `fairweave refresh`
+
+use anyhow::Result;
+
+use super::terminal::say;
+use super::{Context, Status};
+use crate::value::text::counted;
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {
+    /// Also the records that were made with the present mappings and shapes
+    #[arg(long)]
+    all: bool,
+}
+
+pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
+    let refreshed = context.existing_catalogue()?.refresh(args.all, &context.actor())?;
+    refreshed
+        .failures
+        .iter()
+        .for_each(|failure| say(format_args!("error: {failure}; its records stay as they were")));
+    if refreshed.changed > 0 {
+        context.catch_up();
+    }
+    say(format_args!(
+        "{} read again, {} changed; all others were up to date.",
+        counted(refreshed.records, "record"),
+        refreshed.changed
+    ));
+    Ok(if refreshed.failures.is_empty() { Status::Success } else { Status::Failure })
+}

@@ -1,0 +1,18 @@
+//! `fairweave reindex`
+
+use anyhow::Result;
+
+use super::terminal::say;
+use super::{Context, Status};
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: &Args, context: &Context) -> Result<Status> {
+    context.existing_catalogue()?;
+    if context.has_catalogue() {
+        context.graph()?.rebuild()?;
+        say("The graph store was rebuilt from the ledger.");
+    }
+    Ok(Status::Success)
+}

@@ -1,0 +1,114 @@
+//! Every failure as an RFC 9457 problem, or as a page for browsers.
+
+use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, VARY};
+use axum::http::{HeaderMap, HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use serde_json::{Map, Value, json};
+
+use super::Service;
+use super::negotiate::Accept;
+use crate::catalogue::Refusal;
+use crate::graph;
+use crate::ledger::LedgerError;
+
+#[derive(Debug)]
+pub(super) struct ApiError {
+    status: StatusCode,
+    detail: String,
+    /// Further members of the problem.
+    extras: Map<String, Value>,
+}
+
+impl ApiError {
+    pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
+        Self { status, detail: detail.into(), extras: Map::new() }
+    }
+
+    pub fn invalid(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, detail)
+    }
+
+    pub fn not_found(detail: impl Into<String>) -> Self {
+        Self::new(StatusCode::NOT_FOUND, detail)
+    }
+
+    pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.extras.insert(name.into(), value.into());
+        self
+    }
+
+    pub fn respond(self, service: &Service, request: &HeaderMap) -> Response {
+        let Self { status, detail, extras } = self;
+        let title = status.canonical_reason().unwrap_or("Error");
+        let mut problem = json!({"type": "about:blank", "title": title, "status": status.as_u16(), "detail": detail});
+        problem.as_object_mut().into_iter().for_each(|members| members.extend(extras.clone()));
+        let page =
+            Accept::of(request).prefers_page().then(|| service.pages.error(service, &problem).ok());
+        let mut response = page.flatten().unwrap_or_else(|| {
+            ([(CONTENT_TYPE, "application/problem+json")], format!("{problem}\n")).into_response()
+        });
+        *response.status_mut() = status;
+        response.headers_mut().insert(VARY, HeaderValue::from_static("Accept"));
+        if status == StatusCode::SERVICE_UNAVAILABLE {
+            response.headers_mut().insert(RETRY_AFTER, HeaderValue::from_static("2"));
+        }
+        response
+    }
+}
+
+impl From<anyhow::Error> for ApiError {
+    fn from(error: anyhow::Error) -> Self {
+        match (error.downcast_ref(), error.downcast_ref()) {
+            (Some(Refusal::NotFound(detail)), _) => Self::not_found(detail),
+            (Some(Refusal::Invalid(detail)), _) => Self::invalid(detail),
+            (_, Some(full @ LedgerError::Full)) => {
+                Self::new(StatusCode::INSUFFICIENT_STORAGE, full.to_string())
+            }
+            _ => {
+                tracing::error!("{error:#}");
+                Self::new(
+                    StatusCode::INTERNAL_SERVER_ERROR,
+                    "The server failed; its log has the cause.",
+                )
+            }
+        }
+    }
+}
+
+impl From<LedgerError> for ApiError {
+    fn from(error: LedgerError) -> Self {
+        anyhow::Error::from(error).into()
+    }
+}
+
+impl From<std::io::Error> for ApiError {
+    fn from(error: std::io::Error) -> Self {
+        anyhow::Error::from(error).into()
+    }
+}
+
+impl From<graph::Error> for ApiError {
+    fn from(error: graph::Error) -> Self {
+        use graph::Error as E;
+        let status = match &error {
+            E::Syntax { line, column, .. } => {
+                return Self::invalid(error.to_string()).with("line", *line).with("column", *column);
+            }
+            E::Unavailable(cause) => {
+                tracing::error!("{cause}");
+                return Self::new(
+                    StatusCode::SERVICE_UNAVAILABLE,
+                    "The graph store is unavailable; the log has the cause.",
+                );
+            }
+            E::Refused(_) | E::Update => StatusCode::BAD_REQUEST,
+            E::TooLong(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            E::NoFormatForRows | E::NoFormatForGraph => StatusCode::NOT_ACCEPTABLE,
+            E::TimedOut(_) => StatusCode::GATEWAY_TIMEOUT,
+            E::OutOfMemory(_) => StatusCode::INSUFFICIENT_STORAGE,
+            E::Behind => StatusCode::SERVICE_UNAVAILABLE,
+            E::Failed(_) => StatusCode::INTERNAL_SERVER_ERROR,
+        };
+        Self::new(status, error.to_string())
+    }
+}

@@ -1,0 +1,142 @@
+//! Taking connections, and passing each request to its handler.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::{Request, State};
+use axum::http::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, IF_MATCH, IF_NONE_MATCH};
+use axum::http::{HeaderName, Method, StatusCode};
+use axum::response::Response;
+use axum::routing::{MethodFilter, on};
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::server::graceful::GracefulShutdown;
+use hyper_util::service::TowerToHyperService;
+use tokio::signal::unix::{SignalKind, signal};
+use tower_http::catch_panic::CatchPanicLayer;
+use tower_http::compression::CompressionLayer;
+use tower_http::cors::{Any, CorsLayer};
+
+use super::routes::{self, Route};
+use super::{ApiError, Call, Reply, Service, answer};
+
+/// How long a client may take over its request's headers.
+const HEADER_TIME: Duration = Duration::from_secs(30);
+/// How long the requests in flight may take once the server is told to stop.
+const DRAIN_TIME: Duration = Duration::from_secs(10);
+
+/// Serves until SIGINT or SIGTERM.
+pub(crate) fn serve(listener: std::net::TcpListener, service: Service) -> anyhow::Result<()> {
+    let service = Arc::new(service);
+    let starting = Arc::clone(&service);
+    std::thread::spawn(move || {
+        if let Err(error) = starting.graph.catch_up() {
+            tracing::warn!("{error}");
+        }
+    });
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .enable_all()
+        .thread_stack_size(16 << 20)
+        .build()?;
+    listener.set_nonblocking(true)?;
+    let served = runtime.block_on(accept(listener, router(service)?));
+    runtime.shutdown_timeout(Duration::from_secs(2));
+    served
+}
+
+async fn accept(listener: std::net::TcpListener, router: Router) -> anyhow::Result<()> {
+    let listener = tokio::net::TcpListener::from_std(listener)?;
+    let (mut interrupt, mut terminate) =
+        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    let connections = GracefulShutdown::new();
+    let mut http = http1::Builder::new();
+    // F-UJI finds the header `Link` only in that spelling.
+    http.title_case_headers(true).timer(TokioTimer::new()).header_read_timeout(HEADER_TIME);
+    loop {
+        let accepted = tokio::select! {
+            accepted = listener.accept() => accepted,
+            _ = interrupt.recv() => break,
+            _ = terminate.recv() => break,
+        };
+        match accepted.and_then(|(stream, _)| stream.set_nodelay(true).map(|()| stream)) {
+            Ok(stream) => {
+                let connection = http.serve_connection(
+                    TokioIo::new(stream),
+                    TowerToHyperService::new(router.clone()),
+                );
+                tokio::spawn(connections.watch(connection));
+            }
+            Err(error) => {
+                tracing::warn!("cannot take a connection: {error}");
+                tokio::time::sleep(Duration::from_millis(100)).await;
+            }
+        }
+    }
+    drop(listener);
+    tokio::time::timeout(DRAIN_TIME, connections.shutdown()).await.ok();
+    Ok(())
+}
+
+fn router(service: Arc<Service>) -> anyhow::Result<Router> {
+    let (_, base) = service.catalogue.setup()?;
+    let mut router = Router::new();
+    for route in routes::ALL {
+        let handler = move |State(service), request| dispatch(service, route, request);
+        let method = on(MethodFilter::try_from(route.method.clone())?, handler);
+        // A reverse proxy may or may not strip the base URL's path.
+        if !base.path().is_empty() {
+            router = router.route(&format!("{}{}", base.path(), route.path), method.clone());
+        }
+        router = router.route(route.path, method);
+    }
+    let refuse = |status, detail: &'static str| {
+        move |State(service): State<Arc<Service>>, request: Request| async move {
+            ApiError::new(status, detail).respond(&service, request.headers())
+        }
+    };
+    let cors = CorsLayer::new()
+        .allow_origin(Any)
+        .allow_methods([
+            Method::GET,
+            Method::HEAD,
+            Method::POST,
+            Method::PUT,
+            Method::PATCH,
+            Method::DELETE,
+        ])
+        .allow_headers([
+            ACCEPT,
+            AUTHORIZATION,
+            CONTENT_TYPE,
+            IF_MATCH,
+            IF_NONE_MATCH,
+            HeaderName::from_static("accept-profile"),
+        ])
+        .expose_headers(Any);
+    Ok(router
+        .fallback(refuse(StatusCode::NOT_FOUND, "There is nothing at this address."))
+        .method_not_allowed_fallback(refuse(
+            StatusCode::METHOD_NOT_ALLOWED,
+            "This address does not take that method.",
+        ))
+        .layer(CatchPanicLayer::new())
+        .layer(CompressionLayer::new())
+        .layer(cors)
+        .with_state(service))
+}
+
+async fn dispatch(service: Arc<Service>, route: &'static Route, request: Request) -> Response {
+    let headers = request.headers().clone();
+    let respond = async {
+        let call = Call::read(Arc::clone(&service), route, request).await?;
+        let handled = tokio::task::spawn_blocking(move || (route.handler)(&call)).await;
+        match handled.map_err(anyhow::Error::from)?? {
+            Reply::Query(query) => answer::stream(Arc::clone(&service), *query).await,
+            Reply::Response(response) => {
+                Ok(super::reply::conditional(response, &route.method, &headers))
+            }
+        }
+    };
+    respond.await.unwrap_or_else(|error| error.respond(&service, &headers))
+}

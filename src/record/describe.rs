@@ -1,0 +1,252 @@
+//! From a file's bytes to its records, normalised but not yet validated.
+
+use foldhash::{HashMap, HashSet};
+use oxrdf::TermRef;
+
+use super::normalise::normalise;
+use super::{Assessment, BaseUrl, Facts, Record, RecordId, Rules, Summary, dump, local_iri};
+use crate::finding::{Finding, Severity};
+use crate::hash::hash;
+use crate::lift::{Coverage, Entry, LiftOptions, Lifted, Origins};
+use crate::profile::Profile;
+use crate::rdf::vocab::iri;
+use crate::rdf::{Statement, Statements, TermId};
+use crate::read::{self, Document, Read, ReadError, Tree};
+use crate::value::identifier;
+use crate::value::text::quote;
+
+#[derive(Clone, Copy)]
+pub(crate) struct ReadOptions<'a> {
+    pub rules: &'a Rules,
+    pub base: &'a BaseUrl,
+    pub file_name: &'a str,
+    /// The id of the pseudo-record that takes the triples that hang from no record.
+    pub leftover: &'a RecordId,
+    /// The profile to use instead of the one that the content suggests.
+    pub profile: Option<&'a Profile>,
+    pub relative_to: Option<&'a str>,
+}
+
+/// A record on its way in.
+pub(crate) struct Draft {
+    pub record: Record,
+    /// Equal for two descriptions that assert the same.
+    pub digest: u128,
+    pub(super) origins: Option<Origins>,
+}
+
+pub(crate) struct Reading<T> {
+    pub format: String,
+    /// The main resources first.
+    pub records: Vec<T>,
+    pub coverage: Coverage,
+}
+
+impl ReadOptions<'_> {
+    pub(super) fn base_iri(&self) -> String {
+        self.relative_to.map_or_else(|| local_iri(self.file_name), str::to_owned)
+    }
+
+    /// A record is another version of itself when it is checked against another profile by choice.
+    pub(super) fn digest(&self, content: u128) -> u128 {
+        self.profile.map_or(content, |profile| content ^ hash([&profile.name]))
+    }
+}
+
+/// Reads a file, and passes each record through `finish`, on all cores if there are many.
+///
+/// The outer error is a fault in the rules; the inner one, in the file.
+pub(crate) fn describe<T: Send>(
+    bytes: &[u8],
+    options: ReadOptions<'_>,
+    finish: &(impl Fn(Draft) -> anyhow::Result<T> + Sync),
+) -> anyhow::Result<Result<Reading<T>, ReadError>> {
+    match read::read(bytes, &options.base_iri()) {
+        Err(error) => Ok(Err(error)),
+        Ok(Read { document: Document::Rdf(document), findings }) => {
+            let records = dump::records(document, &findings, options, finish)?;
+            Ok(Ok(Reading { format: "rdf".into(), records, coverage: Coverage::default() }))
+        }
+        Ok(Read { document: Document::Tree(tree), findings }) => {
+            lifted_records(&tree, &findings, options, finish)
+        }
+    }
+}
+
+fn lifted_records<T>(
+    tree: &Tree,
+    notes: &[Finding],
+    options: ReadOptions<'_>,
+    finish: &impl Fn(Draft) -> anyhow::Result<T>,
+) -> anyhow::Result<Result<Reading<T>, ReadError>> {
+    let entries = match options.rules.mappings()?.entries(tree) {
+        Ok(entries) => entries,
+        Err(unknown) => {
+            let error = ReadError::on_line(unknown.line, 0, unknown.message);
+            return Ok(Err(ReadError { not_metadata: unknown.not_metadata, ..error }));
+        }
+    };
+    let format = entries.first().map(Entry::format).unwrap_or_default().to_owned();
+    let mut reading = Reading { format, records: Vec::new(), coverage: Coverage::default() };
+    let mut keys = Keys::default();
+    for entry in &entries {
+        let (mut lifted, profile) = lift(entry, options)?;
+        reading.coverage += std::mem::take(&mut lifted.coverage);
+        lifted.findings.extend_from_slice(notes);
+        let digest = options.digest(hash([lifted.digest]));
+        let facts = Facts {
+            statements: &lifted.statements,
+            node: lifted.root,
+            vocabulary: &options.rules.vocabulary,
+        };
+        let own_key = lifted.key.as_deref().map(identifier::normalise);
+        let key = own_key.unwrap_or_else(|| nameless_key(options.file_name, facts));
+        if let Some(key) = keys.claim(key, digest, entry.line(), &mut lifted.findings) {
+            reading.records.push(finish(draft(entry, lifted, profile, key, digest, options))?);
+        }
+    }
+    Ok(Ok(reading))
+}
+
+/// The key of a record without an identifier.
+pub(super) fn nameless_key(file_name: &str, facts: Facts<'_>) -> String {
+    format!("{file_name}\n{}", facts.name().unwrap_or_default())
+}
+
+/// The keys of one file's records, each with the digests of the records that claim it.
+#[derive(Default)]
+pub(super) struct Keys(HashMap<String, Vec<u128>>);
+
+impl Keys {
+    /// A key that no other record of the file has. `None` for a record that only repeats an earlier one.
+    pub fn claim(
+        &mut self,
+        key: String,
+        digest: u128,
+        line: u32,
+        notes: &mut Vec<Finding>,
+    ) -> Option<String> {
+        let digests = self.0.entry(key.clone()).or_default();
+        if digests.contains(&digest) {
+            return None;
+        }
+        digests.push(digest);
+        if digests.len() == 1 {
+            return Some(key);
+        }
+        let what = match key.split_once('\n') {
+            Some(_) => "title, and neither has an identifier".to_owned(),
+            None => format!("identifier, {}", quote(&key)),
+        };
+        let message = format!(
+            "An earlier record of this file has the same {what}. They are told apart by their \
+             order; give each an identifier of its own."
+        );
+        notes.push(Finding::new(Severity::Warning, message, line));
+        Some(format!("{key}\n{}", digests.len()))
+    }
+}
+
+/// Lifts and completes an entry under its profile.
+fn lift<'a>(entry: &Entry<'_>, options: ReadOptions<'a>) -> anyhow::Result<(Lifted, &'a Profile)> {
+    let Rules { profiles, ontology, default_profiles, .. } = options.rules;
+    let lift = |profile: &Profile| {
+        entry.lift(ontology, &LiftOptions { profile: &profile.name, day_first: profile.day_first })
+    };
+    let detected = profiles.get(entry.profile())?;
+    let default =
+        default_profiles.get(entry.format()).map(|name| profiles.get(name)).transpose()?;
+    let mut profile = options.profile.or(default).unwrap_or(detected);
+    let mut lifted = lift(profile);
+    let claims = [iri!(fw:claimedProfile), iri!(fw:followsProfile)];
+    let claims = claims.iter().flat_map(|claim| lifted.statements.objects(lifted.root, claim));
+    let claimed =
+        claims.filter_map(|id| profiles.claimed(lifted.statements.terms.lexical(id))).next();
+    if let (Some(claimed), None) = (claimed, options.profile) {
+        profile = claimed;
+        lifted = lift(profile);
+    }
+    let Lifted { statements, root, remarks, .. } = &mut lifted;
+    profile.complete(statements, *root, remarks);
+    // Choosing another profile never makes a private field public.
+    let mut guards = vec![profile];
+    guards
+        .extend([Some(detected), claimed].into_iter().flatten().filter(|p| p.name != profile.name));
+    for guard in guards.into_iter().filter(|guard| guard.has_private_fields()) {
+        guard.mark_private(statements, *root, &|_| false);
+    }
+    Ok((lifted, profile))
+}
+
+fn draft(
+    entry: &Entry<'_>,
+    lifted: Lifted,
+    profile: &Profile,
+    key: String,
+    digest: u128,
+    options: ReadOptions<'_>,
+) -> Draft {
+    let Lifted { mut statements, root, hidden, mut remarks, findings, origins, .. } = lifted;
+    let vocabulary = &options.rules.vocabulary;
+    let id = RecordId::of_key(&key);
+    normalise(&mut statements, root, &id, vocabulary, true, &mut remarks);
+    let by_profile = vocabulary.kind(profile.record_class.as_deref());
+    let kind = by_profile.filter(|kind| kind.name != "resource");
+    let kind = kind.or_else(|| vocabulary.kind(statements.types(root)));
+    let summary = Summary {
+        key,
+        subject: id.uri(),
+        kind: kind.map_or("resource", |kind| &kind.name).to_owned(),
+        title: public_name(&statements, root, options.rules),
+        profile: profile.name.clone(),
+        profile_version: profile.version.clone(),
+        format: entry.format().to_owned(),
+        lifted: true,
+        shared: false,
+        hidden,
+        line: entry.line(),
+        automatic: profile.missing_automatic(&statements, root),
+    };
+    let assessment = Assessment { notes: findings, remarks, ..Assessment::default() };
+    Draft {
+        record: Record { id, statements, root, summary, assessment },
+        digest,
+        origins: Some(origins),
+    }
+}
+
+pub(super) fn public_name(statements: &Statements, root: TermId, rules: &Rules) -> Option<String> {
+    let name = |statements| Facts { statements, node: root, vocabulary: &rules.vocabulary }.name();
+    match statements.about(root).any(|s| s.private) {
+        true => name(&statements.filtered(|s| !s.private && s.subject == root)),
+        false => name(statements),
+    }
+}
+
+impl Record {
+    /// Gives a lifted record its URI, and its blank nodes labels that are unique in the catalogue.
+    pub(super) fn name_nodes(&mut self) {
+        let (old, mut new) = (&self.statements, Statements::default());
+        let used: HashSet<_> =
+            old.all().iter().flat_map(|s| [s.subject, s.predicate, s.object]).collect();
+        let root = new.terms.iri(&self.id.uri());
+        let mut blanks = 0;
+        let rename = |id| match old.terms.get(id) {
+            _ if id == self.root || !used.contains(&id) => root,
+            TermRef::BlankNode(_) => {
+                blanks += 1;
+                new.terms.blank(&format!("{}-n{blanks}", self.id))
+            }
+            term => new.terms.intern(term),
+        };
+        let ids: Vec<TermId> = old.terms.ids().map(rename).collect();
+        for s in old.all() {
+            let [subject, predicate, object] =
+                [s.subject, s.predicate, s.object].map(|id| ids[id.index()]);
+            new.insert(Statement { subject, predicate, object, ..*s });
+        }
+        (self.statements, self.root) = (new, root);
+        // A lifted record is validated again by lifting it again.
+        self.assessment.remarks.clear();
+    }
+}

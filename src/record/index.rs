@@ -1,0 +1,147 @@
+//! What the ledger indexes of a record, so that links and lookups find it.
+
+use std::collections::BTreeSet;
+
+use super::{Classes, Matching, Record, RecordId, Reference, Vocabulary};
+use crate::hash::hash;
+use crate::rdf::vocab::iri;
+use crate::value::identifier::match_key;
+use crate::value::text::fold;
+
+/// Sixty-four bits of the hash of a name, which is the same for each spelling of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Key(pub i64);
+
+impl Key {
+    fn of<'a>(space: &'a str, parts: impl IntoIterator<Item = &'a str>) -> Self {
+        Self(hash(std::iter::once(space).chain(parts)) as i64)
+    }
+
+    pub fn of_id(id: &RecordId) -> Self {
+        Self::of("id", [id.as_str()])
+    }
+
+    /// A record's URI stands for that record under any base URL.
+    pub fn of_identifier(identifier: &str) -> Self {
+        let id = identifier.rsplit_once("/id/").and_then(|(_, id)| id.parse().ok());
+        id.map_or_else(
+            || Self::of("identifier", [match_key(identifier).as_str()]),
+            |id| Self::of_id(&id),
+        )
+    }
+
+    pub fn of_title(title: &str) -> Self {
+        Self::of("title", [fold(title).as_str()])
+    }
+
+    pub fn of_classes(classes: &Classes) -> Self {
+        Self::of("classes", classes.iter().map(String::as_str))
+    }
+}
+
+/// In what way a record bears a name. The numbers are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum NameKind {
+    Id = 0,
+    Key = 1,
+    Alias = 2,
+    /// The IRI of a node below the record, or its landing page.
+    Part = 3,
+    Title = 4,
+    /// What the revisions of one record have in common.
+    Series = 5,
+}
+
+impl NameKind {
+    pub const ALL: [Self; 6] =
+        [Self::Id, Self::Key, Self::Alias, Self::Part, Self::Title, Self::Series];
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Index {
+    pub names: BTreeSet<(Key, NameKind)>,
+    pub links: Vec<(Key, Reference)>,
+    pub types: BTreeSet<(Key, String)>,
+    /// The graphs that the source named.
+    pub graphs: BTreeSet<String>,
+}
+
+impl Index {
+    pub fn of(record: &Record, vocabulary: &Vocabulary) -> Self {
+        if record.statements.all().iter().any(|s| s.private) {
+            let mut public = record.clone();
+            public.withhold_private();
+            return Self::of(&public, vocabulary);
+        }
+        let mut index = Self::default();
+        let (statements, terms) = (&record.statements, &record.statements.terms);
+        let rdf_type = terms.find_iri(iri!(rdf:type));
+        for s in statements.all().iter().filter(|s| Some(s.predicate) == rdf_type) {
+            if terms.is_iri(s.subject) && terms.is_iri(s.object) && s.is_asserted() {
+                let key = Key::of_identifier(terms.lexical(s.subject));
+                index.types.insert((key, terms.lexical(s.object).to_owned()));
+                let is_part =
+                    s.subject != record.root && statements.about(s.subject).nth(1).is_some();
+                index
+                    .names
+                    .extend((is_part && !record.is_leftover()).then_some((key, NameKind::Part)));
+            }
+        }
+        for graph in super::distinct(statements.all().iter().filter_map(|s| s.graph)) {
+            let name = terms.lexical(graph);
+            index.graphs.insert(if terms.is_blank(graph) {
+                super::skolem_iri(name)
+            } else {
+                name.into()
+            });
+        }
+        if !record.is_leftover() {
+            index.add_names(record, vocabulary);
+            record
+                .references(vocabulary)
+                .into_iter()
+                .for_each(|(_, reference)| index.add_link(reference));
+        }
+        index
+    }
+
+    fn add_names(&mut self, record: &Record, vocabulary: &Vocabulary) {
+        let facts = record.facts(vocabulary);
+        let key = Key::of_identifier(&record.summary.key);
+        let mut aliases = facts.identifiers();
+        aliases.extend(facts.texts(iri!(owl:sameAs)).map(str::to_owned));
+        aliases.push(record.summary.subject.clone());
+        let own = Key::of_id(&record.id);
+        let aliases = aliases.iter().map(|alias| Key::of_identifier(alias));
+        let aliases =
+            aliases.filter(|alias| ![key, own].contains(alias)).map(|key| (key, NameKind::Alias));
+        self.names.extend([(own, NameKind::Id), (key, NameKind::Key)].into_iter().chain(aliases));
+        if record.summary.lifted {
+            let classes = record.statements.types(record.root);
+            let above =
+                |class| vocabulary.superclasses(class).iter().map(String::as_str).chain([class]);
+            for class in classes.flat_map(above) {
+                let names = self.names.iter().filter(|(_, kind)| *kind <= NameKind::Alias);
+                self.types.extend(names.map(|&(key, _)| (key, class.to_owned())));
+            }
+        }
+        let pages = facts.texts(iri!(dcat:landingPage));
+        self.names.extend(pages.map(|page| (Key::of_identifier(page), NameKind::Part)));
+        let titles = facts.names().into_iter();
+        self.names.extend(titles.map(|title| (Key::of_title(title.lexical()), NameKind::Title)));
+        let series = facts.texts(iri!(fw:series));
+        self.names.extend(series.map(|series| (Key::of("series", [series]), NameKind::Series)));
+    }
+
+    pub fn add_link(&mut self, reference: Reference) {
+        if reference.matching == Matching::IdentifierOrName {
+            self.links.push((Key::of_title(&reference.target), reference.clone()));
+        }
+        self.links.push((Key::of_identifier(&reference.target), reference));
+    }
+
+    /// What is left for a hidden record: only a curator's lookups may find it.
+    pub fn names_only(self) -> Self {
+        Self { names: self.names, ..Self::default() }
+    }
+}

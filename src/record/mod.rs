@@ -1,0 +1,113 @@
+//! Records: how a file is divided into them, their three layers, and the view of each. Nothing here does I/O.
+
+mod assess;
+mod blanks;
+mod derive;
+mod describe;
+mod dump;
+mod facts;
+mod id;
+mod index;
+mod links;
+mod normalise;
+mod places;
+mod rules;
+mod split;
+mod view;
+mod vocabulary;
+
+pub(crate) use assess::{Classes, Watch, classes_in};
+pub(crate) use derive::{add_automatic, add_entailments, add_links};
+pub(crate) use describe::{Draft, ReadOptions, Reading, describe};
+pub(crate) use facts::{Facts, distinct};
+pub(crate) use id::{BaseUrl, MINTED, RecordId, local_iri, skolem_iri};
+pub(crate) use index::{Index, Key, NameKind};
+pub(crate) use links::{Link, Matching, Reference, Target};
+pub(crate) use rules::Rules;
+use serde::{Deserialize, Serialize};
+pub(crate) use view::{FindingView, LinkView, Party, View};
+pub(crate) use vocabulary::{Kind, Role, Vocabulary};
+
+use crate::finding::{Finding, Remark};
+use crate::rdf::{Statements, TermId};
+
+/// What one file says of one resource, in the asserted and the normalised layer.
+#[derive(Clone, Debug)]
+pub(crate) struct Record {
+    pub id: RecordId,
+    pub statements: Statements,
+    pub root: TermId,
+    pub summary: Summary,
+    pub assessment: Assessment,
+}
+
+/// What the ledger needs to know of a record without reading its statements. It is stored as JSON.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Summary {
+    /// What the id is the hash of.
+    pub key: String,
+    /// The IRI that the record's triples are about.
+    pub subject: String,
+    /// Empty for the triples of a dump that hang from no record.
+    pub kind: String,
+    pub title: Option<String>,
+    pub profile: String,
+    pub profile_version: String,
+    pub format: String,
+    /// Whether it came from XML, JSON or YAML.
+    pub lifted: bool,
+    /// Whether it merges with the record's other descriptions.
+    pub shared: bool,
+    /// Whether the source asks that it be hidden.
+    pub hidden: bool,
+    pub line: u32,
+    /// The property of each automatic field that the source left out, with what to fill in.
+    pub automatic: Vec<(String, String)>,
+}
+
+/// A record's findings, and what it takes to validate it again. It is stored as JSON.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Assessment {
+    /// The findings of reading and lifting.
+    pub notes: Vec<Finding>,
+    pub remarks: Vec<Remark>,
+    /// What the rest of the dump says of the classes of the record's values. A blank node is `_:label`.
+    pub context: Vec<[String; 3]>,
+    /// The findings of validation.
+    pub findings: Vec<Finding>,
+}
+
+impl Assessment {
+    /// The gravest first, and then by line.
+    pub fn all(&self) -> Vec<Finding> {
+        let mut all = [&self.findings[..], &self.notes].concat();
+        all.sort_by_key(|finding| (finding.severity, finding.line));
+        all
+    }
+
+    pub fn conforms(&self) -> bool {
+        crate::finding::conforms(&self.findings) && crate::finding::conforms(&self.notes)
+    }
+}
+
+impl Record {
+    pub fn facts<'a>(&'a self, vocabulary: &'a Vocabulary) -> Facts<'a> {
+        Facts { statements: &self.statements, node: self.root, vocabulary }
+    }
+
+    pub fn is_leftover(&self) -> bool {
+        self.summary.kind.is_empty()
+    }
+
+    /// Leaves out every private statement and finding.
+    pub fn withhold_private(&mut self) {
+        if self.statements.all().iter().any(|s| s.private) {
+            self.statements = self.statements.filtered(|s| !s.private);
+            self.assessment.remarks.clear();
+        }
+        self.assessment.notes.retain(|finding| !finding.private);
+        self.assessment.findings.retain(|finding| !finding.private);
+    }
+}

@@ -1,0 +1,150 @@
+//! One GeoSPARQL form for every way of giving a place.
+
+use super::Facts;
+use super::normalise::Normaliser;
+use crate::rdf::TermId;
+use crate::rdf::vocab::iri;
+use crate::value::geometry::{self, Bbox, Place};
+use crate::value::{BadValue, Read};
+
+pub(super) const EDGES: [&str; 4] = [iri!(fw:west), iri!(fw:south), iri!(fw:east), iri!(fw:north)];
+
+/// A geometry, and the position of the statement that gave it.
+type Found = (usize, Result<Read<Place>, BadValue>);
+
+pub(super) fn add_geometries(normaliser: &mut Normaliser<'_>) {
+    let (vocabulary, root) = (normaliser.vocabulary, normaliser.root);
+    let spatial =
+        |property: &str| vocabulary.is_subproperty(property, iri!(dct:spatial)).then_some(());
+    let places =
+        normaliser.find(spatial).into_iter().map(|(at, ())| normaliser.statements.all()[at]);
+    let mut places: Vec<_> = places.map(|s| (s.subject, s.object)).collect();
+    // A site or a station may carry its geometry itself.
+    places.push((root, root));
+    let mut added = Vec::new();
+    for (holder, place) in super::distinct(places) {
+        let facts = normaliser.facts(place);
+        let (boxes, mut shapes) = (
+            boxes(facts),
+            literals(facts, &[iri!(locn:geometry), iri!(geo:hasGeometry), iri!(geo:asWKT)]),
+        );
+        if boxes.is_empty() && shapes.is_empty() {
+            shapes = fallbacks(facts, holder);
+        }
+        let [boxes, shapes] = [boxes, shapes].map(|found| usable(normaliser, found));
+        let gives_box = boxes.is_empty();
+        let boxes = boxes.into_iter().map(|found| (found, true));
+        for ((origin, geometry), is_extent) in
+            boxes.chain(shapes.into_iter().map(|found| (found, gives_box)))
+        {
+            // Publishers repeat one geometry in several encodings.
+            let identity = (holder, geometry.bbox, is_extent);
+            if !added.contains(&identity) {
+                added.push(identity);
+                add(normaliser, [holder, place], origin, &geometry, is_extent);
+            }
+        }
+    }
+}
+
+fn usable(normaliser: &mut Normaliser<'_>, found: Vec<Found>) -> Vec<(usize, Place)> {
+    let mut usable = Vec::new();
+    for (position, read) in found {
+        match read {
+            Ok(Read { value, warning }) => {
+                warning.into_iter().for_each(|warning| normaliser.remark(position, warning));
+                usable.push((position, value));
+            }
+            Err(BadValue(message)) => normaliser.remark(position, message),
+        }
+    }
+    usable
+}
+
+/// The positions of the normalised statements that give `node` a value of `property`.
+fn positions<'a>(node: Facts<'a>, property: &'a str) -> impl Iterator<Item = usize> + 'a {
+    let (all, terms) = (node.statements.all(), &node.statements.terms);
+    let positions = node.statements.positions_about(node.node);
+    positions
+        .filter(move |&at| all[at].is_normalised() && terms.lexical(all[at].predicate) == property)
+}
+
+fn boxes(place: Facts<'_>) -> Vec<Found> {
+    let holders = std::iter::once(place).chain(place.values(iri!(fw:boundingBox)));
+    let of_edges = holders.filter_map(|holder| {
+        Some((positions(holder, EDGES[0]).next()?, geometry::from_box(edges(holder)?)))
+    });
+    of_edges.chain(literals(place, &[iri!(dcat:bbox)])).collect()
+}
+
+pub(super) fn edges(holder: Facts<'_>) -> Option<Bbox> {
+    let [west, south, east, north] = EDGES.map(|edge| holder.text(&[edge])?.parse::<f64>().ok());
+    Some([west?, south?, east?, north?])
+}
+
+fn literals(place: Facts<'_>, properties: &[&'static str]) -> Vec<Found> {
+    let mut found = Vec::new();
+    for position in properties.iter().flat_map(|property| positions(place, property)) {
+        let value = place.at(place.statements.all()[position].object);
+        let inner = [iri!(geo:asWKT), iri!(geo:asGeoJSON), iri!(geo:asGML)];
+        let text = if value.is_literal() { Some(value.lexical()) } else { value.text(&inner) };
+        found.extend(
+            text.filter(|text| !text.trim().is_empty())
+                .map(|text| (position, geometry::parse(text))),
+        );
+    }
+    found
+}
+
+/// A centre, schema.org's shapes, or a geometry written in place of the place.
+fn fallbacks(place: Facts<'_>, holder: TermId) -> Vec<Found> {
+    let mut found = literals(place, &[iri!(dcat:centroid)]);
+    for position in positions(place, iri!(schema:geo)) {
+        let shape = place.at(place.statements.all()[position].object);
+        let point = [iri!(schema:latitude), iri!(schema:longitude)].map(|axis| shape.text(&[axis]));
+        let corners = shape.text(&[iri!(schema:box)]).map(str::to_owned);
+        let corners = corners.or_else(|| Some(format!("{0} {1} {0} {1}", point[0]?, point[1]?)));
+        let numbers = corners.iter().flat_map(|text| text.split([' ', ',']));
+        if let [south, west, north, east] =
+            numbers.filter_map(|n| n.parse().ok()).collect::<Vec<f64>>()[..]
+        {
+            found.push((position, geometry::from_box([west, south, east, north])));
+        }
+    }
+    if place.is_literal() {
+        let all = place.statements.all();
+        let position =
+            place.statements.positions_about(holder).find(|&at| all[at].object == place.node);
+        // Most such text is the name of a place, which is no fault.
+        found.extend(position.zip(geometry::parse(place.lexical()).ok().map(Ok)));
+    }
+    found
+}
+
+fn add(
+    normaliser: &mut Normaliser<'_>,
+    [holder, place]: [TermId; 2],
+    origin: usize,
+    geometry: &Place,
+    is_extent: bool,
+) {
+    let node = normaliser.new_node(origin);
+    let (statements, origin) = (&mut *normaliser.statements, Some(origin));
+    let class = statements.terms.iri(iri!(geo:Geometry));
+    let wkt = statements.terms.typed(&geometry.wkt, iri!(geo:wktLiteral));
+    statements.add_normalised(holder, iri!(geo:hasGeometry), node, origin);
+    statements.add_normalised(node, iri!(rdf:type), class, origin);
+    statements.add_normalised(node, iri!(geo:asWKT), wkt, origin);
+    if !is_extent {
+        return;
+    }
+    for (edge, degrees) in EDGES.into_iter().zip(geometry.bbox) {
+        let degrees = statements.terms.typed(&degrees.to_string(), iri!(xsd:decimal));
+        statements.add_normalised(node, edge, degrees, origin);
+    }
+    let is_place = place != holder && !statements.terms.is_literal(place);
+    if is_place && statements.with(place, iri!(dcat:bbox)).next().is_none() {
+        let bbox = statements.terms.typed(&geometry::box_wkt(geometry.bbox), iri!(geo:wktLiteral));
+        statements.add_normalised(place, iri!(dcat:bbox), bbox, origin);
+    }
+}

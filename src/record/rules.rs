@@ -1,0 +1,58 @@
+//! All that decides how a file becomes records: the ontology, the mappings and the profiles.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
+
+use super::Vocabulary;
+use crate::assets::Assets;
+use crate::hash::hash;
+use crate::lift::{MappingError, Mappings};
+use crate::ontology::Ontology;
+use crate::profile::Profiles;
+
+#[derive(Debug)]
+pub(crate) struct Rules {
+    pub assets: Arc<Assets>,
+    pub ontology: Arc<Ontology>,
+    pub vocabulary: Vocabulary,
+    pub profiles: Profiles,
+    /// From a source format to the profile of its records, where the operator has chosen one.
+    pub default_profiles: BTreeMap<String, String>,
+    /// Changes whenever a file might be read differently.
+    pub digest: u128,
+    /// Changes whenever a stored record might be published differently.
+    pub ontology_digest: u128,
+    mappings: OnceLock<Result<Mappings, MappingError>>,
+}
+
+impl Rules {
+    /// `added` holds the name and the Turtle of each profile that was added at run time.
+    pub fn new(
+        assets: Arc<Assets>,
+        added: Vec<(String, String)>,
+        default_profiles: BTreeMap<String, String>,
+    ) -> anyhow::Result<Self> {
+        let ontology = Arc::new(Ontology::load(&assets)?);
+        let files = |folder| assets.under(folder).flat_map(|(path, text)| [path, text]);
+        let ontology_digest = hash(files("ontology/").chain([env!("CARGO_PKG_VERSION")]));
+        let chosen = added.iter().map(|(name, text)| (name, text)).chain(&default_profiles);
+        let chosen = chosen.flat_map(|(name, text)| [name.as_str(), text]);
+        let digest =
+            ontology_digest ^ hash(files("mappings/").chain(files("shapes/")).chain(chosen));
+        Ok(Self {
+            vocabulary: Vocabulary::new(&ontology),
+            profiles: Profiles::new(Arc::clone(&assets), Arc::clone(&ontology), added),
+            assets,
+            ontology,
+            default_profiles,
+            digest,
+            ontology_digest,
+            mappings: OnceLock::new(),
+        })
+    }
+
+    pub fn mappings(&self) -> Result<&Mappings, MappingError> {
+        let load = || Mappings::load(&self.assets, &self.ontology);
+        self.mappings.get_or_init(load).as_ref().map_err(Clone::clone)
+    }
+}

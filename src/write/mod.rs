@@ -1,0 +1,13 @@
+//! Writing records out. Nothing here reads the ledger.
+
+mod format;
+mod junit;
+mod publisher;
+mod rdf;
+mod xml;
+
+pub(crate) use format::Format;
+pub(crate) use junit::{TestCase, junit};
+pub(crate) use publisher::Publisher;
+pub(crate) use rdf::{RdfWriter, Syntax, document};
+pub(crate) use xml::xml_safe_term;
