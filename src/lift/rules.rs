@@ -196,6 +196,8 @@ pub(super) enum Converter {
     Language,
     Licence,
     LicenceName,
+    SpdxName,
+    SpdxId,
     Geometry,
     Code(String),
     Typed(String),

@@ -166,6 +166,8 @@ impl Parser<'_, '_> {
             "email" => Converter::Email,
             "language" => Converter::Language,
             "licence" => Converter::Licence,
+            "spdx-name" => Converter::SpdxName,
+            "spdx-id" => Converter::SpdxId,
             "licence-name" => Converter::LicenceName,
             "geometry" => Converter::Geometry,
             "typed" => Converter::Typed(self.bracketed(Self::term)?),
