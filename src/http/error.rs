@@ -92,7 +92,9 @@ impl From<graph::Error> for ApiError {
         use graph::Error as E;
         let status = match &error {
             E::Syntax { line, column, .. } => {
-                return Self::invalid(error.to_string()).with("line", *line).with("column", *column);
+                return Self::invalid(error.to_string())
+                    .with("line", *line)
+                    .with("column", *column);
             }
             E::Unavailable(cause) => {
                 tracing::error!("{cause}");

@@ -88,6 +88,9 @@ fn router(service: Arc<Service>) -> anyhow::Result<Router> {
         if !base.path().is_empty() {
             router = router.route(&format!("{}{}", base.path(), route.path), method.clone());
         }
+        if route.path == "/sparql" {
+            router = router.route("/sparql/", method.clone());
+        }
         router = router.route(route.path, method);
     }
     let refuse = |status, detail: &'static str| {

@@ -162,7 +162,10 @@ impl<'a> Converters<'a> {
                 let known = licence::recognise(text);
                 let advice = "is not on the SPDX list; if it has an SPDX identifier, such as CC-BY-4.0, use that";
                 let warning = known.is_none().then(|| format!("{} {advice}", quote(text)));
-                terms.text(&mended(Read { value: known.map_or(text, |known| known.id).to_owned(), warning }))
+                terms.text(&mended(Read {
+                    value: known.map_or(text, |known| known.id).to_owned(),
+                    warning,
+                }))
             }
             Converter::SpdxId => match licence::find_in(text) {
                 Some(licence) => terms.text(licence.id),

@@ -2,4 +2,9 @@
 
 #![expect(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod cases;
+mod corpus;
+mod profile_rules;
+mod profile_tables;
+mod shacl_suite;
 mod support;

@@ -1,0 +1,109 @@
+//! A temporary folder with a data directory, in which commands run.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+
+use super::{Run, Server, command, items, project};
+
+pub struct Workspace(tempfile::TempDir);
+
+impl Workspace {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With `examples/` loaded.
+    pub fn with_examples() -> Self {
+        let workspace = Self::new();
+        workspace.ok(&["load", &project("examples")]);
+        workspace
+    }
+
+    pub fn path(&self, name: &str) -> String {
+        self.0.path().canonicalize().unwrap().join(name).display().to_string()
+    }
+
+    /// Returns the file's path.
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> String {
+        let path = self.path(name);
+        std::fs::create_dir_all(std::path::Path::new(&path).parent().unwrap()).unwrap();
+        std::fs::write(&path, content).unwrap();
+        path
+    }
+
+    /// Writes Turtle in which `:` and the well-known prefixes need no declaration.
+    pub fn turtle(&self, name: &str, body: &str) -> String {
+        self.write(name, super::rdf::turtle(body))
+    }
+
+    /// The binary, running in this folder.
+    pub fn command(&self) -> Command {
+        let mut command = command();
+        command.current_dir(self.0.path());
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        self.command().args(arguments).output().unwrap().into()
+    }
+
+    pub fn run_with_input(&self, arguments: &[&str], input: &[u8]) -> Run {
+        let mut command = self.command();
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input).unwrap();
+        child.wait_with_output().unwrap().into()
+    }
+
+    #[track_caller]
+    pub fn ok(&self, arguments: &[&str]) -> Run {
+        self.run(arguments).expect_status(0)
+    }
+
+    /// The lines of a successful `load --json`.
+    #[track_caller]
+    pub fn load(&self, arguments: &[&str]) -> Vec<Value> {
+        self.ok(&[&["load", "--json"], arguments].concat()).json_lines()
+    }
+
+    #[track_caller]
+    pub fn show(&self, name: &str) -> Value {
+        self.ok(&["show", "--json", name]).json_lines().remove(0)
+    }
+
+    /// The rows of a query, each with its values joined by ` | `.
+    #[track_caller]
+    pub fn rows(&self, arguments: &[&str]) -> Vec<String> {
+        let answer: Value = serde_json::from_str(
+            &self.ok(&[&["query", "--format", "json"], arguments].concat()).stdout,
+        )
+        .unwrap();
+        let row = |row: &Value| {
+            let cells = items(&answer["head"]["vars"])
+                .iter()
+                .map(|name| row[name.as_str().unwrap()]["value"].as_str().unwrap_or_default());
+            cells.collect::<Vec<_>>().join(" | ")
+        };
+        items(&answer["results"]["bindings"]).iter().map(row).collect()
+    }
+
+    /// The title of each dataset that the graph holds, in order.
+    pub fn titles(&self) -> Vec<String> {
+        self.rows(&["SELECT ?t { ?d a dcat:Dataset ; dct:title ?t } ORDER BY ?t"])
+    }
+
+    /// Every quad of the graph store, in order, without times.
+    pub fn projection(&self) -> Vec<String> {
+        let mut rows = self
+            .rows(&["SELECT ?g ?s ?p ?o { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } \
+                                    FILTER (!isLiteral(?o) || DATATYPE(?o) != xsd:dateTime) }"]);
+        rows.sort();
+        rows
+    }
+
+    pub fn serve(&self, arguments: &[&str]) -> Server {
+        Server::start(self.command(), arguments)
+    }
+}
