@@ -175,6 +175,10 @@ impl<'a> Converters<'a> {
                 let Read { value, warning } = geometry::parse(text)?;
                 terms.typed(&mended(Read { value: value.wkt, warning }), iri!(geo:wktLiteral))
             }
+            Converter::CodeOrText(scheme) => match self.concept(scheme, text) {
+                Ok(concept) => terms.iri(concept),
+                Err(_) => terms.text(text),
+            },
             Converter::Code(scheme) => terms.iri(self.concept(scheme, text)?),
         };
         Ok(Some(Read { value, warning }))

@@ -200,6 +200,7 @@ pub(super) enum Converter {
     SpdxId,
     Geometry,
     Code(String),
+    CodeOrText(String),
     Typed(String),
 }
 

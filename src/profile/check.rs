@@ -83,7 +83,12 @@ impl Profile {
                 .filter(move |shape| shape.applies_to(statements, node, Some(node) == root))
                 .map(move |shape| (shape, node))
         };
-        nodes.flat_map(shapes).collect()
+        let mut applications: Vec<_> = nodes.flat_map(shapes).collect();
+        for shape in &self.roots {
+            let values = shape.objects_of.iter().flat_map(|property| crate::ontology::pairs(statements, property));
+            applications.extend(values.map(|(_, value)| (shape, value)));
+        }
+        applications
     }
 }
 

@@ -135,6 +135,7 @@ fn roots(name: &str, statements: &Statements, shapes: &Shapes, ontology: &Ontolo
             shape: shapes.find_in_first(statements.terms.get(node))?,
             is_record_shape: record_shapes.contains(&node),
             classes: texts(iri!(sh:targetClass)),
+            objects_of: texts(iri!(sh:targetObjectsOf)),
             except: texts(iri!(fw:exceptClass)),
             field: reader.root(node),
         })

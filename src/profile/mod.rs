@@ -57,6 +57,8 @@ struct Root {
     shape: ShapeId,
     is_record_shape: bool,
     classes: Vec<String>,
+    /// The properties to whose values it applies.
+    objects_of: Vec<String>,
     except: Vec<String>,
     /// Holds the shape's fields. It is a field itself if the shape stands for a class.
     field: Field,

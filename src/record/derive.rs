@@ -3,7 +3,7 @@
 use super::{Link, Record, Vocabulary};
 use crate::hash::{base32, hash};
 use crate::rdf::vocab::iri;
-use crate::rdf::{Layer, Statements, TermId};
+use crate::rdf::{Statements, TermId};
 use crate::value::{iri, licence};
 
 /// Fills in the automatic fields that the source left out. The times are those of the ledger.
@@ -45,7 +45,7 @@ pub(crate) fn add_links(record: &mut Record, links: &[Link<'_>], vocabulary: &Vo
         if let Some(origin) = link.origin.filter(|&at| {
             summary.lifted && link.target.is_some() && statements.all()[at].subject == root
         }) {
-            statements.set_layer(origin, Layer::Asserted);
+            statements.replace(origin, target);
         }
         statements.add_normalised(root, &link.role.property, target, link.origin);
         if link.target.is_some() {

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pyshacl
 import rdflib
-from rdflib import OWL, RDF, SH, BNode, Graph
+from rdflib import OWL, RDF, SH, XSD, BNode, Dataset, Graph, Literal
 
 rdflib.NORMALIZE_LITERALS = False
 logging.disable(logging.CRITICAL)
@@ -24,8 +24,24 @@ SHAPES = {
     "epos": ["epos/epos-dcat-ap-v1.0.0-shapes.ttl", "epos/epos-dcat-ap-v3.0.0-shapes.ttl"],
     "dcat": ["dcat-ap/dcat-ap-2.1.1-shapes.ttl", "dcat-ap/dcat-ap-3.0.1-shapes.ttl"],
 }
+# The file and the path of each result that pySHACL misses.
+ONLY_OURS = {
+    # The time is 21:04. XML Schema 1.1 Part 2, 3.3.7.2, requires the seconds of an xsd:dateTime, and SHACL 4.1.2
+    # says that an ill-typed literal does not match its sh:datatype.
+    ("uk-bgs-zimbabwe-geochemical-survey.rdf", "<http://purl.org/dc/terms/modified>"),
+}
 BASE = "https://example.org/base"
 PARTS = [SH.focusNode, SH.resultPath, SH.value, SH.sourceConstraintComponent, SH.resultSeverity]
+
+
+def union(path):
+    """The triples of all of a file's graphs, with xsd:string as RDF 1.1 has it: the same as no datatype."""
+    dataset, graph = Dataset(), Graph()
+    dataset.parse(path, publicID=BASE)
+    for subject, predicate, value, _ in dataset.quads():
+        is_string = isinstance(value, Literal) and value.datatype == XSD.string
+        graph.add((subject, predicate, Literal(str(value)) if is_string else value))
+    return graph
 
 
 def results(report):
@@ -36,9 +52,8 @@ def results(report):
     return Counter(tuple(shown(report.value(result, part)) for part in PARTS) for result in top)
 
 
-def excuse(result, ours):
-    """The reason for a difference in which the standard is on our side."""
-    return None
+def is_excused(name, result, ours):
+    return ours and (name, result[1]) in ONLY_OURS
 
 
 def compare(job):
@@ -50,10 +65,11 @@ def compare(job):
     ours = results(Graph().parse(data=run.stdout, format="turtle"))
     shapes_graph = Graph().parse(shapes, publicID=BASE)
     shapes_graph.remove((None, OWL.imports, None))
-    theirs = results(pyshacl.validate(Graph().parse(data, publicID=BASE), shacl_graph=shapes_graph)[1])
+    theirs = results(pyshacl.validate(union(data), shacl_graph=shapes_graph)[1])
     only = [(result, True) for result in ours - theirs] + [(result, False) for result in theirs - ours]
-    where = f"{Path(data).name} {Path(shapes).name}"
-    faults = [f"{where}: only {'ours' if own else 'theirs'}: {result}" for result, own in only if not excuse(result, own)]
+    name = Path(data).name
+    only = [(result, own) for result, own in only if not is_excused(name, result, own)]
+    faults = [f"{name} {shapes}: only {'ours' if own else 'theirs'}: {result}" for result, own in only]
     return faults, ours.total()
 
 

@@ -171,14 +171,14 @@ impl Parser<'_, '_> {
             "licence-name" => Converter::LicenceName,
             "geometry" => Converter::Geometry,
             "typed" => Converter::Typed(self.bracketed(Self::term)?),
-            "code" => {
+            name @ ("code" | "code-or-text") => {
                 let scheme = self.bracketed(Self::term)?;
                 if self.file.ontology.code_list(&scheme).is_none() {
                     return Err(self
                         .tokens
                         .error(format!("the ontology has no code list <{scheme}>")));
                 }
-                Converter::Code(scheme)
+                if name == "code" { Converter::Code(scheme) } else { Converter::CodeOrText(scheme) }
             }
             _ => {
                 return Err(self

@@ -51,8 +51,10 @@ pub(in crate::read) fn json_ld(
             ReadError::on_line(line, column, error.to_string())
                 .hint("the file is JSON, but breaks the rules of JSON-LD")
         })?;
-        let line = places.line_of(&quad);
-        collector.add(quad.as_ref(), line);
+        // The lenient parser lets through the keys that no context defines.
+        if quad.predicate.as_str().contains(':') {
+            collector.add(quad.as_ref(), places.line_of(&quad));
+        }
     }
     let document = collector.finish(parser.prefixes());
     if !terms.contains("@vocab") {

@@ -13,7 +13,22 @@ use crate::support::{
 };
 
 /// The rules that no file can break, and why. A rule that turns out to be breakable fails the test too.
-const UNBREAKABLE: &[(Spoil, &str)] = &[];
+const UNBREAKABLE: &[(Spoil, &str)] = &[
+    // A scale's type is the name of its element.
+    (Spoil::Remove, ".measurement-scale.type"),
+    (Spoil::Repeat, ".measurement-scale.type"),
+    // An attribute cannot repeat.
+    (Spoil::Repeat, "lifewatch-dataset.identifier"),
+    // EML's several givenName elements are the parts of one name.
+    (Spoil::Repeat, ".first-name"),
+    (Spoil::Repeat, ".personnel.given-name"),
+    // Each box of an ISO extent is a place of its own.
+    (Spoil::Repeat, "lifewatch-site.geographic.bounding-coordinates"),
+    // CKAN's license_id, license_title and license_url are ways of naming one licence.
+    (Spoil::Repeat, "sobigdata-dataset.license"),
+    (Spoil::Repeat, "sobigdata-method.license"),
+    (Spoil::Repeat, ".license-link"),
+];
 
 /// The profile and the path of each complete record.
 fn complete_records() -> Vec<(String, String)> {
@@ -51,7 +66,7 @@ fn each_profile_has_a_complete_record_that_conforms_and_shows_every_field() {
     assert_no_faults(&faults);
 }
 
-/// The ways in which a field's rules can be broken, each with a word that its finding has.
+/// The ways in which a field's rules can be broken.
 fn rules(field: &Value) -> Vec<Spoil> {
     if field["type"] == "class" {
         return Vec::new();
@@ -70,7 +85,7 @@ fn is_about(spoil: Spoil, message: &str) -> bool {
         Spoil::Remove => message.contains("missing"),
         Spoil::Repeat => {
             message.contains("at most") && !message.contains("characters")
-                || message.contains("same language")
+                || message.contains("one in each language")
         }
         Spoil::Misspell => message.contains("zqxjv"),
         Spoil::Lengthen => message.contains("characters"),

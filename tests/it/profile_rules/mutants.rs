@@ -31,6 +31,7 @@ fn another(value: &str) -> String {
             if &value[at..=at] == "1" { 2 } else { 1 },
             &value[at + 1..]
         ),
+        None if value.ends_with("eng") => "ita".into(),
         None if value == "true" => "false".into(),
         None if value == "false" => "true".into(),
         None => format!("{value}x"),
