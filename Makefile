@@ -3,7 +3,7 @@
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 DEMO := --data $(TARGET)/demo-data
 
-.PHONY: build demo test lint
+.PHONY: bench build demo docs lint test
 
 build:
 	scripts/cargo build --release --locked
@@ -18,3 +18,15 @@ test:
 lint:
 	cargo fmt --check
 	scripts/cargo clippy --locked --all-targets -- -D warnings
+	scripts/python -m ruff format --check .
+	scripts/python -m ruff check .
+	scripts/python -m mypy benches
+
+# The page of each profile, from its shapes.
+docs: build
+	for name in $(basename $(notdir $(wildcard shapes/*.ttl))); do \
+	  $(TARGET)/release/fairweave profile show $$name --format markdown >docs/profiles/$$name.md; \
+	done
+
+bench: build
+	scripts/python benches/shacl_speed.py $(TARGET)/release/fairweave ../shared

@@ -1,4 +1,4 @@
-//! The vocabulary in `ontology/`: its statements, its code lists and its hierarchy of classes.
+//! The vocabulary in `ontology/`: its statements and its code lists.
 
 use std::sync::{Arc, OnceLock};
 
@@ -24,7 +24,6 @@ pub(crate) struct SyntaxError {
 pub(crate) struct Ontology {
     statements: Statements,
     code_lists: HashMap<TermId, OnceLock<Arc<CodeList>>>,
-    superclasses: OnceLock<HashMap<TermId, Vec<TermId>>>,
 }
 
 impl Ontology {
@@ -35,7 +34,7 @@ impl Ontology {
         }
         let schemes = pairs(&statements, iri!(skos:inScheme));
         let code_lists = schemes.map(|(_, scheme)| (scheme, OnceLock::new())).collect();
-        Ok(Self { statements, code_lists, superclasses: OnceLock::new() })
+        Ok(Self { statements, code_lists })
     }
 
     /// Everything that the files of the ontology say.
@@ -48,14 +47,6 @@ impl Ontology {
         let scheme = self.statements.terms.find_iri(scheme)?;
         let list = self.code_lists.get(&scheme)?;
         Some(list.get_or_init(|| Arc::new(CodeList::read(&self.statements, scheme))))
-    }
-
-    /// The other classes to which every member of `class` belongs, by subclass and equivalence axioms.
-    pub fn superclasses<'a>(&'a self, class: &str) -> impl Iterator<Item = &'a str> + use<'a> {
-        let terms = &self.statements.terms;
-        let hierarchy = self.superclasses.get_or_init(|| hierarchy(&self.statements));
-        let above = terms.find_iri(class).and_then(|class| hierarchy.get(&class));
-        above.into_iter().flatten().map(|&class| terms.lexical(class))
     }
 }
 
@@ -193,31 +184,6 @@ pub(crate) fn pairs<'a>(
     })
 }
 
-fn hierarchy(statements: &Statements) -> HashMap<TermId, Vec<TermId>> {
-    let equivalents =
-        pairs(statements, iri!(owl:equivalentClass)).flat_map(|(a, b)| [(a, b), (b, a)]);
-    let mut parents = HashMap::<_, Vec<_>>::default();
-    for (class, parent) in pairs(statements, iri!(rdfs:subClassOf)).chain(equivalents) {
-        parents
-            .entry(class)
-            .or_default()
-            .extend(Some(parent).filter(|&id| statements.terms.is_iri(id)));
-    }
-    let ancestors = |class: TermId| {
-        let (mut found, mut next) = (vec![class], 0);
-        while let Some(current) = found.get(next).copied() {
-            for parent in parents.get(&current).into_iter().flatten() {
-                if !found.contains(parent) {
-                    found.push(*parent);
-                }
-            }
-            next += 1;
-        }
-        found.split_off(1)
-    };
-    parents.keys().map(|&class| (class, ancestors(class))).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -250,13 +216,6 @@ mod tests {
         }
         assert_eq!((list.find("Complete"), list.find("-")), (None, None));
         assert_eq!(list.nearest("Complete").unwrap().iri, "x:done");
-    }
-
-    #[test]
-    fn equivalent_classes_share_their_superclasses() {
-        let ontology =
-            ontology("<x:a> owl:equivalentClass <x:b> . <x:a> rdfs:subClassOf <x:c> .").unwrap();
-        assert_eq!(Vec::from_iter(ontology.superclasses("x:b")), ["x:a", "x:c"]);
     }
 
     #[test]

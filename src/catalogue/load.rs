@@ -36,7 +36,7 @@ enum Prepared {
     /// The same bytes have been read in the same way before.
     Known(Loaded),
     New {
-        document: Document,
+        document: Box<Document>,
         packed: Vec<u8>,
         records: Vec<Ready>,
     },
@@ -115,7 +115,7 @@ impl Catalogue {
             let mut store = |prepared| match prepared {
                 Prepared::Known(loaded) => Ok(loaded),
                 Prepared::New { document, packed, records } => {
-                    change.add_document(document, &packed, records, load)
+                    change.add_document(*document, &packed, records, load)
                 }
             };
             prepared.into_iter().map(|outcome| outcome.try_map(&mut store)).collect()
@@ -163,7 +163,7 @@ impl Batch<'_> {
                     (document.format, document.descriptions) =
                         (reading.format, reading.records.len() as u32);
                     Outcome::Read(Prepared::New {
-                        document,
+                        document: document.into(),
                         packed: Document::pack(&bytes),
                         records: reading.records,
                     })

@@ -12,8 +12,6 @@ mod run;
 mod select;
 mod source;
 mod syntax;
-#[cfg(test)]
-mod tests;
 mod text;
 
 use std::sync::Arc;

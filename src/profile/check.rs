@@ -85,7 +85,10 @@ impl Profile {
         };
         let mut applications: Vec<_> = nodes.flat_map(shapes).collect();
         for shape in &self.roots {
-            let values = shape.objects_of.iter().flat_map(|property| crate::ontology::pairs(statements, property));
+            let values = shape
+                .objects_of
+                .iter()
+                .flat_map(|property| crate::ontology::pairs(statements, property));
             applications.extend(values.map(|(_, value)| (shape, value)));
         }
         applications

@@ -68,10 +68,6 @@ impl Statements {
         self.list.len()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.list.is_empty()
-    }
-
     pub fn all(&self) -> &[Statement] {
         &self.list
     }

@@ -62,10 +62,3 @@ pub(crate) fn expand(name: &str) -> Option<String> {
     let (_, namespace) = PREFIXES.iter().find(|(known, _)| *known == prefix)?;
     Some(format!("{namespace}{local}"))
 }
-
-/// `iri` as a prefixed name, if its namespace is well known.
-pub(crate) fn compact(iri: &str) -> Option<String> {
-    PREFIXES
-        .iter()
-        .find_map(|(prefix, namespace)| Some(format!("{prefix}:{}", iri.strip_prefix(namespace)?)))
-}

@@ -6,8 +6,6 @@ mod error;
 mod json;
 mod lines;
 mod rdf;
-#[cfg(test)]
-mod tests;
 mod tree;
 mod xml;
 mod yaml;

@@ -24,12 +24,7 @@ pub(crate) enum TreeSyntax {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(u32);
 
-impl NodeId {
-    /// Less than [`Tree::len`].
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
+impl NodeId {}
 
 /// A local name's or a namespace's number in one tree, which is quicker to compare than its text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -92,11 +87,6 @@ impl Tree {
         self.syntax
     }
 
-    /// The number of nodes of all kinds.
-    pub fn len(&self) -> usize {
-        self.entries.len()
-    }
-
     pub fn node(&self, id: NodeId) -> Node<'_> {
         Node { tree: self, id: id.0 }
     }
@@ -148,10 +138,6 @@ impl<'t> Node<'t> {
     /// The local name of an element or an attribute, or a member's key; else empty.
     pub fn name(self) -> &'t str {
         &self.tree.names[self.entry().name.0 as usize]
-    }
-
-    pub fn name_id(self) -> NameId {
-        self.entry().name
     }
 
     /// Empty when there is none.

@@ -234,7 +234,7 @@ impl<'a> Walk<'a> {
         for &value in values {
             match (constraint, others.binary_search(&value).is_ok()) {
                 (C::Equals(_), false) | (C::Disjoint(_), true) => {
-                    drop(self.fail(site, Some(value), 0))
+                    self.fail(site, Some(value), 0);
                 }
                 (C::Equals(_) | C::Disjoint(_), _) => {}
                 _ => {

@@ -26,8 +26,6 @@ mod report;
 mod run;
 mod sparql;
 mod targets;
-#[cfg(test)]
-mod tests;
 
 use std::fmt;
 

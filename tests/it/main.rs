@@ -4,7 +4,17 @@
 
 mod cases;
 mod corpus;
+mod formats;
+mod links;
+mod load;
 mod profile_rules;
 mod profile_tables;
+mod profiles;
+mod queries;
+mod resources;
+mod runaway;
+mod shacl;
 mod shacl_suite;
+mod sparql;
+mod store;
 mod support;

@@ -29,8 +29,10 @@ fn shown(graph: &Lookup, term: &Term) -> String {
     format!("[{}]", inner.filter(|_| members.is_empty()).unwrap_or_else(|| members.join(" ")))
 }
 
-/// Each result as a line, in order, with its messages.
-fn results(graph: &Lookup, report: &Term) -> Vec<(String, Vec<Term>)> {
+/// A result, and its messages.
+type Line = (String, Vec<Term>);
+
+fn results(graph: &Lookup, report: &Term) -> Vec<Line> {
     let properties = [
         "focusNode",
         "resultPath",
@@ -82,7 +84,7 @@ fn check_entry(manifest: &Lookup, entry: &Term) -> Option<String> {
         .unwrap();
     let (found, expected) =
         (results(&ours, &report.subject.into_owned().into()), results(manifest, &expected));
-    let agrees = |((a, ours), (b, theirs)): (&(String, Vec<Term>), &(String, Vec<Term>))| {
+    let agrees = |((a, ours), (b, theirs)): (&Line, &Line)| {
         a == b && theirs.iter().all(|m| ours.contains(m))
     };
     let is_same = lexical(&report.object.into_owned()) == conforms

@@ -68,22 +68,6 @@ pub(crate) fn from_box(bbox: Bbox) -> Result<Read<Place>, BadValue> {
     })
 }
 
-/// Reads a GML `posList`, `pos` or `coordinates` that an XML reader has found.
-///
-/// `kind` is `Point`, `LineString`, `Polygon` or `Envelope`; `crs` is the nearest `srsName`.
-pub(crate) fn from_positions(
-    kind: &str,
-    positions: &str,
-    crs: Option<&str>,
-    dimensions: usize,
-) -> Result<Read<Place>, BadValue> {
-    let parts = crs.map_or(Ok(Axes::LonLat), Axes::of).and_then(|axes| {
-        let line = gml::positions(positions, axes, dimensions)?;
-        Ok(vec![gml::geometry(kind, vec![line])?])
-    });
-    finish(positions, parts)
-}
-
 /// WKT for a box: a point if it has no size, and two polygons if it crosses the antimeridian.
 pub(crate) fn box_wkt(bbox: Bbox) -> String {
     extent::outline(bbox).wkt_string()
@@ -197,8 +181,6 @@ mod tests {
         assert_eq!(place.bbox, [1.0, 2.0, 5.0, 6.0]);
         let mercator = parse("SRID=3857;POINT(1113194.9079 5621521.4862)").unwrap().value;
         assert_eq!(mercator.wkt, "POINT(10 45)");
-        let line = from_positions("LineString", "40 1 41 2", Some("urn:ogc:def:crs:EPSG::4326"), 2);
-        assert_eq!(line.unwrap().value.wkt, "LINESTRING(1 40,2 41)");
     }
 
     #[test]
