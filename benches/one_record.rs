@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use fairweave::shacl::{Document, Shapes};
 
+#[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

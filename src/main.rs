@@ -1,6 +1,7 @@
 //! The `fairweave` command.
 
 // Lifting and validating make many small allocations on several threads, where the system's allocator is slow.
+#[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -56,7 +56,11 @@ fn run(call: &Call, parameters: Vec<(String, String)>) -> Result<Reply> {
     Ok(Reply::Query(Box::new(Query {
         text,
         base_url: call.snapshot(|snapshot| Ok(snapshot.base.to_string()))?,
-        default_graphs: all("default-graph-uri"),
+        // rdflib has a name for the default graph, and sends it.
+        default_graphs: all("default-graph-uri")
+            .into_iter()
+            .filter(|name| name != "urn:x-rdflib:default")
+            .collect(),
         named_graphs: all("named-graph-uri"),
         bindings: Vec::new(),
         formats: formats(call, all("format").last().map(String::as_str)),

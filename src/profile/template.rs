@@ -86,8 +86,9 @@ fn turtle(profile: &Profile) -> String {
             .classes
             .first()
             .or(profile.record_class.as_ref())
-            .map_or("dcat:Dataset".to_owned(), |class| names.iri(class));
+            .map_or("schema:Dataset".to_owned(), |class| names.iri(class));
         let is_needed = root.is_record_shape
+            || class == "dcat:Dataset"
             || !root.field.is_listed
             || root.field.obligation == Obligation::Mandatory;
         let subject = if root.is_record_shape { "record" } else { root.field.key() };

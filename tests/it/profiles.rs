@@ -118,9 +118,10 @@ fn each_template_is_read_as_its_profile() {
             workspace.write("template", workspace.ok(&["profile", "template", &name]).stdout);
         let run = workspace.run(&["convert", &file, "--to", "json"]);
         let found = run.json_lines().first().map(|record| record["profile"].clone());
+        // The two versions of EPOS differ only in optional terms.
+        let expected = name.trim_end_matches("-3");
         faults.extend(
-            (found != Some(name.as_str().into()))
-                .then(|| format!("{name}: {found:?} {}", run.stderr)),
+            (found != Some(expected.into())).then(|| format!("{name}: {found:?} {}", run.stderr)),
         );
     }
     assert_no_faults(&faults);

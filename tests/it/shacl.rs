@@ -128,7 +128,7 @@ fn the_text_report_says_where_and_what_failed_inside() {
         "more.ttl",
         ":Depth sh:or ([ sh:datatype xsd:integer ] [ sh:hasValue 'unknown' ]) .",
     );
-    workspace.turtle("data.ttl", ":a a :Site ;\n :depth 'deep' .\n:b a :Site .\n:c a :Site .");
+    workspace.turtle("data.ttl", ":a a :Site ;\n :depth 'deep' .\n:b a :Site .\n:c a :Site .\n:d a :Site .\n:e a :Site .\n:f a :Site .");
     let report = |options: &[&str]| {
         workspace
             .run(
@@ -144,8 +144,9 @@ fn the_text_report_says_where_and_what_failed_inside() {
     for part in ["data.ttl:3", ":depth", "xsd:integer", "\"unknown\""] {
         assert_contains(&text.stdout, part);
     }
-    assert_eq!(text.stdout.matches("Name fehlt").count(), 1, "{}", text.stdout);
+    assert_contains(&text.stdout, "data.ttl:4: violation: :b, :name: Name fehlt");
+    assert_contains(&text.stdout, "more like these");
     assert_contains(&text.stderr, "owl:imports");
     assert_eq!(report(&["--lang", "de-CH"]).stdout, text.stdout);
-    assert_contains(&report(&["--format", "junit"]).stdout, r#"failures="4""#);
+    assert_contains(&report(&["--format", "junit"]).stdout, r#"failures="7""#);
 }

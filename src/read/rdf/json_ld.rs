@@ -2,6 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 use oxjsonld::{JsonLdParser, JsonLdRemoteDocument};
+use oxrdf::{Quad, Term, TermRef};
 use serde_json::{Map, Value, json};
 
 use super::{Collector, RdfDocument, bad_base};
@@ -31,31 +32,46 @@ pub(in crate::read) fn json_ld(
     base_iri: &str,
     findings: &mut Vec<Finding>,
 ) -> Result<RdfDocument, ReadError> {
-    let terms = defined_terms(tree)?;
+    let dotted = tree
+        .document()
+        .descendants()
+        .map(Node::name)
+        .filter(|key| key.contains('.') && !key.contains(':'));
+    let keys: Vec<_> = dotted.collect::<HashSet<_>>().into_iter().map(str::to_owned).collect();
+    let terms = defined_terms(tree, &keys)?;
     let rewritten =
         text.is_none().then(|| Value::from_iter(tree.roots().map(Node::to_json)).to_string());
-    let parser = JsonLdParser::new().lenient().with_base_iri(base_iri).map_err(bad_base)?;
     let source = text.or(rewritten.as_deref()).unwrap_or_default();
-    let mut parser = parser.for_slice(source).with_load_document_callback(|url, _| {
-        let context = built_in(url).ok_or_else(|| format!("the context {url} is not built in"))?;
-        let document = json!({ "@context": context }).to_string().into_bytes();
-        Ok(JsonLdRemoteDocument { document, document_url: url.to_owned() })
-    });
-    let mut places = Places::new(tree);
-    let mut collector = Collector::new(base_iri, findings);
-    for quad in parser.by_ref() {
-        let quad = quad.map_err(|error| {
+    let parse = |parser: JsonLdParser| {
+        let parser = parser.with_base_iri(base_iri).map_err(bad_base)?.for_slice(source);
+        let keys = keys.clone();
+        let mut parser = parser.with_load_document_callback(move |url, _| {
+            let context =
+                built_in(url, &keys).ok_or_else(|| format!("the context {url} is not built in"))?;
+            let document = json!({ "@context": context }).to_string().into_bytes();
+            Ok(JsonLdRemoteDocument { document, document_url: url.to_owned() })
+        });
+        let quads = parser.by_ref().collect::<Result<Vec<_>, _>>().map_err(|error| {
             let start = error.location().map(|range| range.start).filter(|_| text.is_some());
             let (line, column) =
                 start.map_or((1, 0), |at| (at.line as u32 + 1, at.column as u32 + 1));
             ReadError::on_line(line, column, error.to_string())
                 .hint("the file is JSON, but breaks the rules of JSON-LD")
         })?;
-        // The lenient parser lets through the keys that no context defines.
-        if quad.predicate.as_str().contains(':') {
-            collector.add(quad.as_ref(), places.line_of(&quad));
+        Ok::<_, ReadError>((quads, parser))
+    };
+    // Only the lenient parser keeps the IRIs that can be mended.
+    let (mut quads, parser) = parse(JsonLdParser::new().lenient())?;
+    if quads.iter().any(has_undefined_key) {
+        // It also lets through the keys that no context defines, with all that is below them.
+        quads.retain(|quad| !has_undefined_key(quad));
+        if !quads.iter().any(needs_mending) {
+            quads = parse(JsonLdParser::new()).map_or(quads, |(strict, _)| strict);
         }
     }
+    let mut places = Places::new(tree);
+    let mut collector = Collector::new(base_iri, findings);
+    quads.iter().for_each(|quad| collector.add(quad.as_ref(), places.line_of(quad)));
     let document = collector.finish(parser.prefixes());
     if !terms.contains("@vocab") {
         note_undefined_keys(tree, terms, findings);
@@ -63,8 +79,26 @@ pub(in crate::read) fn json_ld(
     Ok(document)
 }
 
+fn has_undefined_key(quad: &Quad) -> bool {
+    !quad.predicate.as_str().contains(':')
+}
+
+fn needs_mending(quad: &Quad) -> bool {
+    let terms =
+        [quad.subject.as_ref().into(), quad.predicate.as_ref().into(), quad.object.as_ref()];
+    terms.into_iter().any(|term| match term {
+        TermRef::NamedNode(node) => oxiri::Iri::parse(node.as_str()).is_err(),
+        TermRef::Literal(text) => {
+            text.language().is_some_and(|tag| oxilangtag::LanguageTag::parse(tag).is_err())
+        }
+        TermRef::BlankNode(_) => false,
+    })
+}
+
 /// A context file has a line for each term: its name, what it stands for, and the type of its values.
-fn built_in(url: &str) -> Option<Map<String, Value>> {
+///
+/// The releases of DCAT-AP spell a term such as `Dataset.accessRights` in several cases, so any in `keys` counts.
+fn built_in(url: &str, keys: &[String]) -> Option<Map<String, Value>> {
     let url = url.to_ascii_lowercase();
     let address = url.split_once("://")?.1.trim_start_matches("www.");
     let answers = |starts: &[&str]| starts.iter().any(|start| address.starts_with(start));
@@ -76,18 +110,23 @@ fn built_in(url: &str) -> Option<Map<String, Value>> {
         let definition = words.next().map(|kind| json!({ "@id": meaning, "@type": kind }));
         Some((name.to_owned(), definition.unwrap_or_else(|| meaning.into())))
     });
-    Some(prefixes.chain(terms).collect())
+    let mut context: Map<_, _> = prefixes.chain(terms).collect();
+    for key in keys {
+        let known = context.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
+        context.extend(known.map(|(_, definition)| (key.clone(), definition.clone())));
+    }
+    Some(context)
 }
 
 /// The keys of every context that the document uses.
-fn defined_terms(tree: &Tree) -> Result<HashSet<String>, ReadError> {
+fn defined_terms(tree: &Tree, keys: &[String]) -> Result<HashSet<String>, ReadError> {
     let mut terms = HashSet::default();
     let nodes = tree.document().descendants();
     for context in nodes.filter(|node| matches!(node.name(), "@context" | "@import")) {
         terms.extend(context.children().map(|term| term.name().to_owned()));
         if context.value_type() == ValueType::String {
             let url = context.text();
-            let known = built_in(&url).ok_or_else(|| {
+            let known = built_in(&url, keys).ok_or_else(|| {
                 let cause = format!(
                     "the context {} is not built in, and none is ever fetched",
                     quote(&url)
@@ -141,13 +180,13 @@ impl<'t> Places<'t> {
         Self { lines, last: 1 }
     }
 
-    fn line_of(&mut self, quad: &oxrdf::Quad) -> u32 {
+    fn line_of(&mut self, quad: &Quad) -> u32 {
         let lines = match &quad.object {
-            oxrdf::Term::Literal(literal) => self.lines.get(literal.value()),
-            oxrdf::Term::NamedNode(node) => {
+            Term::Literal(literal) => self.lines.get(literal.value()),
+            Term::NamedNode(node) => {
                 self.lines.get(node.as_str()).or_else(|| self.lines.get(local_name(node.as_str())))
             }
-            oxrdf::Term::BlankNode(_) => None,
+            Term::BlankNode(_) => None,
         };
         if let Some(lines) = lines {
             let next = lines.partition_point(|&line| line < self.last);

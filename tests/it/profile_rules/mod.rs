@@ -20,7 +20,10 @@ const UNBREAKABLE: &[(Spoil, &str)] = &[
     // An attribute cannot repeat.
     (Spoil::Repeat, "lifewatch-dataset.identifier"),
     // EML's several givenName elements are the parts of one name.
-    (Spoil::Repeat, ".first-name"),
+    (Spoil::Repeat, ".creator.first-name"),
+    (Spoil::Repeat, ".metadata-provider.first-name"),
+    (Spoil::Repeat, ".associated-party.first-name"),
+    (Spoil::Repeat, ".contact.first-name"),
     (Spoil::Repeat, ".personnel.given-name"),
     // Each box of an ISO extent is a place of its own.
     (Spoil::Repeat, "lifewatch-site.geographic.bounding-coordinates"),
