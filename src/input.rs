@@ -1,7 +1,7 @@
 //! The files that a PATH stands for: a file, a folder, a `.gz`, a `.zip`, or `-`.
 
 use std::fs::{self, File};
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -133,6 +133,12 @@ impl Input {
     /// Whether the next input of this name will be another file, and not this one in a later state.
     pub fn is_passing(&self) -> bool {
         matches!(self.content, Content::Memory(_))
+    }
+
+    /// The bytes as they lie on disk, if they do.
+    pub fn open(&self) -> Option<BufReader<File>> {
+        let Content::File(path) = &self.content else { return None };
+        Some(BufReader::with_capacity(1 << 16, File::open(path).ok()?))
     }
 
     /// The content, unpacked if it is gzip.

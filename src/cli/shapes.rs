@@ -23,7 +23,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
             .relative_to
             .clone()
             .unwrap_or_else(|| base.publish(&local_iri(input.file_name())).into_owned());
-        let document = Document::of_rdf(&input.name, read::read_rdf(&input.bytes()?, &base_iri)?);
+        let streamed =
+            input.open().and_then(|file| read::read_clean_turtle(file, input.size(), &base_iri));
+        let read = streamed.map_or_else(|| read::read_rdf(&input.bytes()?, &base_iri), Ok)?;
+        let document = Document::of_rdf(&input.name, read);
         document.warnings().iter().for_each(say);
         Ok(document)
     };

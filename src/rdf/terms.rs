@@ -45,11 +45,21 @@ struct Entry {
 pub struct Terms {
     text: String,
     entries: Vec<Entry>,
-    table: HashTable<TermId>,
+    /// Each id with its hash, which spares the table a look at the text of any other term.
+    table: HashTable<(TermId, u32)>,
     hasher: RandomState,
 }
 
 impl Terms {
+    /// An empty table with room for the terms of a file of `bytes`.
+    pub(crate) fn with_room_for(bytes: usize) -> Self {
+        Self {
+            text: String::with_capacity(bytes),
+            entries: Vec::with_capacity(bytes / 64),
+            ..Self::default()
+        }
+    }
+
     /// The number of distinct terms.
     pub fn len(&self) -> usize {
         self.entries.len()
@@ -115,7 +125,8 @@ impl Terms {
 
     /// The IRI, the blank node's label or the literal's lexical form.
     pub(crate) fn lexical(&self, id: TermId) -> &str {
-        lexical(&self.text, &self.entries, id)
+        let start = id.index().checked_sub(1).map_or(0, |before| self.entries[before].end);
+        &self.text[start..self.entries[id.index()].end]
     }
 
     pub(crate) fn is_iri(&self, id: TermId) -> bool {
@@ -176,33 +187,35 @@ impl Terms {
         self.add(text, Kind::Tagged(tag))
     }
 
-    fn lookup(&self, text: &str, kind: Kind) -> Option<TermId> {
-        self.lookup_hashed(self.hasher.hash_one((text, kind)), text, kind)
+    fn hash(&self, text: &str, kind: Kind) -> u32 {
+        self.hasher.hash_one((text, kind)) as u32
     }
 
-    fn lookup_hashed(&self, hash: u64, text: &str, kind: Kind) -> Option<TermId> {
-        let matches =
-            |&id: &TermId| self.entries[id.index()].kind == kind && self.lexical(id) == text;
-        self.table.find(hash, matches).copied()
+    fn lookup(&self, text: &str, kind: Kind) -> Option<TermId> {
+        self.lookup_hashed(self.hash(text, kind), text, kind)
+    }
+
+    fn lookup_hashed(&self, hash: u32, text: &str, kind: Kind) -> Option<TermId> {
+        let matches = |&(id, other): &(TermId, u32)| {
+            other == hash && self.entries[id.index()].kind == kind && self.lexical(id) == text
+        };
+        self.table.find(widen(hash), matches).map(|&(id, _)| id)
     }
 
     fn add(&mut self, text: &str, kind: Kind) -> TermId {
-        let hash = self.hasher.hash_one((text, kind));
+        let hash = self.hash(text, kind);
         if let Some(id) = self.lookup_hashed(hash, text, kind) {
             return id;
         }
         let id = TermId::from_index(self.entries.len());
         self.text.push_str(text);
         self.entries.push(Entry { end: self.text.len(), kind });
-        let Self { text, entries, table, hasher } = self;
-        table.insert_unique(hash, id, |&id| {
-            hasher.hash_one((lexical(text, entries, id), entries[id.index()].kind))
-        });
+        self.table.insert_unique(widen(hash), (id, hash), |&(_, hash)| widen(hash));
         id
     }
 }
 
-fn lexical<'a>(text: &'a str, entries: &[Entry], id: TermId) -> &'a str {
-    let start = id.index().checked_sub(1).map_or(0, |before| entries[before].end);
-    &text[start..entries[id.index()].end]
+/// The table reads both ends of a hash.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }

@@ -10,6 +10,8 @@ mod tree;
 mod xml;
 mod yaml;
 
+use std::io::BufRead;
+
 use detect::Syntax;
 pub(crate) use error::ReadError;
 pub(crate) use rdf::{Quad, RdfDocument};
@@ -50,6 +52,17 @@ pub(crate) fn read_rdf(bytes: &[u8], base_iri: &str) -> Result<Read<RdfDocument>
         Document::Tree(_) => Err(ReadError::new("this is not RDF")
             .hint("give Turtle, N-Triples, N-Quads, TriG, RDF/XML or JSON-LD")),
     }
+}
+
+/// Reads a file of `size` bytes without holding its text, if it is Turtle with nothing to mend.
+pub(crate) fn read_clean_turtle(
+    source: impl BufRead,
+    size: u64,
+    base_iri: &str,
+) -> Option<Read<RdfDocument>> {
+    let document =
+        (size <= MAX_BYTES).then(|| rdf::clean_turtle(source, size as usize, base_iri))??;
+    Some(Read { document, findings: Vec::new() })
 }
 
 /// The text of a file in whatever encoding it has.

@@ -1,6 +1,7 @@
 //! The RDF syntaxes into interned quads with their lines.
 
 mod json_ld;
+mod line_by_line;
 mod mend;
 mod turtle;
 
@@ -8,7 +9,7 @@ use foldhash::HashMap;
 pub(super) use json_ld::json_ld;
 use oxrdf::{GraphNameRef, QuadRef, TermRef};
 use oxrdfxml::RdfXmlParser;
-pub(super) use turtle::turtle;
+pub(super) use turtle::{clean_turtle, turtle};
 
 use super::lines::Lines;
 use super::{ReadError, warning};

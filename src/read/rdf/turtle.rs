@@ -1,7 +1,7 @@
 //! Turtle, N-Triples, TriG and N-Quads. Sophia reads them, being the quickest; oxttl explains a fault.
 
-use std::cell::Cell;
-use std::io::{self, BufRead};
+use std::io::BufRead;
+use std::rc::Rc;
 
 use oxttl::{NQuadsParser, TriGParser, TurtleSyntaxError};
 use sophia_api::parser::{QuadParser, TripleParser};
@@ -10,6 +10,7 @@ use sophia_api::term::{Term, TermKind};
 use sophia_iri::resolve::BaseIriRef;
 use sophia_turtle::parser::{nq, trig, turtle};
 
+use super::line_by_line::{LineByLine, Progress};
 use super::{Quad, RdfDocument, bad_base, mend};
 use crate::finding::Finding;
 use crate::rdf::vocab::PREFIXES;
@@ -31,22 +32,40 @@ pub(in crate::read) fn turtle(
     })
 }
 
+/// Reads clean Turtle of about `size` bytes without holding all its text. `None` for anything else.
+pub(in crate::read) fn clean_turtle(
+    source: impl BufRead,
+    size: usize,
+    base_iri: &str,
+) -> Option<RdfDocument> {
+    let base = BaseIriRef::new(Box::from(base_iri)).ok()?;
+    as_turtle(LineByLine::new(source).refusing_controls(), size, base).ok()
+}
+
+fn as_turtle(
+    input: LineByLine<impl BufRead>,
+    size: usize,
+    base: BaseIriRef<Box<str>>,
+) -> Result<RdfDocument, ReadError> {
+    attempt(input, size, |input, sink| {
+        let mut source = turtle::TurtleParser::new().with_base(Some(base)).parse(input);
+        source.try_for_each_triple(|triple| sink.add(triple, None)).map_err(|e| e.to_string())
+    })
+}
+
 /// Tries each syntax. The fault is that of the one that got furthest.
 fn parse(text: &str, base: &BaseIriRef<Box<str>>) -> Result<RdfDocument, ReadError> {
-    let base = || Some(base.clone());
-    let as_turtle = attempt(text, |input, sink| {
-        let mut source = turtle::TurtleParser::new().with_base(base()).parse(input);
-        source.try_for_each_triple(|triple| sink.add(triple, None)).map_err(|e| e.to_string())
-    });
+    let input = || LineByLine::new(text.as_bytes());
+    let as_turtle = as_turtle(input(), text.len(), base.clone());
     let Err(first) = as_turtle else { return as_turtle };
-    let as_trig = attempt(text, |input, sink| {
-        let mut source = trig::TriGParser::new().with_base(base()).parse(input);
+    let as_trig = attempt(input(), text.len(), |input, sink| {
+        let mut source = trig::TriGParser::new().with_base(Some(base.clone())).parse(input);
         source
             .try_for_each_quad(|(triple, graph)| sink.add(triple, graph))
             .map_err(|e| e.to_string())
     });
     let Err(second) = as_trig else { return as_trig };
-    attempt(text, |input, sink| {
+    attempt(input(), text.len(), |input, sink| {
         let mut source = nq::NQuadsParser::new().parse(input);
         source
             .try_for_each_quad(|(triple, graph)| sink.add(triple, graph))
@@ -57,64 +76,25 @@ fn parse(text: &str, base: &BaseIriRef<Box<str>>) -> Result<RdfDocument, ReadErr
     })
 }
 
-fn attempt(
-    text: &str,
-    run: impl for<'a> FnOnce(CountingInput<'a>, &mut Sink<'a>) -> Result<(), String>,
+fn attempt<R: BufRead>(
+    input: LineByLine<R>,
+    size: usize,
+    run: impl FnOnce(LineByLine<R>, &mut Sink) -> Result<(), String>,
 ) -> Result<RdfDocument, ReadError> {
-    let progress = Cell::new(Progress::default());
-    let mut sink = Sink {
-        text,
-        progress: &progress,
-        document: RdfDocument::default(),
-        last_line: 0,
-        recent: [None; 2],
-    };
-    run(CountingInput { text: text.as_bytes(), progress: &progress }, &mut sink)
-        .map_err(|cause| ReadError::on_line(progress.get().line, 0, cause))?;
-    let mut document = sink.document;
-    document.prefixes = prefixes(text);
+    // Room that is never written to takes no memory, whereas growing would hold two copies.
+    let size = size.min(256 << 20);
+    let (terms, quads) = (Terms::with_room_for(size), Vec::with_capacity(size / 32));
+    let document = RdfDocument { terms, quads, prefixes: Vec::new() };
+    let mut sink = Sink { progress: input.progress(), document, last_line: 0, recent: [None; 2] };
+    run(input, &mut sink)
+        .map_err(|cause| ReadError::on_line(sink.progress.place.get().line, 0, cause))?;
+    let mut document = RdfDocument { prefixes: sink.progress.prefixes(), ..sink.document };
     date_back_to_opening(&mut document);
     Ok(document)
 }
 
-/// The line that the parser is working on.
-#[derive(Clone, Copy, Default)]
-struct Progress {
-    line: u32,
-    start: usize,
-    end: usize,
-}
-
-/// Hands out one line at a time, so that the line of each triple is known.
-struct CountingInput<'a> {
-    text: &'a [u8],
-    progress: &'a Cell<Progress>,
-}
-
-impl io::Read for CountingInput<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.fill_buf()?.read(buffer)?;
-        self.consume(count);
-        Ok(count)
-    }
-}
-
-impl BufRead for CountingInput<'_> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        Ok(&self.text[self.progress.get().end..])
-    }
-
-    fn consume(&mut self, count: usize) {
-        let Progress { line, end, .. } = self.progress.get();
-        if count > 0 {
-            self.progress.set(Progress { line: line + 1, start: end, end: end + count });
-        }
-    }
-}
-
-struct Sink<'a> {
-    text: &'a str,
-    progress: &'a Cell<Progress>,
+struct Sink {
+    progress: Rc<Progress>,
     document: RdfDocument,
     last_line: u32,
     /// The last subject and predicate, which the next triple often repeats.
@@ -125,7 +105,7 @@ struct Sink<'a> {
 #[error("{0}")]
 struct Unsupported(String);
 
-impl Sink<'_> {
+impl Sink {
     fn add<T: Term>(&mut self, triple: [T; 3], graph: Option<T>) -> Result<(), Unsupported> {
         let terms = &mut self.document.terms;
         let [subject, predicate, object] = &triple;
@@ -141,19 +121,16 @@ impl Sink<'_> {
 
     /// A triple comes when the token after it is seen, which may be on a later line than its value.
     fn line_of(&mut self, object: TermId) -> u32 {
-        let Progress { mut line, start, end } = self.progress.get();
-        if std::mem::replace(&mut self.last_line, line) == line {
-            return line;
+        let (place, terms) = (self.progress.place.get(), &self.document.terms);
+        if std::mem::replace(&mut self.last_line, place.line) == place.line {
+            place.line
+        } else if place.opens_with_punctuation {
+            place.previous.max(1)
+        } else if place.has_long_quotes && terms.is_literal(object) {
+            place.line.saturating_sub(terms.lexical(object).matches('\n').count() as u32).max(1)
+        } else {
+            place.line
         }
-        let current = self.text.get(start..end).unwrap_or_default();
-        if current.trim_ascii_start().starts_with([';', ',', '.', ']', '}']) {
-            let is_void = |line: &&str| line.trim().is_empty() || line.trim().starts_with('#');
-            line -= 1 + self.text[..start].lines().rev().take_while(is_void).count() as u32;
-        } else if current.contains("\"\"\"") && self.document.terms.is_literal(object) {
-            let breaks = self.document.terms.lexical(object).matches('\n').count();
-            line = line.saturating_sub(breaks as u32);
-        }
-        line.max(1)
     }
 }
 
@@ -210,21 +187,6 @@ fn date_back_to_opening(document: &mut RdfDocument) {
     }
 }
 
-fn prefixes(text: &str) -> Vec<(String, String)> {
-    let starts = |keyword| memchr::memmem::find_iter(text.as_bytes(), keyword);
-    let declared = |at: usize| {
-        let line = text[at..].lines().next()?;
-        let (name, rest) = line.get(7..line.floor_char_boundary(1000))?.split_once(':')?;
-        let (namespace, _) = rest.trim_start().strip_prefix('<')?.split_once('>')?;
-        Some((name.trim().to_owned(), namespace.to_owned()))
-    };
-    let mut prefixes: Vec<_> =
-        starts("@prefix").chain(starts("PREFIX")).take(1000).filter_map(declared).collect();
-    prefixes.sort();
-    prefixes.dedup_by(|a, b| a.0 == b.0);
-    prefixes
-}
-
 fn explain(text: &str, base_iri: &str, fault: ReadError) -> ReadError {
     let place = |error: &TurtleSyntaxError| error.location().start.offset;
     let trig = TriGParser::new().with_base_iri(base_iri).unwrap_or_default();
@@ -252,7 +214,7 @@ fn hint(text: &str, offset: usize, cause: &str) -> String {
     let line = text[start..].lines().next().unwrap_or_default();
     if cause.contains("prefix") && cause.contains("declared") {
         let prefix = after.split(':').next().unwrap_or_default();
-        let declared = prefixes(text);
+        let declared = Progress::after(text).prefixes();
         let names = declared.iter().map(|(name, _)| (name, name));
         return match (
             PREFIXES.iter().find(|(name, _)| *name == prefix),

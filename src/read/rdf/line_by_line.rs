@@ -1,0 +1,123 @@
+//! Feeds a parser one line at a time, so that the line of each triple is known.
+
+use std::cell::{Cell, RefCell};
+use std::io::{self, BufRead};
+use std::rc::Rc;
+
+const MAX_PREFIXES: usize = 1000;
+
+/// The line that the parser is working on.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Place {
+    pub line: u32,
+    /// The last line before it that is neither blank nor a comment.
+    pub previous: u32,
+    pub opens_with_punctuation: bool,
+    pub has_long_quotes: bool,
+    is_void: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Progress {
+    pub place: Cell<Place>,
+    prefixes: RefCell<Vec<(String, String)>>,
+}
+
+impl Progress {
+    /// The prefixes that were declared, which the parser does not tell.
+    pub fn prefixes(&self) -> Vec<(String, String)> {
+        let mut prefixes = self.prefixes.take();
+        prefixes.sort();
+        prefixes.dedup_by(|a, b| a.0 == b.0);
+        prefixes
+    }
+
+    /// As it would stand after all of `text`.
+    pub fn after(text: &str) -> Self {
+        let progress = Self::default();
+        text.lines().for_each(|line| progress.advance(line.as_bytes()));
+        progress
+    }
+
+    fn advance(&self, line: &[u8]) {
+        let (last, start) = (self.place.get(), line.trim_ascii_start());
+        self.place.set(Place {
+            line: last.line.saturating_add(1),
+            previous: if last.is_void { last.previous } else { last.line },
+            opens_with_punctuation: matches!(start, [b';' | b',' | b'.' | b']' | b'}', ..]),
+            has_long_quotes: memchr::memchr_iter(b'"', line)
+                .any(|at| line[at..].starts_with(b"\"\"\"")),
+            is_void: matches!(start, [] | [b'#', ..]),
+        });
+        if start.starts_with(b"@") || start.starts_with(b"PREFIX") {
+            let (text, mut prefixes) = (String::from_utf8_lossy(start), self.prefixes.borrow_mut());
+            let declared =
+                text.split("@prefix").flat_map(|part| part.split("PREFIX")).filter_map(|part| {
+                    let (name, rest) = part.split_once(':')?;
+                    let (namespace, _) = rest.trim_start().strip_prefix('<')?.split_once('>')?;
+                    Some((name.trim().to_owned(), namespace.to_owned()))
+                });
+            let room = MAX_PREFIXES - prefixes.len();
+            prefixes.extend(declared.take(room));
+        }
+    }
+}
+
+pub(super) struct LineByLine<R> {
+    source: R,
+    line: Vec<u8>,
+    consumed: usize,
+    refuses_controls: bool,
+    progress: Rc<Progress>,
+}
+
+impl<R: BufRead> LineByLine<R> {
+    pub fn new(source: R) -> Self {
+        Self {
+            source,
+            line: Vec::new(),
+            consumed: 0,
+            refuses_controls: false,
+            progress: Rc::default(),
+        }
+    }
+
+    /// Fails on what decoding would have changed.
+    pub fn refusing_controls(self) -> Self {
+        Self { refuses_controls: true, ..self }
+    }
+
+    pub fn progress(&self) -> Rc<Progress> {
+        Rc::clone(&self.progress)
+    }
+}
+
+impl<R: BufRead> io::Read for LineByLine<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl<R: BufRead> BufRead for LineByLine<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.consumed == self.line.len() {
+            self.line.clear();
+            self.consumed = 0;
+            if self.source.read_until(b'\n', &mut self.line)? > 0 {
+                self.progress.advance(&self.line);
+            }
+            if self.refuses_controls
+                && memchr::memchr2(b'\r', 0, self.line.trim_ascii_end()).is_some()
+            {
+                return Err(io::ErrorKind::InvalidData.into());
+            }
+        }
+        Ok(&self.line[self.consumed..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.consumed += count;
+    }
+}
