@@ -40,11 +40,10 @@ pub(crate) fn list(paths: &[PathBuf]) -> Vec<Input> {
     let mut inputs = Vec::new();
     for path in paths {
         if path.as_os_str() == "-" {
-            let bytes = read_limited(io::stdin().lock());
-            let content =
-                bytes.map_or_else(Content::Unreadable, |bytes| Content::Memory(bytes.into()));
-            let name = "stdin".to_owned();
-            let input = Input { canonical_name: name.clone(), name, named_directly: true, content };
+            let input = match read_limited(io::stdin().lock()) {
+                Ok(bytes) => Input::in_memory("stdin", bytes),
+                Err(error) => Input::passing("stdin", Content::Unreadable(error)),
+            };
             input.unpack_into(&mut inputs);
         } else if path.is_dir() {
             list_folder(path, &mut inputs);
@@ -102,7 +101,10 @@ impl Input {
     }
 
     pub fn in_memory(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
-        let content = Content::Memory(bytes.into());
+        Self::passing(name, Content::Memory(bytes.into()))
+    }
+
+    fn passing(name: &str, content: Content) -> Self {
         Self { name: name.into(), canonical_name: name.into(), named_directly: true, content }
     }
 

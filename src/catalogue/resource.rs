@@ -54,12 +54,14 @@ impl<'a> Snapshot<'a> {
         self.complete(row, record, audience)
     }
 
-    /// A record as one of its contents gives it, whether or not that is the current one.
-    pub fn resource_from(self, content: ContentId, audience: Audience) -> Result<Resource<'a>> {
+    /// A record as a file gives it. Its automatic dates are whole days, so that converting it twice gives the same.
+    pub fn converted(self, content: ContentId) -> Result<Resource<'a>> {
         let record = self.tx.content(content)?;
         let row = self.tx.record(&record.id)?.context("a content has no record")?;
-        let row = RecordRow { conforms: record.assessment.conforms(), ..row };
-        self.complete(row, record, audience)
+        let [created, modified] =
+            [&row.created, &row.modified].map(|time| time.chars().take(10).collect());
+        let row = RecordRow { conforms: record.assessment.conforms(), created, modified, ..row };
+        self.complete(row, record, Audience::Trusted)
     }
 
     fn complete(

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::reading::{Files, Unread};
 use super::terminal::{self, say};
 use super::{Context, Status};
-use crate::catalogue::{Audience, Export, Load};
+use crate::catalogue::{Export, Load};
 use crate::write::Format;
 
 #[derive(Debug, clap::Args)]
@@ -41,7 +41,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
     catalogue.read(|snapshot| {
         let mut export = Export::new(args.to, terminal::stdout())?;
         for content in contents {
-            let resource = snapshot.resource_from(content, Audience::Trusted)?;
+            let resource = snapshot.converted(content)?;
             // From one RDF syntax to another, the graph stays the same.
             let asserted = !resource.record.summary.lifted;
             export.add(resource, asserted, snapshot.base)?;

@@ -352,7 +352,12 @@ fn constant(path: &Path) -> Option<&str> {
 }
 
 fn same_but_for_case(a: &str, b: &str) -> bool {
-    a.eq_ignore_ascii_case(b) || !b.is_ascii() && a.to_lowercase() == b.to_lowercase()
+    // A word may have been typed with a full stop, or on a keyboard that gives wide letters.
+    let a = if b.ends_with('.') { a } else { a.strip_suffix('.').unwrap_or(a) };
+    let plain = |text: &str| {
+        text.chars().map(crate::value::text::narrow).collect::<String>().to_lowercase()
+    };
+    a.eq_ignore_ascii_case(b) || !a.is_ascii() && plain(a) == plain(b)
 }
 
 fn remove_repeats(items: &mut Vec<Item>, start: usize) {

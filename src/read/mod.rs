@@ -5,6 +5,7 @@ mod detect;
 mod error;
 mod json;
 mod lines;
+mod pasted;
 mod rdf;
 mod tree;
 mod xml;
@@ -92,17 +93,29 @@ fn read_or(
     fallback: Option<Syntax>,
 ) -> Result<Read<Document>, ReadError> {
     let mut findings = Vec::new();
-    let text = decode::decode(bytes, &mut findings)?;
-    let document = match detect::syntax(&text).or(fallback) {
+    let text = pasted::unfenced(decode::decode(bytes, &mut findings)?, &mut findings);
+    let has_mark = bytes.starts_with("\u{feff}".as_bytes());
+    parse(&text, has_mark, base_iri, fallback, findings)
+        .map_err(|error| pasted::explain(error, &text))
+}
+
+fn parse(
+    text: &str,
+    has_mark: bool,
+    base_iri: &str,
+    fallback: Option<Syntax>,
+    mut findings: Vec<Finding>,
+) -> Result<Read<Document>, ReadError> {
+    let document = match detect::syntax(text).or(fallback) {
         Some(Syntax::Turtle) => {
-            if bytes.starts_with("\u{feff}".as_bytes()) {
+            if has_mark {
                 let message = "the file starts with a byte order mark, which strict RDF tools refuse; it was skipped";
                 findings.push(warning(message, 1));
             }
-            Document::Rdf(rdf::turtle(&text, base_iri, &mut findings)?)
+            Document::Rdf(rdf::turtle(text, base_iri, &mut findings)?)
         }
         Some(Syntax::Xml) => {
-            let text = xml::without_controls(&text, &mut findings);
+            let text = xml::without_controls(text, &mut findings);
             let tree = xml::parse(&text, &mut findings)?;
             if detect::is_rdf_xml(&tree) {
                 drop(tree);
@@ -112,15 +125,15 @@ fn read_or(
             }
         }
         Some(Syntax::Json) => {
-            let (tree, strict) = json::parse(&text, &mut findings)?;
+            let (tree, strict) = json::parse(text, &mut findings)?;
             if detect::is_json_ld(&tree) {
-                let text = strict.then_some(text.as_ref());
+                let text = strict.then_some(text);
                 Document::Rdf(rdf::json_ld(text, &tree, base_iri, &mut findings)?)
             } else {
                 Document::Tree(tree)
             }
         }
-        Some(Syntax::Yaml) => Document::Tree(yaml::parse(&text)?),
+        Some(Syntax::Yaml) => Document::Tree(yaml::parse(text)?),
         None if text.trim().is_empty() => return Err(ReadError::other("the file is empty")),
         None => {
             return Err(ReadError::other("this is not XML, JSON, YAML or RDF")

@@ -9,6 +9,7 @@ use crate::value::{iri, licence};
 /// Fills in the automatic fields that the source left out. The times are those of the ledger.
 pub(crate) fn add_automatic(record: &mut Record, created: &str, modified: &str) {
     let Record { id, statements, root, summary, .. } = record;
+    let datatype = if created.contains('T') { iri!(xsd:dateTime) } else { iri!(xsd:date) };
     for (property, what) in &summary.automatic {
         let licence = [iri!(dct:license), iri!(fw:licenseName)].into_iter();
         let licence = licence
@@ -18,8 +19,8 @@ pub(crate) fn add_automatic(record: &mut Record, created: &str, modified: &str) 
         let value = match (what.as_str(), licence) {
             ("uri", _) => terms.iri(&id.uri()),
             ("id", _) => terms.text(id.as_str()),
-            ("created", _) => terms.typed(created, iri!(xsd:dateTime)),
-            ("modified", _) => terms.typed(modified, iri!(xsd:dateTime)),
+            ("created", _) => terms.typed(created, datatype),
+            ("modified", _) => terms.typed(modified, datatype),
             ("profile", _) => terms.text(&summary.profile),
             ("license-link", Some(licence)) => terms.iri(&licence.iri()),
             _ => continue,

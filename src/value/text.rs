@@ -32,10 +32,18 @@ pub(crate) fn quote(text: &str) -> String {
     format!("\"{start}{}\"", if letters.next().is_some() { "…" } else { "" })
 }
 
+/// The ASCII character for a full-width one.
+pub(crate) fn narrow(letter: char) -> char {
+    match letter {
+        '！'..='～' => char::from((letter as u32 - 0xfee0) as u8),
+        _ => letter,
+    }
+}
+
 /// What is left of `text` without case, spaces and punctuation. `C`, `C#` and `C++` stay apart.
 pub(crate) fn fold(text: &str) -> String {
     let mut folded = String::with_capacity(text.len());
-    for letter in text.chars() {
+    for letter in text.chars().map(narrow) {
         match letter {
             '&' => folded.push_str("and"),
             '+' | '#' => folded.push(letter),

@@ -27,10 +27,7 @@ fn encodings_and_line_ends_change_nothing() {
         let without_findings = |bytes: Vec<u8>| {
             let mut view = view(&workspace, bytes);
             view["findings"].take();
-            regex::Regex::new(r"\d{4}-\d\d-\d\dT[\d:]{8}Z")
-                .unwrap()
-                .replace_all(&view.to_string(), "")
-                .into_owned()
+            view.to_string()
         };
         let expected = without_findings(text.clone().into());
         let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -202,4 +199,17 @@ fn a_new_format_needs_only_a_mapping() {
     workspace
         .write("own/mappings/notes.map", documented.replace("dct:issued date", "dct:issued dat"));
     assert_contains(&workspace.run(&arguments).expect_status(2).stderr, "mappings/notes.map:10");
+}
+
+#[test]
+fn a_record_pasted_from_a_chat_is_read_or_its_odd_space_is_named() {
+    let workspace = Workspace::new();
+    let fenced = view(&workspace, "```yaml\nresourceType: Ｄａｔａ.\nname: Tides\n```\n");
+    assert_eq!((&fenced["title"], &fenced["profile"]), (&"Tides".into(), &"slices-data".into()));
+    assert_contains(&fenced["findings"].to_string(), "code fence");
+    let file = workspace.write("a.yaml", "resourceType: Data\nversion:\u{a0}1\nname: Tides\n");
+    assert_contains(
+        &workspace.run(&["validate", &file]).expect_status(2).stderr,
+        "line 2 has a no-break",
+    );
 }
