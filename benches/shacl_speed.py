@@ -3,7 +3,6 @@
 Usage: shacl_speed.py FAIRWEAVE SHARED
 """
 
-import re
 import subprocess
 import sys
 import tempfile
@@ -19,6 +18,8 @@ shapes, record = shacl.Shapes.from_file(sys.argv[1]), open(sys.argv[2]).read()
 print(round(timeit.timeit(lambda: shapes.validate_turtle(record), number=2000) / 2000 * 1e6))"""
 WITHOUT_IMPORTS = """import rdflib, sys
 graph = rdflib.Graph().parse(sys.argv[1]); graph.remove((None, rdflib.OWL.imports, None)); graph.serialize(sys.argv[2])"""
+COUNT_RESULTS = """import rdflib, sys
+print(len(list(rdflib.Graph().parse(sys.argv[1]).objects(None, rdflib.SH.result))))"""
 ROUNDS = 5
 
 
@@ -36,7 +37,7 @@ def compare(fairweave: str, shapes: str, data: Path, datasets: int) -> None:
             # pySHACL takes most of a minute on the smaller catalogue.
             if name != "pySHACL" or (round_number == 0 and datasets <= 1500):
                 costs[name].append(measure(command, report, (0, 1)))
-                results[name] = len(re.findall(r"[#:]focusNode\b", report.read_text()))
+                results[name] = int(subprocess.check_output([sys.executable, "-c", COUNT_RESULTS, report]))
     ours = median(costs["fairweave"])
     for name, count in results.items():
         cost = median(costs[name])

@@ -17,3 +17,13 @@ pub(crate) fn base32(hash: u128, length: usize) -> String {
     const ALPHABET: &[u8; 32] = b"abcdefghijklmnopqrstuvwxyz234567";
     (0..length).map(|digit| char::from(ALPHABET[(hash << (5 * digit) >> 123) as usize])).collect()
 }
+
+/// 160 random bits in lower-case base 32, for tokens and keys.
+pub(crate) fn random_text() -> std::io::Result<String> {
+    let half = || {
+        let mut bytes = [0; 16];
+        getrandom::fill(&mut bytes).map_err(|error| std::io::Error::other(error.to_string()))?;
+        std::io::Result::Ok(base32(u128::from_be_bytes(bytes), 16))
+    };
+    Ok(half()? + &half()?)
+}

@@ -25,6 +25,8 @@ pub(crate) struct Input {
     /// Whether the user named this very file, and not a folder or archive that holds it.
     pub named_directly: bool,
     content: Content,
+    /// The most bytes that it may unpack to.
+    limit: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -40,7 +42,7 @@ pub(crate) fn list(paths: &[PathBuf]) -> Vec<Input> {
     let mut inputs = Vec::new();
     for path in paths {
         if path.as_os_str() == "-" {
-            let input = match read_limited(io::stdin().lock()) {
+            let input = match read_limited(io::stdin().lock(), MAX_BYTES) {
                 Ok(bytes) => Input::in_memory("stdin", bytes),
                 Err(error) => Input::passing("stdin", Content::Unreadable(error)),
             };
@@ -90,14 +92,15 @@ impl Input {
         let content = match fs::metadata(path) {
             // A pipe can be read only once.
             Ok(metadata) if !metadata.is_file() => {
-                let bytes =
-                    File::open(path).map_err(|error| io_fault(&error)).and_then(read_limited);
+                let bytes = File::open(path)
+                    .map_err(|error| io_fault(&error))
+                    .and_then(|file| read_limited(file, MAX_BYTES));
                 bytes.map_or_else(Content::Unreadable, |bytes| Content::Memory(bytes.into()))
             }
             _ => Content::File(path.to_owned()),
         };
         let (name, canonical_name) = (path.display().to_string(), canonical.display().to_string());
-        Self { name, canonical_name, named_directly, content }
+        Self { name, canonical_name, named_directly, content, limit: MAX_BYTES }
     }
 
     pub fn in_memory(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
@@ -105,7 +108,13 @@ impl Input {
     }
 
     fn passing(name: &str, content: Content) -> Self {
-        Self { name: name.into(), canonical_name: name.into(), named_directly: true, content }
+        Self {
+            name: name.into(),
+            canonical_name: name.into(),
+            named_directly: true,
+            content,
+            limit: MAX_BYTES,
+        }
     }
 
     /// The last part of the name, without `.gz`.
@@ -148,22 +157,37 @@ impl Input {
         let bytes = match &self.content {
             Content::File(path) => {
                 let size = fs::metadata(path).map_err(|error| io_fault(&error))?.len();
-                if size > MAX_BYTES {
-                    return Err(too_large());
+                if size > self.limit {
+                    return Err(too_large(self.limit));
                 }
                 fs::read(path).map_err(|error| io_fault(&error))?
             }
             Content::Memory(bytes) => bytes.to_vec(),
             Content::Member(archive, index) => {
-                read_limited(archive.clone().by_index(*index).map_err(archive_fault)?)?
+                read_limited(archive.clone().by_index(*index).map_err(archive_fault)?, self.limit)?
             }
             Content::Unreadable(error) => return Err(error.clone()),
         };
         if bytes.starts_with(GZIP) {
-            read_limited(MultiGzDecoder::new(&bytes[..]))
+            read_limited(MultiGzDecoder::new(&bytes[..]), self.limit)
         } else {
             Ok(bytes)
         }
+    }
+
+    /// Like [`Self::unpack_into`], but all that it unpacks to may take no more than `limit` bytes.
+    pub fn unpack_within(self, limit: u64, inputs: &mut Vec<Self>) {
+        let (whole, mut members) = (Self { limit: limit.min(MAX_BYTES), ..self }, Vec::new());
+        whole.clone().unpack_into(&mut members);
+        if members.iter().map(Self::size).fold(0, u64::saturating_add) > whole.limit {
+            return inputs
+                .push(Self { content: Content::Unreadable(too_large(whole.limit)), ..whole });
+        }
+        // An archive may understate sizes, or hold packed files, so each member gets a share of the limit.
+        let spare = whole.limit / members.len().max(1) as u64;
+        inputs.extend(
+            members.into_iter().map(|member| Self { limit: member.size().max(spare), ..member }),
+        );
     }
 
     /// Adds this input or, if it is a zip archive, its files.
@@ -203,6 +227,7 @@ impl Input {
                     canonical_name: format!("{}/{name}", self.canonical_name),
                     named_directly: false,
                     content: Content::Member(archive.clone(), index),
+                    limit: self.limit,
                 });
             }
         }
@@ -211,14 +236,14 @@ impl Input {
     }
 }
 
-fn read_limited(reader: impl Read) -> Result<Vec<u8>, ReadError> {
+fn read_limited(reader: impl Read, limit: u64) -> Result<Vec<u8>, ReadError> {
     let mut bytes = Vec::new();
-    reader.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|error| io_fault(&error))?;
-    if bytes.len() as u64 > MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
+    reader.take(limit + 1).read_to_end(&mut bytes).map_err(|error| io_fault(&error))?;
+    if bytes.len() as u64 > limit { Err(too_large(limit)) } else { Ok(bytes) }
 }
 
-fn too_large() -> ReadError {
-    ReadError::new(format!("the file holds more than {} GiB", MAX_BYTES >> 30))
+fn too_large(limit: u64) -> ReadError {
+    ReadError::new(format!("the file holds more than {} MiB", limit >> 20))
         .hint("split it into several")
 }
 

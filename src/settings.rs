@@ -17,6 +17,10 @@ pub(crate) struct Settings {
     pub bind: Option<String>,
     #[serde(alias = "base_url")]
     pub base_url: Option<String>,
+    #[serde(alias = "publish_creators")]
+    pub publish_creators: Option<bool>,
+    #[serde(alias = "upload_size")]
+    pub upload_size: Option<usize>,
     #[serde(alias = "query_timeout")]
     pub query_timeout: Option<f64>,
     #[serde(alias = "query_memory")]

@@ -11,8 +11,8 @@ use super::{Catalogue, Refusal};
 use crate::input::Input;
 use crate::read::ReadError;
 use crate::record::{
-    BaseUrl, Classes, Draft, FindingView, Key, ReadOptions, Reading, RecordId, Rules, Summary,
-    Watch, classes_in, describe,
+    BaseUrl, Classes, Draft, FindingView, Handling, Key, ReadOptions, Reading, RecordId, Rules,
+    Summary, Watch, classes_in, describe,
 };
 use crate::value::text::quote;
 
@@ -28,6 +28,8 @@ pub(crate) struct Options {
     pub profile: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relative_to: Option<String>,
+    #[serde(flatten)]
+    pub handling: Handling,
 }
 
 impl Options {
@@ -46,7 +48,15 @@ impl Options {
                 format!("{} is not an absolute IRI, such as https://example.org/", quote(iri));
             ensure!(oxiri::Iri::parse(iri).is_ok(), Refusal::Invalid(message));
         }
-        Ok(ReadOptions { rules, base, file_name, leftover, profile, relative_to })
+        Ok(ReadOptions {
+            rules,
+            base,
+            file_name,
+            leftover,
+            profile,
+            relative_to,
+            handling: &self.handling,
+        })
     }
 }
 
@@ -83,6 +93,23 @@ pub(crate) struct Checked {
     pub summary: Summary,
     pub conforms: bool,
     pub findings: Vec<FindingView>,
+}
+
+impl Checked {
+    pub fn to_json(&self, file: &str, base: &BaseUrl) -> serde_json::Value {
+        let Self { id, summary, conforms, findings } = self;
+        let is_record = !summary.kind.is_empty();
+        serde_json::json!({
+            "file": file,
+            "id": is_record.then_some(id),
+            "uri": is_record.then(|| base.publish(&id.uri()).into_owned()),
+            "kind": is_record.then_some(&summary.kind),
+            "title": summary.title,
+            "profile": summary.profile,
+            "conforms": conforms,
+            "findings": findings,
+        })
+    }
 }
 
 pub(super) struct Batch<'a> {

@@ -5,16 +5,20 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 
 use super::resolve::MAX_NAMESAKES;
-use super::{Snapshot, Status};
+use super::{Intent, Snapshot, Status};
 use crate::ledger::{ContentId, Description, RecordRow, State};
 use crate::record::{
     Index, Key, MINTED, Matching, NameKind, RecordId, Reference, Summary, distinct,
 };
 
+use crate::value::iri;
+
 pub(super) struct Change<'a> {
     pub snapshot: Snapshot<'a>,
     pub actor: &'a str,
     pub now: String,
+    /// What to call the next version, if not by what has changed.
+    pub action: Option<&'static str>,
     graphs: BTreeSet<String>,
     /// The names whose holders have changed, so that links to them may lead elsewhere.
     names: BTreeSet<(Key, NameKind)>,
@@ -49,26 +53,36 @@ impl<'a> Change<'a> {
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         let (graphs, names) = Default::default();
-        let mut change = Self { snapshot, actor, now: super::now(), graphs, names };
+        let mut change = Self { snapshot, actor, now: super::now(), action: None, graphs, names };
         let result = work(&mut change)?;
         change.finish()?;
         Ok(result)
     }
 
     /// Makes a record what its descriptions now say. A record that has none leaves a tombstone.
-    pub fn settle(&mut self, id: &RecordId, known: Option<Known>) -> Result<Status> {
+    pub fn settle(&mut self, id: &RecordId) -> Result<Status> {
+        self.settle_as(id, None, &Intent { is_personal: true, ..Intent::default() })
+    }
+
+    /// Like [`Self::settle`], with what a writer asks of this record.
+    pub fn settle_as(
+        &mut self,
+        id: &RecordId,
+        known: Option<Known>,
+        intent: &Intent,
+    ) -> Result<Status> {
         let tx = self.snapshot.tx;
         let (old, descriptions) = (tx.record(id)?, tx.descriptions(id)?);
         let contributing = contributing(&descriptions);
         let Some(current) = contributing.first() else {
             return match old.filter(|old| old.state.is_live()) {
-                Some(old) => self.bury(old),
+                Some(old) => self.bury(old, State::Removed).map(|()| Status::Updated),
                 None => Ok(Status::Unchanged),
             };
         };
         let known =
             known.filter(|known| contributing.len() == 1 && known.content == current.content);
-        let (summary, conforms, index) = match known {
+        let (summary, conforms, mut index) = match known {
             Some(known) => (known.summary, known.conforms, known.index),
             None => {
                 let record = self.snapshot.merge(&contributing)?;
@@ -76,19 +90,41 @@ impl<'a> Change<'a> {
                 (record.summary, record.assessment.conforms(), index)
             }
         };
+        let sources = descriptions.iter().map(|description| &description.source);
+        index.graphs.extend(sources.filter(|source| iri::is_absolute(source)).cloned());
+
         let digest = contributing.iter().fold(0, |sum: u128, part| sum.wrapping_add(part.digest));
-        let status = match &old {
-            Some(old) if old.state.is_live() && old.digest == digest => Status::Unchanged,
-            Some(old) if old.state.is_live() => Status::Updated,
-            _ => Status::Created,
+        let visibility = intent.visibility.or(old.as_ref().and_then(|old| old.visibility));
+        let state =
+            visibility.unwrap_or(if summary.hidden { State::Hidden } else { State::Public });
+        let credits = intent.credits.or(old.as_ref().and_then(|old| old.credits));
+        let (status, action) = match old.as_ref().filter(|old| old.state.is_live()) {
+            None => (Status::Created, "created"),
+            Some(old) if old.digest != digest => (Status::Updated, "updated"),
+            Some(old) if old.state != state && state == State::Hidden => {
+                (Status::Updated, "hidden")
+            }
+            Some(old) if old.state != state => (Status::Updated, "published"),
+            Some(old) if old.credits != credits && credits == Some(true) => {
+                (Status::Updated, "creators published")
+            }
+            Some(old) if old.credits != credits => (Status::Updated, "creators withheld"),
+            Some(_) => (Status::Unchanged, ""),
         };
         let unchanged = old.as_ref().filter(|_| status == Status::Unchanged);
-        let visibility = old.as_ref().and_then(|old| old.visibility);
+        let owner = match &old {
+            // Whoever came first with an identifier must not get at what a load or a harvest brings under it.
+            Some(old) if old.state != State::Erased => {
+                old.owner.clone().filter(|_| intent.is_personal || old.digest == digest)
+            }
+            _ => Some(intent.actor().to_owned())
+                .filter(|_| intent.is_personal && intent.account.is_some()),
+        };
         let row = RecordRow {
             id: id.clone(),
-            state: visibility.unwrap_or(if summary.hidden { State::Hidden } else { State::Public }),
+            state,
             visibility,
-            owner: old.as_ref().and_then(|old| old.owner.clone()),
+            owner: owner.filter(|_| !current.shared),
             key: summary.key,
             subject: summary.subject,
             kind: summary.kind,
@@ -100,27 +136,42 @@ impl<'a> Change<'a> {
             version: old.as_ref().map_or(0, |old| old.version) + u32::from(unchanged.is_none()),
             created: old.as_ref().map_or(&self.now, |old| &old.created).clone(),
             modified: unchanged.map_or(&self.now, |old| &old.modified).clone(),
+            credits,
         };
         tx.put_record(&row)?;
         if unchanged.is_none() {
-            tx.add_version(&row, Some(current.content), self.actor)?;
-            tx.add_audit(&row, status.name(), self.actor, &self.now)?;
+            let action = self.action.take().unwrap_or(action);
+            tx.add_version(&row, Some((current.content, current.digest)), action, self.actor)?;
         }
         self.reindex(old.as_ref(), &row, index)?;
         Ok(status)
     }
 
-    fn bury(&mut self, old: RecordRow) -> Result<Status> {
-        let tx = self.snapshot.tx;
-        // A tombstone is public, so that of a hidden record must not give its title away.
-        let title = old.title.clone().filter(|_| old.state == State::Public);
+    /// Leaves a tombstone in the state `end`.
+    pub fn bury(&mut self, old: RecordRow, end: State) -> Result<()> {
         let (version, modified) = (old.version + 1, self.now.clone());
-        let row = RecordRow { state: State::Removed, title, version, modified, ..old.clone() };
-        tx.put_record(&row)?;
-        tx.add_version(&row, None, self.actor)?;
-        tx.add_audit(&row, "removed", self.actor, &self.now)?;
-        self.reindex(Some(&old), &row, Index::default())?;
-        Ok(Status::Updated)
+        // The tombstone of a hidden record is hidden too.
+        let visibility =
+            if old.state == State::Hidden { Some(State::Hidden) } else { old.visibility };
+        let mut row = RecordRow { state: end, visibility, version, modified, ..old.clone() };
+        if end == State::Erased {
+            // The key of a record without an identifier holds its title.
+            let key = if row.key.contains('\n') { String::new() } else { row.key };
+            let (subject, source) = (row.id.uri(), String::new());
+            row = RecordRow {
+                key,
+                subject,
+                source,
+                title: None,
+                owner: None,
+                credits: None,
+                digest: 0,
+                ..row
+            };
+        }
+        self.snapshot.tx.put_record(&row)?;
+        self.snapshot.tx.add_version(&row, None, end.name(), self.actor)?;
+        self.reindex(Some(&old), &row, Index::default())
     }
 
     fn reindex(

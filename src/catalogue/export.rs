@@ -7,19 +7,24 @@ use anyhow::Result;
 use super::Resource;
 use crate::rdf::Statement;
 use crate::record::BaseUrl;
-use crate::write::{Format, Publisher, RdfWriter};
+use crate::write::{Format, Publisher, RdfWriter, data, data_element};
 
 /// One document of any number of resources.
 pub(crate) enum Export<W: Write> {
     Rdf(Box<RdfWriter<W>>),
-    Lines(W),
+    /// The `json` view in one of the syntaxes of plain data.
+    Views(Format, W),
 }
 
 impl<W: Write> Export<W> {
-    pub fn new(format: Format, out: W) -> Result<Self> {
+    pub fn new(format: Format, mut out: W) -> Result<Self> {
         Ok(match format.rdf_syntax() {
             Some(syntax) => Self::Rdf(Box::new(RdfWriter::new(syntax, out)?)),
-            None => Self::Lines(out),
+            None if format == Format::Xml => {
+                out.write_all(b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<records>\n")?;
+                Self::Views(format, out)
+            }
+            None => Self::Views(format, out),
         })
     }
 
@@ -43,10 +48,14 @@ impl<W: Write> Export<W> {
                     Some(&graph),
                 )?;
             }
-            Self::Lines(_) if resource.row.is_leftover() => {}
-            Self::Lines(out) => {
-                serde_json::to_writer(&mut *out, &resource.view())?;
-                out.write_all(b"\n")?;
+            Self::Views(..) if resource.row.is_leftover() => {}
+            Self::Views(format, out) => {
+                let view = serde_json::to_value(resource.view())?;
+                match format {
+                    Format::Xml => write!(out, "{}", data_element("record", &view, 1))?,
+                    Format::Yaml => write!(out, "---\n{}", data("record", &view, *format)?)?,
+                    _ => writeln!(out, "{view}")?,
+                }
             }
         }
         Ok(())
@@ -55,7 +64,8 @@ impl<W: Write> Export<W> {
     pub fn finish(self) -> Result<W> {
         let mut out = match self {
             Self::Rdf(writer) => writer.finish()?,
-            Self::Lines(out) => out,
+            Self::Views(Format::Xml, mut out) => writeln!(out, "</records>").map(|()| out)?,
+            Self::Views(_, out) => out,
         };
         out.flush()?;
         Ok(out)
@@ -66,9 +76,7 @@ impl Resource<'_> {
     /// The resource as a document of its own. Its blank nodes have the IRIs that the SPARQL endpoint gives them.
     pub fn render(self, format: Format, base: &BaseUrl) -> Result<Vec<u8>> {
         let Some(syntax) = format.rdf_syntax() else {
-            let mut export = Export::new(format, Vec::new())?;
-            export.add(self, false, base)?;
-            return export.finish();
+            return Ok(data("record", &serde_json::to_value(self.view())?, format)?.into());
         };
         let (graph, statements) = (self.graph_name(), self.into_graph());
         let mut writer = RdfWriter::for_terms(syntax, Vec::new(), &statements.terms)?;

@@ -14,7 +14,11 @@ use crate::write::Publisher;
 impl Snapshot<'_> {
     fn position(self) -> Result<Position> {
         let identity = self.tx.setting("identity")?.unwrap_or_default();
-        let epoch = format!("{identity} {} {:032x}", self.base, self.rules.ontology_digest);
+        let (erasures, credits) = (self.tx.erasures()?, self.publishes_creators()?);
+        let epoch = format!(
+            "{identity} {} {:032x} {erasures} {credits}",
+            self.base, self.rules.ontology_digest
+        );
         Ok(Position { epoch, sequence: self.tx.sequence()? })
     }
 
@@ -25,7 +29,16 @@ impl Snapshot<'_> {
     ) -> Result<Option<Statements>> {
         let row =
             self.tx.record(id)?.filter(|row| row.state == State::Public && fits(&graph_name(row)));
-        row.map(|row| Ok(self.own_resource(row, Audience::Public)?.into_graph())).transpose()
+        let Some(resource) = row.map(|row| self.own_resource(row, Audience::Public)).transpose()?
+        else {
+            return Ok(None);
+        };
+        // A fault of ours with one record must not keep all others from being queried.
+        let graph =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| resource.into_graph()));
+        Ok(graph
+            .inspect_err(|_| tracing::error!("the record {id} is left out of the graph store"))
+            .ok())
     }
 
     /// A graph is a record's own, or one that sources named, or both.
@@ -49,7 +62,9 @@ impl Snapshot<'_> {
                     true => skolem_iri(terms.lexical(id)) == name,
                     false => terms.lexical(id) == name,
                 };
-                add(&statements, &|s| s.graph.is_some_and(is_named));
+                let is_source =
+                    self.tx.descriptions(&id)?.iter().any(|description| description.source == name);
+                add(&statements, &|s| is_source || s.graph.is_some_and(is_named));
             }
         }
         Ok(triples)

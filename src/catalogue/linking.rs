@@ -138,7 +138,7 @@ impl Catalogue {
             );
             if snapshot.tx.add_stated_link(&from.id, &role.name, &written)? {
                 snapshot.tx.add_audit(&from, "linked", actor, &change.now)?;
-                change.settle(&from.id, None)?;
+                change.settle(&from.id)?;
             }
             Ok(target.is_some())
         })
@@ -158,7 +158,7 @@ impl Catalogue {
                     if name == role.name && Key::of_identifier(&snapshot.stated_target(&target)?.1) == wanted {
                         snapshot.tx.delete_stated_link(&from.id, &name, &target)?;
                         snapshot.tx.add_audit(&from, "unlinked", actor, &change.now)?;
-                        return change.settle(&from.id, None).map(drop);
+                        return change.settle(&from.id).map(drop);
                     }
                 }
             }

@@ -6,7 +6,8 @@ use foldhash::{HashMap, HashSet};
 use super::batch::Batch;
 use super::change::Change;
 use super::store::Ready;
-use super::{Catalogue, Line, Options, Outcome, Snapshot};
+use super::{Catalogue, Intent, Line, Options, Outcome, Snapshot};
+use crate::finding::{Finding, Severity};
 use crate::hash::hash;
 use crate::input::Input;
 use crate::ledger::Document;
@@ -22,7 +23,7 @@ pub(crate) struct Load {
     pub dry_run: bool,
     /// Whether to withdraw what the source described before and no longer does.
     pub sync: bool,
-    pub actor: String,
+    pub intent: Intent,
 }
 
 /// What became of the records of one file.
@@ -39,6 +40,8 @@ enum Prepared {
         document: Box<Document>,
         packed: Vec<u8>,
         records: Vec<Ready>,
+        /// Whether the next file of this name will be another, and not this one in a later state.
+        is_passing: bool,
     },
 }
 
@@ -101,12 +104,16 @@ impl Catalogue {
         })
     }
 
-    fn apply<T>(&self, load: &Load, work: impl FnOnce(&mut Change<'_>) -> Result<T>) -> Result<T> {
+    pub(super) fn apply<T>(
+        &self,
+        load: &Load,
+        work: impl FnOnce(&mut Change<'_>) -> Result<T>,
+    ) -> Result<T> {
         if !load.dry_run {
-            return self.write(&load.actor, work);
+            return self.write(load.intent.actor(), work);
         }
         self.ledger.rehearse(|tx| {
-            self.with_snapshot(tx, |snapshot| Change::run(snapshot, &load.actor, work))
+            self.with_snapshot(tx, |snapshot| Change::run(snapshot, load.intent.actor(), work))
         })
     }
 
@@ -114,8 +121,8 @@ impl Catalogue {
         self.apply(load, |change| {
             let mut store = |prepared| match prepared {
                 Prepared::Known(loaded) => Ok(loaded),
-                Prepared::New { document, packed, records } => {
-                    change.add_document(*document, &packed, records, load)
+                Prepared::New { document, packed, records, is_passing } => {
+                    change.add_document(*document, &packed, records, is_passing, load)
                 }
             };
             prepared.into_iter().map(|outcome| outcome.try_map(&mut store)).collect()
@@ -130,28 +137,35 @@ impl Load {
 }
 
 impl Batch<'_> {
-    fn prepare(&self, input: &Input, load: &Load) -> Result<Outcome<Prepared>> {
-        let bytes = match input.bytes() {
-            Ok(bytes) => bytes,
-            Err(error) => return Ok(Outcome::fault(input, error)),
-        };
-        let mut document = Document {
+    /// A file's row, as far as that is known before the file is read.
+    pub(super) fn document(&self, input: &Input, bytes: &[u8], load: &Load) -> Result<Document> {
+        Ok(Document {
             source: load.source_of(input),
             name: input.canonical_name.clone(),
             file_name: input.file_name().to_owned(),
-            hash: hash([&bytes]),
+            hash: hash([bytes]),
             options: serde_json::to_string(&load.options)?,
             rules: self.rules.digest,
             format: String::new(),
             descriptions: 0,
             loaded: String::new(),
+        })
+    }
+
+    fn prepare(&self, input: &Input, load: &Load) -> Result<Outcome<Prepared>> {
+        let bytes = match input.bytes() {
+            Ok(bytes) => bytes,
+            Err(error) => return Ok(Outcome::fault(input, error)),
         };
-        if let Some(loaded) =
-            self.catalogue.read(|snapshot| snapshot.known(&document, load.strict))?
+        let mut document = self.document(input, &bytes, load)?;
+        let is_passing = input.is_passing() && !load.sync;
+        if !is_passing
+            && let Some(loaded) =
+                self.catalogue.read(|snapshot| snapshot.known(&document, load.strict))?
         {
             return Ok(Outcome::Read(Prepared::Known(loaded)));
         }
-        let leftover = leftover_id(&document, input.is_passing() && !load.sync);
+        let leftover = leftover_id(&document, is_passing);
         let options =
             load.options.for_file(&self.rules, &self.base, input.file_name(), &leftover)?;
         Ok(
@@ -166,6 +180,7 @@ impl Batch<'_> {
                         document: document.into(),
                         packed: Document::pack(&bytes),
                         records: reading.records,
+                        is_passing,
                     })
                 }
             },
@@ -195,29 +210,58 @@ impl Snapshot<'_> {
 }
 
 impl Change<'_> {
-    fn add_document(
+    pub(super) fn add_document(
         &mut self,
         mut document: Document,
         packed: &[u8],
-        records: Vec<Ready>,
+        mut records: Vec<Ready>,
+        is_passing: bool,
         load: &Load,
     ) -> Result<Loaded> {
-        let (tx, strict) = (self.snapshot.tx, load.strict);
+        let tx = self.snapshot.tx;
         document.loaded.clone_from(&self.now);
+        let stray = records.pop_if(|last| last.is_leftover() && last.summary.confined);
+        if let (Some(stray), Some(first)) = (&stray, records.first_mut()) {
+            let message = "Some statements hang from no dataset, service or other record of this file. They are kept \
+                           in its source only; link to their subjects from the record to publish them.";
+            first.findings.push(Finding::new(Severity::Warning, message, stray.summary.line));
+        }
+        let mut holds_erased = false;
+        for ready in &records {
+            self.snapshot.check_claim(ready, &load.intent)?;
+            holds_erased |= self.is_barred(&ready.id, &load.intent)?;
+        }
+
         let ids: HashSet<_> = records.iter().map(|ready| ready.id.clone()).collect();
-        let mut dropped = tx.descriptions_in_file(&document.source, &document.name)?;
+        let mut dropped = if is_passing {
+            Vec::new()
+        } else {
+            tx.descriptions_in_file(&document.source, &document.name)?
+        };
         dropped.retain(|old| !ids.contains(&old.record));
         // Leftover triples are no record, so they go with the state of the file that held them.
         let leftover = leftover_id(&document, false);
         if let Some(place) = dropped.iter().position(|old| old.record == leftover) {
             self.withdraw(&dropped.swap_remove(place))?;
         }
-        let is_wanted = !strict || records.iter().any(Ready::conforms);
-        let id = if is_wanted { tx.put_document(&document, packed)? } else { 0 };
+
+        let mut is_wanted = records.is_empty() && stray.is_none() && !load.strict;
+        for ready in records.iter().filter(|ready| !load.strict || ready.conforms()) {
+            is_wanted = is_wanted || !self.is_barred(&ready.id, &load.intent)?;
+        }
+        let id = if is_wanted { tx.put_document(&document)? } else { 0 };
+        if is_wanted && !holds_erased {
+            tx.put_bytes(&document, packed)?;
+        }
+        for ready in
+            records.iter().filter(|ready| is_wanted && (!ready.is_leftover() || ready.has_private))
+        {
+            tx.add_appearance(&document, &ready.id, ready.has_private)?;
+        }
         let lines = records
             .into_iter()
             .zip(0..)
-            .map(|(ready, position)| self.describe((id, &document), position, ready, strict));
+            .map(|(ready, position)| self.describe((id, &document), position, ready, load));
         Ok(Loaded { lines: lines.collect::<Result<_>>()?, dropped: dropped.len() })
     }
 }

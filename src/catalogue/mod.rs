@@ -1,9 +1,15 @@
 //! The catalogue: the ledger together with the rules. The command line and HTTP call nothing below it but `write`.
 
+mod accounts;
 mod batch;
 mod change;
+mod curate;
+mod edit;
 mod export;
 mod feed;
+mod graph_store;
+mod history;
+mod intent;
 mod linking;
 mod load;
 mod profiles;
@@ -19,7 +25,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use anyhow::{Context, Result};
 pub(crate) use batch::{Checked, Options, Outcome};
 use change::Change;
+pub(crate) use edit::Patch;
 pub(crate) use export::Export;
+pub(crate) use graph_store::DEFAULT_GRAPH;
+pub(crate) use intent::{Intent, OPERATOR};
 pub(crate) use linking::{Direction, Step};
 pub(crate) use load::{Load, Loaded};
 pub(crate) use resource::{Audience, Resource};
@@ -32,6 +41,7 @@ use crate::record::{BaseUrl, Rules};
 const BASE_URL: &str = "base-url";
 /// Present once someone has set the base URL, which then no longer follows the server's address.
 const BASE_URL_CHOSEN: &str = "base-url-chosen";
+const PUBLISH_CREATORS: &str = "publish-creators";
 /// Changes whenever a profile is added, so that other processes notice.
 const PROFILES_STAMP: &str = "profiles";
 
@@ -42,6 +52,18 @@ pub(crate) enum Refusal {
     NotFound(String),
     #[error("{0}")]
     Invalid(String),
+    #[error("{0}")]
+    Forbidden(String),
+    #[error("{0}")]
+    Conflict(String),
+    #[error("{0}")]
+    Gone(String),
+    #[error(
+        "The record has changed since you read it, and is now in version {0}. Read it again, and repeat your change."
+    )]
+    Stale(u32),
+    #[error("{}", .1.in_file(.0))]
+    Unreadable(String, crate::read::ReadError),
 }
 
 /// What the operator has set, besides the data directory.
@@ -73,6 +95,7 @@ impl Catalogue {
             .with_context(|| format!("cannot create the data directory {}", data.display()))?;
         let ledger = Ledger::open(data)
             .with_context(|| format!("cannot open the catalogue in {}", data.display()))?;
+        ledger.purge()?;
         Ok(Self { ledger, config, rules: Mutex::default() })
     }
 
@@ -138,12 +161,26 @@ impl Catalogue {
         })
     }
 
+    /// Sets whether private creators are published, where a record's owner has not chosen.
+    pub fn set_publish_creators(&self, publish: bool) -> Result<()> {
+        if self.read(|snapshot| snapshot.publishes_creators())? == publish {
+            return Ok(());
+        }
+        self.ledger.write(|tx| Ok(tx.set_setting(PUBLISH_CREATORS, &publish.to_string())?))
+    }
+
     /// Makes a server's address the base URL, unless someone has set that.
     pub fn follow_address(&self, address: &BaseUrl) -> Result<()> {
         self.ledger.write(|tx| match tx.setting(BASE_URL_CHOSEN)? {
             Some(_) => Ok(()),
             None => Ok(tx.set_setting(BASE_URL, address.as_str())?),
         })
+    }
+}
+
+impl Snapshot<'_> {
+    pub fn publishes_creators(self) -> Result<bool> {
+        Ok(self.tx.setting(PUBLISH_CREATORS)?.is_some_and(|flag| flag == "true"))
     }
 }
 

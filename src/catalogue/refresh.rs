@@ -119,7 +119,8 @@ impl Change<'_> {
             {
                 let counts = usize::from(!ready.is_leftover());
                 refreshed.records += counts;
-                refreshed.changed += counts * usize::from(self.recompute(&description, ready)?);
+                refreshed.changed +=
+                    counts * usize::from(self.recompute(&description, ready, document)?);
             }
         }
         Ok(())
@@ -142,7 +143,7 @@ impl Change<'_> {
         if !record.summary.lifted {
             let watches = record.reassess(rules, &lookup)?;
             if tx.recompute_content(content, id, rules.digest, &Content::new(&record, watches))? {
-                self.settle(&record.id, None)?;
+                self.settle(&record.id)?;
             }
             return Ok(());
         }
@@ -159,7 +160,7 @@ impl Change<'_> {
             stored.descriptions.iter().find(|description| description.content == content);
         if let (Some(mut draft), Some(description)) = (draft, description) {
             let watches = draft.assess(rules, &lookup)?;
-            self.recompute(description, Ready::new(draft, watches, rules))?;
+            self.recompute(description, Ready::new(draft, watches, rules), &document)?;
         }
         Ok(())
     }

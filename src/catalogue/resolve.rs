@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::{Audience, Refusal, Snapshot};
-use crate::ledger::RecordRow;
+use crate::ledger::{Account, RecordRow};
 use crate::record::{Key, Link, Matching, NameKind, Record, RecordId, Reference, Role, Target};
 use crate::value::identifier;
 use crate::value::text::quote;
@@ -35,17 +35,29 @@ impl<'a> Snapshot<'a> {
         }
     }
 
-    /// Like [`Self::find`], but a record that is absent or removed is an error.
-    pub fn require(self, name: &str, audience: Audience) -> Result<RecordRow> {
-        let name_quoted = quote(name);
-        let message = match self.find(name, audience)? {
-            Some(row) if row.state.is_live() => return Ok(row),
-            Some(row) => format!("the record {name_quoted} was removed on {}", row.modified),
-            None => format!(
-                "no record has the identifier {name_quoted}; `fairweave list` shows the ids"
-            ),
+    /// Like [`Self::find`], for an account, which also finds the hidden records that are its own.
+    pub fn find_for(self, name: &str, account: Option<&Account>) -> Result<Option<RecordRow>> {
+        let any = account.map(|_| self.find(name, Audience::Trusted)).transpose()?.flatten();
+        match any.filter(|row| Audience::of(account, row) == Audience::Trusted) {
+            Some(row) => Ok(Some(row)),
+            None => self.find(name, Audience::Public),
+        }
+    }
+
+    /// Like [`Self::find`], but a record that never was is an error.
+    pub fn require_any(self, name: &str, audience: Audience) -> Result<RecordRow> {
+        let unknown = || {
+            format!("no record has the identifier {}; `fairweave list` shows the ids", quote(name))
         };
-        Err(Refusal::NotFound(message).into())
+        Ok(self.find(name, audience)?.ok_or_else(|| Refusal::NotFound(unknown()))?)
+    }
+
+    /// Like [`Self::require_any`], but a tombstone is an error too.
+    pub fn require(self, name: &str, audience: Audience) -> Result<RecordRow> {
+        let row = self.require_any(name, audience)?;
+        let removed = || format!("the record {} was removed on {}", quote(name), row.modified);
+        anyhow::ensure!(row.state.is_live(), Refusal::NotFound(removed()));
+        Ok(row)
     }
 
     /// The holder of the key comes first, then the lowest id with that alias, then a record with that part,

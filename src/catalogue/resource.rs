@@ -5,12 +5,13 @@ use foldhash::HashMap;
 
 use super::Snapshot;
 use super::change::{contributing, graph_name};
+use super::store::EDITS;
 use crate::finding::{Finding, Severity};
-use crate::ledger::{ContentId, Description, RecordRow, State};
+use crate::ledger::{Account, ContentId, Description, Privilege, RecordRow, State};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Names, Statements};
 use crate::record::{
-    Link, Party, Record, RecordId, View, add_automatic, add_entailments, add_links,
+    Link, Party, Record, RecordId, View, add_automatic, add_entailments, add_links, confine,
 };
 use crate::value::text::{counted, quote};
 
@@ -23,9 +24,19 @@ pub(crate) enum Audience {
 }
 
 impl Audience {
+    /// What an account, or nobody in particular, is to one record.
+    pub fn of(account: Option<&Account>, row: &RecordRow) -> Self {
+        let is_trusted = |account: &Account| {
+            account.role >= Privilege::Curator
+                || account.role == Privilege::Contributor
+                    && row.owner.as_ref() == Some(&account.name)
+        };
+        if account.is_some_and(is_trusted) { Self::Trusted } else { Self::Public }
+    }
+
     /// Whether the record, or its tombstone, may be shown.
     pub fn may_know_of(self, row: &RecordRow) -> bool {
-        self == Self::Trusted || row.state != State::Hidden
+        self == Self::Trusted || row.is_known()
     }
 }
 
@@ -64,18 +75,38 @@ impl<'a> Snapshot<'a> {
         self.complete(row, record, Audience::Trusted)
     }
 
-    fn complete(
+    pub(super) fn complete(
         self,
         row: RecordRow,
         mut record: Record,
         audience: Audience,
     ) -> Result<Resource<'a>> {
-        if audience == Audience::Public {
-            record.withhold_private();
-        }
+        self.withhold(&row, &mut record, audience)?;
         add_automatic(&mut record, &row.created, &row.modified);
         let links = self.outgoing(&row, &record)?;
         Ok(Resource { row, record, links, snapshot: self })
+    }
+
+    /// Leaves out what `audience` may not see of a record in any of its versions.
+    pub(super) fn withhold(
+        self,
+        row: &RecordRow,
+        record: &mut Record,
+        audience: Audience,
+    ) -> Result<()> {
+        if audience == Audience::Trusted {
+            return Ok(());
+        }
+        if record.has_private() && row.credits.map_or_else(|| self.publishes_creators(), Ok)? {
+            let names = record.summary.guards.iter().chain([&record.summary.profile]);
+            let guards: Vec<_> =
+                names.filter_map(|name| self.rules.profiles.get(name).ok()).collect();
+            for guard in guards.into_iter().filter(|guard| guard.has_credits()) {
+                guard.publish_credits(&mut record.statements, record.root);
+            }
+        }
+        record.withhold_private();
+        Ok(())
     }
 
     /// A record's line in a list.
@@ -121,7 +152,8 @@ impl<'a> Snapshot<'a> {
 
 /// The warning that a record has several descriptions, of which only one counts.
 pub(super) fn rivalry(descriptions: &[Description]) -> Option<Finding> {
-    let (current, others) = descriptions.split_first()?;
+    let (current, others) =
+        descriptions.split_first().filter(|(current, _)| current.source != EDITS)?;
     let mut rivals = others
         .iter()
         .filter(|other| other.digest != current.digest && !(other.shared && current.shared));
@@ -193,6 +225,9 @@ impl Resource<'_> {
     pub fn into_graph(self) -> Statements {
         let Self { row, mut record, links, snapshot } = self;
         let vocabulary = &snapshot.rules.vocabulary;
+        if record.summary.confined {
+            confine(&mut record);
+        }
         add_links(&mut record, &links, vocabulary);
         let Record { mut statements, root, .. } = record;
         if !row.is_leftover() {

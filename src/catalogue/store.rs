@@ -3,12 +3,15 @@
 use anyhow::Result;
 use serde::Serialize;
 
-use super::Snapshot;
 use super::change::{Change, Known};
 use super::resource::rivalry;
-use crate::finding::{Finding, conforms};
-use crate::ledger::{Content, ContentId, Description, Document, DocumentId};
+use super::{Intent, Load, Snapshot};
+use crate::finding::{Finding, Severity, conforms};
+use crate::ledger::{Content, ContentId, Description, Document, DocumentId, State};
 use crate::record::{Draft, FindingView, Index, Key, RecordId, Rules, Summary, Watch};
+
+/// The source of what people change by hand. Its descriptions always go on top.
+pub(super) const EDITS: &str = "edit";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -17,17 +20,6 @@ pub(crate) enum Status {
     Updated,
     Unchanged,
     Refused,
-}
-
-impl Status {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Created => "created",
-            Self::Updated => "updated",
-            Self::Unchanged => "unchanged",
-            Self::Refused => "refused",
-        }
-    }
 }
 
 /// What became of one record of a file.
@@ -45,6 +37,9 @@ pub(crate) struct Line {
     /// `None` if it was refused.
     #[serde(skip)]
     pub content: Option<ContentId>,
+    /// Whether it was refused because it has been erased.
+    #[serde(skip)]
+    pub is_erased: bool,
 }
 
 impl Line {
@@ -59,6 +54,7 @@ impl Line {
             kind: summary.kind.clone(),
             title: summary.title.clone(),
             content: None,
+            is_erased: false,
         }
     }
 
@@ -98,10 +94,11 @@ impl Line {
 pub(super) struct Ready {
     pub id: RecordId,
     digest: u128,
-    summary: Summary,
-    findings: Vec<Finding>,
+    pub summary: Summary,
+    pub findings: Vec<Finding>,
     content: Content,
-    index: Index,
+    pub index: Index,
+    pub has_private: bool,
     watched: Vec<Key>,
 }
 
@@ -109,6 +106,7 @@ impl Ready {
     pub fn new(Draft { record, digest, .. }: Draft, watches: Vec<Watch>, rules: &Rules) -> Self {
         Self {
             digest,
+            has_private: record.has_private(),
             findings: record.assessment.all(),
             watched: watches.iter().map(|(node, _)| *node).collect(),
             content: Content::new(&record, watches),
@@ -128,26 +126,50 @@ impl Ready {
 }
 
 impl Change<'_> {
-    /// Stores a record of `document`, unless it is to be `strict` and the record has a violation.
+    pub fn is_barred(&self, id: &RecordId, intent: &Intent) -> Result<bool> {
+        Ok(!intent.revive
+            && self.snapshot.tx.record(id)?.is_some_and(|row| row.state == State::Erased))
+    }
+
+    /// Stores a record of `document`, unless it was erased, or the load is strict and the record has a violation.
     pub fn describe(
         &mut self,
         (document_id, document): (DocumentId, &Document),
         position: u32,
         ready: Ready,
-        strict: bool,
+        Load { strict, intent, .. }: &Load,
     ) -> Result<Line> {
         let (snapshot, tx) = (self.snapshot, self.snapshot.tx);
         let line = Line::new(snapshot, &ready.id, &ready.summary, &ready.findings);
-        if strict && !line.conforms {
+        if self.is_barred(&ready.id, intent)? {
+            let message =
+                "This record was erased, and is refused until the operator loads it with --revive.";
+            let findings = FindingView::list(
+                &[Finding::new(Severity::Violation, message, ready.summary.line)],
+                snapshot.base,
+            );
+            return Ok(Line { findings, is_erased: true, ..line });
+        }
+        if *strict && !line.conforms {
             return Ok(line);
         }
         let all = tx.descriptions(&ready.id)?;
+        let is_edit = document.source == EDITS;
         let is_own =
             |old: &&Description| old.source == document.source && old.name == document.name;
-        if let Some(own) = all.iter().find(is_own).filter(|own| own.digest == ready.digest) {
-            let description = Description { document: document_id, position, ..own.clone() };
-            self.recompute(&description, ready)?;
-            return line.stored(snapshot, Status::Unchanged, own.content);
+        let standing = all.iter().take(if is_edit { 1 } else { usize::MAX }).find(is_own);
+        if let Some(own) = standing.filter(|own| own.digest == ready.digest) {
+            self.recompute(
+                &Description { document: document_id, position, ..own.clone() },
+                ready,
+                document,
+            )?;
+            let status = if intent.has_switches() {
+                self.settle_as(&own.record, None, intent)?
+            } else {
+                Status::Unchanged
+            };
+            return line.stored(snapshot, status, own.content);
         }
         let content = tx.add_content(&ready.id, document_id, document.rules, &ready.content)?;
         tx.put_description(&Description {
@@ -159,14 +181,19 @@ impl Change<'_> {
             content,
             digest: ready.digest,
             shared: ready.summary.shared,
-            rank: rank(&all, &document.source, ready.digest),
+            rank: if is_edit { top_rank(&all) } else { rank(&all, &document.source, ready.digest) },
         })?;
-        let status = self.settle_ready(content, ready)?;
+        let status = self.settle_ready(content, ready, intent)?;
         line.stored(snapshot, status, content)
     }
 
     /// Puts another reading of the same assertions in place of a description's. Returns whether the two differ.
-    pub fn recompute(&mut self, description: &Description, ready: Ready) -> Result<bool> {
+    pub fn recompute(
+        &mut self,
+        description: &Description,
+        ready: Ready,
+        document: &Document,
+    ) -> Result<bool> {
         let Snapshot { tx, rules, .. } = self.snapshot;
         tx.put_description(&Description { shared: ready.summary.shared, ..description.clone() })?;
         let differs = tx.recompute_content(
@@ -176,22 +203,32 @@ impl Change<'_> {
             &ready.content,
         )?;
         if differs {
-            self.settle_ready(description.content, ready)?;
+            tx.add_appearance(document, &ready.id, ready.has_private)?;
+            self.settle_ready(description.content, ready, &Intent::default())?;
         }
         Ok(differs)
     }
 
-    fn settle_ready(&mut self, content: ContentId, ready: Ready) -> Result<Status> {
+    fn settle_ready(
+        &mut self,
+        content: ContentId,
+        ready: Ready,
+        intent: &Intent,
+    ) -> Result<Status> {
         // What it saw of other records may have changed since, or never have been stored.
         ready.watched.iter().try_for_each(|&node| self.snapshot.tx.mark_retyped(node))?;
         let Ready { id, summary, findings, index, .. } = ready;
-        self.settle(&id, Some(Known { content, summary, conforms: conforms(&findings), index }))
+        self.settle_as(
+            &id,
+            Some(Known { content, summary, conforms: conforms(&findings), index }),
+            intent,
+        )
     }
 
     /// Takes a description away, which restores the one before it or removes the record.
     pub fn withdraw(&mut self, description: &Description) -> Result<()> {
         self.snapshot.tx.delete_description(description)?;
-        self.settle(&description.record, None).map(drop)
+        self.settle(&description.record).map(drop)
     }
 }
 
@@ -201,6 +238,10 @@ fn rank(all: &[Description], source: &str, digest: u128) -> i64 {
     let last_from_source = all.iter().find(|old| old.source == source);
     match all.first().into_iter().chain(last_from_source).find(|old| old.digest == digest) {
         Some(twin) => (twin.rank - 1) | 1,
-        None => all.first().map_or(2, |top| (top.rank + 3) & !1),
+        None => top_rank(all),
     }
+}
+
+pub(super) fn top_rank(all: &[Description]) -> i64 {
+    all.first().map_or(2, |top| (top.rank + 3) & !1)
 }

@@ -27,12 +27,17 @@ pub(super) struct GlobalArgs {
     /// A folder whose mappings/, ontology/, queries/ and shapes/ add to the built-in ones, or replace them
     #[arg(long, global = true, env = "FAIRWEAVE_ASSETS", value_name = "DIR")]
     assets: Option<PathBuf>,
+    /// Whether SLICES creators are public where the record's owner has not chosen; the data directory remembers it
+    #[arg(long, global = true, env = "FAIRWEAVE_PUBLISH_CREATORS", value_name = "BOOL", num_args = 0..=1,
+        require_equals = true, default_missing_value = "true", value_parser = clap::builder::BoolishValueParser::new())]
+    publish_creators: Option<bool>,
 }
 
 pub(super) struct Context {
     pub data: PathBuf,
     pub base_url: Option<BaseUrl>,
     assets_folder: Option<PathBuf>,
+    publish_creators: Option<bool>,
     pub settings: Settings,
 }
 
@@ -54,6 +59,7 @@ impl Context {
                 .map(|url| url.parse())
                 .transpose()?,
             assets_folder: args.assets.or_else(|| settings.assets.clone()),
+            publish_creators: args.publish_creators.or(settings.publish_creators),
             settings,
         })
     }
@@ -78,7 +84,11 @@ impl Context {
 
     /// The catalogue, which is started if there is none.
     pub fn catalogue(&self) -> Result<Catalogue> {
-        self.with_base_url(Catalogue::open(&self.data, self.config()?)?)
+        let catalogue = self.with_base_url(Catalogue::open(&self.data, self.config()?)?)?;
+        self.publish_creators
+            .into_iter()
+            .try_for_each(|publish| catalogue.set_publish_creators(publish))?;
+        Ok(catalogue)
     }
 
     /// The catalogue, or an empty one in memory and a note if there is none.
@@ -131,10 +141,5 @@ impl Context {
                 "warning: the change is stored, but queries cannot see it yet: {error:#}"
             ));
         }
-    }
-
-    /// Who the audit trail says made a change.
-    pub fn actor(&self) -> String {
-        "operator".into()
     }
 }

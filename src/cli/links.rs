@@ -62,7 +62,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
     let mut out = terminal::stdout();
     match &args.action {
         Some(Action::Add(Ends { from, role, to })) => {
-            match catalogue.add_link([from, role, to], &context.actor())? {
+            match catalogue.add_link([from, role, to], crate::catalogue::OPERATOR)? {
                 true => say("Linked."),
                 false => say(
                     "Linked, but no record has that identifier yet: the link resolves when one arrives.",
@@ -70,7 +70,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
             }
         }
         Some(Action::Remove(Ends { from, role, to })) => {
-            catalogue.remove_link([from, role, to], &context.actor())?;
+            catalogue.remove_link([from, role, to], crate::catalogue::OPERATOR)?;
             say("Unlinked.");
         }
         None if args.roles => {

@@ -1,15 +1,16 @@
 //! `fairweave load`
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
-use super::reading::{Files, Unread, failure_line};
+use super::reading::{Files, Unread};
 use super::terminal::{self, json_lines, say};
 use super::{Context, Status};
-use crate::catalogue::{self, Line, Load, Loaded, Outcome};
+use crate::catalogue::{self, Intent, Line, Load, Loaded, Outcome};
 use crate::finding::Severity;
 use crate::input::Input;
 use crate::value::text::counted;
@@ -31,6 +32,9 @@ pub(super) struct Args {
     /// Refuse the records that do not conform, instead of flagging them
     #[arg(long)]
     strict: bool,
+    /// Store records that were erased, instead of refusing them
+    #[arg(long)]
+    revive: bool,
     /// Say what would happen, and store nothing
     #[arg(long)]
     dry_run: bool,
@@ -58,6 +62,8 @@ struct Tally {
     has_news: bool,
     has_refusal: bool,
     shown: usize,
+    /// The profiles of the records that are new or changed.
+    profiles: BTreeSet<String>,
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
@@ -71,7 +77,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
         // A catalogue in memory is thrown away anyhow.
         dry_run: args.dry_run && context.has_catalogue(),
         sync: args.sync,
-        actor: context.actor(),
+        intent: Intent { revive: args.revive, ..Intent::default() },
     };
     let style = ProgressStyle::with_template("{spinner} {wide_bar} {pos}/{len} files {msg}")?;
     let progress = ProgressBar::new(inputs.len() as u64).with_style(style);
@@ -88,6 +94,14 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
         context.catch_up();
     }
     progress.finish_and_clear();
+    catalogue.read(|snapshot| {
+        let has_credits = |name: &String| snapshot.rules.profiles.get(name).is_ok_and(|profile| profile.has_credits());
+        if tally.profiles.iter().any(has_credits) && !snapshot.publishes_creators()? {
+            say("note: the creators of SLICES records are private. `fairweave publish ID --creators` publishes one \
+                 record's, and the setting publish-creators (--publish-creators) all.");
+        }
+        Ok(())
+    })?;
     tally.sum_up(args, withdrawn);
     Ok(tally.unread.status(tally.has_refusal))
 }
@@ -105,7 +119,7 @@ impl Tally {
             Err(error) => {
                 return json_lines(
                     out,
-                    error.filter(|_| args.json).map(|error| failure_line(input, &error)),
+                    error.filter(|_| args.json).map(|error| error.to_json(&input.name)),
                 );
             }
         };
@@ -138,6 +152,9 @@ impl Tally {
     fn count(&mut self, line: &Line) {
         use catalogue::Status::{Created, Refused, Unchanged, Updated};
         self.has_news |= matches!(line.status, Created | Updated);
+        if matches!(line.status, Created | Updated) && !self.profiles.contains(&line.profile) {
+            self.profiles.insert(line.profile.clone());
+        }
         self.has_refusal |= line.status == Refused;
         if !line.is_leftover() {
             self.flagged += usize::from(!line.conforms && line.status != Refused);

@@ -3,7 +3,9 @@
 mod context;
 mod convert;
 mod coverage;
+mod curate;
 mod export;
+mod history;
 mod limits;
 mod links;
 mod list;
@@ -19,6 +21,7 @@ mod shapes;
 mod show;
 mod sources;
 mod terminal;
+mod token;
 mod validate;
 
 use std::io;
@@ -58,6 +61,16 @@ enum Command {
     Sources(sources::Args),
     /// Walk a record's links, list the loose ends, or state a link
     Links(links::Args),
+    /// List a record's versions, compare two, or restore one
+    History(history::Args),
+    /// Withhold records from the public
+    Hide(curate::Hide),
+    /// Make hidden records public
+    Publish(curate::Publish),
+    /// Remove records, leaving a tombstone; or erase them for good
+    Remove(curate::Remove),
+    /// Create, list and revoke the tokens that allow writing over HTTP
+    Token(token::Args),
     /// List, show and add profiles
     Profile(profile::Args),
     /// Serve the catalogue over HTTP
@@ -85,6 +98,11 @@ impl Command {
             Self::Show(args) => show::run(&args, context),
             Self::Sources(args) => sources::run(&args, context),
             Self::Links(args) => links::run(&args, context),
+            Self::History(args) => history::run(&args, context),
+            Self::Hide(args) => curate::hide(&args, context),
+            Self::Publish(args) => curate::publish(&args, context),
+            Self::Remove(args) => curate::remove(&args, context),
+            Self::Token(args) => token::run(&args, context),
             Self::Profile(args) => profile::run(&args, context),
             Self::Serve(args) => serve::run(&args, context),
             Self::Refresh(args) => refresh::run(&args, context),

@@ -2,8 +2,6 @@
 
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
-
 use super::Status;
 use super::terminal::say;
 use crate::catalogue::{Options, Outcome};
@@ -33,7 +31,11 @@ impl Files {
     }
 
     pub fn options(&self) -> Options {
-        Options { profile: self.profile.clone(), relative_to: self.relative_to.clone() }
+        Options {
+            profile: self.profile.clone(),
+            relative_to: self.relative_to.clone(),
+            ..Options::default()
+        }
     }
 }
 
@@ -75,13 +77,4 @@ impl Unread {
             (0, false) => Status::Success,
         }
     }
-}
-
-/// The JSON line of a file that could not be read.
-pub(super) fn failure_line(input: &Input, error: &ReadError) -> Value {
-    let (message, line) = (error.in_file(&input.name), Some(error.line).filter(|&line| line > 0));
-    json!({
-        "file": input.name, "id": null, "uri": null, "status": "failed", "profile": null, "conforms": false,
-        "findings": [{"severity": "violation", "message": message, "field": null, "line": line}],
-    })
 }

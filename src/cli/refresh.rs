@@ -14,7 +14,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
-    let refreshed = context.existing_catalogue()?.refresh(args.all, &context.actor())?;
+    let refreshed = context.existing_catalogue()?.refresh(args.all, crate::catalogue::OPERATOR)?;
     refreshed
         .failures
         .iter()

@@ -7,13 +7,16 @@ use anyhow::{Context as _, Result};
 use super::limits::LimitArgs;
 use super::terminal::{self, say};
 use super::{Context, Status};
-use crate::http::{self, Service};
+use crate::http::{self, Service, Tuning};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
     /// The address to listen on; port 0 takes a free one [default: 127.0.0.1:7878]
     #[arg(long, env = "FAIRWEAVE_BIND", value_name = "HOST:PORT")]
     bind: Option<String>,
+    /// The largest body that an account may send [default: 256]
+    #[arg(long, env = "FAIRWEAVE_UPLOAD_SIZE", value_name = "MEGABYTES")]
+    upload_size: Option<usize>,
     #[command(flatten)]
     limits: LimitArgs,
     /// How many queries may run at once; others wait their turn [default: 8]
@@ -33,9 +36,15 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
     let catalogue = context.catalogue()?;
     catalogue.follow_address(&format!("http://{address}").parse()?)?;
     let (_, base) = catalogue.setup()?;
-    let concurrency =
+    let upload_bytes =
+        args.upload_size.or(settings.upload_size).unwrap_or(256).saturating_mul(1 << 20);
+    let query_concurrency =
         args.query_concurrency.or(settings.query_concurrency).unwrap_or(8).clamp(1, 256);
-    let service = Service::new(catalogue, context.graph()?, limits, concurrency)?;
+    let service = Service::new(
+        catalogue,
+        context.graph()?,
+        Tuning { limits, query_concurrency, upload_bytes },
+    )?;
     say(format_args!(
         "Listening on http://{address}; the catalogue is at {base}/ and its SPARQL endpoint at {base}/sparql"
     ));

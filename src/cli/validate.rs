@@ -4,17 +4,14 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use oxrdf::Literal;
-use serde_json::json;
 
-use super::reading::{Files, Unread, failure_line};
+use super::reading::{Files, Unread};
 use super::terminal::{self, json_lines, say};
 use super::{Context, Status};
 use crate::catalogue::Checked;
 use crate::finding::Severity;
 use crate::input::Input;
-use crate::rdf::vocab::namespace;
-use crate::record::{BaseUrl, FindingView};
+use crate::record::turtle_report;
 use crate::value::text::{counted, one_line, quote};
 use crate::write::{TestCase, junit};
 
@@ -54,7 +51,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
         let mut checked = match (unread.sift(input, outcome), args.format) {
             (Ok(reading), _) => reading.records,
             (Err(Some(error)), Format::Json) => {
-                return json_lines(&mut out, [failure_line(input, &error)]);
+                return json_lines(&mut out, [error.to_json(&input.name)]);
             }
             (Err(error), _) => {
                 cases
@@ -78,10 +75,10 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
             found_violation |= !record.conforms;
             match args.format {
                 Format::Text => write_text(input, record, &mut out)?,
-                Format::Json => writeln!(out, "{}", to_json(input, record, &base))?,
-                Format::Turtle => results.extend(
-                    record.findings.iter().map(|finding| to_turtle(input, record, finding, &base)),
-                ),
+                Format::Json => writeln!(out, "{}", record.to_json(&input.name, &base))?,
+                Format::Turtle => results.extend(record.findings.iter().map(|finding| {
+                    finding.to_turtle(&base.publish(&record.summary.subject), Some(&input.name))
+                })),
                 Format::Junit => cases.push(to_test_case(input, record)),
             }
         }
@@ -91,13 +88,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
         Format::Junit => junit(&cases, &mut out)?,
         Format::Turtle => {
             let conforms = !found_violation && unread.failed == 0;
-            writeln!(
-                out,
-                "@prefix sh: <{}> .\n@prefix fw: <{}> .\n",
-                namespace!(sh),
-                namespace!(fw)
-            )?;
-            writeln!(out, "[] a sh:ValidationReport ;\n    sh:conforms {conforms}{results} .")?;
+            out.write_all(turtle_report(conforms, &results).as_bytes())?;
         }
         Format::Text | Format::Json => {}
     }
@@ -131,45 +122,6 @@ fn write_text(input: &Input, record: &Checked, out: &mut impl Write) -> Result<(
         .findings
         .iter()
         .try_for_each(|finding| writeln!(out, "  {}", finding.in_file(&input.name)))?)
-}
-
-fn to_json(
-    input: &Input,
-    Checked { id, summary, conforms, findings }: &Checked,
-    base: &BaseUrl,
-) -> serde_json::Value {
-    let is_record = !summary.kind.is_empty();
-    json!({
-        "file": input.name,
-        "id": is_record.then_some(id),
-        "uri": is_record.then(|| base.publish(&id.uri()).into_owned()),
-        "kind": is_record.then_some(&summary.kind),
-        "title": summary.title,
-        "profile": summary.profile,
-        "conforms": conforms,
-        "findings": findings,
-    })
-}
-
-fn to_turtle(input: &Input, record: &Checked, finding: &FindingView, base: &BaseUrl) -> String {
-    let severity = match finding.severity {
-        Severity::Violation => "Violation",
-        Severity::Warning => "Warning",
-        Severity::Info => "Info",
-    };
-    let mut facts = vec![
-        format!("sh:focusNode <{}>", base.publish(&record.summary.subject)),
-        format!("sh:resultSeverity sh:{severity}"),
-        format!("sh:resultMessage {}", Literal::from(finding.message.as_str())),
-        format!("fw:file {}", Literal::from(input.name.as_str())),
-    ];
-    facts.extend(finding.line.map(|line| format!("fw:line {line}")));
-    facts
-        .extend(finding.field.as_deref().map(|field| format!("fw:field {}", Literal::from(field))));
-    format!(
-        " ;\n    sh:result [\n        a sh:ValidationResult ;\n        {}\n    ]",
-        facts.join(" ;\n        ")
-    )
 }
 
 fn to_test_case(input: &Input, record: &Checked) -> TestCase {

@@ -8,10 +8,14 @@ use axum::extract::{FromRequestParts, RawPathParams, Request};
 use axum::http::header::{AsHeaderName, CONTENT_TYPE};
 use axum::http::{HeaderMap, StatusCode};
 
+use super::auth::Caller;
+use super::body::Form;
 use super::negotiate::Accept;
-use super::routes::Route;
+use super::route::Route;
 use super::{ApiError, Result, Service};
 use crate::catalogue::{Audience, Snapshot};
+use crate::ledger::{Account, RecordRow};
+use crate::value::text::quote;
 
 /// How long a client may take over its request's body.
 const BODY_TIME: Duration = Duration::from_secs(300);
@@ -24,27 +28,41 @@ pub(super) struct Call {
     /// The parameters in the URL, in order.
     pub parameters: Vec<(String, String)>,
     pub body: Bytes,
+    pub form: Form,
+    pub caller: Caller,
 }
 
 impl Call {
+    /// Nobody's body is read before they are known to have the role that the route needs.
     pub async fn read(service: Arc<Service>, route: &Route, request: Request) -> Result<Self> {
         let (mut parts, body) = request.into_parts();
         let placeholders = RawPathParams::from_request_parts(&mut parts, &()).await;
         let placeholders =
             placeholders.map_err(|_| ApiError::invalid("The path is not valid UTF-8."))?;
-        let limit = route.body_limit(&service);
+        // This is one lookup by key, which never waits for a writer.
+        let caller = Caller::of(&service, &parts.headers)?;
+        route.needs.map(|role| caller.require(role)).transpose()?;
+        let limit = route.body_limit(&service, caller.account.as_ref());
         let body = tokio::time::timeout(BODY_TIME, axum::body::to_bytes(body, limit)).await;
         let body = body.map_err(|_| {
             ApiError::new(StatusCode::REQUEST_TIMEOUT, "The body took too long to arrive.")
         })?;
         let too_large =
             format!("The body is cut short, or longer than the limit of {limit} bytes.");
+        let body = body.map_err(|_| ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, too_large))?;
+        let form = Form::read(&parts.headers, &body).await?;
+        if route.needs.is_some() && !route.method.is_safe() {
+            let header = parts.headers.get("x-csrf-token").and_then(|value| value.to_str().ok());
+            caller.check_csrf(header.or(form.field("csrf")))?;
+        }
         Ok(Self {
             placeholders: placeholders.iter().map(|(_, value)| value.to_owned()).collect(),
             parameters: form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes())
                 .into_owned()
                 .collect(),
-            body: body.map_err(|_| ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, too_large))?,
+            body,
+            form,
+            caller,
             headers: parts.headers,
             service,
         })
@@ -88,8 +106,46 @@ impl Call {
         Accept::of(&self.headers)
     }
 
-    pub fn audience(&self) -> Audience {
-        Audience::Public
+    pub fn account(&self) -> Option<&Account> {
+        self.caller.account.as_ref()
+    }
+
+    pub fn audience(&self, row: &RecordRow) -> Audience {
+        Audience::of(self.account(), row)
+    }
+
+    /// A parameter in the URL, or else a field of the form.
+    pub fn value(&self, name: &str) -> Option<&str> {
+        self.parameter(name).or_else(|| self.form.field(name).map(str::trim))
+    }
+
+    pub fn flag(&self, name: &str) -> Result<Option<bool>> {
+        let is_bare = self.parameters.iter().any(|(key, value)| key == name && value.is_empty());
+        let read = |text| {
+            crate::value::boolean::parse(text)
+                .map_err(|_| ApiError::invalid(format!("`{name}` must be true or false.")))
+        };
+        self.value(name).map(read).or(is_bare.then_some(Ok(true))).transpose()
+    }
+
+    pub fn number(&self, name: &str) -> Result<Option<u32>> {
+        let fault = |text| {
+            ApiError::invalid(format!(
+                "`{name}` must be a whole number from 0 up, not {}.",
+                quote(text)
+            ))
+        };
+        self.value(name).map(|text| text.parse().map_err(|_| fault(text))).transpose()
+    }
+
+    /// This request's parameters with another value, or none, for some of them.
+    pub fn query_with(&self, changes: &[(&str, Option<&str>)]) -> String {
+        let kept = self.parameters_but(&changes.iter().map(|(name, _)| *name).collect::<Vec<_>>());
+        let mut query = form_urlencoded::Serializer::new(String::new());
+        query.extend_pairs(kept.iter().filter(|(_, value)| !value.is_empty()));
+        query
+            .extend_pairs(changes.iter().filter_map(|(name, value)| Some((name, (*value)?))))
+            .finish()
     }
 
     pub fn snapshot<T>(&self, work: impl FnOnce(Snapshot<'_>) -> Result<T>) -> Result<T> {

@@ -1,6 +1,6 @@
 //! Every failure as an RFC 9457 problem, or as a page for browsers.
 
-use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, VARY};
+use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, VARY, WWW_AUTHENTICATE};
 use axum::http::{HeaderMap, HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde_json::{Map, Value, json};
@@ -13,8 +13,8 @@ use crate::ledger::LedgerError;
 
 #[derive(Debug)]
 pub(super) struct ApiError {
-    status: StatusCode,
-    detail: String,
+    pub status: StatusCode,
+    pub detail: String,
     /// Further members of the problem.
     extras: Map<String, Value>,
 }
@@ -32,6 +32,25 @@ impl ApiError {
         Self::new(StatusCode::NOT_FOUND, detail)
     }
 
+    fn refusing(refusal: &Refusal) -> Self {
+        let with_status = |status| Self::new(status, refusal.to_string());
+        match refusal {
+            Refusal::NotFound(_) => with_status(StatusCode::NOT_FOUND),
+            Refusal::Invalid(_) => with_status(StatusCode::BAD_REQUEST),
+            Refusal::Forbidden(_) => with_status(StatusCode::FORBIDDEN),
+            Refusal::Conflict(_) => with_status(StatusCode::CONFLICT),
+            Refusal::Gone(_) => with_status(StatusCode::GONE),
+            Refusal::Stale(version) => {
+                with_status(StatusCode::PRECONDITION_FAILED).with("version", *version)
+            }
+            Refusal::Unreadable(_, error) => {
+                let [line, column] =
+                    [error.line, error.column].map(|place| (place > 0).then_some(place));
+                with_status(StatusCode::BAD_REQUEST).with("line", line).with("column", column)
+            }
+        }
+    }
+
     pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {
         self.extras.insert(name.into(), value.into());
         self
@@ -42,13 +61,19 @@ impl ApiError {
         let title = status.canonical_reason().unwrap_or("Error");
         let mut problem = json!({"type": "about:blank", "title": title, "status": status.as_u16(), "detail": detail});
         problem.as_object_mut().into_iter().for_each(|members| members.extend(extras.clone()));
-        let page =
-            Accept::of(request).prefers_page().then(|| service.pages.error(service, &problem).ok());
+        let page = Accept::of(request)
+            .prefers_page()
+            .then(|| service.pages.error(service, request, &problem).ok());
         let mut response = page.flatten().unwrap_or_else(|| {
             ([(CONTENT_TYPE, "application/problem+json")], format!("{problem}\n")).into_response()
         });
         *response.status_mut() = status;
         response.headers_mut().insert(VARY, HeaderValue::from_static("Accept"));
+        if status == StatusCode::UNAUTHORIZED {
+            response
+                .headers_mut()
+                .insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer realm=\"fairweave\""));
+        }
         if status == StatusCode::SERVICE_UNAVAILABLE {
             response.headers_mut().insert(RETRY_AFTER, HeaderValue::from_static("2"));
         }
@@ -59,8 +84,7 @@ impl ApiError {
 impl From<anyhow::Error> for ApiError {
     fn from(error: anyhow::Error) -> Self {
         match (error.downcast_ref(), error.downcast_ref()) {
-            (Some(Refusal::NotFound(detail)), _) => Self::not_found(detail),
-            (Some(Refusal::Invalid(detail)), _) => Self::invalid(detail),
+            (Some(refusal), _) => Self::refusing(refusal),
             (_, Some(full @ LedgerError::Full)) => {
                 Self::new(StatusCode::INSUFFICIENT_STORAGE, full.to_string())
             }
@@ -72,6 +96,18 @@ impl From<anyhow::Error> for ApiError {
                 )
             }
         }
+    }
+}
+
+impl From<Refusal> for ApiError {
+    fn from(refusal: Refusal) -> Self {
+        Self::refusing(&refusal)
+    }
+}
+
+impl From<serde_json::Error> for ApiError {
+    fn from(error: serde_json::Error) -> Self {
+        anyhow::Error::from(error).into()
     }
 }
 

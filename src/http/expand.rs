@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::resource::visible;
+use super::resource::current;
 use super::{ApiError, Call, Reply, Result};
 use crate::catalogue::{Audience, Resource, Snapshot};
 use crate::hydra::Operation;
@@ -37,7 +37,7 @@ pub(super) fn operations(
 
 pub(super) fn get(call: &Call) -> Result<Reply> {
     call.snapshot(|snapshot| {
-        let resource = snapshot.own_resource(visible(call, snapshot, call.placeholder(0))?, call.audience())?;
+        let resource = current(call, snapshot, call.placeholder(0))?;
         let mut operations = operations(snapshot, &resource)?;
         operations.retain(|operation| call.parameter(CHOICE).is_none_or(|chosen| chosen == operation.iri));
         let operation = match &operations[..] {

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::{ApiError, Call, Reply, Result};
 use crate::catalogue::Snapshot;
+use crate::ledger::RecordFilter;
 use crate::rdf::Builder;
 use crate::rdf::vocab::iri;
 use crate::write::{Format, Publisher, RdfWriter, Syntax};
@@ -35,7 +36,12 @@ fn feed(call: &Call, snapshot: Snapshot<'_>, format: Format) -> Result<Vec<u8>> 
     if !after.is_empty() && after.parse::<crate::record::RecordId>().is_err() {
         return Err(ApiError::invalid("`after` must be the id of a record."));
     }
-    let mut rows = snapshot.tx.records_after(after, true, PAGE + 1)?;
+    let mut rows = snapshot.tx.records(RecordFilter {
+        only_public: true,
+        after,
+        limit: Some(PAGE + 1),
+        ..RecordFilter::default()
+    })?;
     let has_more = rows.len() > PAGE as usize;
     rows.truncate(PAGE as usize);
     let address = |after: &str| {

@@ -1,5 +1,6 @@
 //! Pages from the templates in `web/`, and the files that they use.
 
+use axum::http::HeaderMap;
 use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY};
 use axum::response::Response;
 use include_dir::{Dir, include_dir};
@@ -7,6 +8,7 @@ use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, State, context};
 use serde_json::Value;
 
+use super::auth::Caller;
 use super::negotiate::HTML;
 use super::{ApiError, Call, Reply, Result, Service};
 use crate::catalogue::Snapshot;
@@ -34,14 +36,28 @@ impl Pages {
         Ok(Self(templates))
     }
 
-    fn render(&self, name: &str, base: &BaseUrl, values: &Value) -> anyhow::Result<Reply> {
-        let values = context! { base => base.as_str(), root => base.path(), ..minijinja::Value::from(Serde(values)) };
+    fn render(
+        &self,
+        name: &str,
+        base: &BaseUrl,
+        caller: &Caller,
+        values: &Value,
+    ) -> anyhow::Result<Reply> {
+        let (account, csrf) =
+            (minijinja::Value::from(Serde(&caller.account)), caller.csrf.as_deref());
+        let values = context! { base => base.as_str(), root => base.path(), account, csrf, ..minijinja::Value::from(Serde(values)) };
         let page = self.0.get_template(&format!("{name}.html"))?.render(values)?;
         Ok(Reply::content(HTML, page).header(CONTENT_SECURITY_POLICY, POLICY))
     }
 
-    pub fn error(&self, service: &Service, problem: &Value) -> anyhow::Result<Response> {
-        match self.render("error", &service.catalogue.setup()?.1, problem)? {
+    pub fn error(
+        &self,
+        service: &Service,
+        request: &HeaderMap,
+        problem: &Value,
+    ) -> anyhow::Result<Response> {
+        let caller = Caller::of(service, request).unwrap_or_default();
+        match self.render("error", &service.catalogue.setup()?.1, &caller, problem)? {
             Reply::Response(response) => Ok(response),
             Reply::Query(_) => anyhow::bail!("a page is no query"),
         }
@@ -66,7 +82,7 @@ fn address(state: &State<'_, '_>, value: Option<&str>) -> Option<String> {
 
 impl Call {
     pub fn page(&self, name: &str, snapshot: Snapshot<'_>, values: Value) -> Result<Reply> {
-        Ok(self.service.pages.render(name, snapshot.base, &values)?)
+        Ok(self.service.pages.render(name, snapshot.base, &self.caller, &values)?)
     }
 }
 

@@ -1,5 +1,7 @@
 //! `/profiles`: each profile's fields and shapes.
 
+use axum::http::StatusCode;
+use axum::http::header::LOCATION;
 use serde_json::json;
 
 use super::reply::split_extension;
@@ -34,4 +36,20 @@ pub(super) fn show(call: &Call) -> Result<Reply> {
         };
         Ok(reply.negotiated())
     })
+}
+
+pub(super) fn add(call: &Call) -> Result<Reply> {
+    let [input] = &call.inputs("profile")?[..] else {
+        return Err(ApiError::invalid("Send one file."));
+    };
+    let profile = call.service.catalogue.add_profile(input, call.value("name"))?;
+    let path = format!("/profiles/{}", profile.name);
+    if call.wants_page() {
+        return call.go_to(&path);
+    }
+    let location = format!("{}{path}", call.service.catalogue.setup()?.1);
+    Ok(call
+        .data("profile", &profile.to_json())?
+        .status(StatusCode::CREATED)
+        .header(LOCATION, &location))
 }

@@ -16,7 +16,7 @@ use crate::hash::{base32, hash};
 use crate::rdf::Statements;
 use crate::record::BaseUrl;
 use crate::value::text::quote;
-use crate::write::{Format, document};
+use crate::write::{Format, data, document};
 
 pub(super) enum Reply {
     Response(Response),
@@ -40,6 +40,15 @@ impl Reply {
         let mut body = serde_json::to_vec(value).map_err(anyhow::Error::from)?;
         body.push(b'\n');
         Ok(Self::content(JSON, body))
+    }
+
+    /// Puts a record's version before the entity tag, which is how `If-Match` tells a lost update.
+    pub fn of_version(self, version: u32) -> Self {
+        let Self::Response(response) = &self else { return self };
+        let tag =
+            response.headers().get(ETAG).and_then(|tag| tag.to_str().ok()).unwrap_or_default();
+        let tag = format!("\"{version}.{}\"", tag.trim_matches('"'));
+        self.header(ETAG, &tag)
     }
 
     pub fn empty(status: StatusCode) -> Self {
@@ -125,6 +134,26 @@ impl Call {
                 chosen.ok_or_else(|| not_offered(self.header("accept").unwrap_or_default(), offers))
             }
         }
+    }
+
+    /// Plain data in the syntax that the caller asks for, and else in JSON. `name` is that of XML's root element.
+    pub fn data(&self, name: &str, value: &impl Serialize) -> Result<Reply> {
+        let asked = self.data_format(None, Format::data()).ok().flatten();
+        let format = asked
+            .filter(|_| !self.accept().prefers_page() || self.parameter("format").is_some())
+            .unwrap_or(Format::Json);
+        Ok(Reply::content(format.media_type(), data(name, &serde_json::to_value(value)?, format)?)
+            .negotiated())
+    }
+
+    /// Whether a browser is asking, and not for a format by name.
+    pub fn wants_page(&self) -> bool {
+        self.parameter("format").map_or_else(|| self.accept().prefers_page(), |name| name == "html")
+    }
+
+    /// Sends a browser on to one of our pages, on the host that it came by.
+    pub fn go_to(&self, path: &str) -> Result<Reply> {
+        Ok(Reply::see_other(&format!("{}{path}", self.service.catalogue.setup()?.1.path())))
     }
 
     /// Like [`Self::format`], for a document that is meant for machines, so that a page has to be asked for by name.

@@ -1,46 +1,100 @@
-//! Every route. The router is made from this table.
+//! Every route. The router and the OpenAPI document are made from this table.
 
-use axum::http::Method;
-
+use super::route::{Body, Parameters, Route, delete, get, patch, post, put};
 use super::{
-    Call, Reply, Result, Service, discovery, expand, home, pages, profiles, queries, resource,
-    sparql, vocabulary,
+    accounts, discovery, expand, graph_store, history, home, openapi, pages, profiles, queries,
+    records, resource, sparql, validate, vocabulary, writes,
 };
+use crate::ledger::Privilege::{Admin, Contributor, Curator, Reader};
 
-pub(super) struct Route {
-    pub method: Method,
-    pub path: &'static str,
-    pub handler: fn(&Call) -> Result<Reply>,
-}
-
-const fn get(path: &'static str, handler: fn(&Call) -> Result<Reply>) -> Route {
-    Route { method: Method::GET, path, handler }
-}
-
-pub(super) static ALL: &[Route] = &[
-    get("/", home::get),
-    get("/id/{id}", resource::get),
-    get("/id/{id}/expand", expand::get),
-    get("/records/{id}", resource::get),
-    get("/sources/{id}", resource::get),
-    get("/local/{*path}", resource::local),
-    get("/lookup", resource::lookup),
-    get("/sparql", sparql::get),
-    Route { method: Method::POST, path: "/sparql", handler: sparql::post },
-    get("/queries", queries::list),
-    get("/queries/{name}", queries::run),
-    get("/profiles", profiles::list),
-    get("/profiles/{name}", profiles::show),
-    get("/ontology", vocabulary::all),
-    get("/ontology/{term}", vocabulary::term),
-    get("/health", discovery::health),
-    get("/.well-known/void", discovery::void),
-    get("/static/{file}", pages::file),
+const FORMAT: (&str, &str) = ("format", "The name of a format, in place of the header Accept");
+const STRICT: (&str, &str) = ("strict", "true refuses a record that has a violation, with 422");
+const PROFILE: (&str, &str) =
+    ("profile", "The profile to use, instead of the one that the content suggests");
+const VISIBILITY: (&str, &str) = ("visibility", "public or hidden");
+const CREDITS: (&str, &str) =
+    ("publish_creators", "Whether the private creators of a SLICES record are published");
+const NAME: (&str, &str) = ("name", "The name of the file");
+const ERASE: Parameters = &[("erase", "true also destroys every version and source file")];
+const GRAPH: Parameters =
+    &[("graph", "The IRI of the graph"), ("default", "Stands for the default graph")];
+const QUERY: Parameters = &[
+    ("query", "The query"),
+    ("default-graph-uri", "A graph to merge into the default graph; may be repeated"),
+    ("named-graph-uri", "A named graph of the dataset; may be repeated"),
+];
+const LIST: Parameters = &[
+    ("limit", "The size of a page: 100 unless given, and at most 1000"),
+    ("after", "The id after which the page starts"),
+    ("offset", "How many records to skip"),
+    ("kind", "Only the records of this kind"),
+    ("profile", "Only the records of this profile"),
+    ("flagged", "Only the records that do not conform"),
+    ("mine", "Only your own records"),
+    ("source", "Only the records of this source; for curators"),
+    FORMAT,
 ];
 
-impl Route {
-    pub fn body_limit(&self, service: &Service) -> usize {
-        // A form may write each byte of a query as three.
-        service.limits.text_bytes.saturating_mul(3).saturating_add(1 << 16)
-    }
-}
+#[rustfmt::skip]
+pub(super) static ALL: &[Route] = &[
+    get("/", home::get, "The home page, or the catalogue in DCAT").with(&[FORMAT, ("after", "The id after which a page of DCAT starts")]),
+    get("/id/{id}", resource::get, "A record, as a page or in any format").with(&[FORMAT]),
+    get("/id/{id}/expand", expand::get, "The URL of an EPOS operation, for the values given as parameters"),
+    get("/sources/{id}", resource::get, "The triples of a dump that hang from no record").with(&[FORMAT]),
+    get("/local/{*path}", resource::local, "An IRI that was relative in its file").gives(303),
+    get("/lookup", resource::lookup, "The record with an identifier").with(&[("id", "Any identifier or IRI")]).gives(303),
+
+    get("/records", records::list, "The records, page by page").with(LIST),
+    post("/records", writes::post, "Store a file of any readable format, or a profile and its fields")
+        .needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY, CREDITS, NAME]).gives(201),
+    get("/records/{id}", records::get, "A record with its state, or its graph").with(&[FORMAT]),
+    put("/records/{id}", writes::put, "Replace a record").needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY]),
+    patch("/records/{id}", writes::patch, "Change fields or the visibility").needs(Contributor).takes(Body::Patch).with(&[STRICT]),
+    delete("/records/{id}", writes::delete, "Remove a record, leaving a tombstone").needs(Contributor).with(ERASE).gives(204),
+    post("/records/{id}/remove", writes::delete, "DELETE, for forms").needs(Contributor).takes(Body::Form).with(ERASE).gives(204),
+    post("/records/{id}/visibility", writes::switch, "Hide or publish a record or its creators")
+        .needs(Contributor).takes(Body::Form).with(&[VISIBILITY, CREDITS]),
+    get("/records/{id}/versions", history::versions, "A record's versions").with(&[FORMAT]),
+    get("/records/{id}/versions/{version}", history::version, "A record as it was").with(&[FORMAT]),
+    get("/records/{id}/versions/{version}/diff", history::diff, "The fields that a version changed")
+        .with(&[("from", "The version to compare with, instead of the one before"), FORMAT]),
+    post("/records/{id}/versions/{version}/restore", history::restore, "Restore a version as a new one").needs(Contributor).takes(Body::Form),
+    get("/records/{id}/source", history::source, "The file that a record was read from").with(&[("version", "An old version")]),
+    get("/records/{id}/report", records::report, "A record's findings").with(&[FORMAT]),
+    get("/records/{id}/audit", history::audit, "Who changed a record, and when").needs(Contributor).with(&[FORMAT]),
+    post("/validate", validate::post, "Check a file against its profile, and store nothing").takes(Body::File).with(&[PROFILE, NAME]),
+
+    get("/sparql", sparql::get, "A SPARQL query, or without one the service description").with(QUERY),
+    post("/sparql", sparql::post, "A SPARQL query").takes(Body::Query).with(QUERY),
+    get("/queries", queries::list, "The named queries"),
+    get("/queries/{name}", queries::run, "A named query, with its parameters"),
+    get("/store", graph_store::get, "What was put into a graph").with(GRAPH),
+    put("/store", graph_store::put, "Replace a graph").needs(Curator).takes(Body::File).with(GRAPH),
+    post("/store", graph_store::post, "Add to a graph, or make a new one").needs(Curator).takes(Body::File).with(GRAPH),
+    delete("/store", graph_store::delete, "Withdraw all that a graph describes").needs(Curator).with(GRAPH).gives(204),
+    get("/store/{*path}", graph_store::get, "What was put into the graph of this name"),
+    put("/store/{*path}", graph_store::put, "Replace the graph of this name").needs(Curator).takes(Body::File),
+    post("/store/{*path}", graph_store::post, "Add to the graph of this name").needs(Curator).takes(Body::File),
+    delete("/store/{*path}", graph_store::delete, "Withdraw all that the graph of this name describes").needs(Curator).gives(204),
+
+    get("/profiles", profiles::list, "The profiles").with(&[FORMAT]),
+    post("/profiles", profiles::add, "Add SHACL shapes or a gCube metadata profile")
+        .needs(Admin).takes(Body::File).with(&[("name", "What to call it")]).gives(201),
+    get("/profiles/{name}", profiles::show, "A profile's fields, or its shapes").with(&[FORMAT]),
+    get("/ontology", vocabulary::all, "Our terms, the roles of links and the code lists").with(&[FORMAT]),
+    get("/ontology/{term}", vocabulary::term, "A term, a concept or a code list").with(&[FORMAT]),
+
+    get("/login", accounts::login_page, "The page on which a browser signs in"),
+    post("/login", accounts::login, "Trade the field token for a cookie").takes(Body::Form).gives(303),
+    post("/logout", accounts::logout, "End a browser's session").needs(Reader).takes(Body::Form).gives(303),
+    get("/tokens", accounts::list, "The accounts").needs(Admin),
+    post("/tokens", accounts::create, "Make a token for a name and a role").needs(Admin).takes(Body::Form).gives(201),
+    delete("/tokens/{name}", accounts::revoke, "Revoke a token").needs(Admin).gives(204),
+    post("/tokens/{name}/revoke", accounts::revoke, "DELETE, for forms").needs(Admin).takes(Body::Form).gives(204),
+
+    get("/openapi.json", openapi::document, "This description, as OpenAPI"),
+    get("/api", openapi::page, "This description, as a page"),
+    get("/health", discovery::health, "200 once the projections have caught up with the ledger"),
+    get("/.well-known/void", discovery::void, "The graph in VoID"),
+    get("/static/{file}", pages::file, "A style sheet, script or image of the pages"),
+];

@@ -5,8 +5,10 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, IF_MATCH, IF_NONE_MATCH};
-use axum::http::{HeaderName, Method, StatusCode};
+use axum::http::header::{
+    ACCEPT, AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE, IF_MATCH, IF_NONE_MATCH,
+};
+use axum::http::{HeaderName, HeaderValue, Method, StatusCode};
 use axum::response::Response;
 use axum::routing::{MethodFilter, on};
 use hyper::server::conn::http1;
@@ -18,7 +20,8 @@ use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::CompressionLayer;
 use tower_http::cors::{Any, CorsLayer};
 
-use super::routes::{self, Route};
+use super::route::Route;
+use super::routes;
 use super::{ApiError, Call, Reply, Service, answer};
 
 /// How long a client may take over its request's headers.
@@ -133,10 +136,17 @@ async fn dispatch(service: Arc<Service>, route: &'static Route, request: Request
     let headers = request.headers().clone();
     let respond = async {
         let call = Call::read(Arc::clone(&service), route, request).await?;
+        let is_personal = call.account().is_some();
         let handled = tokio::task::spawn_blocking(move || (route.handler)(&call)).await;
         match handled.map_err(anyhow::Error::from)?? {
             Reply::Query(query) => answer::stream(Arc::clone(&service), *query).await,
-            Reply::Response(response) => {
+            Reply::Response(mut response) => {
+                if is_personal {
+                    response
+                        .headers_mut()
+                        .entry(CACHE_CONTROL)
+                        .or_insert(HeaderValue::from_static("private, no-cache"));
+                }
                 Ok(super::reply::conditional(response, &route.method, &headers))
             }
         }

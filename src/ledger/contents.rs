@@ -65,6 +65,24 @@ impl Tx<'_> {
         Ok((from_json(id, &summary)?, from_json(id, &assessment)?))
     }
 
+    /// Stores a content again as another document's.
+    pub fn copy_content(&self, id: ContentId, document: DocumentId) -> Result<ContentId> {
+        let sql =
+            "INSERT INTO contents SELECT NULL, record, ?, rules, summary, assessment, statements
+            FROM contents WHERE id = ?";
+        self.run(sql, (document, id))?;
+        let copy = self.0.last_insert_rowid();
+        self.run(
+            "INSERT INTO watches SELECT key, ?, seen FROM watches WHERE content = ?",
+            (copy, id),
+        )?;
+        self.run(
+            "INSERT OR IGNORE INTO retyped SELECT key FROM watches WHERE content = ?",
+            [copy],
+        )?;
+        Ok(copy)
+    }
+
     pub fn content_document(&self, id: ContentId) -> Result<DocumentId> {
         self.row("SELECT document FROM contents WHERE id = ?", [id], first)?
             .ok_or_else(|| damaged(id))

@@ -120,6 +120,20 @@ impl Tx<'_> {
             .is_some())
     }
 
+    pub fn is_stored_graph(&self, name: &str) -> Result<bool> {
+        Ok(self
+            .row("SELECT 1 FROM stored_graphs WHERE name = ?", [name], super::first::<u8>)?
+            .is_some())
+    }
+
+    pub fn set_stored_graph(&self, name: &str, exists: bool) -> Result<()> {
+        let sql = match exists {
+            true => "INSERT OR IGNORE INTO stored_graphs VALUES (?)",
+            false => "DELETE FROM stored_graphs WHERE name = ?",
+        };
+        self.run(sql, [name]).map(drop)
+    }
+
     pub fn sources(&self) -> Result<Vec<SourceRow>> {
         let sql = "SELECT d.source,
                           count(DISTINCT r.id) FILTER (WHERE r.kind <> ''),

@@ -3,6 +3,7 @@
 use rusqlite::Row;
 
 use super::{LedgerError, Result, Tx, codec, digest_at, first};
+use crate::record::RecordId;
 
 pub(crate) type DocumentId = i64;
 
@@ -77,9 +78,30 @@ impl Tx<'_> {
         )
     }
 
+    pub fn put_bytes(&self, document: &Document, packed: &[u8]) -> Result<()> {
+        self.run("INSERT OR IGNORE INTO blobs VALUES (?, ?)", (document.hash.to_be_bytes(), packed))
+            .map(drop)
+    }
+
+    /// Notes that a file speaks of a record. What was private under one reading stays so.
+    pub fn add_appearance(
+        &self,
+        document: &Document,
+        record: &RecordId,
+        private: bool,
+    ) -> Result<()> {
+        let sql = "INSERT INTO appearances VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET private = private OR ?3";
+        self.run(sql, (document.hash.to_be_bytes(), record, private)).map(drop)
+    }
+
+    /// The records that a file speaks of, each with whether it holds private values of theirs.
+    pub fn appearances(&self, document: &Document) -> Result<Vec<(RecordId, bool)>> {
+        let sql = "SELECT record, private FROM appearances WHERE hash = ?";
+        self.rows(sql, [document.hash.to_be_bytes()], |row| row.try_into())
+    }
+
     /// Stores a document, unless it is the last one of its name over again.
-    pub fn put_document(&self, new: &Document, packed: &[u8]) -> Result<DocumentId> {
-        self.run("INSERT OR IGNORE INTO blobs VALUES (?, ?)", (new.hash.to_be_bytes(), packed))?;
+    pub fn put_document(&self, new: &Document) -> Result<DocumentId> {
         let latest = self.latest_document(&new.source, &new.name)?;
         if let Some((id, _)) =
             latest.filter(|(_, old)| old.hash == new.hash && old.options == new.options)

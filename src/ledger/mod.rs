@@ -1,9 +1,12 @@
 //! The SQLite ledger, which holds the truth. No SQL stands outside this module.
 
+mod accounts;
 mod codec;
 mod contents;
 mod descriptions;
 mod documents;
+mod erasure;
+mod history;
 mod index;
 mod records;
 mod settings;
@@ -15,9 +18,11 @@ use std::time::Duration;
 use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, Row, ToSql, TransactionBehavior};
 
+pub(crate) use accounts::{Account, Privilege};
 pub(crate) use contents::{Content, ContentId};
 pub(crate) use descriptions::Description;
 pub(crate) use documents::{Document, DocumentId};
+pub(crate) use history::VersionRow;
 pub(crate) use records::{RecordFilter, RecordRow, State};
 
 use crate::hash::{base32, hash};

@@ -1,10 +1,10 @@
-//! Each record's present state, its versions and its audit trail.
+//! Each record's present state.
 
 use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Row, ToSql, params};
 use serde::Serialize;
 
-use super::{ContentId, Result, Tx, digest_at};
+use super::{Result, Tx, digest_at};
 use crate::record::RecordId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -67,9 +67,17 @@ pub(crate) struct RecordRow {
     pub version: u32,
     pub created: String,
     pub modified: String,
+    /// The owner's choice whether to publish private creators, which comes before the operator's.
+    pub credits: Option<bool>,
 }
 
 impl RecordRow {
+    /// Whether the public may know of the record, or of its tombstone.
+    pub fn is_known(&self) -> bool {
+        self.state == State::Public
+            || !self.state.is_live() && self.visibility != Some(State::Hidden)
+    }
+
     pub fn is_leftover(&self) -> bool {
         self.kind.is_empty()
     }
@@ -83,6 +91,44 @@ pub(crate) struct RecordFilter<'a> {
     pub with_leftovers: bool,
     pub source: Option<&'a str>,
     pub kind: Option<&'a str>,
+    pub profile: Option<&'a str>,
+    pub owner: Option<&'a str>,
+    /// An account whose own hidden records count in spite of `only_public`.
+    pub viewer: Option<&'a str>,
+    /// The id after which to start.
+    pub after: &'a str,
+    pub offset: u32,
+    pub limit: Option<u32>,
+}
+
+impl RecordFilter<'_> {
+    fn values(&self) -> [&dyn ToSql; 8] {
+        let Self {
+            only_public,
+            only_flagged,
+            with_leftovers,
+            source,
+            kind,
+            profile,
+            owner,
+            viewer,
+            ..
+        } = self;
+        [only_public, only_flagged, with_leftovers, source, kind, profile, owner, viewer]
+    }
+}
+
+macro_rules! select_filtered {
+    ($columns:literal, $rest:literal) => {
+        concat!(
+            "SELECT ", $columns, " FROM records
+            WHERE (state = 'public' OR state = 'hidden' AND (NOT ?1 OR owner = ?8))
+            AND NOT (?2 AND conforms) AND (?3 OR kind <> '')
+            AND (?4 IS NULL OR id IN (SELECT record FROM descriptions WHERE source = ?4))
+            AND (?5 IS NULL OR kind = ?5) AND (?6 IS NULL OR profile = ?6) AND (?7 IS NULL OR owner = ?7) ",
+            $rest
+        )
+    };
 }
 
 pub(super) fn record(row: &Row<'_>) -> rusqlite::Result<RecordRow> {
@@ -102,6 +148,7 @@ pub(super) fn record(row: &Row<'_>) -> rusqlite::Result<RecordRow> {
         version: row.get(12)?,
         created: row.get(13)?,
         modified: row.get(14)?,
+        credits: row.get(15)?,
     })
 }
 
@@ -112,28 +159,17 @@ impl Tx<'_> {
 
     /// In order of id.
     pub fn records(&self, filter: RecordFilter<'_>) -> Result<Vec<RecordRow>> {
-        let sql = "SELECT * FROM records
-                   WHERE (state = 'public' OR state = 'hidden' AND NOT ?1) AND NOT (?2 AND conforms) AND (?3 OR kind <> '')
-                   AND (?4 IS NULL OR id IN (SELECT record FROM descriptions WHERE source = ?4)) AND (?5 IS NULL OR kind = ?5)
-                   ORDER BY id";
-        self.rows(
-            sql,
-            (
-                filter.only_public,
-                filter.only_flagged,
-                filter.with_leftovers,
-                filter.source,
-                filter.kind,
-            ),
-            record,
-        )
+        let sql = select_filtered!("*", "AND id > ?9 ORDER BY id LIMIT ?10 OFFSET ?11");
+        let limit = filter.limit.map_or(-1, i64::from);
+        let page: [&dyn ToSql; 3] = [&filter.after, &limit, &filter.offset];
+        self.rows(sql, &[&filter.values()[..], &page].concat()[..], record)
     }
 
-    /// The first live records whose ids come after `id`.
-    pub fn records_after(&self, id: &str, only_public: bool, limit: u32) -> Result<Vec<RecordRow>> {
-        let sql = "SELECT * FROM records WHERE id > ? AND kind <> '' AND (state = 'public' OR state = 'hidden' AND NOT ?)
-                   ORDER BY id LIMIT ?";
-        self.rows(sql, (id, only_public, limit), record)
+    /// How many records pass, on all pages.
+    pub fn count_records(&self, filter: RecordFilter<'_>) -> Result<u32> {
+        Ok(self
+            .row(select_filtered!("count(*)", ""), &filter.values()[..], super::first)?
+            .unwrap_or(0))
     }
 
     /// The public records that changed last, leaving out people, concepts and the like.
@@ -173,31 +209,25 @@ impl Tx<'_> {
         } = row;
         let (digest, version, created, modified) =
             (row.digest.to_be_bytes(), row.version, &row.created, &row.modified);
-        let sql =
-            "INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        let sql = "INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
         let values = params![
-            id, state, visibility, owner, key, subject, kind, title, profile, conforms, source,
-            digest, version, created, modified
+            id,
+            state,
+            visibility,
+            owner,
+            key,
+            subject,
+            kind,
+            title,
+            profile,
+            conforms,
+            source,
+            digest,
+            version,
+            created,
+            modified,
+            row.credits
         ];
         self.run(sql, values).map(drop)
-    }
-
-    /// Notes the version that `row` has just reached. A removal has no content.
-    pub fn add_version(
-        &self,
-        row: &RecordRow,
-        content: Option<ContentId>,
-        actor: &str,
-    ) -> Result<()> {
-        let values = (&row.id, row.version, content, &row.source, actor, &row.modified);
-        self.run("INSERT INTO versions VALUES (?, ?, ?, ?, ?, ?)", values).map(drop)
-    }
-
-    pub fn add_audit(&self, row: &RecordRow, action: &str, actor: &str, now: &str) -> Result<()> {
-        self.run(
-            "INSERT INTO audit VALUES (NULL, ?, ?, ?, ?, ?)",
-            (&row.id, action, row.version, actor, now),
-        )
-        .map(drop)
     }
 }

@@ -3,8 +3,29 @@
 CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
 CREATE TABLE profiles (name TEXT PRIMARY KEY, shapes TEXT NOT NULL, added TEXT NOT NULL);
 
+-- A revoked account keeps its row, since it may own records. Only the hash of a token is stored.
+CREATE TABLE accounts (
+    name TEXT PRIMARY KEY,
+    role TEXT NOT NULL,
+    token BLOB UNIQUE,
+    created TEXT NOT NULL,
+    revoked TEXT
+) WITHOUT ROWID;
+
+-- The graphs that were put into the Graph Store, empty ones included.
+CREATE TABLE stored_graphs (name TEXT PRIMARY KEY) WITHOUT ROWID;
+
 -- Source files, compressed with LZ4.
 CREATE TABLE blobs (hash BLOB PRIMARY KEY, bytes BLOB NOT NULL);
+
+-- The records that each source file speaks of, and whether it holds private values of theirs.
+CREATE TABLE appearances (
+    hash BLOB NOT NULL,
+    record TEXT NOT NULL,
+    private INTEGER NOT NULL,
+    PRIMARY KEY (hash, record)
+) WITHOUT ROWID;
+CREATE INDEX appearances_by_record ON appearances (record);
 
 -- One row each time that a file arrives with new bytes or options.
 CREATE TABLE documents (
@@ -64,7 +85,8 @@ CREATE TABLE records (
     digest BLOB NOT NULL,
     version INTEGER NOT NULL,
     created TEXT NOT NULL,
-    modified TEXT NOT NULL
+    modified TEXT NOT NULL,
+    credits INTEGER  -- the owner's choice whether to publish private creators
 ) WITHOUT ROWID;
 CREATE INDEX records_by_time ON records (modified, id);
 
@@ -75,6 +97,9 @@ CREATE TABLE versions (
     source TEXT NOT NULL,
     actor TEXT NOT NULL,
     at TEXT NOT NULL,
+    action TEXT NOT NULL,
+    public INTEGER NOT NULL,  -- whether the record was public in this version
+    digest BLOB NOT NULL,
     PRIMARY KEY (record, number)
 ) WITHOUT ROWID;
 

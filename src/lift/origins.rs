@@ -17,10 +17,10 @@ pub(super) struct Scope {
     pub line: u32,
 }
 
-/// Where in the source each node of a record came from.
-#[derive(Clone, Debug)]
+/// Where in the source each node of a record came from. By default, nowhere.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Origins {
-    format: Arc<Format>,
+    format: Option<Arc<Format>>,
     scopes: HashMap<TermId, Vec<Scope>>,
 }
 
@@ -37,7 +37,7 @@ pub(crate) struct Missing {
 
 impl Origins {
     pub(super) fn new(format: Arc<Format>, scopes: HashMap<TermId, Vec<Scope>>) -> Self {
-        Self { format, scopes }
+        Self { format: Some(format), scopes }
     }
 
     /// What would give `node` a value of the property `predicate`, if any rule would.
@@ -46,7 +46,8 @@ impl Origins {
         let top = scopes.first()?;
         [false, true].into_iter().find_map(|any_branch| {
             let seen = HashSet::default();
-            let mut search = Search { format: &self.format, scopes, predicate, any_branch, seen };
+            let mut search =
+                Search { format: self.format.as_ref()?, scopes, predicate, any_branch, seen };
             let (scope, steps) = search.block(top.block, top)?;
             Some(Missing {
                 element: steps.join("/"),

@@ -1,6 +1,4 @@
-//! What a profile adds to a record: its class, the values of extras, concepts, defaults and privacy.
-
-use foldhash::HashSet;
+//! What a profile adds to a record: its class, the values of extras, concepts and defaults.
 
 use super::{Field, Profile, Root};
 use crate::finding::{Remark, Severity};
@@ -58,54 +56,42 @@ impl Profile {
         fields.filter_map(missing).collect()
     }
 
-    /// Marks the private fields of `record` and of the nodes in `others`, with all below them but other records.
-    pub fn mark_private(
+    /// Leaves out of the normalised layer each value that an edit gave and that is not of its field's type.
+    pub fn leave_out_unreadable(
         &self,
         statements: &mut Statements,
-        record: TermId,
-        is_record: &impl Fn(TermId) -> bool,
+        root: TermId,
+        remarks: &mut Vec<Remark>,
     ) {
-        let mut marked = Vec::new();
-        let mut pending = Vec::new();
-        let mut nodes = vec![record];
-        let mut seen = HashSet::from_iter([record]);
-        while let Some(node) = nodes.pop() {
-            let shapes = self
-                .roots
-                .iter()
-                .filter(|shape| shape.applies_to(statements, node, node == record));
-            pending.extend(shapes.map(|shape| (&shape.field, node)));
-            nodes.extend(
-                statements
-                    .about(node)
-                    .map(|s| s.object)
-                    .filter(|&next| !is_record(next) && seen.insert(next)),
-            );
-        }
+        let applications = self.applications(statements, Some(root)).into_iter();
+        let mut pending: Vec<_> = applications.map(|(shape, node)| (&shape.field, node)).collect();
         while let Some((parent, node)) = pending.pop() {
-            for field in parent.children.iter().filter(|field| field.has_private()) {
-                let reached = field.reach(statements, node, &|_| true);
-                if field.is_private {
-                    marked.extend(reached.into_iter().chain(extras(statements, node, field)));
-                } else {
-                    pending
-                        .extend(reached.into_iter().map(|at| (field, statements.all()[at].object)));
+            for field in parent.children.iter().filter(|field| field.is_listed) {
+                for statement in
+                    field.reach(statements, node, &|at| statements.all()[at].is_normalised())
+                {
+                    let (value, terms) = (statements.all()[statement].object, &statements.terms);
+                    pending.push((field, value));
+                    if terms.is_literal(value)
+                        && terms.datatype(value).is_none()
+                        && let Err(BadValue(message)) = convert(
+                            field,
+                            terms.lexical(value),
+                            self.day_first,
+                            &mut Terms::default(),
+                        )
+                    {
+                        statements.set_layer(statement, Layer::Asserted);
+                        remarks.push(Remark { statement, severity: Severity::Warning, message });
+                    }
                 }
-            }
-        }
-        let mut seen = HashSet::from_iter([record]);
-        while let Some(position) = marked.pop() {
-            statements.set_private(position, true);
-            let below = statements.all()[position].object;
-            if !is_record(below) && seen.insert(below) {
-                marked.extend(statements.positions_about(below));
             }
         }
     }
 }
 
 /// The positions of the additional properties of `node` that belong to `field`.
-fn extras(statements: &Statements, node: TermId, field: &Field) -> Vec<usize> {
+pub(super) fn extras(statements: &Statements, node: TermId, field: &Field) -> Vec<usize> {
     if field.source_keys.is_empty() {
         return Vec::new();
     }
@@ -217,7 +203,7 @@ fn parts<'a>(field: &Field, written: &'a str) -> Vec<&'a str> {
     }
 }
 
-fn convert(
+pub(super) fn convert(
     field: &Field,
     text: &str,
     day_first: bool,

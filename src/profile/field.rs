@@ -43,6 +43,14 @@ pub(crate) struct Field {
     pub is_open_list: bool,
     pub is_language: bool,
     pub is_private: bool,
+    /// Whether it is private only until someone chooses to publish the creators.
+    pub is_credit: bool,
+    pub datatype: Option<String>,
+    /// The class of its values.
+    pub class: Option<String>,
+    pub wants_iri: bool,
+    /// A property of the record that repeats its values.
+    pub repeated_as: Option<String>,
     pub default: Option<Term>,
     /// What the catalogue fills in.
     pub auto: Option<String>,
@@ -65,12 +73,12 @@ impl Field {
     }
 
     /// The last part of its id.
-    pub(super) fn key(&self) -> &str {
+    pub fn key(&self) -> &str {
         self.id.rsplit('.').next().unwrap_or_default()
     }
 
     /// The properties that lead to a value, taking the first of any alternatives.
-    pub(super) fn steps(&self) -> Vec<&str> {
+    pub fn steps(&self) -> Vec<&str> {
         fn steps(path: &Path) -> Vec<&str> {
             match path {
                 Path::Predicate(predicate) => vec![predicate.as_str()],
@@ -258,6 +266,11 @@ impl FieldReader<'_> {
             is_language: scheme
                 .is_some_and(|scheme| statements.terms.lexical(scheme) == iri!(fw:languages)),
             is_private: text(iri!(fw:private)).is_some_and(|flag| flag == "true"),
+            is_credit: text(iri!(fw:credit)).is_some_and(|flag| flag == "true"),
+            datatype: text(iri!(sh:datatype)),
+            class: text(iri!(sh:class)),
+            wants_iri: text(iri!(sh:nodeKind)).is_some_and(|kind| kind.ends_with("IRI")),
+            repeated_as: text(iri!(fw:repeatedAs)),
             default: first(iri!(sh:defaultValue))
                 .map(|value| statements.terms.get(value).into_owned()),
             auto: text(iri!(fw:auto)),

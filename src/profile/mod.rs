@@ -4,11 +4,13 @@ mod check;
 mod complete;
 mod describe;
 mod detect;
+mod edit;
 mod expand;
 mod field;
 pub(crate) mod gcube;
 mod json_schema;
 mod load;
+mod privacy;
 mod template;
 mod values;
 mod wording;
@@ -17,6 +19,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use check::Subject;
+pub(crate) use edit::Editor;
 pub(crate) use field::{Field, Obligation};
 use foldhash::HashSet;
 pub(crate) use load::with_name;
@@ -71,6 +74,27 @@ impl Profile {
         self.roots.iter().for_each(|root| root.field.collect(&mut fields));
         fields.retain(|field| field.is_listed);
         fields
+    }
+
+    /// The field of the record itself that holds `property`, which may stand inside a group.
+    pub fn field_for(&self, property: &str, classes: &[&str]) -> Option<&Field> {
+        let applies = |root: &&Root| {
+            root.is_record_shape
+                || root.classes.iter().any(|known| classes.contains(&known.as_str()))
+        };
+        let own = || self.roots.iter().filter(applies).flat_map(|root| &root.field.children);
+        let direct = own().find(|field| field.is_listed && field.steps() == [property]);
+        direct.or_else(|| {
+            self.fields().into_iter().find(|field| field.repeated_as.as_deref() == Some(property))
+        })
+    }
+
+    /// Whether a field has values of its own, and is no member of a group.
+    pub fn is_top(&self, field: &Field) -> bool {
+        self.roots
+            .iter()
+            .flat_map(|root| &root.field.children)
+            .any(|top| top.id == field.id && top.is_listed)
     }
 
     pub fn has_private_fields(&self) -> bool {

@@ -20,6 +20,15 @@ impl ReadError {
         format!("{file}:{}{self}", if self.line == 0 { " " } else { "" })
     }
 
+    /// The line that stands for the file where each record has one.
+    pub fn to_json(&self, file: &str) -> serde_json::Value {
+        let (message, line) = (self.in_file(file), Some(self.line).filter(|&line| line > 0));
+        serde_json::json!({
+            "file": file, "id": null, "uri": null, "status": "failed", "profile": null, "conforms": false,
+            "findings": [{"severity": "violation", "message": message, "field": null, "line": line}],
+        })
+    }
+
     pub fn new(cause: impl Into<String>) -> Self {
         Self { line: 0, column: 0, cause: cause.into(), hint: None, not_metadata: false }
     }

@@ -1,5 +1,6 @@
 //! From bytes to a tree or to RDF statements: decode, detect, parse. Nothing here does I/O.
 
+mod data;
 mod decode;
 mod detect;
 mod error;
@@ -13,6 +14,7 @@ mod yaml;
 
 use std::io::BufRead;
 
+pub(crate) use data::data;
 use detect::Syntax;
 pub(crate) use error::ReadError;
 pub(crate) use rdf::{Quad, RdfDocument};
@@ -74,6 +76,17 @@ pub(crate) fn text(bytes: &[u8]) -> Result<String, ReadError> {
 /// The tree of `text`, if that is strict JSON.
 pub(crate) fn json_tree(text: &str) -> Option<Tree> {
     json::parse(text, &mut Vec::new()).ok().filter(|(_, strict)| *strict).map(|(tree, _)| tree)
+}
+
+/// The media type of a file's syntax.
+pub(crate) fn media_type(bytes: &[u8]) -> &'static str {
+    match decode::decode(bytes, &mut Vec::new()).ok().and_then(|text| detect::syntax(&text)) {
+        Some(Syntax::Turtle) => "text/turtle",
+        Some(Syntax::Xml) => "application/xml",
+        Some(Syntax::Json) => "application/json",
+        Some(Syntax::Yaml) => "application/yaml",
+        None => "application/octet-stream",
+    }
 }
 
 /// Whether `bytes` may be RDF, judged without parsing them.

@@ -25,7 +25,9 @@ impl Draft {
     pub fn assess(&mut self, rules: &Rules, lookup: Lookup<'_>) -> anyhow::Result<Vec<Watch>> {
         let watches = self.record.check(rules, self.origins.as_ref(), lookup)?;
         if self.origins.take().is_some() {
-            self.record.name_nodes();
+            self.record.name_nodes(&self.record.id.uri());
+            // A lifted record is validated again by lifting it again.
+            self.record.assessment.remarks.clear();
         }
         Ok(watches)
     }

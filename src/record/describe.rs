@@ -2,9 +2,12 @@
 
 use foldhash::{HashMap, HashSet};
 use oxrdf::TermRef;
+use serde::{Deserialize, Serialize};
 
 use super::normalise::normalise;
-use super::{Assessment, BaseUrl, Facts, Record, RecordId, Rules, Summary, dump, local_iri};
+use super::{
+    Assessment, BaseUrl, Edited, Facts, Record, RecordId, Rules, Summary, dump, edited, local_iri,
+};
 use crate::finding::{Finding, Severity};
 use crate::hash::hash;
 use crate::lift::{Coverage, Entry, LiftOptions, Lifted, Origins};
@@ -25,6 +28,24 @@ pub(crate) struct ReadOptions<'a> {
     /// The profile to use instead of the one that the content suggests.
     pub profile: Option<&'a Profile>,
     pub relative_to: Option<&'a str>,
+    pub handling: &'a Handling,
+}
+
+/// What the catalogue, and not the file, decides about its records. It is stored as JSON.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Handling {
+    /// Whether what a record says of other resources stays inside it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub confined: bool,
+    /// The key of the record that the file replaces, for want of one in the file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub key: Option<String>,
+    /// Further profiles whose private fields stay private.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub guards: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edited: Option<Edited>,
 }
 
 /// A record on its way in.
@@ -63,6 +84,16 @@ pub(crate) fn describe<T: Send>(
 ) -> anyhow::Result<Result<Reading<T>, ReadError>> {
     match read::read(bytes, &options.base_iri()) {
         Err(error) => Ok(Err(error)),
+        Ok(Read { document: Document::Rdf(document), .. })
+            if let Some(edited) = &options.handling.edited =>
+        {
+            let draft = edited::draft(document.into_statements(), hash([bytes]), edited, options)?;
+            Ok(Ok(Reading {
+                format: "rdf".into(),
+                records: vec![finish(draft)?],
+                coverage: Coverage::default(),
+            }))
+        }
         Ok(Read { document: Document::Rdf(document), findings }) => {
             let records = dump::records(document, &findings, options, finish)?;
             Ok(Ok(Reading { format: "rdf".into(), records, coverage: Coverage::default() }))
@@ -90,7 +121,7 @@ fn lifted_records<T>(
     let mut reading = Reading { format, records: Vec::new(), coverage: Coverage::default() };
     let mut keys = Keys::default();
     for entry in &entries {
-        let (mut lifted, profile) = lift(entry, options)?;
+        let (mut lifted, profile, guards) = lift(entry, options)?;
         reading.coverage += std::mem::take(&mut lifted.coverage);
         lifted.findings.extend_from_slice(notes);
         let digest = options.digest(hash([lifted.digest]));
@@ -99,10 +130,16 @@ fn lifted_records<T>(
             node: lifted.root,
             vocabulary: &options.rules.vocabulary,
         };
-        let own_key = lifted.key.as_deref().map(identifier::normalise);
+        let own_key = lifted
+            .key
+            .as_deref()
+            .map(identifier::normalise)
+            .or_else(|| options.handling.key.clone());
         let key = own_key.unwrap_or_else(|| nameless_key(options.file_name, facts));
         if let Some(key) = keys.claim(key, digest, entry.line(), &mut lifted.findings) {
-            reading.records.push(finish(draft(entry, lifted, profile, key, digest, options))?);
+            let mut draft = draft(entry, lifted, profile, key, digest, options);
+            draft.record.summary.guards = guards;
+            reading.records.push(finish(draft)?);
         }
     }
     Ok(Ok(reading))
@@ -147,8 +184,11 @@ impl Keys {
     }
 }
 
-/// Lifts and completes an entry under its profile.
-fn lift<'a>(entry: &Entry<'_>, options: ReadOptions<'a>) -> anyhow::Result<(Lifted, &'a Profile)> {
+/// Lifts and completes an entry under its profile. Also returns the names of its guards.
+fn lift<'a>(
+    entry: &Entry<'_>,
+    options: ReadOptions<'a>,
+) -> anyhow::Result<(Lifted, &'a Profile, Vec<String>)> {
     let Rules { profiles, ontology, default_profiles, .. } = options.rules;
     let lift = |profile: &Profile| {
         entry.lift(ontology, &LiftOptions { profile: &profile.name, day_first: profile.day_first })
@@ -168,14 +208,34 @@ fn lift<'a>(entry: &Entry<'_>, options: ReadOptions<'a>) -> anyhow::Result<(Lift
     }
     let Lifted { statements, root, remarks, .. } = &mut lifted;
     profile.complete(statements, *root, remarks);
-    // Choosing another profile never makes a private field public.
-    let mut guards = vec![profile];
+    let guards =
+        guard(statements, *root, &[profile, detected, claimed.unwrap_or(profile)], options);
+    Ok((lifted, profile, guards))
+}
+
+/// Those of `profiles`, and of the further ones that the options name, that have private fields.
+pub(super) fn guards<'a>(profiles: &[&'a Profile], options: ReadOptions<'a>) -> Vec<&'a Profile> {
+    let further =
+        options.handling.guards.iter().filter_map(|name| options.rules.profiles.get(name).ok());
+    let mut guards: Vec<_> = profiles.iter().copied().chain(further).collect();
+    guards.retain(|guard| guard.has_private_fields());
+    guards.sort_by_key(|guard| &guard.name);
+    guards.dedup_by_key(|guard| &guard.name);
     guards
-        .extend([Some(detected), claimed].into_iter().flatten().filter(|p| p.name != profile.name));
-    for guard in guards.into_iter().filter(|guard| guard.has_private_fields()) {
-        guard.mark_private(statements, *root, &|_| false);
-    }
-    Ok((lifted, profile))
+}
+
+/// Marks what any of the guards holds private, so that choosing another profile never makes it public.
+pub(super) fn guard(
+    statements: &mut Statements,
+    root: TermId,
+    profiles: &[&Profile],
+    options: ReadOptions<'_>,
+) -> Vec<String> {
+    let mark = |guard: &Profile| {
+        guard.mark_private(statements, root, &|_| false);
+        guard.name.clone()
+    };
+    guards(profiles, options).into_iter().map(mark).collect()
 }
 
 fn draft(
@@ -204,6 +264,8 @@ fn draft(
         lifted: true,
         shared: false,
         hidden,
+        confined: options.handling.confined,
+        guards: Vec::new(),
         line: entry.line(),
         automatic: profile.missing_automatic(&statements, root),
     };
@@ -224,12 +286,15 @@ pub(super) fn public_name(statements: &Statements, root: TermId, rules: &Rules) 
 }
 
 impl Record {
-    /// Gives a lifted record its URI, and its blank nodes labels that are unique in the catalogue.
-    pub(super) fn name_nodes(&mut self) {
+    /// Gives the record the IRI `subject`, and its blank nodes labels that are unique in the catalogue.
+    pub fn name_nodes(&mut self, subject: &str) {
         let (old, mut new) = (&self.statements, Statements::default());
-        let used: HashSet<_> =
-            old.all().iter().flat_map(|s| [s.subject, s.predicate, s.object]).collect();
-        let root = new.terms.iri(&self.id.uri());
+        let used: HashSet<_> = old
+            .all()
+            .iter()
+            .flat_map(|s| [s.subject, s.predicate, s.object].into_iter().chain(s.graph))
+            .collect();
+        let root = new.terms.iri(subject);
         let mut blanks = 0;
         let rename = |id| match old.terms.get(id) {
             _ if id == self.root || !used.contains(&id) => root,
@@ -243,10 +308,9 @@ impl Record {
         for s in old.all() {
             let [subject, predicate, object] =
                 [s.subject, s.predicate, s.object].map(|id| ids[id.index()]);
-            new.insert(Statement { subject, predicate, object, ..*s });
+            let graph = s.graph.map(|id| ids[id.index()]);
+            new.insert(Statement { subject, predicate, object, graph, ..*s });
         }
         (self.statements, self.root) = (new, root);
-        // A lifted record is validated again by lifting it again.
-        self.assessment.remarks.clear();
     }
 }

@@ -5,14 +5,14 @@ use oxrdf::TermRef;
 use rayon::prelude::*;
 
 use super::blanks::{Labels, TermHashes};
-use super::describe::{Keys, nameless_key, public_name};
+use super::describe::{Keys, guards, nameless_key, public_name};
 use super::normalise::normalise;
 use super::split::{Part, Split, catalogued, split};
 use super::{Assessment, Draft, Facts, Kind, MINTED, ReadOptions, Record, RecordId, Summary};
 use crate::finding::Finding;
 use crate::profile::Profile;
 use crate::rdf::vocab::iri;
-use crate::rdf::{Statement, Statements, TermId, Terms};
+use crate::rdf::{Layer, Statement, Statements, TermId, Terms};
 use crate::read::RdfDocument;
 use crate::value::identifier;
 
@@ -20,6 +20,7 @@ struct Dump<'a> {
     statements: Statements,
     options: ReadOptions<'a>,
     profile: &'a Profile,
+    guards: Vec<String>,
     hashes: TermHashes,
     labels: Labels,
     /// The findings of reading, by the position of the statement that each is about.
@@ -50,8 +51,14 @@ pub(super) fn records<T: Send>(
     let detected = profiles.get(profiles.detect(&used_terms(&document)))?;
     let profile = options.profile.unwrap_or(detected);
     let mut statements = document.into_statements();
-    let roots = catalogued(&statements, vocabulary);
-    let private = mark_private(&mut statements, &roots, [detected, profile]);
+    let mut roots = catalogued(&statements, vocabulary);
+    let guards = guards(&[detected, profile], options);
+    let private = mark_private(&mut statements, &roots, &guards, options);
+    let guards = guards.iter().map(|guard| guard.name.clone()).collect();
+    if options.handling.confined {
+        let is_type = |s: &Statement| statements.terms.lexical(s.predicate) == iri!(rdf:type);
+        roots.retain(|&(node, kind)| !kind.recurs && !statements.about(node).all(is_type));
+    }
     let Split { parts, leftover } = split(&statements, roots, |node| private.contains(&node));
 
     let mut keys = Keys::default();
@@ -72,7 +79,7 @@ pub(super) fn records<T: Send>(
         labels.name_nodes(&statements, &hashes, &share.id, &share.positions);
     }
     let (notes, general_notes) = place_notes(&statements, notes);
-    let dump = Dump { statements, options, profile, hashes, labels, notes, general_notes };
+    let dump = Dump { statements, options, profile, guards, hashes, labels, notes, general_notes };
     shares.into_par_iter().with_min_len(16).map(|share| finish(dump.draft(share))).collect()
 }
 
@@ -89,17 +96,46 @@ fn used_terms(document: &RdfDocument) -> HashSet<String> {
     used.chain(document.prefixes.iter().map(|(_, namespace)| namespace.clone())).collect()
 }
 
+/// The profile that a record names, as those that come from another fairweave do.
+fn stated_profile<'a>(
+    dump: &Statements,
+    root: TermId,
+    options: ReadOptions<'a>,
+) -> Option<&'a Profile> {
+    options.rules.profiles.get(dump.text(root, iri!(fw:profile))?).ok()
+}
+
+/// Keeps what another fairweave worked out from the normalised layer, where ours goes.
+fn leave_out_derived(statements: &mut Statements) {
+    const DERIVED: [&str; 3] = [iri!(fw:profile), iri!(fw:conforms), iri!(fw:record)];
+    if statements.terms.find_iri(iri!(fw:conforms)).is_none() {
+        return;
+    }
+    let is_relationship = |node| statements.with(node, iri!(fw:resolved)).next().is_some();
+    let is_derived = |s: &Statement| {
+        DERIVED.contains(&statements.terms.lexical(s.predicate))
+            || is_relationship(s.subject)
+            || is_relationship(s.object)
+    };
+    let derived: Vec<_> =
+        (0..statements.len()).filter(|&at| is_derived(&statements.all()[at])).collect();
+    derived.into_iter().for_each(|position| statements.set_layer(position, Layer::Asserted));
+}
+
 /// Returns the nodes that private fields name.
 fn mark_private(
     statements: &mut Statements,
     roots: &[(TermId, &Kind)],
-    profiles: [&Profile; 2],
+    guards: &[&Profile],
+    options: ReadOptions<'_>,
 ) -> HashSet<TermId> {
     let works = roots.iter().filter(|(_, kind)| !kind.recurs);
     let works: HashSet<_> = works.map(|&(node, _)| node).collect();
-    for profile in profiles.into_iter().filter(|profile| profile.has_private_fields()) {
-        for (root, _) in roots {
-            profile.mark_private(statements, *root, &|node| works.contains(&node));
+    for &(root, _) in roots {
+        let stated =
+            stated_profile(statements, root, options).filter(|stated| stated.has_private_fields());
+        for profile in guards.iter().copied().chain(stated) {
+            profile.mark_private(statements, root, &|node| works.contains(&node));
         }
     }
     statements.all().iter().filter(|s| s.private).map(|s| s.object).collect()
@@ -120,6 +156,8 @@ fn share(
         false if kind.recurs => Some(written),
         false => Some(identifier::normalise(&written)),
     };
+    let is_replaced = |known: &&String| key.is_none() || minted == Some(RecordId::of_key(known));
+    let key = options.handling.key.as_ref().filter(is_replaced).cloned().or(key);
     let key = key.unwrap_or_else(|| nameless_key(options.file_name, facts));
     let line = dump.about(root).next().map_or(0, |s| s.line);
     let mut notes = Vec::new();
@@ -166,6 +204,10 @@ impl Dump<'_> {
             Some(root) => self.copy(root, &mut statements.terms),
             None => statements.terms.iri(&format!("{MINTED}/sources/{id}")),
         };
+        let stated = stated_profile(&statements, root, self.options)
+            .filter(|_| self.options.profile.is_none());
+        let profile = stated.unwrap_or(self.profile);
+        leave_out_derived(&mut statements);
         let mut remarks = Vec::new();
         normalise(&mut statements, root, &id, &self.options.rules.vocabulary, false, &mut remarks);
         notes.extend_from_slice(&self.general_notes);
@@ -176,12 +218,14 @@ impl Dump<'_> {
             subject: if terms.is_blank(root) { id.uri() } else { terms.lexical(root).to_owned() },
             kind,
             title: public_name(&statements, root, self.options.rules),
-            profile: self.profile.name.clone(),
-            profile_version: self.profile.version.clone(),
+            profile: profile.name.clone(),
+            profile_version: profile.version.clone(),
+            confined: self.options.handling.confined,
+            guards: self.guards.clone(),
             format: "rdf".into(),
             shared,
             line: statements.about(root).map(|s| s.line).min().unwrap_or(0),
-            automatic: self.profile.missing_automatic(&statements, root),
+            automatic: profile.missing_automatic(&statements, root),
             ..Summary::default()
         };
         let assessment =

@@ -9,6 +9,7 @@ use std::str::FromStr;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
+use serde_json::Value;
 
 use crate::hash::{base32, hash};
 
@@ -98,13 +99,32 @@ impl BaseUrl {
         if text.contains(MINTED) { text.replace(MINTED, &self.0).into() } else { text.into() }
     }
 
+    /// Puts this address in each minted IRI anywhere in `value`.
+    pub fn publish_all(&self, value: &mut Value) {
+        rewrite(value, &|text| text.contains(MINTED).then(|| self.publish(text).into_owned()));
+    }
+
+    /// The opposite of [`Self::publish_all`].
+    pub fn internalise_all(&self, value: &mut Value) {
+        rewrite(value, &|text| self.internal(text));
+    }
+
     /// The inner form of `iri`, if the catalogue mints such IRIs.
     pub fn internal(&self, iri: &str) -> Option<String> {
         let path = iri.strip_prefix(&self.0)?;
-        let minted = ["/id/", "/local/", "/records/", "/sources/"]
+        let minted = ["/id/", "/local/", "/records/", "/sources/", "/store/"]
             .iter()
             .any(|start| path.starts_with(start));
         minted.then(|| format!("{MINTED}{path}"))
+    }
+}
+
+fn rewrite(value: &mut Value, new_text: &impl Fn(&str) -> Option<String>) {
+    match value {
+        Value::String(text) => new_text(text).into_iter().for_each(|new| *text = new),
+        Value::Array(values) => values.iter_mut().for_each(|value| rewrite(value, new_text)),
+        Value::Object(values) => values.values_mut().for_each(|value| rewrite(value, new_text)),
+        _ => {}
     }
 }
 

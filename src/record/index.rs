@@ -68,7 +68,7 @@ pub(crate) struct Index {
 
 impl Index {
     pub fn of(record: &Record, vocabulary: &Vocabulary) -> Self {
-        if record.statements.all().iter().any(|s| s.private) {
+        if record.has_private() {
             let mut public = record.clone();
             public.withhold_private();
             return Self::of(&public, vocabulary);
@@ -77,7 +77,8 @@ impl Index {
         let (statements, terms) = (&record.statements, &record.statements.terms);
         let rdf_type = terms.find_iri(iri!(rdf:type));
         for s in statements.all().iter().filter(|s| Some(s.predicate) == rdf_type) {
-            if terms.is_iri(s.subject) && terms.is_iri(s.object) && s.is_asserted() {
+            let counts = s.subject == record.root || !record.summary.confined;
+            if terms.is_iri(s.subject) && terms.is_iri(s.object) && s.is_asserted() && counts {
                 let key = Key::of_identifier(terms.lexical(s.subject));
                 index.types.insert((key, terms.lexical(s.object).to_owned()));
                 let is_part =
@@ -87,7 +88,9 @@ impl Index {
                     .extend((is_part && !record.is_leftover()).then_some((key, NameKind::Part)));
             }
         }
-        for graph in super::distinct(statements.all().iter().filter_map(|s| s.graph)) {
+        let graphs =
+            statements.all().iter().filter_map(|s| s.graph).filter(|_| !record.summary.confined);
+        for graph in super::distinct(graphs) {
             let name = terms.lexical(graph);
             index.graphs.insert(if terms.is_blank(graph) {
                 super::skolem_iri(name)

@@ -2,27 +2,33 @@
 
 mod assess;
 mod blanks;
+mod confine;
 mod derive;
 mod describe;
 mod dump;
+mod edited;
 mod facts;
 mod id;
 mod index;
 mod links;
 mod normalise;
 mod places;
+mod report;
 mod rules;
 mod split;
 mod view;
 mod vocabulary;
 
 pub(crate) use assess::{Classes, Watch, classes_in};
+pub(crate) use confine::confine;
 pub(crate) use derive::{add_automatic, add_entailments, add_links};
-pub(crate) use describe::{Draft, ReadOptions, Reading, describe};
+pub(crate) use describe::{Draft, Handling, ReadOptions, Reading, describe};
+pub(crate) use edited::Edited;
 pub(crate) use facts::{Facts, distinct};
 pub(crate) use id::{BaseUrl, MINTED, RecordId, local_iri, skolem_iri};
 pub(crate) use index::{Index, Key, NameKind};
 pub(crate) use links::{Link, Matching, Reference, Target};
+pub(crate) use report::turtle_report;
 pub(crate) use rules::Rules;
 use serde::{Deserialize, Serialize};
 pub(crate) use view::{FindingView, LinkView, Party, View};
@@ -61,6 +67,10 @@ pub(crate) struct Summary {
     pub shared: bool,
     /// Whether the source asks that it be hidden.
     pub hidden: bool,
+    /// Whether what it says of other resources stays inside it.
+    pub confined: bool,
+    /// The profiles, besides its own, whose private fields it keeps private.
+    pub guards: Vec<String>,
     pub line: u32,
     /// The property of each automatic field that the source left out, with what to fill in.
     pub automatic: Vec<(String, String)>,
@@ -101,9 +111,13 @@ impl Record {
         self.summary.kind.is_empty()
     }
 
+    pub fn has_private(&self) -> bool {
+        self.statements.all().iter().any(|s| s.private)
+    }
+
     /// Leaves out every private statement and finding.
     pub fn withhold_private(&mut self) {
-        if self.statements.all().iter().any(|s| s.private) {
+        if self.has_private() {
             self.statements = self.statements.filtered(|s| !s.private);
             self.assessment.remarks.clear();
         }

@@ -151,7 +151,7 @@ impl View {
             |_| Map::new(),
             |profile| profile.values(&record.statements, record.root, summary.lifted, &skolem_iri),
         );
-        fields.values_mut().for_each(|value| publish(value, base));
+        fields.values_mut().for_each(|value| base.publish_all(value));
         Self {
             id: record.id.clone(),
             uri: base.publish(&record.id.uri()).into_owned(),
@@ -173,15 +173,6 @@ impl View {
             fields,
             findings: FindingView::list(&record.assessment.all(), base),
         }
-    }
-}
-
-fn publish(value: &mut Value, base: &BaseUrl) {
-    match value {
-        Value::String(text) => *text = base.publish(text).into_owned(),
-        Value::Array(values) => values.iter_mut().for_each(|value| publish(value, base)),
-        Value::Object(values) => values.values_mut().for_each(|value| publish(value, base)),
-        _ => {}
     }
 }
 

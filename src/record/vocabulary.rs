@@ -50,6 +50,7 @@ pub(crate) struct Vocabulary {
     inverses: Relation,
     records_only: HashSet<String>,
     read_as: HashMap<String, String>,
+    value_classes: HashMap<String, String>,
     /// Pairs of a variant and the namespace that it stands for.
     namespaces: Vec<(String, String)>,
     roles: Vec<Role>,
@@ -83,6 +84,7 @@ impl Vocabulary {
                 .map(|(property, _)| property)
                 .collect(),
             read_as: pairs(iri!(fw:readAs)).into_iter().collect(),
+            value_classes: pairs(iri!(fw:valueClass)).into_iter().collect(),
             namespaces: pairs(iri!(fw:variantOf)),
             roles: Vec::new(),
             role_names: source.code_list(iri!(fw:roles)).cloned(),
@@ -129,6 +131,14 @@ impl Vocabulary {
                 .or_else(|| self.superclasses(class).iter().find_map(|above| self.kinds.get(above)))
         };
         classes.into_iter().filter_map(kind_of).min_by_key(|kind| kind.order)
+    }
+
+    /// The usual class of the values of `property`.
+    pub fn value_class(&self, property: &str) -> Option<&str> {
+        let inherited = || {
+            self.superproperties(property).iter().find_map(|above| self.value_classes.get(above))
+        };
+        self.value_classes.get(property).or_else(inherited).map(String::as_str)
     }
 
     /// Nearest first, as are the properties below.

@@ -19,6 +19,9 @@ pub(crate) enum Format {
     #[value(alias = "json-ld")]
     JsonLd,
     Json,
+    Xml,
+    #[value(alias = "yml")]
+    Yaml,
 }
 
 impl Format {
@@ -28,6 +31,11 @@ impl Format {
 
     pub fn rdf() -> &'static [Self] {
         &[Self::Turtle, Self::JsonLd, Self::RdfXml, Self::NTriples, Self::NQuads, Self::TriG]
+    }
+
+    /// The syntaxes of plain data, such as the `json` view.
+    pub fn data() -> &'static [Self] {
+        &[Self::Json, Self::Xml, Self::Yaml]
     }
 
     /// The format with this name or file extension.
@@ -54,6 +62,8 @@ impl Format {
                 &["application/x-turtle", "application/turtle", "text/n3", "text/rdf+n3"]
             }
             Self::RdfXml => &["application/xml", "text/xml"],
+            Self::Xml => &["text/xml"],
+            Self::Yaml => &["application/x-yaml", "text/yaml", "text/x-yaml"],
             _ => &[],
         };
         std::iter::once(self.media_type()).chain(others.iter().copied())
@@ -68,6 +78,8 @@ impl Format {
             Self::RdfXml => ("RDF/XML", "application/rdf+xml"),
             Self::JsonLd => ("JSON-LD", "application/ld+json"),
             Self::Json => ("JSON", "application/json"),
+            Self::Xml => ("XML", "application/xml"),
+            Self::Yaml => ("YAML", "application/yaml"),
         }
     }
 
@@ -79,7 +91,7 @@ impl Format {
             Self::TriG => Syntax::TriG,
             Self::RdfXml => Syntax::RdfXml,
             Self::JsonLd => Syntax::JsonLd,
-            Self::Json => return None,
+            _ => return None,
         })
     }
 }

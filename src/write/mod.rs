@@ -1,11 +1,13 @@
 //! Writing records out. Nothing here reads the ledger.
 
+mod data;
 mod format;
 mod junit;
 mod publisher;
 mod rdf;
 mod xml;
 
+pub(crate) use data::{data, data_element};
 pub(crate) use format::Format;
 pub(crate) use junit::{TestCase, junit};
 pub(crate) use publisher::Publisher;

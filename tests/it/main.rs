@@ -4,6 +4,7 @@
 
 mod cases;
 mod corpus;
+mod curation;
 mod formats;
 mod links;
 mod load;

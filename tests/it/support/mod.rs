@@ -9,7 +9,7 @@ use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
 use serde_json::Value;
-pub use server::{Reply, Server, encode};
+pub use server::{Client, Reply, Server, encode};
 pub use workspace::Workspace;
 
 /// A path inside the project.

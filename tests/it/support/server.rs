@@ -91,6 +91,54 @@ impl Server {
     }
 }
 
+/// Someone who calls a server, with a token or without.
+pub struct Client<'a> {
+    pub server: &'a Server,
+    pub authorization: Option<String>,
+}
+
+impl<'a> Client<'a> {
+    pub fn nobody(server: &'a Server) -> Self {
+        Self { server, authorization: None }
+    }
+
+    pub fn send_with(
+        &self,
+        method: &str,
+        target: &str,
+        headers: &[(&str, &str)],
+        body: &str,
+    ) -> Reply {
+        let own = self.authorization.iter().map(|value| ("authorization", value.as_str()));
+        self.server.send(
+            method,
+            target,
+            &own.chain(headers.iter().copied()).collect::<Vec<_>>(),
+            body,
+        )
+    }
+
+    pub fn send(&self, method: &str, target: &str, body: &str) -> Reply {
+        self.send_with(method, target, &[], body)
+    }
+
+    pub fn get(&self, target: &str) -> Reply {
+        self.send("GET", target, "")
+    }
+
+    /// Stores a new record, and returns its path below `/records`.
+    #[track_caller]
+    pub fn create(&self, query: &str, body: &str) -> String {
+        let reply = self.send("POST", &format!("/records{query}"), body).expect(201);
+        reply.header("location").strip_prefix(&self.server.url).unwrap().to_owned()
+    }
+
+    #[track_caller]
+    pub fn patch(&self, path: &str, patch: Value) -> Value {
+        self.send("PATCH", path, &patch.to_string()).expect(200).json()
+    }
+}
+
 impl Drop for Server {
     fn drop(&mut self) {
         self.child.kill().ok();

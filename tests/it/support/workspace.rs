@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-use super::{Run, Server, command, items, project};
+use super::{Client, Run, Server, command, items, project};
 
 pub struct Workspace(tempfile::TempDir);
 
@@ -101,6 +101,28 @@ impl Workspace {
                                     FILTER (!isLiteral(?o) || DATATYPE(?o) != xsd:dateTime) }"]);
         rows.sort();
         rows
+    }
+
+    /// The files of the data directory in which `text` can be found.
+    pub fn files_holding(&self, text: &str) -> Vec<String> {
+        let files = walkdir::WalkDir::new(self.path("fairweave-data")).into_iter().flatten();
+        let holds = |path: &std::path::Path| {
+            std::fs::read(path)
+                .is_ok_and(|bytes| memchr::memmem::find(&bytes, text.as_bytes()).is_some())
+        };
+        files
+            .filter(|file| holds(file.path()))
+            .map(|file| file.path().display().to_string())
+            .collect()
+    }
+
+    pub fn token(&self, name: &str, role: &str) -> String {
+        self.ok(&["token", "create", name, "--role", role]).stdout.trim().to_owned()
+    }
+
+    /// A new account on a running server.
+    pub fn client<'a>(&self, server: &'a Server, name: &str, role: &str) -> Client<'a> {
+        Client { server, authorization: Some(format!("Bearer {}", self.token(name, role))) }
     }
 
     pub fn serve(&self, arguments: &[&str]) -> Server {
