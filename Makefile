@@ -3,7 +3,7 @@
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 DEMO := --data $(TARGET)/demo-data
 
-.PHONY: bench build demo docs lint test
+.PHONY: bench build demo docs lint test test-virtuoso
 
 build:
 	scripts/cargo build --release --locked
@@ -15,12 +15,19 @@ demo: build
 test:
 	scripts/cargo test --locked --no-fail-fast
 
+# The same tests, with the graph in a real Virtuoso. One catalogue at a time can use it.
+test-virtuoso:
+	rm -rf $(TARGET)/virtuoso
+	TEST_GRAPH_ELSEWHERE=1 scripts/with-virtuoso $(TARGET)/virtuoso scripts/cargo test --locked --test it -- \
+	  --test-threads=1 $$(sed -n 's/^\([a-z][^ ]*\).*/--skip \1/p' tests/not-on-virtuoso.txt)
+
 lint:
 	cargo fmt --check
 	scripts/cargo clippy --locked --all-targets -- -D warnings
 	scripts/python -m ruff format --check .
 	scripts/python -m ruff check .
-	scripts/python -m mypy benches
+	scripts/python -m mypy benches scripts
+	scripts/lint-web
 
 # The page of each profile, from its shapes.
 docs: build
@@ -30,3 +37,4 @@ docs: build
 
 bench: build
 	scripts/python benches/shacl_speed.py $(TARGET)/release/fairweave ../shared
+	scripts/python benches/catalogue_speed.py $(TARGET)/release/fairweave ../shared $(PARTS)

@@ -1,10 +1,16 @@
-"""Running a whole process and measuring it."""
+"""Running a whole process, with all that it starts, and measuring it."""
 
+import ctypes
 import os
+import resource
 import subprocess
+import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+PR_SET_CHILD_SUBREAPER = 36
 
 
 @dataclass
@@ -14,17 +20,46 @@ class Cost:
     peak_mebibytes: float
 
 
+def family(process: int) -> list[int]:
+    members = [process]
+    for listing in Path(f"/proc/{process}/task").glob("*/children"):
+        members += [member for child in listing.read_text().split() for member in family(int(child))]
+    return members
+
+
+def resident_mebibytes(process: int) -> float:
+    """Of a process and its descendants together."""
+    with suppress(OSError):
+        pages = sum(int(Path(f"/proc/{member}/statm").read_text().split()[1]) for member in family(process))
+        return pages * resource.getpagesize() / 2**20
+    return 0
+
+
 def measure(command: list[str], output: Path, statuses: tuple[int, ...] = (0,)) -> Cost:
-    """Runs `command` with its standard output in `output`. The children that it waits for count too."""
+    """Runs `command` with its standard output in `output`. No other child of this process may be running."""
+    # The graph store's process outlives its parent by a moment, and must count too.
+    ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    peaks, ended = [0.0], threading.Event()
     with output.open("wb") as sink:
         began = time.perf_counter()
         process = subprocess.Popen(command, stdout=sink, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        clock = time.perf_counter() - began
+
+    def watch() -> None:
+        while not ended.wait(0.1):
+            peaks.append(resident_mebibytes(process.pid))
+
+    threading.Thread(target=watch).start()
+    _, status, usage = os.wait4(process.pid, 0)
+    clock, usages = time.perf_counter() - began, [usage]
+    ended.set()
+    with suppress(ChildProcessError):
+        while True:
+            usages.append(os.wait4(-1, 0)[2])
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode not in statuses:
         raise subprocess.CalledProcessError(process.returncode, command)
-    return Cost(usage.ru_utime + usage.ru_stime, clock, usage.ru_maxrss / 1024)
+    cpu = sum(usage.ru_utime + usage.ru_stime for usage in usages)
+    return Cost(cpu, clock, max(peaks + [usage.ru_maxrss / 1024 for usage in usages]))
 
 
 def median(costs: list[Cost]) -> Cost:

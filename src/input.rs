@@ -8,7 +8,7 @@ use std::sync::Arc;
 use flate2::read::MultiGzDecoder;
 use zip::ZipArchive;
 
-use crate::read::{MAX_BYTES, ReadError};
+use crate::read::{Limits, ReadError};
 
 const GZIP: &[u8] = b"\x1f\x8b";
 const ZIP: &[u8] = b"PK\x03\x04";
@@ -24,6 +24,8 @@ pub(crate) struct Input {
     pub canonical_name: String,
     /// Whether the user named this very file, and not a folder or archive that holds it.
     pub named_directly: bool,
+    /// Where it was fetched.
+    pub url: Option<String>,
     content: Content,
     /// The most bytes that it may unpack to.
     limit: u64,
@@ -42,7 +44,7 @@ pub(crate) fn list(paths: &[PathBuf]) -> Vec<Input> {
     let mut inputs = Vec::new();
     for path in paths {
         if path.as_os_str() == "-" {
-            let input = match read_limited(io::stdin().lock(), MAX_BYTES) {
+            let input = match read_limited(io::stdin().lock(), Limits::get().file_bytes) {
                 Ok(bytes) => Input::in_memory("stdin", bytes),
                 Err(error) => Input::passing("stdin", Content::Unreadable(error)),
             };
@@ -94,17 +96,30 @@ impl Input {
             Ok(metadata) if !metadata.is_file() => {
                 let bytes = File::open(path)
                     .map_err(|error| io_fault(&error))
-                    .and_then(|file| read_limited(file, MAX_BYTES));
+                    .and_then(|file| read_limited(file, Limits::get().file_bytes));
                 bytes.map_or_else(Content::Unreadable, |bytes| Content::Memory(bytes.into()))
             }
             _ => Content::File(path.to_owned()),
         };
         let (name, canonical_name) = (path.display().to_string(), canonical.display().to_string());
-        Self { name, canonical_name, named_directly, content, limit: MAX_BYTES }
+        Self {
+            name,
+            canonical_name,
+            named_directly,
+            url: None,
+            content,
+            limit: Limits::get().file_bytes,
+        }
     }
 
     pub fn in_memory(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
         Self::passing(name, Content::Memory(bytes.into()))
+    }
+
+    /// A document from another server, or why it did not come. The next of this name is a later state of it.
+    pub fn fetched(name: &str, url: &str, bytes: Result<Vec<u8>, ReadError>) -> Self {
+        let content = bytes.map_or_else(Content::Unreadable, |bytes| Content::Memory(bytes.into()));
+        Self { url: Some(url.into()), ..Self::passing(name, content) }
     }
 
     fn passing(name: &str, content: Content) -> Self {
@@ -112,8 +127,9 @@ impl Input {
             name: name.into(),
             canonical_name: name.into(),
             named_directly: true,
+            url: None,
             content,
-            limit: MAX_BYTES,
+            limit: Limits::get().file_bytes,
         }
     }
 
@@ -143,7 +159,7 @@ impl Input {
 
     /// Whether the next input of this name will be another file, and not this one in a later state.
     pub fn is_passing(&self) -> bool {
-        matches!(self.content, Content::Memory(_))
+        matches!(self.content, Content::Memory(_)) && self.url.is_none()
     }
 
     /// The bytes as they lie on disk, if they do.
@@ -164,7 +180,15 @@ impl Input {
             }
             Content::Memory(bytes) => bytes.to_vec(),
             Content::Member(archive, index) => {
-                read_limited(archive.clone().by_index(*index).map_err(archive_fault)?, self.limit)?
+                // A member may hold more than its archive says, which is what the archive's limit was judged by.
+                let (mut archive, stated) = (archive.clone(), self.size());
+                if stated > self.limit {
+                    return Err(too_large(self.limit));
+                }
+                read_limited(
+                    archive.by_index(*index).map_err(archive_fault)?.take(stated + 1),
+                    self.limit,
+                )?
             }
             Content::Unreadable(error) => return Err(error.clone()),
         };
@@ -177,7 +201,8 @@ impl Input {
 
     /// Like [`Self::unpack_into`], but all that it unpacks to may take no more than `limit` bytes.
     pub fn unpack_within(self, limit: u64, inputs: &mut Vec<Self>) {
-        let (whole, mut members) = (Self { limit: limit.min(MAX_BYTES), ..self }, Vec::new());
+        let (whole, mut members) =
+            (Self { limit: limit.min(Limits::get().file_bytes), ..self }, Vec::new());
         whole.clone().unpack_into(&mut members);
         if members.iter().map(Self::size).fold(0, u64::saturating_add) > whole.limit {
             return inputs
@@ -226,10 +251,15 @@ impl Input {
                     name: format!("{}/{name}", self.name),
                     canonical_name: format!("{}/{name}", self.canonical_name),
                     named_directly: false,
+                    url: self.url.clone(),
                     content: Content::Member(archive.clone(), index),
                     limit: self.limit,
                 });
             }
+        }
+        let limit = Limits::get().archive_bytes;
+        if members.iter().map(Self::size).fold(0, u64::saturating_add) > limit {
+            return Err(crate::read::too_large(limit, "archive-size"));
         }
         members.sort_by(|a, b| a.name.cmp(&b.name));
         Ok(members)
@@ -243,8 +273,10 @@ fn read_limited(reader: impl Read, limit: u64) -> Result<Vec<u8>, ReadError> {
 }
 
 fn too_large(limit: u64) -> ReadError {
-    ReadError::new(format!("the file holds more than {} MiB", limit >> 20))
-        .hint("split it into several")
+    crate::read::too_large(
+        limit,
+        if limit == Limits::get().file_bytes { "file-size" } else { "upload-size" },
+    )
 }
 
 fn io_fault(error: &io::Error) -> ReadError {

@@ -15,6 +15,37 @@ pub(crate) struct Settings {
     pub data: Option<PathBuf>,
     pub assets: Option<PathBuf>,
     pub bind: Option<String>,
+    pub name: Option<String>,
+    #[serde(alias = "admin_email")]
+    pub admin_email: Option<String>,
+    pub datacite: DataCite,
+    pub graph: Graph,
+    #[serde(alias = "file_size")]
+    pub file_size: Option<u64>,
+    #[serde(alias = "record_size")]
+    pub record_size: Option<u64>,
+    #[serde(alias = "archive_size")]
+    pub archive_size: Option<u64>,
+    pub nesting: Option<usize>,
+    pub expansion: Option<u64>,
+    pub requests: Option<usize>,
+    pub connections: Option<usize>,
+    #[serde(alias = "client_timeout")]
+    pub client_timeout: Option<u32>,
+    #[serde(alias = "log_format")]
+    pub log_format: Option<String>,
+    #[serde(alias = "log_level")]
+    pub log_level: Option<String>,
+
+    pub harvests: BTreeMap<String, HarvestSetting>,
+    #[serde(alias = "tile_url")]
+    pub tile_url: Option<String>,
+    #[serde(alias = "tile_credit")]
+    pub tile_credit: Option<String>,
+    #[serde(alias = "fetch_timeout")]
+    pub fetch_timeout: Option<u32>,
+    #[serde(alias = "fetch_size")]
+    pub fetch_size: Option<u32>,
     #[serde(alias = "base_url")]
     pub base_url: Option<String>,
     #[serde(alias = "publish_creators")]
@@ -34,6 +65,44 @@ pub(crate) struct Settings {
     /// From a source format, such as `eml`, to the profile of its records.
     #[serde(alias = "default_profiles")]
     pub default_profiles: BTreeMap<String, String>,
+}
+
+/// Another SPARQL server, to hold the graph projection.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Graph {
+    #[serde(alias = "query-url")]
+    pub query_url: Option<String>,
+    #[serde(alias = "update-url")]
+    pub update_url: Option<String>,
+    #[serde(alias = "username")]
+    pub user: Option<String>,
+    pub password: Option<String>,
+}
+
+/// The same as the arguments of `harvest add`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct HarvestSetting {
+    pub url: String,
+    pub protocol: Option<crate::harvest::Protocol>,
+    pub set: Option<String>,
+    pub prefix: Option<String>,
+    pub every: Option<String>,
+}
+
+/// The credentials are not here, since they come from the environment alone.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct DataCite {
+    pub url: Option<String>,
+    pub prefix: Option<String>,
+}
+
+/// A setting without a flag: the variable `FAIRWEAVE_{name}`, or else what the file says.
+pub(crate) fn setting(name: &str, in_file: &Option<String>) -> Option<String> {
+    let value = std::env::var(format!("FAIRWEAVE_{name}")).ok().or_else(|| in_file.clone())?;
+    Some(value.trim().to_owned()).filter(|value| !value.is_empty())
 }
 
 impl Settings {

@@ -4,14 +4,18 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 
+use super::profiles::keep_version;
 use super::resolve::MAX_NAMESAKES;
 use super::{Intent, Snapshot, Status};
-use crate::ledger::{ContentId, Description, RecordRow, State};
+use crate::ledger::{ContentId, Description, DoiRow, RecordRow, State};
 use crate::record::{
     Index, Key, MINTED, Matching, NameKind, RecordId, Reference, Summary, distinct,
 };
 
 use crate::value::iri;
+
+/// The one version that has the content, the visibility and the credits of the one before it.
+pub(super) const DOI_ISSUED: &str = "DOI issued";
 
 pub(super) struct Change<'a> {
     pub snapshot: Snapshot<'a>,
@@ -19,6 +23,8 @@ pub(super) struct Change<'a> {
     pub now: String,
     /// What to call the next version, if not by what has changed.
     pub action: Option<&'static str>,
+    /// The profiles that records have been checked against.
+    profiles: BTreeSet<String>,
     graphs: BTreeSet<String>,
     /// The names whose holders have changed, so that links to them may lead elsewhere.
     names: BTreeSet<(Key, NameKind)>,
@@ -52,8 +58,9 @@ impl<'a> Change<'a> {
         actor: &'a str,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let (graphs, names) = Default::default();
-        let mut change = Self { snapshot, actor, now: super::now(), action: None, graphs, names };
+        let (profiles, graphs, names) = Default::default();
+        let mut change =
+            Self { snapshot, actor, now: super::now(), action: None, profiles, graphs, names };
         let result = work(&mut change)?;
         change.finish()?;
         Ok(result)
@@ -109,6 +116,7 @@ impl<'a> Change<'a> {
                 (Status::Updated, "creators published")
             }
             Some(old) if old.credits != credits => (Status::Updated, "creators withheld"),
+            Some(_) if self.action == Some(DOI_ISSUED) => (Status::Updated, DOI_ISSUED),
             Some(_) => (Status::Unchanged, ""),
         };
         let unchanged = old.as_ref().filter(|_| status == Status::Unchanged);
@@ -139,6 +147,7 @@ impl<'a> Change<'a> {
             credits,
         };
         tx.put_record(&row)?;
+        self.profiles.insert(row.profile.clone());
         if unchanged.is_none() {
             let action = self.action.take().unwrap_or(action);
             tx.add_version(&row, Some((current.content, current.digest)), action, self.actor)?;
@@ -182,6 +191,10 @@ impl<'a> Change<'a> {
     ) -> Result<()> {
         let tx = self.snapshot.tx;
         if old.is_some() {
+            let doi = tx.doi(&row.id)?.filter(DoiRow::resolves);
+            index
+                .names
+                .extend(doi.map(|issued| (Key::of_identifier(&issued.doi), NameKind::Alias)));
             for (role, target) in tx.stated_links(&row.id)? {
                 index.add_link(Reference { role, target, matching: Matching::Identifier });
             }
@@ -207,6 +220,13 @@ impl<'a> Change<'a> {
     /// Tells the projections of each graph that has changed, those whose links now lead elsewhere included.
     fn finish(mut self) -> Result<()> {
         let tx = self.snapshot.tx;
+        for profile in
+            self.profiles.iter().filter_map(|name| self.snapshot.rules.profiles.get(name).ok())
+        {
+            if !tx.profile_versions(&profile.name)?.contains(&profile.version) {
+                keep_version(tx, profile)?;
+            }
+        }
         let mut touched = BTreeSet::new();
         for key in distinct(self.names.iter().map(|(key, _)| *key)) {
             touched.extend(tx.references_to(key)?.into_iter().map(|(record, _)| record));
@@ -225,7 +245,11 @@ impl<'a> Change<'a> {
                 touched.extend(tx.holder_ids(key, kind, limit)?);
             }
         }
-        self.graphs.extend(touched.iter().map(|id| format!("{MINTED}/records/{id}")));
+        for id in touched {
+            if self.graphs.insert(format!("{MINTED}/records/{id}")) {
+                self.graphs.extend(tx.graphs_of(&id)?);
+            }
+        }
         Ok(tx.mark_changed(self.graphs)?)
     }
 }

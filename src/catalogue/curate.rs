@@ -80,6 +80,7 @@ impl Catalogue {
                 digest: version.digest,
                 shared: false,
                 rank: top_rank(&tx.descriptions(id)?),
+                fetched: None,
             })?;
             change.action = Some("restored");
             let status = change.settle_as(id, None, intent);

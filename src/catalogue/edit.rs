@@ -10,12 +10,12 @@ use super::{Catalogue, Intent, Line, Load, Options, Refusal, Snapshot};
 use crate::hash::random_text;
 use crate::input::Input;
 use crate::ledger::{Document, RecordRow};
-use crate::profile::{Editor, Profile};
+use crate::profile::{Editor, Entries, Field, Profile};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statement, Statements, TermId};
 use crate::record::{
-    BaseUrl, Edited, Facts, Handling, MINTED, RecordId, Summary, add_automatic, distinct,
-    skolem_iri,
+    BaseUrl, Edited, Facts, Handling, Kind, MINTED, Record, RecordId, Summary, add_automatic,
+    distinct, skolem_iri,
 };
 use crate::value::text::quote;
 use crate::write::{Syntax, document};
@@ -35,6 +35,8 @@ pub(crate) struct Patch {
     pub fields: Map<String, Value>,
     /// Whether the fields that it does not name lose their values.
     pub is_whole: bool,
+    /// The values of all the fields of the profile's form, in place of `fields`.
+    pub form: Option<Entries>,
 }
 
 impl Catalogue {
@@ -152,10 +154,20 @@ impl Catalogue {
     }
 }
 
+fn record_class<'a>(profile: &'a Profile, chosen: Option<&'a str>) -> &'a str {
+    chosen.or(profile.record_class.as_deref()).unwrap_or(iri!(dcat:Dataset))
+}
+
 /// What a record's next description takes over from its present one.
 fn kept_handling(summary: &Summary) -> Handling {
     let guards = distinct(summary.guards.iter().chain([&summary.profile]).cloned());
-    Handling { confined: summary.confined, key: Some(summary.key.clone()), guards, edited: None }
+    Handling {
+        confined: summary.confined,
+        key: Some(summary.key.clone()),
+        guards,
+        edited: None,
+        described: summary.described.clone(),
+    }
 }
 
 /// Turtle, or TriG if there are graphs, that does not depend on the base URL.
@@ -174,12 +186,44 @@ fn source_of(statements: &Statements) -> Result<Vec<u8>> {
 }
 
 impl Snapshot<'_> {
-    /// The source and the options of a record after a patch, unless that changes nothing.
-    fn edited(self, row: &RecordRow, patch: &Patch) -> Result<Option<(Vec<u8>, Options)>> {
+    /// A record in the state that an edit starts from.
+    fn to_edit(self, row: &RecordRow) -> Result<Record> {
         let mut record = self.merge(&contributing(&self.tx.descriptions(&row.id)?))?;
         if record.statements.terms.is_blank(record.root) {
             record.name_nodes(&row.subject);
         }
+        Ok(record)
+    }
+
+    /// The fields of the form for a new record of `class`, and their first values.
+    pub fn empty_form(self, profile: &Profile, class: Option<&str>) -> (Field, Entries) {
+        let form = self.form_for(profile, &[record_class(profile, class)]);
+        let entries =
+            profile.first_entries(&form, &format!("{}/profiles/{}", self.base, profile.name));
+        (form, entries)
+    }
+
+    /// The fields of a record's form, and their values.
+    pub fn form(self, row: &RecordRow) -> Result<(Field, Entries)> {
+        let record = self.to_edit(row)?;
+        let (profile, statements) =
+            (self.rules.profiles.get(&record.summary.profile)?, record.editable());
+        let form = self.form_for(profile, &statements.types(record.root).collect::<Vec<_>>());
+        let mut entries =
+            Editor::new(profile, statements, record.root, &skolem_iri, &|_| None).entries(&form);
+        entries.rewrite(&|text| Some(self.base.publish(text).into_owned()));
+        Ok((form, entries))
+    }
+
+    /// People and organisations are entered in place. Any other record is linked to.
+    fn form_for(self, profile: &Profile, classes: &[&str]) -> Field {
+        let is_party = |kind: &Kind| ["person", "organisation"].contains(&kind.name.as_str());
+        profile.form(classes, &|class| self.rules.vocabulary.kind([class]).is_none_or(is_party))
+    }
+
+    /// The source and the options of a record after a patch, unless that changes nothing.
+    fn edited(self, row: &RecordRow, patch: &Patch) -> Result<Option<(Vec<u8>, Options)>> {
+        let mut record = self.to_edit(row)?;
         let statements = record.editable();
         add_automatic(&mut record, &row.created, &row.modified);
         let (summary, profile) =
@@ -210,7 +254,7 @@ impl Snapshot<'_> {
             .profiles
             .get(profile)
             .map_err(|error| Refusal::Invalid(error.to_string()))?;
-        let class = class.or(profile.record_class.as_deref()).unwrap_or(iri!(dcat:Dataset));
+        let class = record_class(profile, class);
         let vocabulary = &self.rules.vocabulary;
         let start = |subject: &str| {
             let mut statements = Statements::default();
@@ -230,7 +274,7 @@ impl Snapshot<'_> {
         let lifted = profile.native_format != "turtle";
         let edited =
             Some(Edited { id: id.to_string(), subject: id.uri(), kind, lifted, hidden: false });
-        let handling = Handling { confined: true, key: Some(key), guards: Vec::new(), edited };
+        let handling = Handling { confined: true, key: Some(key), edited, ..Handling::default() };
         let options = Options { profile: Some(profile.name.clone()), relative_to: None, handling };
         Ok((id.clone(), source_of(&start(&id.uri())?.0)?, options))
     }
@@ -265,8 +309,16 @@ impl Snapshot<'_> {
         fields.values_mut().for_each(|value| self.base.internalise_all(value));
         let class_of =
             |property: &str| self.rules.vocabulary.value_class(property).map(str::to_owned);
-        let edited =
-            Editor::new(profile, statements, root, &skolem_iri, &class_of).patch(shown, &fields);
+        let classes: Vec<_> = statements.types(root).collect();
+        let form = patch.form.clone().map(|entries| (self.form_for(profile, &classes), entries));
+        let editor = Editor::new(profile, statements, root, &skolem_iri, &class_of);
+        let edited = match form {
+            Some((form, mut entries)) => {
+                entries.rewrite(&|text| self.base.internal(text));
+                editor.fill_in(&form, &entries)
+            }
+            None => editor.patch(shown, &fields),
+        };
         let edited = edited.map_err(|error| Refusal::Invalid(error.to_string()))?;
         ensure!(
             edited.as_ref().is_none_or(|statements| statements.len() > 0),

@@ -12,7 +12,7 @@ use crate::record::{RecordId, skolem_iri};
 use crate::write::Publisher;
 
 impl Snapshot<'_> {
-    fn position(self) -> Result<Position> {
+    pub(super) fn position(self) -> Result<Position> {
         let identity = self.tx.setting("identity")?.unwrap_or_default();
         let (erasures, credits) = (self.tx.erasures()?, self.publishes_creators()?);
         let epoch = format!(

@@ -75,17 +75,18 @@ impl<'a> Snapshot<'a> {
         Ok(steps)
     }
 
-    /// The links of public records that lead to no public record.
-    pub fn loose_ends(self) -> Result<Vec<Step>> {
-        let mut steps = Vec::new();
-        for (from, reference) in self.tx.all_references()? {
+    /// The links of public records that lead to no public record, among the first `limit`, and whether those were all.
+    pub fn loose_ends(self, limit: Option<u32>) -> Result<(Vec<Step>, bool)> {
+        let (mut steps, references) = (Vec::new(), self.tx.all_references(limit)?);
+        let is_whole = limit.is_none_or(|limit| references.len() < limit as usize);
+        for (from, reference) in references {
             if let Some(link) =
                 self.link(&from, reference, None)?.filter(|link| link.target.is_none())
             {
                 steps.extend(self.tx.record(&from)?.map(|row| self.step(&row, &link, 1)));
             }
         }
-        Ok(steps)
+        Ok((steps, is_whole))
     }
 
     fn step(self, from: &RecordRow, link: &Link<'_>, depth: u32) -> Step {

@@ -131,6 +131,15 @@ impl Catalogue {
 }
 
 impl Load {
+    /// The relative IRIs of a fetched document resolve against its address.
+    fn options_for(&self, input: &Input) -> Options {
+        let address = input.url.clone().filter(|url| oxiri::Iri::parse(url.as_str()).is_ok());
+        Options {
+            relative_to: self.options.relative_to.clone().or(address),
+            ..self.options.clone()
+        }
+    }
+
     fn source_of(&self, input: &Input) -> String {
         self.source.as_ref().unwrap_or(&input.canonical_name).clone()
     }
@@ -144,11 +153,12 @@ impl Batch<'_> {
             name: input.canonical_name.clone(),
             file_name: input.file_name().to_owned(),
             hash: hash([bytes]),
-            options: serde_json::to_string(&load.options)?,
+            options: serde_json::to_string(&load.options_for(input))?,
             rules: self.rules.digest,
             format: String::new(),
             descriptions: 0,
             loaded: String::new(),
+            url: input.url.clone(),
         })
     }
 
@@ -166,8 +176,8 @@ impl Batch<'_> {
             return Ok(Outcome::Read(Prepared::Known(loaded)));
         }
         let leftover = leftover_id(&document, is_passing);
-        let options =
-            load.options.for_file(&self.rules, &self.base, input.file_name(), &leftover)?;
+        let options = load.options_for(input);
+        let options = options.for_file(&self.rules, &self.base, input.file_name(), &leftover)?;
         Ok(
             match self
                 .read(&bytes, options, |draft, watches| Ready::new(draft, watches, &self.rules))?

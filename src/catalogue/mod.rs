@@ -1,21 +1,28 @@
 //! The catalogue: the ledger together with the rules. The command line and HTTP call nothing below it but `write`.
 
 mod accounts;
+mod backup;
 mod batch;
 mod change;
 mod curate;
+mod doi;
 mod edit;
 mod export;
 mod feed;
 mod graph_store;
+mod harvest_run;
+mod harvests;
 mod history;
 mod intent;
 mod linking;
 mod load;
 mod profiles;
 mod refresh;
+mod report;
 mod resolve;
 mod resource;
+mod results;
+mod search_feed;
 mod store;
 
 use std::collections::BTreeMap;
@@ -25,13 +32,18 @@ use std::sync::{Arc, Mutex, PoisonError};
 use anyhow::{Context, Result};
 pub(crate) use batch::{Checked, Options, Outcome};
 use change::Change;
+pub(crate) use doi::DoiAction;
 pub(crate) use edit::Patch;
 pub(crate) use export::Export;
 pub(crate) use graph_store::DEFAULT_GRAPH;
+pub(crate) use harvest_run::{RunOptions, RunReport};
+pub(crate) use harvests::{Harvest, HarvestView};
 pub(crate) use intent::{Intent, OPERATOR};
 pub(crate) use linking::{Direction, Step};
 pub(crate) use load::{Load, Loaded};
+pub(crate) use report::Report;
 pub(crate) use resource::{Audience, Resource};
+pub(crate) use results::{Hit, write_csv};
 pub(crate) use store::{Line, Status};
 
 use crate::assets::Assets;
@@ -72,6 +84,14 @@ pub(crate) struct Config {
     pub assets: Arc<Assets>,
     /// From a source format to the profile of its records.
     pub default_profiles: BTreeMap<String, String>,
+    pub site: Site,
+}
+
+/// What the catalogue says of itself.
+#[derive(Clone, Debug)]
+pub(crate) struct Site {
+    pub name: String,
+    pub admin_email: String,
 }
 
 pub(crate) struct Catalogue {
@@ -86,6 +106,7 @@ pub(crate) struct Snapshot<'a> {
     pub tx: &'a Tx<'a>,
     pub rules: &'a Rules,
     pub base: &'a BaseUrl,
+    pub site: &'a Site,
 }
 
 impl Catalogue {
@@ -128,7 +149,12 @@ impl Catalogue {
         tx: &Tx<'_>,
         work: impl FnOnce(Snapshot<'_>) -> Result<T>,
     ) -> Result<T> {
-        work(Snapshot { tx, rules: &*self.rules_at(tx)?, base: &base_url(tx)? })
+        work(Snapshot {
+            tx,
+            rules: &*self.rules_at(tx)?,
+            base: &base_url(tx)?,
+            site: &self.config.site,
+        })
     }
 
     /// The present rules and base URL.
@@ -142,7 +168,7 @@ impl Catalogue {
         if let Some((_, rules)) = cached.as_ref().filter(|(known, _)| *known == stamp) {
             return Ok(Arc::clone(rules));
         }
-        let Config { assets, default_profiles } = self.config.clone();
+        let Config { assets, default_profiles, .. } = self.config.clone();
         let rules = Arc::new(Rules::new(assets, tx.profiles()?, default_profiles)?);
         *cached = Some((stamp, Arc::clone(&rules)));
         Ok(rules)

@@ -1,12 +1,13 @@
-//! Adding a profile at run time.
+//! Adding a profile at run time, and keeping the old versions of profiles.
 
 use anyhow::{Result, ensure};
 
 use super::{Catalogue, PROFILES_STAMP, Refusal};
 use crate::hash::hash;
 use crate::input::Input;
+use crate::ledger::Tx;
 use crate::ontology::read_turtle;
-use crate::profile::{Profile, gcube, with_name};
+use crate::profile::{Profile, VERSION_MARK, gcube, with_name};
 use crate::rdf::Statements;
 use crate::read::{self, Document};
 use crate::write::{Syntax, document};
@@ -19,7 +20,7 @@ impl Catalogue {
         let bytes = input.bytes().map_err(|error| invalid(error.in_file(&input.name)))?;
         let read = read::read(&bytes, "https://w3id.org/fairweave/shapes/");
         let fallback = input.file_name().split('.').next().unwrap_or_default();
-        let (name, turtle) =
+        let (name, mut turtle) =
             match read.map_err(|error| invalid(error.in_file(&input.name)))?.document {
                 Document::Tree(tree) => gcube::compile(&tree, name, fallback)
                     .map_err(|error| invalid(format!("{}: {error}", input.name)))?,
@@ -38,15 +39,44 @@ impl Catalogue {
             };
         let taken = format!("{name} is a built-in profile; give yours another name with --name");
         ensure!(!rules.profiles.is_built_in(&name), Refusal::Invalid(taken));
-        let profile = rules
-            .profiles
-            .compile(&name, &input.name, &turtle)
-            .map_err(|error| invalid(error.to_string()))?;
+        let compile = |turtle: &str| {
+            rules
+                .profiles
+                .compile(&name, &input.name, turtle)
+                .map_err(|error| invalid(error.to_string()))
+        };
+        let mut profile = compile(&turtle)?;
+        // A profile that states no version gets the next number whenever it changes.
+        if let Ok(old) = rules.profiles.get(&name)
+            && let Ok(number) = old.version.parse::<u32>()
+        {
+            let is_same = old.to_json()["fields"] == profile.to_json()["fields"]
+                && old.statements.len() == profile.statements.len();
+            turtle =
+                format!("{turtle}\n{VERSION_MARK}{}\n", number.saturating_add(u32::from(!is_same)));
+            profile = compile(&turtle)?;
+        }
         self.ledger.write(|tx| {
             tx.put_profile(&name, &turtle, &super::now())?;
+            keep_version(tx, &profile)?;
             let stamp = hash(tx.profiles()?.into_iter().flat_map(|(name, turtle)| [name, turtle]));
             anyhow::Ok(tx.set_setting(PROFILES_STAMP, &stamp.to_string())?)
         })?;
         Ok(profile)
     }
+}
+
+/// Keeps a version as it is served, so that it outlasts a later one.
+pub(super) fn keep_version(tx: &Tx<'_>, profile: &Profile) -> Result<()> {
+    let shapes = String::from_utf8(document(
+        &profile.statements,
+        Syntax::Turtle,
+        &crate::record::MINTED.parse()?,
+    )?)?;
+    Ok(tx.put_profile_version(
+        &profile.name,
+        &profile.version,
+        &profile.to_json().to_string(),
+        &shapes,
+    )?)
 }

@@ -137,7 +137,7 @@ impl Change<'_> {
     }
 
     fn reassess(&mut self, content: ContentId) -> Result<()> {
-        let snapshot @ Snapshot { tx, rules, base } = self.snapshot;
+        let snapshot @ Snapshot { tx, rules, base, .. } = self.snapshot;
         let lookup = |nodes: &[Key]| snapshot.classes_of(nodes);
         let (mut record, id) = (tx.content(content)?, tx.content_document(content)?);
         if !record.summary.lifted {

@@ -7,7 +7,7 @@ use super::change::{Change, Known};
 use super::resource::rivalry;
 use super::{Intent, Load, Snapshot};
 use crate::finding::{Finding, Severity, conforms};
-use crate::ledger::{Content, ContentId, Description, Document, DocumentId, State};
+use crate::ledger::{Content, ContentId, Description, Document, DocumentId, Fetch, State};
 use crate::record::{Draft, FindingView, Index, Key, RecordId, Rules, Summary, Watch};
 
 /// The source of what people change by hand. Its descriptions always go on top.
@@ -182,6 +182,7 @@ impl Change<'_> {
             digest: ready.digest,
             shared: ready.summary.shared,
             rank: if is_edit { top_rank(&all) } else { rank(&all, &document.source, ready.digest) },
+            fetched: document.url.clone().map(|url| Fetch { url, at: self.now.clone() }),
         })?;
         let status = self.settle_ready(content, ready, intent)?;
         line.stored(snapshot, status, content)

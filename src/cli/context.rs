@@ -7,11 +7,12 @@ use anyhow::{Context as _, Result, ensure};
 
 use super::terminal::say;
 use crate::assets::Assets;
-use crate::catalogue::{Catalogue, Config};
-use crate::graph;
+use crate::catalogue::{Catalogue, Config, Site};
+use crate::fetch::{FetchLimits, Fetcher};
 use crate::ledger::Ledger;
 use crate::record::BaseUrl;
-use crate::settings::Settings;
+use crate::settings::{Settings, setting};
+use crate::{graph, search};
 
 const DEFAULT_DATA: &str = "fairweave-data";
 
@@ -31,6 +32,8 @@ pub(super) struct GlobalArgs {
     #[arg(long, global = true, env = "FAIRWEAVE_PUBLISH_CREATORS", value_name = "BOOL", num_args = 0..=1,
         require_equals = true, default_missing_value = "true", value_parser = clap::builder::BoolishValueParser::new())]
     publish_creators: Option<bool>,
+    #[command(flatten)]
+    limits: super::file_limits::FileLimitArgs,
 }
 
 pub(super) struct Context {
@@ -41,12 +44,20 @@ pub(super) struct Context {
     pub settings: Settings,
 }
 
+/// A catalogue with its data directory.
+pub(super) struct Place {
+    pub catalogue: Catalogue,
+    pub data: PathBuf,
+    _stand_in: Option<tempfile::TempDir>,
+}
+
 impl Context {
     pub fn new(args: GlobalArgs) -> Result<Self> {
         let settings = Settings::find(&[
             Path::new("."),
             args.data.as_deref().unwrap_or(Path::new(DEFAULT_DATA)),
         ])?;
+        args.limits.resolve(&settings)?.enforce();
         Ok(Self {
             data: args
                 .data
@@ -75,6 +86,12 @@ impl Context {
         Ok(Config {
             assets: assets.into(),
             default_profiles: self.settings.default_profiles.clone(),
+            site: Site {
+                name: setting("NAME", &self.settings.name)
+                    .unwrap_or_else(|| "fairweave catalogue".into()),
+                admin_email: setting("ADMIN_EMAIL", &self.settings.admin_email)
+                    .unwrap_or_else(|| "unknown@example.invalid".into()),
+            },
         })
     }
 
@@ -100,7 +117,22 @@ impl Context {
         self.with_base_url(Catalogue::in_memory(self.config()?)?)
     }
 
-    pub fn note_absence(&self) {
+    /// The catalogue or, since the projections need a directory even to find nothing, an empty one in a temporary place.
+    pub fn readable(&self) -> Result<Place> {
+        if self.has_catalogue() {
+            return Ok(Place {
+                catalogue: self.catalogue()?,
+                data: self.data.clone(),
+                _stand_in: None,
+            });
+        }
+        self.note_absence();
+        let folder = tempfile::tempdir()?;
+        let catalogue = Catalogue::open(folder.path(), self.config()?)?;
+        Ok(Place { catalogue, data: folder.path().into(), _stand_in: Some(folder) })
+    }
+
+    fn note_absence(&self) {
         let data = self.data.display();
         say(format_args!(
             "note: there is no catalogue in {data} yet. `fairweave load PATH` starts one; --data DIR names another."
@@ -122,23 +154,44 @@ impl Context {
         Ok(catalogue)
     }
 
-    pub fn graph(&self) -> Result<graph::Client> {
+    pub fn fetcher(&self) -> Result<Fetcher> {
+        Fetcher::new(FetchLimits::of(&self.settings)?)
+    }
+
+    pub fn graph(&self) -> Result<graph::Store> {
         self.graph_in(&self.data)
     }
 
-    pub fn graph_in(&self, data: &Path) -> Result<graph::Client> {
+    pub fn graph_in(&self, data: &Path) -> Result<graph::Store> {
+        // An empty stand-in must not take another server's graphs for its own to clear.
+        if let Some(endpoint) = graph::Endpoint::of(&self.settings)?
+            .filter(|_| data == self.data && self.has_catalogue())
+        {
+            let feed = std::sync::Arc::new(Catalogue::open(data, self.config()?)?);
+            return Ok(graph::Store::Remote(graph::Remote::new(endpoint, feed, data).into()));
+        }
         let mut arguments: Vec<OsString> = vec!["own-graph".into(), "--data".into(), data.into()];
         arguments.extend(
             self.assets_folder.iter().flat_map(|folder| ["--assets".into(), folder.into()]),
         );
-        Ok(graph::Client::new(data, arguments)?)
+        Ok(graph::Store::Local(graph::Client::new(data, arguments)?))
     }
 
     /// Brings the projections up to date, so that the next reader need not wait. The change is safe either way.
-    pub fn catch_up(&self) {
-        if let Err(error) = self.graph().and_then(|graph| Ok(graph.catch_up()?)) {
+    pub fn catch_up(&self, catalogue: &Catalogue) {
+        let outcomes = std::thread::scope(|scope| {
+            let graph = scope.spawn(|| self.graph().and_then(|graph| Ok(graph.catch_up()?)));
+            let search = search::Index::new(&self.data).catch_up(catalogue);
+            [
+                ("searches", search),
+                ("queries", graph.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+            ]
+        });
+        for (readers, error) in
+            outcomes.into_iter().filter_map(|(readers, outcome)| Some((readers, outcome.err()?)))
+        {
             say(format_args!(
-                "warning: the change is stored, but queries cannot see it yet: {error:#}"
+                "warning: the change is stored, but {readers} cannot see it yet: {error:#}"
             ));
         }
     }

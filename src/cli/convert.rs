@@ -1,11 +1,14 @@
 //! `fairweave convert`
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 
+use super::output::Output;
 use super::reading::{Files, Unread};
-use super::terminal::{self, say};
+use super::terminal::say;
 use super::{Context, Status};
-use crate::catalogue::{Export, Load};
+use crate::catalogue::Load;
 use crate::write::Format;
 
 #[derive(Debug, clap::Args)]
@@ -15,6 +18,9 @@ pub(super) struct Args {
     /// The format to write; private fields are included
     #[arg(long, value_enum, value_name = "FORMAT")]
     to: Format,
+    /// Write a file for each record into this folder
+    #[arg(long, value_name = "DIR")]
+    output_dir: Option<PathBuf>,
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
@@ -22,7 +28,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
     let catalogue = context.with_base_url(context.untouched_catalogue()?.scratch()?)?;
     let (mut unread, mut contents) = (Unread::default(), Vec::new());
     let load = Load { options: args.files.options(), ..Load::default() };
-    catalogue.load(&args.files.inputs(), &load, |input, outcome| {
+    catalogue.load(&args.files.inputs(context)?, &load, |input, outcome| {
         if let Ok(loaded) = unread.sift(input, outcome) {
             if args.to.rdf_syntax().is_none() && loaded.lines.iter().all(|line| line.is_leftover())
             {
@@ -39,14 +45,22 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
         return Ok(Status::Failure);
     }
     catalogue.read(|snapshot| {
-        let mut export = Export::new(args.to, terminal::stdout())?;
-        for content in contents {
-            let resource = snapshot.converted(content)?;
+        let mut export = Output::new(args.to, args.output_dir.as_deref())?;
+        let mut resources: Vec<_> = contents
+            .into_iter()
+            .map(|content| snapshot.converted(content))
+            .collect::<Result<_>>()?;
+        // In a crosswalk, the people of a dump stand inside the records that name them.
+        let is_crosswalk = args.to.rdf_syntax().is_none() && !Format::data().contains(&args.to);
+        if is_crosswalk && resources.iter().any(|resource| resource.row.is_work()) {
+            resources.retain(|resource| resource.row.is_work());
+        }
+        for resource in resources {
             // From one RDF syntax to another, the graph stays the same.
             let asserted = !resource.record.summary.lifted;
             export.add(resource, asserted, snapshot.base)?;
         }
-        export.finish().map(drop)
+        export.finish()
     })?;
     Ok(unread.status(false))
 }

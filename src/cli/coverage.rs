@@ -27,7 +27,7 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
     let (mut unread, mut formats) = (Unread::default(), BTreeMap::<String, Coverage>::new());
     context.untouched_catalogue()?.check(
-        &args.files.inputs(),
+        &args.files.inputs(context)?,
         &args.files.options(),
         |input, outcome| {
             // RDF is stored as it is, so there is nothing to count.

@@ -101,7 +101,7 @@ impl Records {
             say(format_args!("{}: {}.", row.id, change(&catalogue, &row.id)?));
             Ok(())
         });
-        context.catch_up();
+        context.catch_up(&catalogue);
         changed.map(|()| Status::Success)
     }
 }

@@ -1,9 +1,12 @@
 //! `fairweave export`
 
+use std::path::PathBuf;
+
 use anyhow::{Result, ensure};
 
-use super::{Context, Status, terminal};
-use crate::catalogue::{Audience, Export};
+use super::output::Output;
+use super::{Context, Status};
+use crate::catalogue::Audience;
 use crate::ledger::RecordFilter;
 use crate::write::Format;
 
@@ -15,6 +18,9 @@ pub(super) struct Args {
     /// The format to write
     #[arg(long, value_enum, value_name = "FORMAT", default_value_t = Format::Turtle)]
     to: Format,
+    /// Write a file for each record into this folder
+    #[arg(long, value_name = "DIR")]
+    output_dir: Option<PathBuf>,
     /// Leave out all that the catalogue adds or mends
     #[arg(long)]
     asserted: bool,
@@ -49,7 +55,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
                 .map(|id| snapshot.require(id, Audience::Public))
                 .collect::<Result<_>>()?,
         };
-        let mut export = Export::new(args.to, terminal::stdout())?;
+        let mut export = Output::new(args.to, args.output_dir.as_deref())?;
         for row in rows {
             // In a graph of the whole catalogue, the other end states each incoming link.
             let resource = match is_rdf && args.ids.is_empty() {
@@ -58,7 +64,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
             };
             export.add(resource, args.asserted, snapshot.base)?;
         }
-        export.finish().map(drop)
+        export.finish()
     })?;
     Ok(Status::Success)
 }

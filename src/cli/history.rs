@@ -38,7 +38,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
             number,
             &Intent { is_personal: true, ..Intent::default() },
         )?;
-        context.catch_up();
+        context.catch_up(&catalogue);
         match status {
             catalogue::Status::Unchanged => {
                 say(format_args!("The record is the same as in version {number} already."))

@@ -88,7 +88,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
                     args.direction,
                     Audience::Trusted,
                 ),
-                None => snapshot.loose_ends(),
+                None => Ok(snapshot.loose_ends(None)?.0),
             })?;
             steps.retain(|step| !(args.unresolved && step.link.resolved));
             match args.format {

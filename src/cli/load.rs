@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::io::Write;
+use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context as _, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
@@ -13,6 +14,7 @@ use super::{Context, Status};
 use crate::catalogue::{self, Intent, Line, Load, Loaded, Outcome};
 use crate::finding::Severity;
 use crate::input::Input;
+use crate::record::DataFile;
 use crate::value::text::counted;
 
 /// How many violations are printed of one record, and of one load.
@@ -32,6 +34,9 @@ pub(super) struct Args {
     /// Refuse the records that do not conform, instead of flagging them
     #[arg(long)]
     strict: bool,
+    /// Add this data file's size, media type, checksum and columns to the record; may be repeated
+    #[arg(long, value_name = "FILE")]
+    describe: Vec<PathBuf>,
     /// Store records that were erased, instead of refusing them
     #[arg(long)]
     revive: bool,
@@ -67,11 +72,24 @@ struct Tally {
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
-    let inputs = args.files.inputs();
+    let inputs = args.files.inputs(context)?;
+    let mut options = args.files.options();
+    ensure!(
+        args.describe.is_empty() || inputs.len() == 1,
+        "--describe needs exactly one file of metadata, whose first record it adds to"
+    );
+    for path in &args.describe {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let file = std::fs::File::open(path).and_then(|file| DataFile::read(&name, file));
+        options
+            .handling
+            .described
+            .push(file.with_context(|| format!("cannot read the data file {}", path.display()))?);
+    }
     let catalogue =
         if args.dry_run { context.untouched_catalogue()? } else { context.catalogue()? };
     let load = Load {
-        options: args.files.options(),
+        options,
         source: args.source.clone(),
         strict: args.strict,
         // A catalogue in memory is thrown away anyhow.
@@ -91,7 +109,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
     })?;
     if !args.dry_run && (tally.has_news || args.sync) {
         progress.set_message("- indexing");
-        context.catch_up();
+        context.catch_up(&catalogue);
     }
     progress.finish_and_clear();
     catalogue.read(|snapshot| {

@@ -1,21 +1,29 @@
 //! The command line. Each command has a file, in which it reads its arguments, calls the library and prints.
 
+mod backup;
+mod check;
 mod context;
 mod convert;
 mod coverage;
 mod curate;
+mod doi;
 mod export;
+mod file_limits;
+mod harvest;
 mod history;
 mod limits;
 mod links;
 mod list;
 mod load;
+mod output;
 mod own_graph;
 mod profile;
 mod query;
 mod reading;
 mod refresh;
 mod reindex;
+mod report;
+mod search;
 mod serve;
 mod shapes;
 mod show;
@@ -27,7 +35,7 @@ mod validate;
 use std::io;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use context::{Context, GlobalArgs};
 
@@ -51,6 +59,8 @@ enum Command {
     Convert(convert::Args),
     /// Run a SPARQL query or a named one
     Query(query::Args),
+    /// Find public records by words, facets, place and period
+    Search(search::Args),
     /// Write the public records
     Export(export::Args),
     /// List the stored records
@@ -71,14 +81,28 @@ enum Command {
     Remove(curate::Remove),
     /// Create, list and revoke the tokens that allow writing over HTTP
     Token(token::Args),
+    /// Keep in step with other catalogues
+    Harvest(harvest::Args),
+    /// Reserve, publish and update DOIs at DataCite
+    Doi(doi::Args),
+    /// Sum up the quality of the public records, by profile
+    Report(report::Args),
     /// List, show and add profiles
     Profile(profile::Args),
     /// Serve the catalogue over HTTP
     Serve(serve::Args),
     /// Lift and validate the stored records again, after mappings or shapes have changed
     Refresh(refresh::Args),
-    /// Delete the graph store and build it again from the ledger
+    /// Delete the graph store and the search index, and build them again from the ledger
     Reindex(reindex::Args),
+    /// Check the ledger, and compare the graph store and the search index with it
+    Check,
+    /// Write the whole catalogue to one file, also while it is served
+    Backup(backup::Args),
+    /// Make a catalogue of a backup, in a data directory that has none
+    Restore(backup::Args),
+    /// Print the script that completes commands in a shell
+    Completions { shell: clap_complete::Shell },
     /// Measure how many of some files' values reach the graph
     Coverage(coverage::Args),
     /// Hold the graph store open for other commands, which start this themselves
@@ -93,6 +117,7 @@ impl Command {
             Self::Validate(args) => validate::run(&args, context),
             Self::Convert(args) => convert::run(&args, context),
             Self::Query(args) => query::run(&args, context),
+            Self::Search(args) => search::run(&args, context),
             Self::Export(args) => export::run(&args, context),
             Self::List(args) => list::run(&args, context),
             Self::Show(args) => show::run(&args, context),
@@ -103,14 +128,29 @@ impl Command {
             Self::Publish(args) => curate::publish(&args, context),
             Self::Remove(args) => curate::remove(&args, context),
             Self::Token(args) => token::run(&args, context),
+            Self::Harvest(args) => harvest::run(&args, context),
+            Self::Doi(args) => doi::run(&args, context),
+            Self::Report(args) => report::run(&args, context),
             Self::Profile(args) => profile::run(&args, context),
             Self::Serve(args) => serve::run(&args, context),
             Self::Refresh(args) => refresh::run(&args, context),
             Self::Reindex(args) => reindex::run(&args, context),
+            Self::Check => check::run(context),
+            Self::Backup(args) => backup::backup(&args, context),
+            Self::Restore(args) => backup::restore(&args, context),
+            Self::Completions { shell } => completions(shell),
             Self::Coverage(args) => coverage::run(&args, context),
             Self::OwnGraph => own_graph::run(context),
         }
     }
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<Status> {
+    // The generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "fairweave", &mut script);
+    io::Write::write_all(&mut io::stdout(), &script)?;
+    Ok(Status::Success)
 }
 
 /// A command's exit status. The worst outcome in a batch decides.

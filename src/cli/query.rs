@@ -10,7 +10,7 @@ use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParser
 use super::limits::LimitArgs;
 use super::terminal::{self, say, table};
 use super::{Context, Status};
-use crate::catalogue::Catalogue;
+
 use crate::graph::{self, Formats, Query};
 use crate::input;
 use crate::named_query::NamedQuery;
@@ -45,7 +45,7 @@ enum Format {
     Ntriples,
 }
 
-fn key_and_value(text: &str) -> Result<(String, String), String> {
+pub(super) fn key_and_value(text: &str) -> Result<(String, String), String> {
     let (key, value) = text.split_once('=').ok_or("write KEY=VALUE")?;
     Ok((key.trim().trim_start_matches('?').to_owned(), value.to_owned()))
 }
@@ -68,15 +68,8 @@ fn formats(format: Option<Format>) -> Formats {
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
     let Some(written) = &args.query else { return list(context) };
     let limits = args.limits.resolve(&context.settings)?;
-    // The store needs a directory, even to answer from an empty catalogue.
-    let stand_in = (!context.has_catalogue()).then(tempfile::tempdir).transpose()?;
-    let (catalogue, graph) = match &stand_in {
-        None => (context.catalogue()?, context.graph()?),
-        Some(folder) => {
-            context.note_absence();
-            (Catalogue::open(folder.path(), context.config()?)?, context.graph_in(folder.path())?)
-        }
-    };
+    let place = context.readable()?;
+    let (catalogue, graph) = (&place.catalogue, context.graph_in(&place.data)?);
     let query = catalogue.read(|snapshot| {
         let (text, bindings) = match text_of(written)? {
             Some(text) if args.parameters.is_empty() => (text, Vec::new()),

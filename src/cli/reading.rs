@@ -2,15 +2,16 @@
 
 use std::path::PathBuf;
 
-use super::Status;
 use super::terminal::say;
+use super::{Context, Status};
 use crate::catalogue::{Options, Outcome};
+use crate::harvest::{Server, public_form};
 use crate::input::{self, Input};
 use crate::read::ReadError;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Files {
-    /// Files, folders, .gz or .zip archives, or - for standard input
+    /// Files, folders, .gz or .zip archives, http(s) addresses, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// The profile to use, instead of the one that each record's content suggests
@@ -22,12 +23,28 @@ pub(super) struct Files {
 }
 
 impl Files {
-    pub fn inputs(&self) -> Vec<Input> {
-        let inputs = input::list(&self.paths);
+    pub fn inputs(&self, context: &Context) -> anyhow::Result<Vec<Input>> {
+        let is_address = |path: &PathBuf| {
+            ["http://", "https://"]
+                .iter()
+                .any(|start| path.to_string_lossy().to_lowercase().starts_with(start))
+        };
+        let (addresses, paths): (Vec<_>, Vec<_>) = self.paths.iter().cloned().partition(is_address);
+        let mut inputs = input::list(&paths);
+        for address in addresses.iter().map(|address| address.to_string_lossy()) {
+            let (fetcher, name) = (context.fetcher()?, public_form(&address));
+            let bytes = Server::new(&address, &fetcher).and_then(|server| server.document());
+            Input::fetched(
+                &name,
+                &name,
+                bytes.map_err(|error| ReadError::new(format!("{error:#}"))),
+            )
+            .unpack_into(&mut inputs);
+        }
         if inputs.is_empty() {
             say("note: there is no file in the folder or archive.");
         }
-        inputs
+        Ok(inputs)
     }
 
     pub fn options(&self) -> Options {

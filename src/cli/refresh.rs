@@ -14,13 +14,14 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
-    let refreshed = context.existing_catalogue()?.refresh(args.all, crate::catalogue::OPERATOR)?;
+    let catalogue = context.existing_catalogue()?;
+    let refreshed = catalogue.refresh(args.all, crate::catalogue::OPERATOR)?;
     refreshed
         .failures
         .iter()
         .for_each(|failure| say(format_args!("error: {failure}; its records stay as they were")));
     if refreshed.changed > 0 {
-        context.catch_up();
+        context.catch_up(&catalogue);
     }
     say(format_args!(
         "{} read again, {} changed; all others were up to date.",

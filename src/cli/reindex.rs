@@ -9,10 +9,11 @@ use super::{Context, Status};
 pub(super) struct Args {}
 
 pub(super) fn run(_: &Args, context: &Context) -> Result<Status> {
-    context.existing_catalogue()?;
+    let catalogue = context.existing_catalogue()?;
     if context.has_catalogue() {
+        crate::search::Index::new(&context.data).rebuild(&catalogue)?;
         context.graph()?.rebuild()?;
-        say("The graph store was rebuilt from the ledger.");
+        say("The graph store and the search index were rebuilt from the ledger.");
     }
     Ok(Status::Success)
 }

@@ -43,7 +43,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
     let language = args.lang.clone().unwrap_or_else(locale);
     let (mut unread, mut out) = (Unread::default(), terminal::stdout());
     let (mut cases, mut found_violation) = (Vec::new(), false);
-    for input in &args.files.inputs() {
+    for input in &args.files.inputs(context)? {
         let outcome = parse(input).map_or_else(|error| Outcome::fault(input, error), Outcome::Read);
         let data = match unread.sift(input, outcome) {
             Ok(data) => data,

@@ -60,3 +60,26 @@ pub(super) fn json_lines(
 pub(super) fn start_log() {
     tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).try_init().ok();
 }
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub(super) enum LogFormat {
+    Text,
+    Json,
+}
+
+/// Like [`start_log`], but lines are dropped rather than hold up requests. The rest are written when the result is dropped.
+pub(super) fn start_server_log(format: LogFormat, level: tracing::Level) -> impl Drop {
+    use tracing_subscriber::prelude::*;
+    let (writer, guard) = tracing_appender::non_blocking::NonBlockingBuilder::default()
+        .buffered_lines_limit(10_000)
+        .finish(io::stderr());
+    let lines = tracing_subscriber::fmt::layer().with_writer(writer).with_target(false);
+    let lines = match format {
+        LogFormat::Text => lines.boxed(),
+        LogFormat::Json => lines.json().flatten_event(true).with_span_list(false).boxed(),
+    };
+    let ours =
+        tracing_subscriber::filter::Targets::new().with_target(env!("CARGO_CRATE_NAME"), level);
+    tracing_subscriber::registry().with(lines.with_filter(ours)).try_init().ok();
+    guard
+}

@@ -47,7 +47,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
     let (mut unread, mut out) = (Unread::default(), terminal::stdout());
     let (mut cases, mut results) = (Vec::new(), String::new());
     let (mut records, mut failing, mut found_violation) = (0, 0, false);
-    catalogue.check(&args.files.inputs(), &args.files.options(), |input, outcome| {
+    catalogue.check(&args.files.inputs(context)?, &args.files.options(), |input, outcome| {
         let mut checked = match (unread.sift(input, outcome), args.format) {
             (Ok(reading), _) => reading.records,
             (Err(Some(error)), Format::Json) => {

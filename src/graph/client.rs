@@ -1,4 +1,4 @@
-//! The one way to the graph store: a client that starts the store's owner when there is none.
+//! The client of our own store, which starts the store's owner when there is none.
 
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -41,32 +41,20 @@ impl Client {
         Ok(Self { data: data.to_owned(), program, arguments, lease: Mutex::default() })
     }
 
-    /// Waits until the projection shows every change made so far.
-    pub fn catch_up(&self) -> Result<(), Error> {
-        self.order(&Request::CatchUp, Patience::until(None))
-    }
-
-    /// Like [`Self::catch_up`], but gives up waiting with [`Error::Behind`].
-    pub fn catch_up_within(&self, time: Duration) -> Result<(), Error> {
+    pub(super) fn catch_up_within(&self, time: Duration) -> Result<(), Error> {
         self.order(&Request::CatchUp, Patience::until(Instant::now().checked_add(time)))
     }
 
-    /// Deletes the projection and builds it again.
-    pub fn rebuild(&self) -> Result<(), Error> {
-        self.order(&Request::Discard, Patience::until(None))?;
-        self.catch_up()
+    pub(super) fn discard(&self) -> Result<(), Error> {
+        self.order(&Request::Discard, Patience::until(None))
     }
 
-    /// Runs `query` on every change made so far. It is stopped once `abandoned` returns true.
-    pub fn query<'a>(
+    pub(super) fn query<'a>(
         &'a self,
         query: Query,
         limits: Limits,
         abandoned: &'a dyn Fn() -> bool,
     ) -> Result<Answer<'a>, Error> {
-        if query.text.len() > limits.text_bytes {
-            return Err(Error::TooLong(limits.text_bytes));
-        }
         let patience = Patience { deadline: Instant::now().checked_add(limits.time), abandoned };
         let mut run = Run {
             client: self,
@@ -285,8 +273,8 @@ impl Run<'_> {
     }
 }
 
-/// The answer to a query, in pieces. It is whole only if they end without an error. Dropping it stops the query.
-pub(crate) struct Answer<'a> {
+/// The pieces of an answer, each given once however often the owner dies.
+pub(super) struct Answer<'a> {
     pub format: Format,
     run: Option<Run<'a>>,
     delivered: Digest,

@@ -1,13 +1,16 @@
 //! `DESCRIBE`: a record's whole graph, or any other resource with the unnamed nodes below it.
 
 use foldhash::HashSet;
-use oxigraph::store::{StorageError, Store};
+
 use oxrdf::{GraphName, NamedNode, NamedNodeRef, Term, Triple};
 
 use crate::rdf::vocab::iri;
 
-pub(super) struct Describer<'a> {
-    store: &'a Store,
+/// Gives the triples of a graph, or those about one subject.
+type Triples<'a, E> = &'a dyn Fn(&GraphName, Option<&NamedNode>) -> Result<Vec<Triple>, E>;
+
+pub(super) struct Describer<'a, E> {
+    triples: Triples<'a, E>,
     /// How the URI of every record starts.
     uri_start: String,
     base_url: &'a str,
@@ -17,18 +20,18 @@ pub(super) struct Describer<'a> {
     given: HashSet<Triple>,
 }
 
-impl<'a> Describer<'a> {
+impl<'a, E> Describer<'a, E> {
     /// `graphs` are those that the query's dataset names, if it has one.
-    pub fn new(store: &'a Store, base_url: &'a str, graphs: Option<Vec<NamedNode>>) -> Self {
+    pub fn new(triples: Triples<'a, E>, base_url: &'a str, graphs: Option<Vec<NamedNode>>) -> Self {
         let graphs = graphs.map_or(vec![GraphName::DefaultGraph], |graphs| {
             graphs.into_iter().map(GraphName::from).collect()
         });
         let (described, given) = Default::default();
-        Self { store, uri_start: format!("{base_url}/id/"), base_url, graphs, described, given }
+        Self { triples, uri_start: format!("{base_url}/id/"), base_url, graphs, described, given }
     }
 
     /// The triples that no earlier call has given.
-    pub fn describe(&mut self, term: &Term) -> Result<Vec<Triple>, StorageError> {
+    pub fn describe(&mut self, term: &Term) -> Result<Vec<Triple>, E> {
         let Term::NamedNode(node) = term else { return Ok(Vec::new()) };
         let (mut triples, mut pending) = (Vec::new(), vec![node.clone()]);
         while let Some(node) = pending.pop() {
@@ -36,20 +39,10 @@ impl<'a> Describer<'a> {
                 continue;
             }
             if let Some(graph) = self.graph_of(&node) {
-                for quad in
-                    self.store.quads_for_pattern(None, None, None, Some(graph.as_ref().into()))
-                {
-                    triples.push(Triple::from(quad?));
-                }
+                triples.extend((self.triples)(&graph.into(), None)?);
             }
             for graph in &self.graphs {
-                for quad in self.store.quads_for_pattern(
-                    Some(node.as_ref().into()),
-                    None,
-                    None,
-                    Some(graph.as_ref()),
-                ) {
-                    let triple = Triple::from(quad?);
+                for triple in (self.triples)(graph, Some(&node))? {
                     if let Term::NamedNode(next) = &triple.object {
                         let is_unnamed = next.as_str().starts_with(&self.uri_start)
                             && next.as_str().contains('#');

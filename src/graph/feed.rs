@@ -12,6 +12,13 @@ pub(crate) struct Position {
     pub sequence: u64,
 }
 
+impl Position {
+    /// Whether `later` is this position, or one that changes lead to from here.
+    pub fn precedes(&self, later: &Self) -> bool {
+        self.epoch == later.epoch && self.sequence <= later.sequence
+    }
+}
+
 /// Named graphs of public triples, and the order in which they changed.
 pub(crate) trait Feed: Send + Sync {
     /// The latest position. Asked before every query, so it must be cheap.

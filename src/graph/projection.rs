@@ -54,7 +54,7 @@ impl Projection {
     /// Opens the store in `folder`, or an empty one in its place if it is damaged or not of this feed.
     pub fn open(folder: &Path, feed: &dyn Feed) -> anyhow::Result<Self> {
         let head = feed.position()?;
-        if let Some(position) = saved_position(folder).filter(|saved| precedes(saved, &head)) {
+        if let Some(position) = saved_position(folder).filter(|saved| saved.precedes(&head)) {
             match open_store(folder) {
                 Ok(store) => {
                     return Ok(Self { folder: folder.to_owned(), store, position, unsaved: false });
@@ -95,7 +95,7 @@ impl Projection {
             return Ok(());
         }
         let (head, graphs) = feed.changed(self.position.sequence)?;
-        anyhow::ensure!(precedes(&self.position, &head), Outdated);
+        anyhow::ensure!(self.position.precedes(&head), Outdated);
         self.unsaved = true;
         apply::changes(&self.store, feed, graphs, stop)?;
         self.position = head;
@@ -123,10 +123,6 @@ impl Projection {
 /// Whether `error` says that the store's files are damaged, so that only a rebuild helps.
 pub(super) fn is_damage(error: &StorageError) -> bool {
     matches!(error, StorageError::Corruption(_)) || error.to_string().contains("No such file")
-}
-
-fn precedes(earlier: &Position, later: &Position) -> bool {
-    earlier.epoch == later.epoch && earlier.sequence <= later.sequence
 }
 
 fn saved_position(folder: &Path) -> Option<Position> {

@@ -66,3 +66,17 @@ pub(crate) enum Error {
     #[error("the query failed: {0}")]
     Failed(String),
 }
+
+impl Error {
+    pub(super) fn unknown_function(name: &oxrdf::NamedNode) -> Self {
+        Self::Refused(format!(
+            "the function {name} is not known; see docs/sparql.md for those that are"
+        ))
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        error.downcast().unwrap_or_else(|error| Self::Failed(error.to_string()))
+    }
+}

@@ -4,18 +4,18 @@ use std::io::{self, Write};
 
 use oxigraph::sparql::{CancellationToken, QueryEvaluationError, QueryResults, SparqlEvaluator};
 use oxigraph::store::{StorageError, Store};
-use oxrdf::{GraphName, NamedNode, Term, Triple, Variable};
-use sparesults::{QueryResultsFormat, QueryResultsSerializer};
+use oxrdf::{GraphName, NamedNode, Triple};
+use sparesults::QueryResultsSerializer;
 use spargebra::SparqlParser;
 use spargebra::algebra::{GraphPattern, QueryDataset};
 
 use super::format::Syntax;
+use super::output::{GraphWriter, RowWriter};
 use super::projection::is_damage;
 use super::{Error, Format, Limits, Query, describe, substitute};
 use crate::rdf::sparql::{code_only, nesting, pattern_of, visit_patterns};
 use crate::rdf::vocab::PREFIXES;
 use crate::value::text::quote;
-use crate::write::{RdfWriter, xml_safe_term};
 
 pub(super) enum Failure {
     Query(Error),
@@ -52,10 +52,9 @@ impl From<QueryEvaluationError> for Failure {
                 Ok(error) => (*error).into(),
                 Err(error) => Error::Failed(error.to_string()).into(),
             },
-            QueryEvaluationError::UnsupportedCustomFunction(name) => Error::Refused(format!(
-                "the function {name} is not known; see docs/sparql.md for those that are"
-            ))
-            .into(),
+            QueryEvaluationError::UnsupportedCustomFunction(name) => {
+                Error::unknown_function(&name).into()
+            }
             error => Error::Failed(error.to_string()).into(),
         }
     }
@@ -63,7 +62,7 @@ impl From<QueryEvaluationError> for Failure {
 
 pub(super) struct Prepared {
     pub format: Format,
-    query: spargebra::Query,
+    pub query: spargebra::Query,
     base_url: String,
 }
 
@@ -191,7 +190,17 @@ impl Prepared {
         match (evaluator.for_query(query).on_store(store).execute()?, described, syntax) {
             (QueryResults::Solutions(rows), Some(graphs), _) => {
                 let mut writer = GraphWriter::new(syntax, out)?;
-                let mut describer = describe::Describer::new(store, &self.base_url, graphs);
+                let triples =
+                    |graph: &GraphName, subject: Option<&NamedNode>| -> Result<_, StorageError> {
+                        let quads = store.quads_for_pattern(
+                            subject.map(|node| node.as_ref().into()),
+                            None,
+                            None,
+                            Some(graph.as_ref()),
+                        );
+                        quads.map(|quad| quad.map(Triple::from)).collect()
+                    };
+                let mut describer = describe::Describer::new(&triples, &self.base_url, graphs);
                 for row in rows {
                     for term in row?.values().iter().flatten() {
                         describer
@@ -219,65 +228,9 @@ impl Prepared {
                 for row in rows {
                     writer.add(row?.values())?;
                 }
-                Ok(writer.serializer.finish().map(drop)?)
+                Ok(writer.finish()?)
             }
             (_, _, Syntax::Graph(_)) => Err(Error::NoFormatForRows.into()),
-        }
-    }
-}
-
-struct RowWriter<W: Write> {
-    serializer: sparesults::WriterSolutionsSerializer<W>,
-    variables: Vec<Variable>,
-    is_xml: bool,
-}
-
-impl<W: Write> RowWriter<W> {
-    fn new(format: QueryResultsFormat, variables: Vec<Variable>, out: W) -> io::Result<Self> {
-        let serializer = QueryResultsSerializer::from_format(format)
-            .serialize_solutions_to_writer(out, variables.clone())?;
-        Ok(Self { serializer, variables, is_xml: format == QueryResultsFormat::Xml })
-    }
-
-    fn add(&mut self, row: &[Option<Term>]) -> io::Result<()> {
-        let safe: Vec<_> = row
-            .iter()
-            .map(|term| term.as_ref().filter(|_| self.is_xml).and_then(xml_safe_term))
-            .collect();
-        let terms = row.iter().zip(&safe).map(|(term, safe)| safe.as_ref().or(term.as_ref()));
-        self.serializer.serialize(
-            self.variables.iter().zip(terms).filter_map(|(variable, term)| Some((variable, term?))),
-        )
-    }
-}
-
-/// A graph in an RDF syntax, or as a row for each triple.
-enum GraphWriter<W: Write> {
-    Rdf(Box<RdfWriter<W>>),
-    Rows(RowWriter<W>),
-}
-
-impl<W: Write> GraphWriter<W> {
-    fn new(syntax: Syntax, out: W) -> io::Result<Self> {
-        let variables = ["subject", "predicate", "object"].map(Variable::new_unchecked);
-        Ok(match syntax {
-            Syntax::Graph(syntax) => Self::Rdf(Box::new(RdfWriter::new(syntax, out)?)),
-            Syntax::Rows(format) => Self::Rows(RowWriter::new(format, variables.into(), out)?),
-        })
-    }
-
-    fn add(&mut self, triple: Triple) -> io::Result<()> {
-        match self {
-            Self::Rdf(writer) => writer.quad(triple.in_graph(GraphName::DefaultGraph)),
-            Self::Rows(writer) => writer
-                .add(&[triple.subject.into(), triple.predicate.into(), triple.object].map(Some)),
-        }
-    }
-
-    fn finish(self) -> io::Result<()> {
-        match self {
-            Self::Rdf(writer) => writer.finish().map(drop),
-            Self::Rows(writer) => writer.serializer.finish().map(drop),
         }
     }
 }

@@ -7,7 +7,7 @@ use axum::body::{Body, Bytes};
 use axum::http::StatusCode;
 use axum::http::header::{CONTENT_TYPE, VARY, X_CONTENT_TYPE_OPTIONS};
 use axum::response::{IntoResponse, Response};
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot};
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
 
@@ -22,16 +22,20 @@ type Start = std::result::Result<(Format, Vec<u8>, bool), Error>;
 /// `None` marks the end of a whole answer.
 type Pieces = mpsc::Sender<Option<Bytes>>;
 
-pub(super) async fn stream(service: Arc<Service>, query: Query) -> Result<Response> {
-    let began = Instant::now();
+/// Waits until another query may run.
+pub(super) async fn slot(service: &Service) -> Result<OwnedSemaphorePermit> {
     let slot =
         tokio::time::timeout(service.limits.time, Arc::clone(&service.query_slots).acquire_owned())
             .await;
     let busy = "Too many queries are running (the setting query-concurrency); try again shortly.";
-    let slot = slot
-        .ok()
+    slot.ok()
         .and_then(std::result::Result::ok)
-        .ok_or_else(|| ApiError::new(StatusCode::SERVICE_UNAVAILABLE, busy))?;
+        .ok_or_else(|| ApiError::new(StatusCode::SERVICE_UNAVAILABLE, busy))
+}
+
+pub(super) async fn stream(service: Arc<Service>, query: Query) -> Result<Response> {
+    let began = Instant::now();
+    let slot = slot(&service).await?;
     let (start_sender, start) = oneshot::channel();
     let (sender, receiver) = mpsc::channel(4);
     let time = service.limits.time;

@@ -1,12 +1,11 @@
 //! A request as a handler sees it.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::body::Bytes;
 use axum::extract::{FromRequestParts, RawPathParams, Request};
-use axum::http::header::{AsHeaderName, CONTENT_TYPE};
-use axum::http::{HeaderMap, StatusCode};
+use axum::http::HeaderMap;
+use axum::http::header::{AsHeaderName, CONTENT_LENGTH, CONTENT_TYPE};
 
 use super::auth::Caller;
 use super::body::Form;
@@ -16,9 +15,6 @@ use super::{ApiError, Result, Service};
 use crate::catalogue::{Audience, Snapshot};
 use crate::ledger::{Account, RecordRow};
 use crate::value::text::quote;
-
-/// How long a client may take over its request's body.
-const BODY_TIME: Duration = Duration::from_secs(300);
 
 pub(super) struct Call {
     pub service: Arc<Service>,
@@ -30,6 +26,9 @@ pub(super) struct Call {
     pub body: Bytes,
     pub form: Form,
     pub caller: Caller,
+    pub is_write: bool,
+    /// The share of memory that the body takes.
+    _memory: Option<tokio::sync::OwnedSemaphorePermit>,
 }
 
 impl Call {
@@ -41,15 +40,17 @@ impl Call {
             placeholders.map_err(|_| ApiError::invalid("The path is not valid UTF-8."))?;
         // This is one lookup by key, which never waits for a writer.
         let caller = Caller::of(&service, &parts.headers)?;
-        route.needs.map(|role| caller.require(role)).transpose()?;
-        let limit = route.body_limit(&service, caller.account.as_ref());
-        let body = tokio::time::timeout(BODY_TIME, axum::body::to_bytes(body, limit)).await;
-        let body = body.map_err(|_| {
-            ApiError::new(StatusCode::REQUEST_TIMEOUT, "The body took too long to arrive.")
+        let needed = route.needs.map(|role| caller.require(role)).transpose();
+        // A browser that signs in comes back to this page.
+        let page =
+            parts.uri.path_and_query().filter(|_| route.method.is_safe()).map(|path| path.as_str());
+        needed.map_err(|error| {
+            error.with("path", page.and_then(|path| path.get(path.find(route.fixed_start())?..)))
         })?;
-        let too_large =
-            format!("The body is cut short, or longer than the limit of {limit} bytes.");
-        let body = body.map_err(|_| ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, too_large))?;
+        let limit = route.body_limit(&service, caller.account.as_ref());
+        let length =
+            parts.headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
+        let (body, memory) = service.admission.read(body, length, limit).await?;
         let form = Form::read(&parts.headers, &body).await?;
         if route.needs.is_some() && !route.method.is_safe() {
             let header = parts.headers.get("x-csrf-token").and_then(|value| value.to_str().ok());
@@ -63,6 +64,8 @@ impl Call {
             body,
             form,
             caller,
+            is_write: !route.method.is_safe(),
+            _memory: memory,
             headers: parts.headers,
             service,
         })

@@ -1,39 +1,20 @@
-//! What the service says of itself: its health, its SPARQL service description, and VoID.
+//! What the service says of itself: its SPARQL service description, and VoID.
 
 use std::sync::PoisonError;
-use std::time::Duration;
 
-use axum::http::StatusCode;
-use serde_json::json;
-
-use super::{ApiError, Call, Reply, Result};
+use super::{Call, Reply, Result};
 use crate::graph::{self, Formats, Query};
 use crate::rdf::Builder;
 use crate::rdf::vocab::{iri, namespace};
 use crate::write::Format;
 
 const SD: &str = "http://www.w3.org/ns/sparql-service-description#";
-/// How long a health check waits for the graph store to catch up.
-const PATIENCE: Duration = Duration::from_secs(3);
-
-pub(super) fn health(call: &Call) -> Result<Reply> {
-    let sequence = call.snapshot(|snapshot| Ok(snapshot.tx.sequence()?))?;
-    match call.service.graph.catch_up_within(PATIENCE) {
-        Ok(()) => Reply::json(
-            &json!({"status": "ok", "version": env!("CARGO_PKG_VERSION"), "sequence": sequence}),
-        ),
-        Err(graph::Error::Behind) => {
-            Err(ApiError::new(StatusCode::SERVICE_UNAVAILABLE, graph::Error::Behind.to_string()))
-        }
-        Err(error) => Err(error.into()),
-    }
-}
 
 pub(super) fn service_description(call: &Call) -> Result<Reply> {
+    let Some(format) = call.data_format(None, Format::rdf())? else {
+        return super::editor::page(call, None, &call.parameters);
+    };
     call.snapshot(|snapshot| {
-        let Some(format) = call.data_format(None, Format::rdf())? else {
-            return Ok(call.page("sparql", snapshot, json!({}))?.negotiated());
-        };
         let (sd, base) = (|name: &str| format!("{SD}{name}"), snapshot.base);
         let mut graph = Builder::default();
         let mut service = graph.about(&format!("{base}/sparql"));

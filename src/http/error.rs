@@ -8,8 +8,8 @@ use serde_json::{Map, Value, json};
 use super::Service;
 use super::negotiate::Accept;
 use crate::catalogue::Refusal;
-use crate::graph;
 use crate::ledger::LedgerError;
+use crate::{datacite, graph, search};
 
 #[derive(Debug)]
 pub(super) struct ApiError {
@@ -26,6 +26,20 @@ impl ApiError {
 
     pub fn invalid(detail: impl Into<String>) -> Self {
         Self::new(StatusCode::BAD_REQUEST, detail)
+    }
+
+    /// A bad request, from a message as the command line has it.
+    pub fn sentence(message: String) -> Self {
+        let mut letters = message.chars();
+        Self::invalid(
+            letters
+                .next()
+                .into_iter()
+                .flat_map(char::to_uppercase)
+                .chain(letters)
+                .chain(['.'])
+                .collect::<String>(),
+        )
     }
 
     pub fn not_found(detail: impl Into<String>) -> Self {
@@ -56,11 +70,15 @@ impl ApiError {
         self
     }
 
+    pub fn to_json(&self) -> Value {
+        let title = self.status.canonical_reason().unwrap_or("Error");
+        let mut problem = json!({"type": "about:blank", "title": title, "status": self.status.as_u16(), "detail": self.detail});
+        problem.as_object_mut().into_iter().for_each(|members| members.extend(self.extras.clone()));
+        problem
+    }
+
     pub fn respond(self, service: &Service, request: &HeaderMap) -> Response {
-        let Self { status, detail, extras } = self;
-        let title = status.canonical_reason().unwrap_or("Error");
-        let mut problem = json!({"type": "about:blank", "title": title, "status": status.as_u16(), "detail": detail});
-        problem.as_object_mut().into_iter().for_each(|members| members.extend(extras.clone()));
+        let (status, problem) = (self.status, self.to_json());
         let page = Accept::of(request)
             .prefers_page()
             .then(|| service.pages.error(service, request, &problem).ok());
@@ -83,6 +101,14 @@ impl ApiError {
 
 impl From<anyhow::Error> for ApiError {
     fn from(error: anyhow::Error) -> Self {
+        if error.is::<datacite::NotSetUp>() {
+            return Self::new(StatusCode::CONFLICT, error.to_string());
+        } else if error.is::<datacite::Failure>() {
+            return Self::new(StatusCode::BAD_GATEWAY, error.to_string());
+        } else if error.is::<search::Behind>() || error.is::<search::Unwritten>() {
+            tracing::warn!("{error:#}");
+            return Self::new(StatusCode::SERVICE_UNAVAILABLE, error.to_string());
+        }
         match (error.downcast_ref(), error.downcast_ref()) {
             (Some(refusal), _) => Self::refusing(refusal),
             (_, Some(full @ LedgerError::Full)) => {
@@ -133,7 +159,7 @@ impl From<graph::Error> for ApiError {
                     .with("column", *column);
             }
             E::Unavailable(cause) => {
-                tracing::error!("{cause}");
+                tracing::warn!("{cause}");
                 return Self::new(
                     StatusCode::SERVICE_UNAVAILABLE,
                     "The graph store is unavailable; the log has the cause.",

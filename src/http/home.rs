@@ -53,7 +53,10 @@ fn feed(call: &Call, snapshot: Snapshot<'_>, format: Format) -> Result<Vec<u8>> 
     };
     let mut graph = Builder::default();
     let mut catalogue = graph.about(&format!("{base}/"));
-    catalogue.iri(iri!(rdf:type), iri!(dcat:Catalog)).text(iri!(dct:title), "fairweave catalogue");
+    catalogue.iri(iri!(rdf:type), iri!(dcat:Catalog)).text(iri!(dct:title), &snapshot.site.name);
+    catalogue
+        .text(iri!(dct:description), "Research data, services and software, with their links.");
+    catalogue.iri(iri!(dct:publisher), &format!("{base}/#publisher"));
     catalogue.iri(iri!(foaf:homepage), &format!("{base}/")).iri(iri!(hydra:view), &address(after));
     for row in &rows {
         let property = match row.kind.as_str() {
@@ -63,6 +66,10 @@ fn feed(call: &Call, snapshot: Snapshot<'_>, format: Format) -> Result<Vec<u8>> 
         };
         catalogue.iri(property, &row.subject);
     }
+    graph
+        .about(&format!("{base}/#publisher"))
+        .iri(iri!(rdf:type), iri!(foaf:Agent))
+        .text(iri!(foaf:name), &snapshot.site.name);
     let mut page = graph.about(&address(after));
     // CKAN's harvester knows only Hydra's older terms.
     page.iri(iri!(rdf:type), iri!(hydra:PartialCollectionView))

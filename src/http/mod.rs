@@ -1,17 +1,28 @@
 //! The HTTP interface. A handler is a plain function of a [`Call`]; `routes.rs` lists them all.
 
 mod accounts;
+mod admission;
 mod answer;
 mod auth;
 mod body;
 mod call;
+mod dashboard;
 mod discovery;
+mod doi;
+mod editor;
 mod error;
 mod expand;
+mod form;
 mod graph_store;
+mod harvests;
 mod history;
 mod home;
+mod landing;
+mod log;
+mod metrics;
 mod negotiate;
+mod oai;
+mod ogc;
 mod openapi;
 mod pages;
 mod profiles;
@@ -21,22 +32,32 @@ mod reply;
 mod resource;
 mod route;
 mod routes;
+mod search;
 mod server;
+mod signposting;
+mod sitemap;
 mod sparql;
+mod upkeep;
 mod validate;
 mod vocabulary;
 mod writes;
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
+pub(crate) use admission::Admission;
 use call::Call;
 use error::ApiError;
+pub(crate) use pages::Tiles;
 use reply::Reply;
 pub(crate) use server::serve;
 use tokio::sync::Semaphore;
 
 use crate::catalogue::Catalogue;
-use crate::graph::{Client, Limits};
+use crate::datacite::Registrar;
+use crate::fetch::Fetcher;
+use crate::graph::{Limits, Position, Store};
+use crate::search::Index;
 
 use crate::ledger::{Account, Privilege};
 
@@ -47,24 +68,38 @@ type Result<T> = std::result::Result<T, ApiError>;
 /// All that handlers share.
 pub(crate) struct Service {
     catalogue: Catalogue,
-    graph: Client,
+    graph: Store,
+    search: Index,
     limits: Limits,
     /// One for each query that may run at a time.
     query_slots: Arc<Semaphore>,
     upload_bytes: usize,
+    registrar: Registrar,
+    /// The data directory.
+    data: PathBuf,
+    fetcher: Fetcher,
     pages: pages::Pages,
     sessions: auth::Sessions,
+    admission: Admission,
+    metrics: metrics::Metrics,
     /// Held during a write to the Graph Store, since a merge reads the graph first.
     graph_writer: Mutex<()>,
     /// The number of triples, and the ledger's sequence number when they were counted.
     triple_count: Mutex<Option<(u64, u64)>>,
+    /// The figures of the dashboard, and when they were measured.
+    dashboard: Mutex<Option<(Position, serde_json::Value)>>,
 }
 
 /// What the operator has set for the server.
 pub(crate) struct Tuning {
     pub limits: Limits,
     pub query_concurrency: usize,
+    pub admission: Admission,
     pub upload_bytes: usize,
+    pub registrar: Registrar,
+    pub data: PathBuf,
+    pub fetcher: Fetcher,
+    pub tiles: Option<Tiles>,
 }
 
 impl Service {
@@ -76,20 +111,34 @@ impl Service {
 
     /// Waits until an erasure has reached the projections' files.
     fn purge_projections(&self) -> Result<()> {
+        self.search.catch_up(&self.catalogue)?;
+        self.search.warm_up(&self.catalogue, std::time::Duration::MAX)?;
         Ok(self.graph.catch_up()?)
     }
 
-    pub fn new(catalogue: Catalogue, graph: Client, tuning: Tuning) -> anyhow::Result<Self> {
+    pub fn new(
+        catalogue: Catalogue,
+        graph: Store,
+        search: Index,
+        tuning: Tuning,
+    ) -> anyhow::Result<Self> {
         Ok(Self {
             catalogue,
             graph,
+            search,
             limits: tuning.limits,
             upload_bytes: tuning.upload_bytes,
+            registrar: tuning.registrar,
+            data: tuning.data,
+            fetcher: tuning.fetcher,
             query_slots: Arc::new(Semaphore::new(tuning.query_concurrency)),
-            pages: pages::Pages::new()?,
+            pages: pages::Pages::new(tuning.tiles)?,
             sessions: auth::Sessions::default(),
+            admission: tuning.admission,
+            metrics: metrics::Metrics::default(),
             graph_writer: Mutex::default(),
             triple_count: Mutex::default(),
+            dashboard: Mutex::default(),
         })
     }
 }

@@ -61,7 +61,9 @@ fn operation(route: &Route) -> Value {
     });
     let (types, schema): (&[&str], _) = match route.body {
         Body::None => (&[], Value::Null),
-        Body::Form => (&["application/x-www-form-urlencoded"], json!({"type": "object"})),
+        Body::Form | Body::Record => {
+            (&["application/x-www-form-urlencoded"], json!({"type": "object"}))
+        }
         Body::Query => (&["application/sparql-query", "application/x-www-form-urlencoded"], text),
         Body::Patch => (
             &["application/merge-patch+json", "application/yaml", "application/xml"],

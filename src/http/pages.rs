@@ -1,5 +1,6 @@
 //! Pages from the templates in `web/`, and the files that they use.
 
+use anyhow::Context;
 use axum::http::HeaderMap;
 use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY};
 use axum::response::Response;
@@ -12,42 +13,77 @@ use super::auth::Caller;
 use super::negotiate::HTML;
 use super::{ApiError, Call, Reply, Result, Service};
 use crate::catalogue::Snapshot;
-use crate::record::BaseUrl;
+use crate::settings::{Settings, setting};
 
 static TEMPLATES: Dir<'static> = include_dir!("$CARGO_MANIFEST_DIR/web/templates");
 static FILES: Dir<'static> = include_dir!("$CARGO_MANIFEST_DIR/web/static");
 
-const POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self'; script-src 'self'; connect-src 'self'; \
-                      form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+/// The setting that puts another server's tiles under the maps.
+#[derive(serde::Serialize)]
+pub(crate) struct Tiles {
+    url: String,
+    credit: Option<String>,
+    origin: String,
+}
 
-pub(super) struct Pages(Environment<'static>);
+impl Tiles {
+    pub fn of(settings: &Settings) -> anyhow::Result<Option<Self>> {
+        let Some(url) = setting("TILE_URL", &settings.tile_url) else { return Ok(None) };
+        let origin = reqwest::Url::parse(&url)
+            .ok()
+            .map(|url| url.origin())
+            .filter(|origin| origin.is_tuple());
+        let origin = origin.map(|origin| origin.ascii_serialization());
+        let origin = origin.filter(|origin| {
+            !origin.contains(['{', ';'])
+                && ["{z}", "{x}", "{y}"].iter().all(|part| url.contains(part))
+        });
+        let origin = origin.context(
+            "tile-url must be an address such as https://tiles.example.org/{z}/{x}/{y}.png",
+        )?;
+        Ok(Some(Self { url, origin, credit: setting("TILE_CREDIT", &settings.tile_credit) }))
+    }
+}
+
+pub(super) struct Pages {
+    templates: Environment<'static>,
+    tiles: Option<Tiles>,
+    policy: String,
+}
 
 impl Pages {
-    pub fn new() -> anyhow::Result<Self> {
+    pub fn new(tiles: Option<Tiles>) -> anyhow::Result<Self> {
+        let policy = format!(
+            "default-src 'none'; style-src 'self'; img-src 'self'{}; script-src 'self'; connect-src 'self'; \
+             form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+            tiles.as_ref().map(|tiles| format!(" {}", tiles.origin)).unwrap_or_default()
+        );
         let mut templates = Environment::new();
         templates.set_auto_escape_callback(|_| AutoEscape::Html);
         templates.add_filter("address", address);
+        templates.add_filter("number", number);
         for file in TEMPLATES.files() {
             templates.add_template(
                 file.path().to_str().unwrap_or_default(),
                 file.contents_utf8().unwrap_or_default(),
             )?;
         }
-        Ok(Self(templates))
+        Ok(Self { templates, tiles, policy })
     }
 
     fn render(
         &self,
         name: &str,
-        base: &BaseUrl,
+        Snapshot { base, site, .. }: Snapshot<'_>,
         caller: &Caller,
         values: &Value,
     ) -> anyhow::Result<Reply> {
         let (account, csrf) =
             (minijinja::Value::from(Serde(&caller.account)), caller.csrf.as_deref());
-        let values = context! { base => base.as_str(), root => base.path(), account, csrf, ..minijinja::Value::from(Serde(values)) };
-        let page = self.0.get_template(&format!("{name}.html"))?.render(values)?;
-        Ok(Reply::content(HTML, page).header(CONTENT_SECURITY_POLICY, POLICY))
+        let tiles = minijinja::Value::from(Serde(&self.tiles));
+        let values = context! { base => base.as_str(), root => base.path(), site => site.name.as_str(), account, csrf, tiles, ..minijinja::Value::from(Serde(values)) };
+        let page = self.templates.get_template(&format!("{name}.html"))?.render(values)?;
+        Ok(Reply::content(HTML, page).header(CONTENT_SECURITY_POLICY, &self.policy))
     }
 
     pub fn error(
@@ -57,7 +93,7 @@ impl Pages {
         problem: &Value,
     ) -> anyhow::Result<Response> {
         let caller = Caller::of(service, request).unwrap_or_default();
-        match self.render("error", &service.catalogue.setup()?.1, &caller, problem)? {
+        match service.catalogue.read(|snapshot| self.render("error", snapshot, &caller, problem))? {
             Reply::Response(response) => Ok(response),
             Reply::Query(_) => anyhow::bail!("a page is no query"),
         }
@@ -80,9 +116,17 @@ fn address(state: &State<'_, '_>, value: Option<&str>) -> Option<String> {
     }
 }
 
+/// With a comma between thousands.
+fn number(count: u64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", number(count / 1000), count % 1000),
+    }
+}
+
 impl Call {
     pub fn page(&self, name: &str, snapshot: Snapshot<'_>, values: Value) -> Result<Reply> {
-        Ok(self.service.pages.render(name, snapshot.base, &self.caller, &values)?)
+        Ok(self.service.pages.render(name, snapshot, &self.caller, &values)?)
     }
 }
 

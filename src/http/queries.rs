@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{Call, Reply, Result, sparql};
+use super::{Call, Reply, Result, editor, sparql};
 use crate::graph::Query;
 use crate::named_query::NamedQuery;
 
@@ -18,14 +18,15 @@ pub(super) fn list(call: &Call) -> Result<Reply> {
 }
 
 pub(super) fn run(call: &Call) -> Result<Reply> {
-    call.snapshot(|snapshot| {
-        let named = NamedQuery::find(&snapshot.rules.assets, call.placeholder(0))?;
-        Ok(Reply::Query(Box::new(Query {
-            bindings: named.bind(&call.parameters_but(&["format"]), snapshot)?,
-            text: named.text,
-            base_url: snapshot.base.to_string(),
-            formats: sparql::formats(call, call.parameter("format")),
-            ..Query::default()
-        })))
-    })
+    let ((rules, base), given) =
+        (call.service.catalogue.setup()?, call.parameters_but(&["format"]));
+    let named = NamedQuery::find(&rules.assets, call.placeholder(0))?;
+    let formats = sparql::formats(call, call.parameter("format"));
+    let query =
+        Query { text: named.text.clone(), base_url: base.to_string(), formats, ..Query::default() };
+    if call.is_browser() {
+        return editor::show(call, Some(query), Some(&named.name), &given);
+    }
+    let bindings = call.snapshot(|snapshot| Ok(named.bind(&given, snapshot)?))?;
+    Ok(Reply::Query(Box::new(Query { bindings, ..query })))
 }

@@ -1,10 +1,10 @@
 //! `/id/{id}`, `/lookup` and the other IRIs that the catalogue mints.
 
 use axum::http::StatusCode;
-use serde_json::json;
+use axum::http::header::LINK;
 
 use super::reply::split_extension;
-use super::{ApiError, Call, Reply, Result};
+use super::{ApiError, Call, Reply, Result, landing, signposting};
 use crate::catalogue::{Audience, Export, Resource, Snapshot};
 use crate::ledger::{RecordRow, State};
 use crate::record::{MINTED, RecordId};
@@ -65,35 +65,19 @@ pub(super) fn render(
     resource: Resource<'_>,
     format: Option<Format>,
 ) -> Result<Reply> {
-    let version = resource.row.version;
+    let (version, back) = (
+        resource.row.version,
+        signposting::back_to(&snapshot.base.publish(&resource.row.id.uri())),
+    );
     let reply = match format {
-        None if !resource.row.is_leftover() => page(call, snapshot, &resource)?,
+        None if !resource.row.is_leftover() => landing::page(call, snapshot, &resource)?,
         format => {
             let format = format.unwrap_or(Format::Turtle);
             Reply::content(format.media_type(), resource.render(format, snapshot.base)?)
+                .header(LINK, &back)
         }
     };
     Ok(reply.negotiated().of_version(version))
-}
-
-fn page(call: &Call, snapshot: Snapshot<'_>, resource: &Resource<'_>) -> Result<Reply> {
-    let view = resource.view();
-    let profile = snapshot.rules.profiles.get(&view.profile).ok();
-    let sections = profile.map(|profile| profile.sections(&view.fields)).unwrap_or_default();
-    let formats: Vec<_> = Format::all()
-        .iter()
-        .map(|f| json!({"name": f.name(), "label": f.label(), "type": f.media_type()}))
-        .collect();
-    let entry = snapshot.entry(&resource.row);
-    let latest = snapshot.tx.record(&view.id)?.map(|row| row.version);
-    let may_edit = call.audience(&resource.row) == Audience::Trusted;
-    let credits = resource.row.credits.map_or_else(|| snapshot.publishes_creators(), Ok)?;
-    let credits = profile.filter(|profile| profile.has_credits()).map(|_| credits);
-    call.page(
-        "record",
-        snapshot,
-        json!({"record": view, "entry": entry, "sections": sections, "formats": formats, "latest": latest, "may_edit": may_edit, "credits": credits}),
-    )
 }
 
 pub(super) fn lookup(call: &Call) -> Result<Reply> {

@@ -27,6 +27,8 @@ pub(super) struct Route {
 pub(super) enum Body {
     None,
     Form,
+    /// The form of a whole record.
+    Record,
     Query,
     Patch,
     File,
@@ -80,11 +82,16 @@ impl Route {
         self
     }
 
+    /// Its path up to the first placeholder.
+    pub fn fixed_start(&self) -> &str {
+        self.path.split('{').next().unwrap_or_default()
+    }
+
     pub fn body_limit(&self, service: &Service, account: Option<&Account>) -> usize {
         match self.body {
             // A form may write each byte of a query as three.
             Body::Query => service.limits.text_bytes.saturating_mul(3).saturating_add(1 << 16),
-            Body::Patch | Body::File => service.upload_limit(account),
+            Body::Patch | Body::File | Body::Record => service.upload_limit(account),
             Body::None | Body::Form => 1 << 20,
         }
     }

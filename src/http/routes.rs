@@ -2,8 +2,9 @@
 
 use super::route::{Body, Parameters, Route, delete, get, patch, post, put};
 use super::{
-    accounts, discovery, expand, graph_store, history, home, openapi, pages, profiles, queries,
-    records, resource, sparql, validate, vocabulary, writes,
+    accounts, dashboard, discovery, doi, expand, form, graph_store, harvests, history, home,
+    metrics, oai, ogc, openapi, pages, profiles, queries, records, resource, search, signposting,
+    sitemap, sparql, validate, vocabulary, writes,
 };
 use crate::ledger::Privilege::{Admin, Contributor, Curator, Reader};
 
@@ -23,6 +24,16 @@ const QUERY: Parameters = &[
     ("default-graph-uri", "A graph to merge into the default graph; may be repeated"),
     ("named-graph-uri", "A named graph of the dataset; may be repeated"),
 ];
+const DRY_RUN: Parameters = &[("dry_run", "true gives the request to DataCite, and sends nothing")];
+const OAI: Parameters = &[
+    ("verb", "Identify, ListMetadataFormats, ListSets, GetRecord, ListIdentifiers or ListRecords"),
+    ("identifier", "The URI of a record"),
+    ("metadataPrefix", "oai_dc, oai_datacite, iso19139, eml, ddi or dcat"),
+    ("from", "The earliest day or second of change"),
+    ("until", "The latest day or second of change"),
+    ("set", "Such as kind:dataset or profile:epos"),
+    ("resumptionToken", "Continues a list"),
+];
 const LIST: Parameters = &[
     ("limit", "The size of a page: 100 unless given, and at most 1000"),
     ("after", "The id after which the page starts"),
@@ -35,14 +46,55 @@ const LIST: Parameters = &[
     FORMAT,
 ];
 
+const SEARCH: Parameters = &[
+    ("q", "Words, phrases in double quotes, or an identifier"),
+    ("kind", "Such as dataset. Like every facet, it may be repeated"),
+    ("profile", "The name of a profile"),
+    ("keyword", "A keyword, in any case"),
+    ("organisation", "The name of an organisation"),
+    ("license", "A licence, in any spelling"),
+    ("language", "A language, in any spelling"),
+    ("data_format", "The format of the data, such as csv"),
+    ("year", "The year of publication"),
+    ("conforms", "true or false. The id of any field with a code list is a parameter too"),
+    ("bbox", "West, south, east and north; west > east crosses the antimeridian"),
+    ("from", "The year, month or day at which the period starts"),
+    ("to", "The year, month or day at which the period ends"),
+    ("sort", "relevance, date, title or modified"),
+    ("limit", "The size of a page: 20 unless given, and at most 1000; of CSV, 10,000"),
+    ("offset", "How many records to skip"),
+    ("facet_limit", "How many values of each facet to count: 20 unless given"),
+    ("format", "html, json or csv, in place of the header Accept"),
+];
+const CLASS: Parameters = &[("class", "The class of the record, where the profile has several")];
+
 #[rustfmt::skip]
 pub(super) static ALL: &[Route] = &[
     get("/", home::get, "The home page, or the catalogue in DCAT").with(&[FORMAT, ("after", "The id after which a page of DCAT starts")]),
     get("/id/{id}", resource::get, "A record, as a page or in any format").with(&[FORMAT]),
     get("/id/{id}/expand", expand::get, "The URL of an EPOS operation, for the values given as parameters"),
+    get("/id/{id}/linkset", signposting::linkset, "A record's typed links, for FAIR Signposting").with(&[("format", "json or text")]),
     get("/sources/{id}", resource::get, "The triples of a dump that hang from no record").with(&[FORMAT]),
     get("/local/{*path}", resource::local, "An IRI that was relative in its file").gives(303),
     get("/lookup", resource::lookup, "The record with an identifier").with(&[("id", "Any identifier or IRI")]).gives(303),
+
+    get("/search", search::get, "Search, with the counts of facets").with(SEARCH),
+    get("/search/suggest", search::suggest, "Completions of the last word").with(&[("q", "What has been typed")]),
+    get("/dashboard", dashboard::get, "Conformance, completeness and unresolved links").with(&[FORMAT]),
+
+    get("/ogcapi", ogc::landing, "OGC API - Records"),
+    get("/ogcapi/api", ogc::api, "Its OpenAPI document"),
+    get("/ogcapi/conformance", ogc::conformance, "The conformance classes that it implements"),
+    get("/ogcapi/collections", ogc::collections, "Its one collection, in a list"),
+    get("/ogcapi/collections/catalogue", ogc::collection, "The collection of the public records"),
+    get("/ogcapi/collections/catalogue/items", ogc::items, "Search, as GeoJSON").with(ogc::ITEMS),
+    get("/ogcapi/collections/catalogue/items/{id}", ogc::item, "A record as GeoJSON"),
+
+    get("/new", form::choose, "The page on which a new record is begun").needs(Contributor),
+    get("/new/{name}", form::create, "The empty form of a profile").needs(Contributor).with(CLASS),
+    post("/new/{name}", form::create, "Send that form").needs(Contributor).takes(Body::Record).with(CLASS).gives(303),
+    get("/records/{id}/edit", form::edit, "The form of a record").needs(Contributor),
+    post("/records/{id}/edit", form::edit, "Send that form").needs(Contributor).takes(Body::Record).gives(303),
 
     get("/records", records::list, "The records, page by page").with(LIST),
     post("/records", writes::post, "Store a file of any readable format, or a profile and its fields")
@@ -62,8 +114,15 @@ pub(super) static ALL: &[Route] = &[
     get("/records/{id}/source", history::source, "The file that a record was read from").with(&[("version", "An old version")]),
     get("/records/{id}/report", records::report, "A record's findings").with(&[FORMAT]),
     get("/records/{id}/audit", history::audit, "Who changed a record, and when").needs(Contributor).with(&[FORMAT]),
+    get("/records/{id}/doi", doi::status, "A record's DOI, or why it cannot get one").needs(Curator),
+    post("/records/{id}/doi/reserve", doi::reserve, "Make a draft DOI").needs(Curator).takes(Body::Form).with(DRY_RUN),
+    post("/records/{id}/doi/publish", doi::publish, "Approve a DOI, and make it findable").needs(Curator).takes(Body::Form).with(DRY_RUN),
+    post("/records/{id}/doi/sync", doi::sync, "Send the present metadata to DataCite").needs(Curator).takes(Body::Form).with(DRY_RUN),
+    get("/validate", validate::get, "The page on which a file is checked"),
     post("/validate", validate::post, "Check a file against its profile, and store nothing").takes(Body::File).with(&[PROFILE, NAME]),
 
+    get("/oai", oai::answer, "OAI-PMH 2.0").with(OAI),
+    post("/oai", oai::answer, "OAI-PMH 2.0, with the arguments in a form").takes(Body::Form),
     get("/sparql", sparql::get, "A SPARQL query, or without one the service description").with(QUERY),
     post("/sparql", sparql::post, "A SPARQL query").takes(Body::Query).with(QUERY),
     get("/queries", queries::list, "The named queries"),
@@ -81,9 +140,11 @@ pub(super) static ALL: &[Route] = &[
     post("/profiles", profiles::add, "Add SHACL shapes or a gCube metadata profile")
         .needs(Admin).takes(Body::File).with(&[("name", "What to call it")]).gives(201),
     get("/profiles/{name}", profiles::show, "A profile's fields, or its shapes").with(&[FORMAT]),
+    get("/profiles/{name}/{version}", profiles::show, "One version of a profile").with(&[FORMAT]),
     get("/ontology", vocabulary::all, "Our terms, the roles of links and the code lists").with(&[FORMAT]),
     get("/ontology/{term}", vocabulary::term, "A term, a concept or a code list").with(&[FORMAT]),
 
+    get("/harvests", harvests::list, "The harvests, with their last runs").needs(Curator).with(&[FORMAT]),
     get("/login", accounts::login_page, "The page on which a browser signs in"),
     post("/login", accounts::login, "Trade the field token for a cookie").takes(Body::Form).gives(303),
     post("/logout", accounts::logout, "End a browser's session").needs(Reader).takes(Body::Form).gives(303),
@@ -94,7 +155,10 @@ pub(super) static ALL: &[Route] = &[
 
     get("/openapi.json", openapi::document, "This description, as OpenAPI"),
     get("/api", openapi::page, "This description, as a page"),
-    get("/health", discovery::health, "200 once the projections have caught up with the ledger"),
+    get("/health", metrics::health, "200 once the projections have caught up with the ledger"),
+    get("/metrics", metrics::metrics, "Counts and times, for Prometheus"),
     get("/.well-known/void", discovery::void, "The graph in VoID"),
+    get("/robots.txt", sitemap::robots, "What crawlers may fetch"),
+    get("/sitemap.xml", sitemap::get, "The landing pages").with(&[("page", "A page of 10,000, from 1")]),
     get("/static/{file}", pages::file, "A style sheet, script or image of the pages"),
 ];

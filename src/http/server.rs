@@ -22,53 +22,54 @@ use tower_http::cors::{Any, CorsLayer};
 
 use super::route::Route;
 use super::routes;
-use super::{ApiError, Call, Reply, Service, answer};
+use super::{Admission, ApiError, Call, Reply, Service, answer};
 
-/// How long a client may take over its request's headers.
-const HEADER_TIME: Duration = Duration::from_secs(30);
 /// How long the requests in flight may take once the server is told to stop.
-const DRAIN_TIME: Duration = Duration::from_secs(10);
+const DRAIN_TIME: Duration = Duration::from_secs(35);
 
 /// Serves until SIGINT or SIGTERM.
 pub(crate) fn serve(listener: std::net::TcpListener, service: Service) -> anyhow::Result<()> {
     let service = Arc::new(service);
-    let starting = Arc::clone(&service);
-    std::thread::spawn(move || {
-        if let Err(error) = starting.graph.catch_up() {
-            tracing::warn!("{error}");
-        }
-    });
+    super::upkeep::start(&service);
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .enable_all()
         .thread_stack_size(16 << 20)
         .build()?;
     listener.set_nonblocking(true)?;
-    let served = runtime.block_on(accept(listener, router(service)?));
+    let served =
+        runtime.block_on(accept(listener, router(Arc::clone(&service))?, &service.admission));
     runtime.shutdown_timeout(Duration::from_secs(2));
     served
 }
 
-async fn accept(listener: std::net::TcpListener, router: Router) -> anyhow::Result<()> {
+async fn accept(
+    listener: std::net::TcpListener,
+    router: Router,
+    admission: &Admission,
+) -> anyhow::Result<()> {
     let listener = tokio::net::TcpListener::from_std(listener)?;
     let (mut interrupt, mut terminate) =
         (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
     let connections = GracefulShutdown::new();
     let mut http = http1::Builder::new();
     // F-UJI finds the header `Link` only in that spelling.
-    http.title_case_headers(true).timer(TokioTimer::new()).header_read_timeout(HEADER_TIME);
+    http.title_case_headers(true).timer(TokioTimer::new()).header_read_timeout(admission.patience);
     loop {
-        let accepted = tokio::select! {
-            accepted = listener.accept() => accepted,
+        let next = async {
+            (Arc::clone(&admission.connections).acquire_owned().await, listener.accept().await)
+        };
+        let (permit, accepted) = tokio::select! {
+            next = next => next,
             _ = interrupt.recv() => break,
             _ = terminate.recv() => break,
         };
-        match accepted.and_then(|(stream, _)| stream.set_nodelay(true).map(|()| stream)) {
+        match accepted.and_then(|(stream, _)| prepare(stream, admission.patience)) {
             Ok(stream) => {
-                let connection = http.serve_connection(
+                let connection = connections.watch(http.serve_connection(
                     TokioIo::new(stream),
                     TowerToHyperService::new(router.clone()),
-                );
-                tokio::spawn(connections.watch(connection));
+                ));
+                tokio::spawn(async move { (connection.await.ok(), drop(permit)) });
             }
             Err(error) => {
                 tracing::warn!("cannot take a connection: {error}");
@@ -81,6 +82,17 @@ async fn accept(listener: std::net::TcpListener, router: Router) -> anyhow::Resu
     Ok(())
 }
 
+fn prepare(
+    stream: tokio::net::TcpStream,
+    patience: Duration,
+) -> std::io::Result<tokio::net::TcpStream> {
+    // The system ends a connection whose client has stopped reading.
+    #[cfg(target_os = "linux")]
+    socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(patience))?;
+    stream.set_nodelay(true)?;
+    Ok(stream)
+}
+
 fn router(service: Arc<Service>) -> anyhow::Result<Router> {
     let (_, base) = service.catalogue.setup()?;
     let mut router = Router::new();
@@ -89,10 +101,14 @@ fn router(service: Arc<Service>) -> anyhow::Result<Router> {
         let method = on(MethodFilter::try_from(route.method.clone())?, handler);
         // A reverse proxy may or may not strip the base URL's path.
         if !base.path().is_empty() {
+            if route.path == "/" {
+                router = router.route(base.path(), method.clone());
+            }
             router = router.route(&format!("{}{}", base.path(), route.path), method.clone());
         }
-        if route.path == "/sparql" {
-            router = router.route("/sparql/", method.clone());
+        // OWSLib adds a slash to an address that it is given, and people do to an endpoint's.
+        if ["/sparql", "/ogcapi"].contains(&route.path) {
+            router = router.route(&format!("{}/", route.path), method.clone());
         }
         router = router.route(route.path, method);
     }
@@ -129,6 +145,7 @@ fn router(service: Arc<Service>) -> anyhow::Result<Router> {
         .layer(CatchPanicLayer::new())
         .layer(CompressionLayer::new())
         .layer(cors)
+        .layer(axum::middleware::from_fn_with_state(Arc::clone(&service), super::log::observe))
         .with_state(service))
 }
 
@@ -137,8 +154,16 @@ async fn dispatch(service: Arc<Service>, route: &'static Route, request: Request
     let respond = async {
         let call = Call::read(Arc::clone(&service), route, request).await?;
         let is_personal = call.account().is_some();
-        let handled = tokio::task::spawn_blocking(move || (route.handler)(&call)).await;
-        match handled.map_err(anyhow::Error::from)?? {
+        // A monitor must get through to a server that is full.
+        let permit = (!["/health", "/metrics"].contains(&route.path))
+            .then(|| service.admission.admit())
+            .transpose()?;
+        let span = tracing::Span::current();
+        let handled =
+            tokio::task::spawn_blocking(move || (span.in_scope(|| (route.handler)(&call)), permit))
+                .await;
+        let (handled, _permit) = handled.map_err(anyhow::Error::from)?;
+        match handled? {
             Reply::Query(query) => answer::stream(Arc::clone(&service), *query).await,
             Reply::Response(mut response) => {
                 if is_personal {

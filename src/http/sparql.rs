@@ -3,7 +3,7 @@
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 
-use super::{ApiError, Call, Reply, Result, discovery};
+use super::{ApiError, Call, Reply, Result, discovery, editor};
 use crate::graph::{Error, Format, Formats, Query};
 
 pub(super) fn get(call: &Call) -> Result<Reply> {
@@ -53,7 +53,7 @@ fn run(call: &Call, parameters: Vec<(String, String)>) -> Result<Reply> {
     }
     let [text] = <[String; 1]>::try_from(all("query"))
         .map_err(|_| ApiError::invalid("Give exactly one parameter `query`."))?;
-    Ok(Reply::Query(Box::new(Query {
+    let query = Query {
         text,
         base_url: call.snapshot(|snapshot| Ok(snapshot.base.to_string()))?,
         // rdflib has a name for the default graph, and sends it.
@@ -64,7 +64,12 @@ fn run(call: &Call, parameters: Vec<(String, String)>) -> Result<Reply> {
         named_graphs: all("named-graph-uri"),
         bindings: Vec::new(),
         formats: formats(call, all("format").last().map(String::as_str)),
-    })))
+    };
+    if call.is_browser() {
+        editor::page(call, Some(query), &parameters)
+    } else {
+        Ok(Reply::Query(Box::new(query)))
+    }
 }
 
 /// `Accept` decides. The parameter `format` counts only where that is a browser's, or says nothing.

@@ -14,7 +14,9 @@ use crate::record::RecordId;
 use crate::value::text::quote;
 
 /// The members of the `json` view that are worked out, and that a client may send back unharmed.
-const WORKED_OUT: [&str; 19] = [
+const WORKED_OUT: [&str; 21] = [
+    "suggested_keywords",
+    "fetched",
     "id",
     "uri",
     "kind",
@@ -121,7 +123,7 @@ fn visibility(name: &str) -> Result<State> {
 /// Reads the members of a view into a patch of fields, and the switches of `intent`.
 fn read_patch(view: Map<String, Value>, is_whole: bool, intent: &mut Intent) -> Result<Patch> {
     let is_copy = view.contains_key("uri") && view.contains_key("fields");
-    let mut patch = Patch { fields: Map::new(), is_whole };
+    let mut patch = Patch { is_whole, ..Patch::default() };
     for (name, value) in view {
         match (name.as_str(), value) {
             ("fields", Value::Object(fields)) => patch.fields.extend(fields),

@@ -20,6 +20,14 @@ pub(crate) struct Description {
     /// Whether it merges with the record's other descriptions.
     pub shared: bool,
     pub rank: i64,
+    pub fetched: Option<Fetch>,
+}
+
+/// Where and when a description's present content was first fetched.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub(crate) struct Fetch {
+    pub url: String,
+    pub at: String,
 }
 
 impl Description {
@@ -46,7 +54,7 @@ pub(crate) struct SourceRow {
 
 macro_rules! select_descriptions {
     ($rest:literal) => {
-        concat!("SELECT record, source, name, document, position, content, digest, shared, rank FROM descriptions ", $rest)
+        concat!("SELECT record, source, name, document, position, content, digest, shared, rank, url, fetched FROM descriptions ", $rest)
     };
 }
 
@@ -61,6 +69,7 @@ fn description(row: &Row<'_>) -> rusqlite::Result<Description> {
         digest: digest_at(row, 6)?,
         shared: row.get(7)?,
         rank: row.get(8)?,
+        fetched: row.get::<_, Option<_>>(9)?.zip(row.get(10)?).map(|(url, at)| Fetch { url, at }),
     })
 }
 
@@ -91,12 +100,37 @@ impl Tx<'_> {
     }
 
     pub fn put_description(&self, description: &Description) -> Result<()> {
-        let Description { record, source, name, document, position, content, digest, shared, rank } =
-            description;
-        let values =
-            (record, source, name, document, position, content, digest.to_be_bytes(), shared, rank);
-        self.run("INSERT OR REPLACE INTO descriptions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
-            .map(drop)
+        let Description {
+            record,
+            source,
+            name,
+            document,
+            position,
+            content,
+            digest,
+            shared,
+            rank,
+            fetched,
+        } = description;
+        let (url, at) = fetched.as_ref().map(|fetch| (&fetch.url, &fetch.at)).unzip();
+        let values = (
+            record,
+            source,
+            name,
+            document,
+            position,
+            content,
+            digest.to_be_bytes(),
+            shared,
+            rank,
+            url,
+            at,
+        );
+        self.run(
+            "INSERT OR REPLACE INTO descriptions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            values,
+        )
+        .map(drop)
     }
 
     pub fn delete_description(

@@ -20,11 +20,13 @@ pub(crate) struct Document {
     pub format: String,
     pub descriptions: u32,
     pub loaded: String,
+    /// Where it was fetched.
+    pub url: Option<String>,
 }
 
 macro_rules! select_documents {
     ($rest:literal) => {
-        concat!("SELECT id, source, name, file_name, hash, options, rules, format, descriptions, loaded FROM documents ", $rest)
+        concat!("SELECT id, source, name, file_name, hash, options, rules, format, descriptions, loaded, url FROM documents ", $rest)
     };
 }
 
@@ -39,6 +41,7 @@ fn document(row: &Row<'_>) -> rusqlite::Result<(DocumentId, Document)> {
         format: row.get(7)?,
         descriptions: row.get(8)?,
         loaded: row.get(9)?,
+        url: row.get(10)?,
     };
     Ok((row.get(0)?, document))
 }
@@ -119,9 +122,10 @@ impl Tx<'_> {
             format,
             descriptions,
             loaded,
+            url,
         } = new;
         self.run(
-            "INSERT INTO documents VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT INTO documents VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
                 source,
                 name,
@@ -132,6 +136,7 @@ impl Tx<'_> {
                 format,
                 descriptions,
                 loaded,
+                url,
             ),
         )?;
         Ok(self.0.last_insert_rowid())

@@ -94,10 +94,10 @@ impl Tx<'_> {
     }
 
     /// Every link that a public record states, in order of record.
-    pub fn all_references(&self) -> Result<Vec<(RecordId, Reference)>> {
+    pub fn all_references(&self, limit: Option<u32>) -> Result<Vec<(RecordId, Reference)>> {
         self.rows(
-            "SELECT DISTINCT record, role, target, matching FROM links ORDER BY 1, 2, 3",
-            [],
+            "SELECT DISTINCT record, role, target, matching FROM links ORDER BY 1, 2, 3 LIMIT ?",
+            [limit.map_or(-1, i64::from)],
             reference,
         )
     }
@@ -118,6 +118,10 @@ impl Tx<'_> {
     /// The public records that have triples in a graph that a source named.
     pub fn graph_members(&self, graph: &str) -> Result<Vec<RecordId>> {
         self.rows("SELECT record FROM graph_members WHERE graph = ?", [graph], first)
+    }
+
+    pub fn graphs_of(&self, id: &RecordId) -> Result<Vec<String>> {
+        self.rows("SELECT graph FROM graph_members WHERE record = ?", [id], first)
     }
 
     /// The role and the target of each link that a curator stated from a record.

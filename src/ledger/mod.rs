@@ -5,11 +5,14 @@ mod codec;
 mod contents;
 mod descriptions;
 mod documents;
+mod dois;
 mod erasure;
+mod harvests;
 mod history;
 mod index;
 mod records;
 mod settings;
+mod upkeep;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -20,10 +23,12 @@ use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, Row, ToSql, Tra
 
 pub(crate) use accounts::{Account, Privilege};
 pub(crate) use contents::{Content, ContentId};
-pub(crate) use descriptions::Description;
+pub(crate) use descriptions::{Description, Fetch};
 pub(crate) use documents::{Document, DocumentId};
+pub(crate) use dois::DoiRow;
+pub(crate) use harvests::HarvestRow;
 pub(crate) use history::VersionRow;
-pub(crate) use records::{RecordFilter, RecordRow, State};
+pub(crate) use records::{Harvestable, RecordFilter, RecordRow, State};
 
 use crate::hash::{base32, hash};
 use crate::record::RecordId;
@@ -200,11 +205,15 @@ fn prepare(connection: &mut Connection, path: &Path) -> Result<()> {
         transaction.execute_batch(include_str!("schema.sql"))?;
         transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
         transaction.pragma_update(None, "user_version", FORMAT)?;
-        let random: Vec<u8> =
-            transaction.query_row("SELECT randomblob(16)", [], |row| row.get(0))?;
-        Tx(&transaction).set_setting("identity", &base32(hash([random]), 24))?;
+        identify(&Tx(&transaction))?;
     }
     Ok(transaction.commit()?)
+}
+
+/// Gives the ledger a new name, by which the projections tell it from any other.
+fn identify(tx: &Tx<'_>) -> Result<()> {
+    let random: Option<Vec<u8>> = tx.row("SELECT randomblob(16)", [], first)?;
+    tx.set_setting("identity", &base32(hash(random), 24))
 }
 
 impl Tx<'_> {

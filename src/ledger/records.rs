@@ -78,6 +78,11 @@ impl RecordRow {
             || !self.state.is_live() && self.visibility != Some(State::Hidden)
     }
 
+    /// Whether it is someone's work, unlike a person, an organisation or a concept.
+    pub fn is_work(&self) -> bool {
+        !["", "person", "organisation", "concept", "concept-scheme"].contains(&self.kind.as_str())
+    }
+
     pub fn is_leftover(&self) -> bool {
         self.kind.is_empty()
     }
@@ -131,6 +136,26 @@ macro_rules! select_filtered {
     };
 }
 
+/// Which of the records that are or once were public to list. The times are inclusive.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Harvestable<'a> {
+    pub from: &'a str,
+    pub until: &'a str,
+    pub kind: Option<&'a str>,
+    pub profile: Option<&'a str>,
+}
+
+macro_rules! select_harvestable {
+    ($columns:literal, $rest:literal) => {
+        concat!(
+            "SELECT ", $columns, " FROM records WHERE kind <> '' AND +modified BETWEEN ?1 AND ?2
+            AND (?3 IS NULL OR kind = ?3) AND (?4 IS NULL OR profile = ?4)
+            AND (state = 'public' OR EXISTS (SELECT 1 FROM versions WHERE record = id AND public)) ",
+            $rest
+        )
+    };
+}
+
 pub(super) fn record(row: &Row<'_>) -> rusqlite::Result<RecordRow> {
     Ok(RecordRow {
         id: row.get(0)?,
@@ -172,6 +197,27 @@ impl Tx<'_> {
             .unwrap_or(0))
     }
 
+    /// The first whose ids come after `after`.
+    pub fn harvestable(
+        &self,
+        filter: Harvestable<'_>,
+        after: &str,
+        limit: u32,
+    ) -> Result<Vec<RecordRow>> {
+        let values = (filter.from, filter.until, filter.kind, filter.profile, after, limit);
+        self.rows(select_harvestable!("*", "AND id > ?5 ORDER BY id LIMIT ?6"), values, record)
+    }
+
+    pub fn count_harvestable(&self, filter: Harvestable<'_>) -> Result<u32> {
+        let values = (filter.from, filter.until, filter.kind, filter.profile);
+        Ok(self.row(select_harvestable!("count(*)", ""), values, super::first)?.unwrap_or(0))
+    }
+
+    /// When the first record arrived, if any has.
+    pub fn earliest(&self) -> Result<Option<String>> {
+        Ok(self.row("SELECT min(created) FROM records", [], super::first)?.flatten())
+    }
+
     /// The public records that changed last, leaving out people, concepts and the like.
     pub fn recent_records(&self, limit: u32) -> Result<Vec<RecordRow>> {
         let sql = "SELECT * FROM records WHERE state = 'public' AND title IS NOT NULL
@@ -189,6 +235,13 @@ impl Tx<'_> {
     /// How many public records there are of each kind, most first.
     pub fn count_by_kind(&self) -> Result<Vec<(String, u32)>> {
         let sql = "SELECT kind, count(*) FROM records WHERE state = 'public' AND kind <> '' GROUP BY kind ORDER BY 2 DESC, 1";
+        self.rows(sql, [], |row| row.try_into())
+    }
+
+    /// Each profile with the number of its public records, and of those that conform.
+    pub fn conformance_by_profile(&self) -> Result<Vec<(String, u32, u32)>> {
+        let sql = "SELECT profile, count(*), sum(conforms) FROM records WHERE state = 'public' AND kind <> ''
+                   GROUP BY profile ORDER BY 2 DESC, 1";
         self.rows(sql, [], |row| row.try_into())
     }
 

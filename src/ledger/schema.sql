@@ -3,6 +3,15 @@
 CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
 CREATE TABLE profiles (name TEXT PRIMARY KEY, shapes TEXT NOT NULL, added TEXT NOT NULL);
 
+-- Each version of a profile that a record was checked against, or that was added, as it is served.
+CREATE TABLE profile_versions (
+    name TEXT NOT NULL,
+    version TEXT NOT NULL,
+    fields TEXT NOT NULL,
+    shapes TEXT NOT NULL,
+    PRIMARY KEY (name, version)
+);
+
 -- A revoked account keeps its row, since it may own records. Only the hash of a token is stored.
 CREATE TABLE accounts (
     name TEXT PRIMARY KEY,
@@ -38,7 +47,8 @@ CREATE TABLE documents (
     rules BLOB NOT NULL,            -- the mappings and shapes that it was last read with
     format TEXT NOT NULL,
     descriptions INTEGER NOT NULL,  -- how many it gives
-    loaded TEXT NOT NULL
+    loaded TEXT NOT NULL,
+    url TEXT                        -- where it was fetched
 );
 CREATE INDEX documents_by_name ON documents (source, name, id);
 
@@ -65,6 +75,8 @@ CREATE TABLE descriptions (
     digest BLOB NOT NULL,
     shared INTEGER NOT NULL,
     rank INTEGER NOT NULL,
+    url TEXT,      -- where and when this content was first fetched
+    fetched TEXT,
     PRIMARY KEY (record, source, name)
 ) WITHOUT ROWID;
 CREATE INDEX descriptions_by_document ON descriptions (source, name, position);
@@ -114,6 +126,26 @@ CREATE TABLE audit (
 CREATE INDEX audit_by_record ON audit (record);
 CREATE TRIGGER audit_keeps_rows BEFORE DELETE ON audit BEGIN SELECT RAISE(ABORT, 'the audit trail is append-only'); END;
 CREATE TRIGGER audit_keeps_values BEFORE UPDATE ON audit BEGIN SELECT RAISE(ABORT, 'the audit trail is append-only'); END;
+
+-- The DOIs that the catalogue has chosen. A row is written before DataCite is called.
+CREATE TABLE dois (
+    record TEXT PRIMARY KEY,
+    doi TEXT NOT NULL UNIQUE,
+    state TEXT NOT NULL,     -- pending, or DataCite's: draft, registered or findable
+    synced INTEGER NOT NULL  -- the version of the record that DataCite has
+) WITHOUT ROWID;
+
+-- The catalogues that are harvested. The target, the state and the reports are JSON.
+CREATE TABLE harvests (name TEXT PRIMARY KEY, target TEXT NOT NULL, every INTEGER, state TEXT NOT NULL);
+CREATE TABLE harvest_runs (number INTEGER PRIMARY KEY, harvest TEXT NOT NULL, report TEXT NOT NULL);
+
+-- The entries that a harvest's present run has seen, each with the ids of its records.
+CREATE TABLE sightings (
+    harvest TEXT NOT NULL,
+    entry TEXT NOT NULL,
+    records TEXT NOT NULL,
+    PRIMARY KEY (harvest, entry)
+) WITHOUT ROWID;
 
 -- Links that a curator stated.
 CREATE TABLE stated_links (

@@ -20,6 +20,37 @@ impl Tx<'_> {
         self.run("INSERT OR REPLACE INTO profiles VALUES (?, ?, ?)", [name, shapes, now]).map(drop)
     }
 
+    pub fn profile_versions(&self, name: &str) -> Result<Vec<String>> {
+        self.rows(
+            "SELECT version FROM profile_versions WHERE name = ? ORDER BY rowid",
+            [name],
+            first,
+        )
+    }
+
+    /// The fields as JSON, and the shapes as Turtle.
+    pub fn profile_version(&self, name: &str, version: &str) -> Result<Option<(String, String)>> {
+        self.row(
+            "SELECT fields, shapes FROM profile_versions WHERE name = ? AND version = ?",
+            [name, version],
+            |row| row.try_into(),
+        )
+    }
+
+    pub fn put_profile_version(
+        &self,
+        name: &str,
+        version: &str,
+        fields: &str,
+        shapes: &str,
+    ) -> Result<()> {
+        self.run(
+            "INSERT OR REPLACE INTO profile_versions VALUES (?, ?, ?, ?)",
+            [name, version, fields, shapes],
+        )
+        .map(drop)
+    }
+
     /// The sequence number of the last change.
     pub fn sequence(&self) -> Result<u64> {
         let last: Option<i64> =

@@ -212,7 +212,8 @@ impl<'a> Copier<'a> {
         let (mut present, mut is_value) = (false, false);
         if node.children().next().is_none() {
             if node.value_type() != ValueType::Null {
-                let text = node.text();
+                let text =
+                    Some(node.text()).filter(|text| !stands_for_no_value(text)).unwrap_or_default();
                 is_value = !text.trim().is_empty();
                 self.source.nodes[at].text = self.store(&text);
             }
@@ -339,4 +340,11 @@ impl<'a> Copier<'a> {
         }
         source
     }
+}
+
+/// DataCite's ways to say that a mandatory value is unknown, which we also write where a standard has none.
+fn stands_for_no_value(text: &str) -> bool {
+    const CODES: [&str; 9] =
+        [":unav", ":unkn", ":unas", ":unac", ":unal", ":unap", ":none", ":null", ":tba"];
+    text.len() < 16 && CODES.contains(&text.trim().trim_start_matches('(').trim_end_matches(')'))
 }

@@ -201,7 +201,18 @@ impl<'s, 'a> Flow<'s, 'a> {
     fn finish(mut self) -> Vec<Passage<'a>> {
         self.passages.retain(|passage| !passage.text.trim().is_empty());
         self.passages.sort_by_key(|passage| passage.is_translation);
-        self.passages
+        // Besides the main text there is one for each language, whether the source calls it a translation or not.
+        let mut passages = Vec::<Passage<'a>>::new();
+        for passage in self.passages {
+            match passages.iter_mut().skip(1).find(|known| known.language == passage.language) {
+                Some(known) => {
+                    known.text += Cow::from("\n\n") + passage.text;
+                    known.sources.extend(passage.sources);
+                }
+                None => passages.push(passage),
+            }
+        }
+        passages
     }
 }
 

@@ -25,7 +25,7 @@ impl Field {
         format!("{}..{}", self.min, self.max.map_or("n".to_owned(), |max| max.to_string()))
     }
 
-    pub(super) fn allowed_values(&self) -> Vec<&str> {
+    pub fn allowed_values(&self) -> Vec<&str> {
         self.code_list
             .iter()
             .flat_map(|list| &list.concepts)
@@ -33,7 +33,7 @@ impl Field {
             .collect()
     }
 
-    pub(super) fn default_text(&self) -> Option<&str> {
+    pub fn default_text(&self) -> Option<&str> {
         match self.default.as_ref()? {
             Term::Literal(literal) => Some(literal.value()),
             Term::NamedNode(node) => {

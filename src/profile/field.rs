@@ -49,6 +49,8 @@ pub(crate) struct Field {
     /// The class of its values.
     pub class: Option<String>,
     pub wants_iri: bool,
+    /// Whether it is a group whose nodes may have IRIs, and be described elsewhere.
+    pub is_named_group: bool,
     /// A property of the record that repeats its values.
     pub repeated_as: Option<String>,
     pub default: Option<Term>,
@@ -149,7 +151,7 @@ pub(super) fn reach(
 }
 
 /// `text` in lower case, with a hyphen between its words.
-pub(super) fn slug(text: &str) -> String {
+pub(crate) fn slug(text: &str) -> String {
     let mut slug = String::new();
     let mut previous = ' ';
     for c in text.chars() {

@@ -10,6 +10,9 @@ use crate::rdf::vocab::iri;
 use crate::rdf::{Statement, Statements, TermId};
 use crate::shacl::{Document, Shapes};
 
+/// Starts the last line of an added profile, which numbers it unless it states a version.
+pub(crate) const VERSION_MARK: &str = "# Added as version ";
+
 const TARGETS: [&str; 5] = [
     iri!(sh:targetClass),
     iri!(sh:targetNode),
@@ -39,6 +42,8 @@ pub(super) fn profile(
     let own = |property| {
         headers.first().and_then(|&header| statements.text(header, property)).map(str::to_owned)
     };
+    let counted_version =
+        turtle.lines().next_back().and_then(|line| line.strip_prefix(VERSION_MARK));
     let roots = roots(name, &statements, &shapes, ontology);
     if roots.is_empty() {
         let advice = "give a node shape a target, or name it as the fw:recordShape of a fw:Profile";
@@ -46,7 +51,8 @@ pub(super) fn profile(
     }
     Ok(Profile {
         name: name.to_owned(),
-        version: own(iri!(owl:versionInfo)).unwrap_or_else(|| "1".to_owned()),
+        version: own(iri!(owl:versionInfo))
+            .unwrap_or_else(|| counted_version.unwrap_or("1").to_owned()),
         title: own(iri!(dct:title)).unwrap_or_else(|| name.to_owned()),
         description: own(iri!(dct:description)).unwrap_or_default(),
         native_format: inherited(iri!(fw:nativeFormat)).unwrap_or_else(|| "turtle".to_owned()),

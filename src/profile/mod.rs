@@ -19,10 +19,10 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use check::Subject;
-pub(crate) use edit::Editor;
-pub(crate) use field::{Field, Obligation};
+pub(crate) use edit::{Editor, Entries, Entry};
+pub(crate) use field::{Field, Obligation, slug};
 use foldhash::HashSet;
-pub(crate) use load::with_name;
+pub(crate) use load::{VERSION_MARK, with_name};
 
 use crate::assets::Assets;
 use crate::ontology::Ontology;
@@ -78,12 +78,7 @@ impl Profile {
 
     /// The field of the record itself that holds `property`, which may stand inside a group.
     pub fn field_for(&self, property: &str, classes: &[&str]) -> Option<&Field> {
-        let applies = |root: &&Root| {
-            root.is_record_shape
-                || root.classes.iter().any(|known| classes.contains(&known.as_str()))
-        };
-        let own = || self.roots.iter().filter(applies).flat_map(|root| &root.field.children);
-        let direct = own().find(|field| field.is_listed && field.steps() == [property]);
+        let direct = self.own_fields(classes).into_iter().find(|field| field.steps() == [property]);
         direct.or_else(|| {
             self.fields().into_iter().find(|field| field.repeated_as.as_deref() == Some(property))
         })
@@ -95,6 +90,16 @@ impl Profile {
             .iter()
             .flat_map(|root| &root.field.children)
             .any(|top| top.id == field.id && top.is_listed)
+    }
+
+    /// The fields of a record itself, which belongs to `classes`.
+    pub fn own_fields(&self, classes: &[&str]) -> Vec<&Field> {
+        let is_a = |known: &[String]| known.iter().any(|class| classes.contains(&class.as_str()));
+        let roots = self
+            .roots
+            .iter()
+            .filter(|root| (root.is_record_shape || is_a(&root.classes)) && !is_a(&root.except));
+        roots.flat_map(|root| &root.field.children).filter(|field| field.is_listed).collect()
     }
 
     pub fn has_private_fields(&self) -> bool {
@@ -111,12 +116,12 @@ impl Profile {
 pub(crate) struct Profiles {
     assets: Arc<Assets>,
     ontology: Arc<Ontology>,
-    entries: BTreeMap<String, Entry>,
+    entries: BTreeMap<String, Slot>,
     signs: OnceLock<Vec<detect::Sign>>,
 }
 
 #[derive(Debug)]
-struct Entry {
+struct Slot {
     /// The Turtle of a profile that is not among the assets.
     added: Option<String>,
     compiled: OnceLock<Result<Profile, ProfileError>>,
@@ -132,7 +137,7 @@ impl Profiles {
         let added = added.into_iter().map(|(name, turtle)| (name, Some(turtle)));
         let entries = built_in
             .chain(added)
-            .map(|(name, added)| (name, Entry { added, compiled: OnceLock::new() }));
+            .map(|(name, added)| (name, Slot { added, compiled: OnceLock::new() }));
         Self { entries: entries.collect(), assets, ontology, signs: OnceLock::new() }
     }
 

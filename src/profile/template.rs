@@ -24,7 +24,7 @@ impl Profiles {
 
 impl Field {
     /// Its key in a SLICES record.
-    pub(super) fn json_key(&self) -> String {
+    pub fn json_key(&self) -> String {
         let capitalised = |word: &str| {
             word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect()
         };
@@ -39,7 +39,7 @@ impl Field {
 
 impl Profile {
     /// What a record writes to claim this profile.
-    pub(super) fn claim(&self) -> String {
+    pub fn claim(&self) -> String {
         match self.name.strip_prefix("slices-").or(self.name.strip_prefix("sobigdata-")) {
             Some(kind) if self.title.starts_with(['S']) => kind[..1].to_uppercase() + &kind[1..],
             _ => self.title.clone(),

@@ -3,6 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::{Field, Profile};
+use crate::rdf::vocab::iri;
 use crate::rdf::{Statements, TermId, Terms};
 use crate::value::text::local_name;
 
@@ -20,6 +21,23 @@ impl Field {
         };
         let values: Vec<_> = values.as_array().into_iter().flatten().map(shown).collect();
         json!({"label": self.label, "private": self.is_private, "values": values})
+    }
+
+    /// Like [`Self::show`], for any value. A blank node is shown by its IRI, and a place by its name or geometry.
+    pub(super) fn show_in(
+        &self,
+        statements: &Statements,
+        value: TermId,
+        name: &dyn Fn(&str) -> String,
+    ) -> String {
+        if !statements.terms.is_blank(value) {
+            return self.show(&statements.terms, value);
+        }
+        let telling = [iri!(skos:prefLabel), iri!(locn:geometry), iri!(schema:address)].into_iter();
+        let text = telling
+            .filter(|_| self.value_type == "geometry")
+            .find_map(|property| statements.text(value, property));
+        text.map_or_else(|| name(statements.terms.lexical(value)), str::to_owned)
     }
 
     /// A value as the profile spells it.
@@ -123,12 +141,7 @@ impl<N: Fn(&str) -> String> View<'_, N> {
     }
 
     fn text(&self, field: &Field, value: TermId) -> String {
-        let terms = &self.statements.terms;
-        if terms.is_blank(value) {
-            (self.name)(terms.lexical(value))
-        } else {
-            field.show(terms, value)
-        }
+        field.show_in(self.statements, value, self.name)
     }
 
     fn add(&mut self, field: &Field, value: Value) {

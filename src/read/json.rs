@@ -7,7 +7,7 @@ use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 
 use super::lines::Lines;
 use super::tree::TreeBuilder;
-use super::{MAX_DEPTH, NameId, ReadError, Tree, TreeSyntax, ValueType, too_deep, warning};
+use super::{Limits, NameId, ReadError, Tree, TreeSyntax, ValueType, too_deep, warning};
 use crate::finding::Finding;
 
 /// The tree, and whether the text is one value of strict JSON.
@@ -68,6 +68,9 @@ fn cause(error: &ParseError) -> String {
 fn explain(text: &str, start: usize, error: &ParseError) -> ReadError {
     let offset = text.floor_char_boundary(start + error.range().start);
     let cause = cause(error);
+    if cause.contains("nesting depth") {
+        return too_deep(text, offset);
+    }
     let hint = if text[offset..].starts_with(['“', '”', '‘', '’']) {
         "replace the curly quotation marks with straight ones"
     } else if text[offset..].starts_with('$') {
@@ -109,7 +112,7 @@ impl Builder<'_> {
         in_list: bool,
         at: usize,
     ) -> Result<(), ReadError> {
-        if self.tree.depth() >= MAX_DEPTH {
+        if self.tree.depth() >= Limits::get().depth {
             return Err(too_deep(self.text, self.start + at));
         }
         let line = self.lines.at(self.start + at);

@@ -5,6 +5,7 @@ mod decode;
 mod detect;
 mod error;
 mod json;
+mod limits;
 mod lines;
 mod pasted;
 mod rdf;
@@ -17,17 +18,12 @@ use std::io::BufRead;
 pub(crate) use data::data;
 use detect::Syntax;
 pub(crate) use error::ReadError;
+use limits::too_deep;
+pub(crate) use limits::{Limits, too_large};
 pub(crate) use rdf::{Quad, RdfDocument};
 pub(crate) use tree::{NameId, Node, NodeId, NodeKind, Tree, TreeSyntax, ValueType};
 
 use crate::finding::{Finding, Severity};
-
-/// The size of a file, after unpacking. A file past a limit is unreadable as a whole.
-pub(crate) const MAX_BYTES: u64 = 2 << 30;
-/// How deep elements, objects and lists may nest.
-const MAX_DEPTH: usize = 128;
-/// The bytes that XML entities or YAML aliases may add to a file.
-const MAX_EXPANSION: usize = 8 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Read<T> {
@@ -63,8 +59,8 @@ pub(crate) fn read_clean_turtle(
     size: u64,
     base_iri: &str,
 ) -> Option<Read<RdfDocument>> {
-    let document =
-        (size <= MAX_BYTES).then(|| rdf::clean_turtle(source, size as usize, base_iri))??;
+    let document = (size <= Limits::get().file_bytes)
+        .then(|| rdf::clean_turtle(source, size as usize, base_iri))??;
     Some(Read { document, findings: Vec::new() })
 }
 
@@ -119,8 +115,17 @@ fn parse(
     fallback: Option<Syntax>,
     mut findings: Vec<Finding>,
 ) -> Result<Read<Document>, ReadError> {
-    let document = match detect::syntax(text).or(fallback) {
+    let (syntax, limits) = (detect::syntax(text).or(fallback), Limits::get());
+    if matches!(syntax, Some(Syntax::Xml | Syntax::Json | Syntax::Yaml))
+        && text.len() as u64 > limits.record_bytes
+    {
+        return Err(too_large(limits.record_bytes, "record-size"));
+    }
+    let document = match syntax {
         Some(Syntax::Turtle) => {
+            if let Some(offset) = limits::turtle_too_deep(text.as_bytes(), limits.depth) {
+                return Err(too_deep(text, offset));
+            }
             if has_mark {
                 let message = "the file starts with a byte order mark, which strict RDF tools refuse; it was skipped";
                 findings.push(warning(message, 1));
@@ -158,9 +163,4 @@ fn parse(
 
 fn warning(message: impl Into<String>, line: u32) -> Finding {
     Finding::new(Severity::Warning, message, line)
-}
-
-fn too_deep(text: &str, offset: usize) -> ReadError {
-    ReadError::at(text, offset, format!("the content is nested more than {MAX_DEPTH} levels deep"))
-        .hint("no record needs that many; check how the file was made")
 }

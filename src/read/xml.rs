@@ -12,7 +12,7 @@ use regex::Regex;
 
 use super::lines::Lines;
 use super::tree::{TreeBuilder, XML_NAMESPACE};
-use super::{MAX_DEPTH, MAX_EXPANSION, NameId, ReadError, Tree, TreeSyntax, too_deep, warning};
+use super::{Limits, NameId, ReadError, Tree, TreeSyntax, too_deep, warning};
 use crate::finding::Finding;
 
 fn is_control(c: char) -> bool {
@@ -113,7 +113,7 @@ impl Parser<'_> {
                 .fault(offset, "a second root element starts here")
                 .hint("put each record in a file of its own"));
         }
-        if self.open.len() >= MAX_DEPTH {
+        if self.open.len() >= Limits::get().depth {
             return Err(too_deep(self.text, offset));
         }
         if !self.name_at(offset).starts_with(|c: char| c.is_alphabetic() || c == '_') {
@@ -269,8 +269,11 @@ impl Parser<'_> {
                 return refuse(self, "is in another file, and no other file is ever opened");
             };
             self.expanded += value.len() + 1;
-            if depth >= 16 || self.expanded > MAX_EXPANSION.max(self.text.len() * 4) {
-                return refuse(self, "refers to itself or expands to too much text");
+            if depth >= 16 || self.expanded > Limits::get().expansion.max(self.text.len() * 4) {
+                return refuse(
+                    self,
+                    "refers to itself or expands to too much text (the setting expansion)",
+                );
             }
             if value.contains('<') {
                 return refuse(self, "holds markup");

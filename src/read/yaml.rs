@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError};
 
 use super::tree::TreeBuilder;
-use super::{MAX_DEPTH, MAX_EXPANSION, NameId, ReadError, Tree, TreeSyntax, ValueType};
+use super::{Limits, NameId, ReadError, Tree, TreeSyntax, ValueType};
 
 struct Value {
     value_type: ValueType,
@@ -51,15 +51,18 @@ pub(super) fn parse(text: &str) -> Result<Tree, ReadError> {
                 let value =
                     value.ok_or_else(|| fault(&span.start, "this alias refers to itself"))?;
                 expanded += value.size;
-                if expanded > MAX_EXPANSION {
-                    return Err(fault(&span.start, "the aliases expand to too much text"));
+                if expanded > Limits::get().expansion {
+                    return Err(fault(
+                        &span.start,
+                        "the aliases expand to too much text (the setting expansion)",
+                    ));
                 }
                 (value, 0)
             }
             _ => continue,
         };
-        if open.len() + value.depth > MAX_DEPTH {
-            let cause = format!("the content is nested more than {MAX_DEPTH} levels deep");
+        if open.len() + value.depth > Limits::get().depth {
+            let cause = super::limits::too_deep_cause();
             return Err(fault(&span.start, cause));
         }
         if anchor != 0 {

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::normalise::normalise;
 use super::{
-    Assessment, BaseUrl, Edited, Facts, Record, RecordId, Rules, Summary, dump, edited, local_iri,
+    Assessment, BaseUrl, DataFile, Edited, Facts, Record, RecordId, Rules, Summary, dump, edited,
+    local_iri,
 };
 use crate::finding::{Finding, Severity};
 use crate::hash::hash;
@@ -46,6 +47,9 @@ pub(crate) struct Handling {
     pub guards: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub edited: Option<Edited>,
+    /// The data files of the file's first record.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub described: Vec<DataFile>,
 }
 
 /// A record on its way in.
@@ -61,6 +65,17 @@ pub(crate) struct Reading<T> {
     /// The main resources first.
     pub records: Vec<T>,
     pub coverage: Coverage,
+}
+
+impl Draft {
+    /// A record is another version of itself when its data files change.
+    pub(super) fn describe_files(&mut self, options: ReadOptions<'_>) {
+        let files = &options.handling.described;
+        if !files.is_empty() {
+            self.record.describe_files(files, options.rules);
+            self.digest ^= hash(files.iter().flat_map(|file| [&file.name, &file.sha256]));
+        }
+    }
 }
 
 impl ReadOptions<'_> {
@@ -139,6 +154,9 @@ fn lifted_records<T>(
         if let Some(key) = keys.claim(key, digest, entry.line(), &mut lifted.findings) {
             let mut draft = draft(entry, lifted, profile, key, digest, options);
             draft.record.summary.guards = guards;
+            if reading.records.is_empty() {
+                draft.describe_files(options);
+            }
             reading.records.push(finish(draft)?);
         }
     }
@@ -266,6 +284,7 @@ fn draft(
         hidden,
         confined: options.handling.confined,
         guards: Vec::new(),
+        described: Vec::new(),
         line: entry.line(),
         automatic: profile.missing_automatic(&statements, root),
     };

@@ -80,7 +80,14 @@ pub(super) fn records<T: Send>(
     }
     let (notes, general_notes) = place_notes(&statements, notes);
     let dump = Dump { statements, options, profile, guards, hashes, labels, notes, general_notes };
-    shares.into_par_iter().with_min_len(16).map(|share| finish(dump.draft(share))).collect()
+    let finish = |(place, share)| {
+        let mut draft = dump.draft(share);
+        if place == 0 {
+            draft.describe_files(options);
+        }
+        finish(draft)
+    };
+    shares.into_par_iter().enumerate().with_min_len(16).map(finish).collect()
 }
 
 /// The properties and classes that a file uses, and the namespaces that it declares.
@@ -107,15 +114,25 @@ fn stated_profile<'a>(
 
 /// Keeps what another fairweave worked out from the normalised layer, where ours goes.
 fn leave_out_derived(statements: &mut Statements) {
-    const DERIVED: [&str; 3] = [iri!(fw:profile), iri!(fw:conforms), iri!(fw:record)];
+    const DERIVED: [&str; 5] = [
+        iri!(fw:profile),
+        iri!(fw:profileVersion),
+        iri!(fw:conforms),
+        iri!(fw:record),
+        iri!(fw:suggestedKeyword),
+    ];
     if statements.terms.find_iri(iri!(fw:conforms)).is_none() {
         return;
     }
-    let is_relationship = |node| statements.with(node, iri!(fw:resolved)).next().is_some();
+    let is_ours = |node| {
+        let metric = statements.text(node, iri!(dqv:isMeasurementOf));
+        statements.with(node, iri!(fw:resolved)).next().is_some()
+            || metric.is_some_and(|metric| metric.starts_with(iri!(fw:"")))
+    };
     let is_derived = |s: &Statement| {
         DERIVED.contains(&statements.terms.lexical(s.predicate))
-            || is_relationship(s.subject)
-            || is_relationship(s.object)
+            || is_ours(s.subject)
+            || is_ours(s.object)
     };
     let derived: Vec<_> =
         (0..statements.len()).filter(|&at| is_derived(&statements.all()[at])).collect();

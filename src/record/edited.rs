@@ -55,7 +55,9 @@ pub(super) fn draft(
         automatic: profile.missing_automatic(statements, *root),
         ..Summary::default()
     };
-    Ok(Draft { record, digest, origins: edited.lifted.then(Origins::default) })
+    let mut draft = Draft { record, digest, origins: edited.lifted.then(Origins::default) };
+    draft.describe_files(options);
+    Ok(draft)
 }
 
 impl Record {

@@ -3,16 +3,20 @@
 mod assess;
 mod blanks;
 mod confine;
+mod data_file;
 mod derive;
 mod describe;
 mod dump;
 mod edited;
 mod facts;
+mod files;
 mod id;
 mod index;
+mod keywords;
 mod links;
 mod normalise;
 mod places;
+mod quality;
 mod report;
 mod rules;
 mod split;
@@ -21,17 +25,20 @@ mod vocabulary;
 
 pub(crate) use assess::{Classes, Watch, classes_in};
 pub(crate) use confine::confine;
+pub(crate) use data_file::DataFile;
 pub(crate) use derive::{add_automatic, add_entailments, add_links};
 pub(crate) use describe::{Draft, Handling, ReadOptions, Reading, describe};
 pub(crate) use edited::Edited;
-pub(crate) use facts::{Facts, distinct};
+pub(crate) use facts::{Facts, distinct, single_spaced};
+pub(crate) use files::{Access, File, media_type};
 pub(crate) use id::{BaseUrl, MINTED, RecordId, local_iri, skolem_iri};
 pub(crate) use index::{Index, Key, NameKind};
 pub(crate) use links::{Link, Matching, Reference, Target};
+pub(crate) use quality::Quality;
 pub(crate) use report::turtle_report;
 pub(crate) use rules::Rules;
 use serde::{Deserialize, Serialize};
-pub(crate) use view::{FindingView, LinkView, Party, View};
+pub(crate) use view::{FindingView, LinkView, Parties, Party, Period, View};
 pub(crate) use vocabulary::{Kind, Role, Vocabulary};
 
 use crate::finding::{Finding, Remark};
@@ -71,6 +78,8 @@ pub(crate) struct Summary {
     pub confined: bool,
     /// The profiles, besides its own, whose private fields it keeps private.
     pub guards: Vec<String>,
+    /// The data files that the curator named with it.
+    pub described: Vec<DataFile>,
     pub line: u32,
     /// The property of each automatic field that the source left out, with what to fill in.
     pub automatic: Vec<(String, String)>,

@@ -25,6 +25,8 @@ pub(crate) struct View {
     pub description: Option<String>,
     pub identifiers: Vec<String>,
     pub keywords: Vec<String>,
+    /// Made by the catalogue from the frequency of words, unlike `keywords`.
+    pub suggested_keywords: Vec<String>,
     pub creators: Vec<Party>,
     pub contacts: Vec<Party>,
     pub publisher: Option<Party>,
@@ -34,6 +36,9 @@ pub(crate) struct View {
     pub links: Vec<LinkView>,
     pub fields: Map<String, Value>,
     pub findings: Vec<FindingView>,
+    /// The `url` and the time (`at`) of a harvested record.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fetched: Option<Value>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
@@ -123,16 +128,12 @@ impl View {
     ) -> Self {
         let (facts, summary) = (record.facts(&rules.vocabulary), &record.summary);
         let people = |property| {
-            let party = |node| {
-                Party::described(node)
-                    .or_else(|| parties(node.lexical()))
-                    .or_else(|| Party::named(node))
-            };
-            let published = |party: Party| Party {
-                identifier: party.identifier.map(|id| base.publish(&id).into_owned()),
-                ..party
-            };
-            distinct(facts.values(property).into_iter().filter_map(party).map(published))
+            distinct(
+                facts
+                    .values(property)
+                    .into_iter()
+                    .filter_map(|node| Party::of(node, parties, base)),
+            )
         };
         let names = facts.names();
         let mut titles = Map::new();
@@ -163,6 +164,7 @@ impl View {
             description: description(facts, names.first().and_then(|name| name.language())),
             identifiers: distinct(identifiers.iter().map(|id| base.publish(id).into_owned())),
             keywords: distinct(facts.texts(iri!(dcat:keyword)).map(single_spaced)),
+            suggested_keywords: super::keywords::suggest(facts),
             creators: people(iri!(dct:creator)),
             contacts: people(iri!(dcat:contactPoint)),
             publisher: people(iri!(dct:publisher)).into_iter().next(),
@@ -172,6 +174,7 @@ impl View {
             links: distinct(links.iter().map(|link| LinkView::new(link, base))),
             fields,
             findings: FindingView::list(&record.assessment.all(), base),
+            fetched: None,
         }
     }
 }
@@ -236,6 +239,17 @@ fn period(period: Facts<'_>) -> Option<Period> {
 }
 
 impl Party {
+    /// What this record, or else another, says of the party `node`.
+    pub fn of(node: Facts<'_>, parties: Parties<'_>, base: &BaseUrl) -> Option<Self> {
+        let party = Self::described(node)
+            .or_else(|| parties(node.lexical()))
+            .or_else(|| Self::named(node))?;
+        Some(Self {
+            identifier: party.identifier.map(|id| base.publish(&id).into_owned()),
+            ..party
+        })
+    }
+
     /// `None` unless the record itself says something of the party.
     pub fn described(party: Facts<'_>) -> Option<Self> {
         let text = |properties: &[&'static str]| party.text(properties).map(single_spaced);

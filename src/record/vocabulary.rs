@@ -133,6 +133,11 @@ impl Vocabulary {
         classes.into_iter().filter_map(kind_of).min_by_key(|kind| kind.order)
     }
 
+    /// In alphabetical order.
+    pub fn kind_names(&self) -> std::collections::BTreeSet<&str> {
+        self.kinds.values().map(|kind| kind.name.as_str()).collect()
+    }
+
     /// The usual class of the values of `property`.
     pub fn value_class(&self, property: &str) -> Option<&str> {
         let inherited = || {

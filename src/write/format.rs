@@ -22,6 +22,26 @@ pub(crate) enum Format {
     Xml,
     #[value(alias = "yml")]
     Yaml,
+    SchemaOrg,
+    Dc,
+    DataCite,
+    #[value(name = "datacite-json")]
+    DataCiteJson,
+    Ddi,
+    #[value(alias = "iso")]
+    Iso19139,
+    Eml,
+    #[value(name = "slices-json")]
+    SlicesJson,
+    #[value(name = "slices-xml")]
+    SlicesXml,
+    #[value(name = "slices-yaml")]
+    SlicesYaml,
+    Ckan,
+    Eosc,
+    #[value(alias = "bib")]
+    Bibtex,
+    Ris,
 }
 
 impl Format {
@@ -55,6 +75,11 @@ impl Format {
         self.facts().1
     }
 
+    /// The usual ending of a file's name.
+    pub fn extension(self) -> &'static str {
+        self.facts().2
+    }
+
     /// Its own media type, and others by which clients ask for it.
     pub fn media_types(self) -> impl Iterator<Item = &'static str> {
         let others: &[&str] = match self {
@@ -69,17 +94,32 @@ impl Format {
         std::iter::once(self.media_type()).chain(others.iter().copied())
     }
 
-    fn facts(self) -> (&'static str, &'static str) {
+    #[rustfmt::skip]
+    fn facts(self) -> (&'static str, &'static str, &'static str) {
         match self {
-            Self::Turtle => ("Turtle", "text/turtle"),
-            Self::NTriples => ("N-Triples", "application/n-triples"),
-            Self::NQuads => ("N-Quads", "application/n-quads"),
-            Self::TriG => ("TriG", "application/trig"),
-            Self::RdfXml => ("RDF/XML", "application/rdf+xml"),
-            Self::JsonLd => ("JSON-LD", "application/ld+json"),
-            Self::Json => ("JSON", "application/json"),
-            Self::Xml => ("XML", "application/xml"),
-            Self::Yaml => ("YAML", "application/yaml"),
+            Self::Turtle => ("Turtle", "text/turtle", "ttl"),
+            Self::NTriples => ("N-Triples", "application/n-triples", "nt"),
+            Self::NQuads => ("N-Quads", "application/n-quads", "nq"),
+            Self::TriG => ("TriG", "application/trig", "trig"),
+            Self::RdfXml => ("RDF/XML", "application/rdf+xml", "rdf"),
+            Self::JsonLd => ("JSON-LD", "application/ld+json", "jsonld"),
+            Self::Json => ("JSON", "application/json", "json"),
+            Self::Xml => ("XML", "application/xml", "xml"),
+            Self::Yaml => ("YAML", "application/yaml", "yaml"),
+            Self::SchemaOrg => ("schema.org", "application/vnd.schemaorg.ld+json", "json"),
+            Self::Dc => ("Dublin Core", "application/oai_dc+xml", "xml"),
+            Self::DataCite => ("DataCite XML", "application/vnd.datacite.datacite+xml", "xml"),
+            Self::DataCiteJson => ("DataCite JSON", "application/vnd.datacite.datacite+json", "json"),
+            Self::Ddi => ("DDI Codebook", "application/ddi+xml", "xml"),
+            Self::Iso19139 => ("ISO 19139", "application/vnd.iso.19139+xml", "xml"),
+            Self::Eml => ("EML", "application/eml+xml", "xml"),
+            Self::SlicesJson => ("SLICES JSON", "application/vnd.slices+json", "json"),
+            Self::SlicesXml => ("SLICES XML", "application/vnd.slices+xml", "xml"),
+            Self::SlicesYaml => ("SLICES YAML", "application/vnd.slices+yaml", "yaml"),
+            Self::Ckan => ("CKAN", "application/vnd.ckan+json", "json"),
+            Self::Eosc => ("EOSC", "application/vnd.eosc+json", "json"),
+            Self::Bibtex => ("BibTeX", "application/x-bibtex", "bib"),
+            Self::Ris => ("RIS", "application/x-research-info-systems", "ris"),
         }
     }
 

@@ -1,13 +1,14 @@
 //! Writing records out. Nothing here reads the ledger.
 
+pub(crate) mod crosswalk;
 mod data;
 mod format;
 mod junit;
 mod publisher;
 mod rdf;
-mod xml;
+pub(crate) mod xml;
 
-pub(crate) use data::{data, data_element};
+pub(crate) use data::data;
 pub(crate) use format::Format;
 pub(crate) use junit::{TestCase, junit};
 pub(crate) use publisher::Publisher;

@@ -1,17 +1,21 @@
 //! Changing a record's statements by giving its fields new values. What no field shows is kept.
 
+mod form;
 mod slots;
 mod term;
 
 use foldhash::{HashMap, HashSet};
+pub(crate) use form::{Entries, Entry};
 use serde_json::{Map, Value};
 
 use super::{Field, Profile};
 use crate::rdf::{Layer, Statement, Statements, TermId};
 use crate::value::text::{fold, nearest, quote};
 
-/// In a group's new value, the place of the old value that it continues.
-pub(crate) const WAS: &str = "@was";
+/// In a new value, the place of the old value that it continues, or null if it continues none.
+const WAS: &str = "@was";
+/// In a group's value, the IRI of its node.
+const IRI: &str = "@id";
 
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
@@ -66,14 +70,7 @@ impl<'a> Editor<'a> {
             self.set_everywhere(fields[place], &values)?;
         }
         let was_reordered = self.turn > 0;
-        let after = self.values();
-        for field in fields {
-            self.repeat(
-                field,
-                [&before, &after]
-                    .map(|values| values.get(&field.id).map(term::list).unwrap_or_default()),
-            );
-        }
+        let after = self.repeat_all(&before);
         let (profile, root, name) = (self.profile, self.root, self.name);
         let finished = self.finish();
         let differs = before != after
@@ -156,24 +153,54 @@ impl<'a> Editor<'a> {
         }
     }
 
+    /// Returns the present values.
+    fn repeat_all(&mut self, before: &Map<String, Value>) -> Map<String, Value> {
+        let after = self.values();
+        for field in self.profile.fields() {
+            self.repeat(
+                field,
+                [before, &after]
+                    .map(|values| values.get(&field.id).map(term::list).unwrap_or_default()),
+            );
+        }
+        after
+    }
+
     /// Brings the property that repeats a field's values in line with them.
     fn repeat(&mut self, field: &Field, [before, after]: [Vec<Value>; 2]) {
         let Some(property) = field.repeated_as.as_deref().filter(|_| before != after) else {
             return;
         };
-        let mut kept = Vec::new();
-        for position in self.statements.positions_about(self.root).collect::<Vec<_>>() {
-            let (s, terms) = (self.statements.all()[position], &self.statements.terms);
-            if terms.lexical(s.predicate) == property {
-                let text = Value::from(field.show(terms, s.object));
-                match before.contains(&text) && !after.contains(&text) {
-                    true => self.remove(position),
-                    false => kept.push(text),
-                }
+        let normal = |values: &[Value]| -> Vec<_> {
+            values.iter().filter_map(Value::as_str).map(str::to_owned).collect()
+        };
+        let (is_link, before, after, mut kept) =
+            (field.value_type == "link", normal(&before), normal(&after), Vec::new());
+        // A link is repeated in the property of its role, which no field shows.
+        let repeats = |other: &str| {
+            other == property
+                || is_link && self.profile.fields().iter().all(|field| field.steps() != [other])
+        };
+        let (all, terms) = (self.statements.all(), &self.statements.terms);
+        let positions = self
+            .statements
+            .positions_about(self.root)
+            .filter(|&at| repeats(terms.lexical(all[at].predicate)));
+        for (position, text) in
+            positions.map(|at| (at, field.show(terms, all[at].object))).collect::<Vec<_>>()
+        {
+            match before.contains(&text) && !after.contains(&text) {
+                true => self.remove(position),
+                false => kept.push(text),
             }
         }
-        for text in after.iter().filter(|text| !kept.contains(text)).filter_map(Value::as_str) {
-            let value = self.statements.terms.text(text);
+        for text in after.iter().filter(|text| !kept.contains(text)) {
+            let terms = &mut self.statements.terms;
+            let value = if is_link && crate::value::iri::is_absolute(text) {
+                terms.iri(text)
+            } else {
+                terms.text(text)
+            };
             self.add(self.root, property, value);
         }
     }

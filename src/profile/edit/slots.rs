@@ -3,7 +3,7 @@
 use serde_json::{Map, Value};
 
 use super::term::list;
-use super::{EditError, Editor, Result, WAS};
+use super::{EditError, Editor, IRI, Result, WAS};
 use crate::profile::Field;
 use crate::profile::complete::extras;
 use crate::profile::field::reach;
@@ -41,22 +41,19 @@ impl Editor<'_> {
     }
 
     /// A value as the `fields` view has it.
-    fn shown(&self, field: &Field, value: TermId) -> Value {
-        let terms = &self.statements.terms;
+    pub(super) fn shown(&self, field: &Field, value: TermId) -> Value {
         if field.children.is_empty() {
-            let text = if terms.is_blank(value) {
-                (self.name)(terms.lexical(value))
-            } else {
-                field.show(terms, value)
-            };
-            return text.into();
+            return field.show_in(&self.statements, value, self.name).into();
         }
         let members = field.children.iter().filter(|child| child.is_listed).filter_map(|child| {
             let values: Vec<_> =
                 self.slots(child, value).iter().map(|slot| self.shown(child, slot.value)).collect();
             (!values.is_empty()).then(|| (child.key().to_owned(), values.into()))
         });
-        Value::Object(members.collect())
+        let terms = &self.statements.terms;
+        let name = (field.is_named_group && !terms.is_blank(value))
+            .then(|| (IRI.to_owned(), terms.lexical(value).into()));
+        Value::Object(members.chain(name).collect())
     }
 
     pub(super) fn set(
@@ -175,7 +172,11 @@ impl Editor<'_> {
                     .map(str::to_owned)
                     .collect()
             };
-            let group = self.new_node(usual.map_or_else(modelled, |class| vec![class]));
+            let classes = usual.map_or_else(modelled, |class| vec![class]);
+            let group = match value[IRI].as_str().filter(|_| field.is_named_group) {
+                None => self.new_node(classes),
+                Some(name) => self.named_node(field, name, classes, value)?,
+            };
             self.fill(field, group, value)?;
             group
         };
@@ -192,6 +193,30 @@ impl Editor<'_> {
         node
     }
 
+    /// A node with an IRI, which gets its classes only if `value` says more of it than that.
+    fn named_node(
+        &mut self,
+        field: &Field,
+        name: &str,
+        classes: Vec<String>,
+        value: &Value,
+    ) -> Result<TermId> {
+        let node = self.term(field, &name.into(), None)?;
+        let is_described = field.members().any(|member| value.get(member.key()).is_some());
+        if is_described && !self.statements.terms.is_iri(node) {
+            return Err(EditError(format!(
+                "{}: {} is no IRI; correct it, or leave it out.",
+                field.label,
+                quote(name)
+            )));
+        }
+        for class in classes.iter().filter(|_| is_described) {
+            let class = self.statements.terms.iri(class);
+            self.add(node, iri!(rdf:type), class);
+        }
+        Ok(node)
+    }
+
     /// Makes the members of a group those of `value`.
     fn fill(&mut self, group: &Field, node: TermId, value: &Value) -> Result<()> {
         let members = || group.children.iter().filter(|child| child.is_listed);
@@ -206,16 +231,24 @@ impl Editor<'_> {
         let given = value.as_object().ok_or_else(|| fault("is a group".into()))?;
         let is_named =
             |key: &str, member: &Field| fold(key) == fold(member.key()) || key == member.id;
-        if let Some(key) =
-            given.keys().find(|key| *key != WAS && !members().any(|member| is_named(key, member)))
-        {
+        if let Some(key) = given.keys().find(|key| {
+            ![WAS, IRI].contains(&key.as_str()) && !members().any(|member| is_named(key, member))
+        }) {
             return Err(fault(format!("has no member {}", quote(key))));
         }
-        members().try_for_each(|member| {
-            let values =
-                given.iter().find(|(key, _)| is_named(key, member)).map(|(_, values)| list(values));
-            self.set(group, member, node, &values.unwrap_or_default())
-        })
+        // Two members may show one statement, so only those that differ from the start are set.
+        let old = self.shown(group, node);
+        for member in members() {
+            let values = given
+                .iter()
+                .find(|(key, _)| is_named(key, member))
+                .map(|(_, values)| list(values))
+                .unwrap_or_default();
+            if values != list(&old[member.key()]) {
+                self.set(group, member, node, &values)?;
+            }
+        }
+        Ok(())
     }
 
     /// Gives the blank nodes that the statements at `positions` lead to their places, which a graph would forget.
@@ -257,7 +290,7 @@ fn pair_up(old: &[Value], new: &[Value], names_a_node: bool) -> Vec<Option<usize
             (Value::String(old), Value::String(new)) if names_a_node => {
                 nearest(new, [(old, ())]).is_some_and(|((), likeness)| likeness > 0.7)
             }
-            (old, _) => old.is_string(),
+            (old, _) => old.is_string() && new.get(WAS).is_none(),
         },
     ];
     let mut pairs = vec![None; new.len()];

@@ -123,6 +123,12 @@ fn position(numbers: &[f64], axes: Axes) -> Result<Coord, String> {
     }
 }
 
+/// One of our own WKT geometries in GeoJSON.
+pub(crate) fn to_geojson(wkt: &str) -> Option<serde_json::Value> {
+    let geometry: Geometry = wkt::TryFromWkt::try_from_wkt_str(wkt).ok()?;
+    serde_json::to_value(geojson::Geometry::from(&geometry)).ok()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -15,8 +15,11 @@ fn first_allowed(method: &str, path: &str) -> &'static str {
             "admin"
         }
         ("PUT" | "POST" | "DELETE", "/store" | "/store/{path}") => "curator",
-        ("GET", "/records/{id}/audit") => "owner",
-        ("GET", _) | ("POST", "/sparql" | "/validate" | "/login") => "nobody",
+        _ if path.starts_with("/records/{id}/doi") => "curator",
+        ("GET", "/records/{id}/audit") | (_, "/records/{id}/edit") => "owner",
+        (_, "/new" | "/new/{name}") => "stranger",
+        ("GET", "/harvests") => "curator",
+        ("GET", _) | ("POST", "/sparql" | "/oai" | "/validate" | "/login") => "nobody",
         ("POST", "/logout") => "reader",
         ("POST", "/records") => "stranger",
         ("PUT" | "PATCH" | "DELETE", "/records/{id}") => "owner",
@@ -207,7 +210,11 @@ fn a_contributor_cannot_change_what_is_not_theirs() {
     assert!(!workspace.show("https://example.org/ada").to_string().contains("Forged"));
     assert_eq!(mallory.get(&graph).json()["version"], 1);
     mallory
-        .send("PATCH", &own, &json!({"fields": {"identifier": "10.5072/peat"}}).to_string())
+        .send(
+            "PATCH",
+            &own,
+            &json!({"fields": {"dataset.dct-identifier": "10.5072/peat"}}).to_string(),
+        )
         .expect(403);
 }
 

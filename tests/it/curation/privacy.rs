@@ -21,7 +21,23 @@ fn queries(path: &str, formats: &[String]) -> Vec<String> {
         }
         "/records/{id}/source" => vec!["version=1".into()],
         "/records/{id}/versions/{version}/diff" => vec!["from=1".into()],
-        "/sparql" => vec![everything],
+        "/oai" => ["oai_dc", "oai_datacite", "iso19139", "eml", "ddi", "dcat"]
+            .map(|prefix| format!("verb=ListRecords&metadataPrefix={prefix}"))
+            .into(),
+        "/sparql" => vec![format!("{everything}&format=html"), everything],
+        // No query holds the whole marker, which the page would repeat. A typo or a prefix would find it.
+        "/search" => [
+            "limit=1000&facet_limit=1000",
+            "format=csv",
+            "q=zqword",
+            "q=qxword",
+            "q=draft",
+            "q=hidden",
+        ]
+        .map(String::from)
+        .into(),
+        "/search/suggest" => vec!["q=z".into(), "q=zq".into()],
+        "/ogcapi/collections/catalogue/items" => vec!["limit=1000".into()],
         "/lookup" => {
             ["hidden", "draft", "open"].map(|name| format!("id=https://example.org/{name}")).into()
         }
@@ -113,6 +129,9 @@ fn no_public_output_holds_a_private_value() {
     for (_, path, about) in routes(&server).into_iter().filter(|(method, ..)| method == "GET") {
         let values = |placeholder| match placeholder {
             "{id}" => ids.clone(),
+            "{version}" if path.starts_with("/profiles") => {
+                vec![text(&stranger.get("/profiles/slices-data").json()["version"]).into()]
+            }
             "{version}" => vec!["1".into(), "2".into()],
             "{name}" if path.starts_with("/queries") => names("/queries"),
             "{name}" => vec!["slices-data".into()],

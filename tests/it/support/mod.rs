@@ -2,6 +2,7 @@
 
 pub mod rdf;
 mod server;
+mod stand_in;
 mod workspace;
 
 use std::ffi::OsStr;
@@ -10,6 +11,7 @@ use std::process::{Command, Output, Stdio};
 
 use serde_json::Value;
 pub use server::{Client, Reply, Server, encode};
+pub use stand_in::{Answer, Request, StandIn};
 pub use workspace::Workspace;
 
 /// A path inside the project.
@@ -39,9 +41,16 @@ pub fn skip(reason: &str) {
 /// The binary, untouched by the settings of whoever runs the tests.
 pub fn command() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_fairweave"));
-    for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("FAIRWEAVE_")) {
+    let is_wanted = |name: &str| {
+        name.starts_with("FAIRWEAVE_GRAPH_") && std::env::var_os("TEST_GRAPH_ELSEWHERE").is_some()
+    };
+    for (name, _) in
+        std::env::vars().filter(|(name, _)| name.starts_with("FAIRWEAVE_") && !is_wanted(name))
+    {
         command.env_remove(name);
     }
+    // Servers of the tests are on loopback, which no proxy reaches.
+    command.env("NO_PROXY", "127.0.0.1").env("no_proxy", "127.0.0.1");
     command.stdin(Stdio::null()).current_dir(env!("CARGO_TARGET_TMPDIR"));
     command
 }
@@ -93,6 +102,21 @@ pub fn python(arguments: &[&str]) -> Run {
     };
     INSTALLED.call_once(|| drop(run(&["--version"]).expect_status(0)));
     run(arguments).expect_status(0)
+}
+
+/// Installs the programs that are missing.
+pub fn require(programs: &[&str]) {
+    static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
+    let _turn = TURN.lock();
+    Run::from(Command::new(project("scripts/require")).args(programs).output().unwrap())
+        .expect_status(0);
+}
+
+/// Waits for what a server does in its own time.
+#[track_caller]
+pub fn eventually(what: &str, has_happened: impl Fn() -> bool) {
+    let pause = || std::thread::sleep(std::time::Duration::from_millis(100));
+    assert!((0..1200).inspect(|_| pause()).any(|_| has_happened()), "{what} never happened");
 }
 
 pub fn read(path: &str) -> String {

@@ -1,7 +1,9 @@
 //! A real server on loopback, and a client for it.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::net::TcpStream;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::{Arc, Mutex};
 
 use serde_json::Value;
 use ureq::http::{HeaderMap, Request};
@@ -9,6 +11,7 @@ use ureq::http::{HeaderMap, Request};
 pub struct Server {
     pub url: String,
     child: Child,
+    log: Arc<Mutex<String>>,
     agent: ureq::Agent,
 }
 
@@ -33,13 +36,39 @@ impl Server {
             .strip_prefix("Listening on ")
             .and_then(|rest| rest.split(';').next())
             .unwrap_or_else(|| panic!("{first}"));
-        std::thread::spawn(move || lines.for_each(|line| eprintln!("server: {line}")));
+        let log = Arc::<Mutex<String>>::default();
+        let written = Arc::clone(&log);
+        std::thread::spawn(move || {
+            for line in lines {
+                if !line.contains("answered") {
+                    eprintln!("server: {line}");
+                }
+                *written.lock().unwrap() += &format!("{line}\n");
+            }
+        });
         let config = ureq::Agent::config_builder()
             .http_status_as_error(false)
             .max_redirects(0)
             .proxy(None)
             .max_idle_connections(0);
-        Self { url: url.to_owned(), child, agent: config.build().into() }
+        Self { url: url.to_owned(), child, log, agent: config.build().into() }
+    }
+
+    pub fn process(&self) -> u32 {
+        self.child.id()
+    }
+
+    pub fn wait(&mut self) -> ExitStatus {
+        self.child.wait().unwrap()
+    }
+
+    pub fn log(&self) -> String {
+        self.log.lock().unwrap().clone()
+    }
+
+    /// For requests that no well-behaved client sends.
+    pub fn connect(&self) -> TcpStream {
+        TcpStream::connect(self.url.trim_start_matches("http://")).unwrap()
     }
 
     /// `target` is a path, or an address of this server. Fails if the connection breaks.

@@ -7,11 +7,11 @@ use serde_json::Value;
 
 use super::{Client, Run, Server, command, items, project};
 
-pub struct Workspace(tempfile::TempDir);
+pub struct Workspace(tempfile::TempDir, Vec<(String, String)>);
 
 impl Workspace {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self(tempfile::tempdir().unwrap(), Vec::new())
     }
 
     /// With `examples/` loaded.
@@ -19,6 +19,11 @@ impl Workspace {
         let workspace = Self::new();
         workspace.ok(&["load", &project("examples")]);
         workspace
+    }
+
+    /// Sets an environment variable for every later command.
+    pub fn set(&mut self, name: &str, value: &str) {
+        self.1.push((name.into(), value.into()));
     }
 
     pub fn path(&self, name: &str) -> String {
@@ -41,7 +46,7 @@ impl Workspace {
     /// The binary, running in this folder.
     pub fn command(&self) -> Command {
         let mut command = command();
-        command.current_dir(self.0.path());
+        command.current_dir(self.0.path()).envs(self.1.iter().cloned());
         command
     }
 

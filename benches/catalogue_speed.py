@@ -1,0 +1,103 @@
+"""Measures loading, validating and serving beside pycsw and oxigraph's bulk loader, and prints Markdown tables.
+
+Usage: catalogue_speed.py FAIRWEAVE SHARED [PART...], where a part is load, dump, validate or scale.
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from inputs import write_folder
+from measure import Cost, measure
+from serving import measure_serving
+
+PYCSW = """import sys
+from pycsw.core import admin, config
+database = f"sqlite:///{sys.argv[1]}/pycsw.db"
+admin.setup_db(database, "records", sys.argv[1])
+admin.load_records(config.StaticContext(), database, "records", sys.argv[2])
+import sqlite3; print(sqlite3.connect(f"{sys.argv[1]}/pycsw.db").execute("SELECT count(*) FROM records").fetchone()[0])"""
+DUMP_QUADS = """import pyoxigraph, sys
+store = pyoxigraph.Store.read_only(sys.argv[1]); store.dump(sys.argv[2], pyoxigraph.RdfFormat.N_QUADS); print(len(store))"""
+BULK_LOAD = "import pyoxigraph, sys; pyoxigraph.Store(sys.argv[1]).bulk_load(path=sys.argv[2], lenient=True)"
+RECORDS, MANY_RECORDS = 10_000, 100_000
+
+
+class Bench:
+    def __init__(self, fairweave: str, shared: Path, folder: Path) -> None:
+        self.fairweave, self.shared, self.folder = fairweave, shared, folder
+        self.output = folder / "output"
+
+    def records(self, kind: str, count: int) -> str:
+        folder = self.folder / f"{kind}-{count}"
+        return str(folder if folder.exists() else write_folder(folder, self.shared, kind, count))
+
+    def row(self, work: str, command: list[str], statuses: tuple[int, ...] = (0,)) -> Cost:
+        cost = measure(command, self.output, statuses)
+        figures = f"{cost.clock_seconds:.1f} | {cost.cpu_seconds:.1f} | {cost.peak_mebibytes:.0f}"
+        print(f"| {work} | {figures} |", flush=True)
+        return cost
+
+    def load_into(self, work: str, data: str, path: str) -> Cost:
+        return self.row(work, [self.fairweave, "--data", str(self.folder / data), "load", path])
+
+    def load(self) -> list[str]:
+        files, python = self.records("iso", RECORDS), str(Path(__file__).parent.parent / "scripts" / "python")
+        subprocess.run([python, "--pycsw", "--version"], check=True, stdout=subprocess.DEVNULL)
+        first = self.load_into(f"`load` of {RECORDS:,} ISO records", "iso", files)
+        again = self.load_into("The same again, unchanged", "iso", files)
+        peer = self.row("pycsw, on the same files", [python, "--pycsw", "-c", PYCSW, str(self.folder), files])
+        return [
+            f"`load`: {peer.clock_seconds / first.clock_seconds:.1f} times as fast as pycsw by the clock;"
+            f" pycsw stored {int(self.output.read_text()):,} records",
+            f"Unchanged files: {first.clock_seconds / again.clock_seconds:.1f} times as fast as the first time",
+        ]
+
+    def dump(self) -> list[str]:
+        dump, quads = self.folder / "dump.ttl", self.folder / "quads.nq"
+        measure([sys.executable, str(self.shared / "tools/make_catalogue.py"), "15000", "1"], dump)
+        ours = self.load_into("`load` of the dump", "dump", str(dump))
+        count = int(subprocess.check_output([sys.executable, "-c", DUMP_QUADS, self.folder / "dump/graph", quads]))
+        bulk = [sys.executable, "-c", BULK_LOAD]
+        same = self.row(f"Bulk loader, on the same {count:,} quads", [*bulk, str(self.folder / "same"), str(quads)])
+        bare = self.row("Bulk loader, on the dump's own triples", [*bulk, str(self.folder / "bare"), str(dump)])
+        return [
+            f"The dump: {ours.cpu_seconds / same.cpu_seconds:.2f} times the bulk loader's CPU time on the same quads,"
+            f" and {ours.cpu_seconds / bare.cpu_seconds:.1f} times that on the dump's own triples"
+        ]
+
+    def validate(self) -> list[str]:
+        ratios = []
+        for kind in ("iso", "eml"):
+            command = [self.fairweave, "--data", str(self.folder / "none"), "validate", self.records(kind, RECORDS)]
+            cost = self.row(f"`validate` of {RECORDS:,} {kind.upper()} records", command, (0, 1))
+            rate, cores = RECORDS / cost.cpu_seconds, cost.cpu_seconds / cost.clock_seconds
+            ratios.append(f"`validate`, {kind.upper()}: {rate:,.0f} records per CPU second, on {cores:.1f} cores")
+        return ratios
+
+    def scale(self) -> list[str]:
+        few = self.load_into(f"`load` of {RECORDS:,} ISO records", "few", self.records("iso", RECORDS))
+        files = self.records("iso", MANY_RECORDS)
+        many = self.load_into(f"`load` of {MANY_RECORDS:,} ISO records", "many", files)
+        shutil.rmtree(files)
+        growth = many.clock_seconds / MANY_RECORDS / (few.clock_seconds / RECORDS)
+        return [
+            f"With ten times the records: {growth:.2f} times the time for each,"
+            f" and {many.peak_mebibytes / few.peak_mebibytes:.2f} times the memory",
+            *measure_serving(self.fairweave, self.folder / "many", self.shared),
+        ]
+
+
+def main(fairweave: str, shared: str, *parts: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(fairweave, Path(shared), Path(folder))
+        print("| Work | Clock s | CPU s | Peak MiB |\n|---|---|---|---|")
+        known = {"load": bench.load, "dump": bench.dump, "validate": bench.validate, "scale": bench.scale}
+        ratios = [ratio for part in parts or known for ratio in known[part]()]
+        print("", *(f"- {ratio}" for ratio in ratios), sep="\n")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

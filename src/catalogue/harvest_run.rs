@@ -1,0 +1,382 @@
+//! One run of a harvest. Each page is stored as it comes, and records are removed only once all pages have.
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::path::Path;
+
+use anyhow::{Result, bail, ensure};
+use foldhash::HashSet;
+use serde::{Deserialize, Serialize};
+
+use super::change::Change;
+use super::{Catalogue, Harvest, Intent, Load, Outcome, Status};
+use crate::fetch::Fetcher;
+use crate::harvest::{Expired, Item, Page, Pager, Pass, Server};
+use crate::hash::{base32, hash};
+use crate::input::Input;
+use crate::value::text::{counted, quote};
+
+const KEPT_RUNS: u32 = 20;
+/// The failures that a report names, and that are remembered so as not to be fetched again for nothing.
+const MAX_FAILURES: usize = 1000;
+const MAX_RESTARTS: u32 = 2;
+const MAX_EMPTY_PAGES: u32 = 100;
+/// An entry that keeps whichever records it had.
+const AS_BEFORE: &str = "*";
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct RunOptions {
+    /// Whether to remove what has gone, however much that is.
+    pub force: bool,
+    /// Whether to fetch everything, from the first page.
+    pub full: bool,
+}
+
+/// It is stored as JSON.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct RunReport {
+    pub harvest: String,
+    pub began: String,
+    pub ended: String,
+    pub created: usize,
+    pub updated: usize,
+    pub unchanged: usize,
+    pub removed: usize,
+    pub failed: usize,
+    pub failures: Vec<Failure>,
+    /// Why the run did not reach its end.
+    pub error: Option<String>,
+    /// Why records that seem to have gone were kept.
+    pub held_back: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Failure {
+    pub entry: String,
+    pub reason: String,
+}
+
+/// What a harvest remembers. It is stored as JSON.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct State {
+    /// From when the next run asks for changes.
+    since: Option<String>,
+    /// The entries that could not be stored.
+    failed: BTreeSet<String>,
+    /// Of a run that has not ended.
+    progress: Option<Progress>,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Progress {
+    began: String,
+    /// The present one first.
+    passes: Vec<Pass>,
+    position: String,
+    time: Option<String>,
+    /// How many entries the server said that the present pass has.
+    total: Option<u64>,
+    /// Whether that number changed, so that entries may have slipped between pages.
+    has_shifted: bool,
+    /// Whether a pass has named every entry.
+    is_whole: bool,
+    records_before: u32,
+}
+
+struct Run<'a> {
+    catalogue: &'a Catalogue,
+    name: &'a str,
+    state: State,
+    progress: Progress,
+    report: RunReport,
+    /// Whether the run has got past the page at which it began.
+    has_advanced: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("the server's pages go round in a loop")]
+struct Loop;
+
+impl Catalogue {
+    /// `data` is the data directory. `show` is told the report so far, and the number of entries if that is known.
+    pub fn run_harvest(
+        &self,
+        name: &str,
+        options: RunOptions,
+        (data, fetcher): (&Path, &Fetcher),
+        show: &mut dyn FnMut(&RunReport, Option<u64>),
+    ) -> Result<RunReport> {
+        self.read(|snapshot| snapshot.harvest_row(name))?;
+        let lock = File::create(data.join(format!("harvest-{}.lock", base32(hash([name]), 8))))?;
+        // Another run, such as a server's, ends first.
+        lock.lock()?;
+        let row = self.read(|snapshot| snapshot.harvest_row(name))?;
+        let (harvest, state) = (Harvest::of(&row)?, serde_json::from_str(&row.state)?);
+        let report =
+            RunReport { harvest: name.into(), began: super::now(), ..RunReport::default() };
+        let mut run = Run {
+            catalogue: self,
+            name,
+            state,
+            progress: Progress::default(),
+            report,
+            has_advanced: false,
+        };
+        let outcome = Server::new(&harvest.target.url, fetcher).and_then(|server| {
+            let pager = harvest.target.open(&server)?;
+            run.begin(&*pager, options)?;
+            let walked = run.walk(&*pager, show);
+            // A run that is stuck at one page would never see changes on the others.
+            if walked.as_ref().is_err_and(|error| error.is::<Loop>() || !run.has_advanced) {
+                self.ledger.write(|tx| {
+                    anyhow::Ok(tx.set_harvest_state(name, &serde_json::to_string(&run.state)?)?)
+                })?;
+            }
+            walked.and_then(|()| {
+                self.curate(&Intent::default(), |change| run.finish(change, options.force))
+            })
+        });
+        let report = RunReport {
+            ended: super::now(),
+            error: outcome.err().map(|error| format!("{error:#}")),
+            ..run.report
+        };
+        self.ledger.write(|tx| {
+            anyhow::Ok(tx.add_harvest_run(name, &serde_json::to_string(&report)?, KEPT_RUNS)?)
+        })?;
+        Ok(report)
+    }
+}
+
+impl Run<'_> {
+    fn begin(&mut self, pager: &dyn Pager, options: RunOptions) -> Result<()> {
+        if let Some(progress) = self.state.progress.take().filter(|_| !options.full) {
+            self.progress = progress;
+            return Ok(());
+        }
+        let is_update = self.state.since.is_some() && !options.full;
+        let passes = if is_update { pager.updating_passes() } else { &[Pass::Everything] };
+        self.progress = Progress {
+            began: self.report.began.clone(),
+            passes: passes.into(),
+            ..Progress::default()
+        };
+        self.catalogue.ledger.write(|tx| {
+            self.progress.records_before = tx.count_described(self.name)?;
+            tx.set_harvest_state(self.name, &serde_json::to_string(&self.state)?)?;
+            Ok(tx.forget_sightings(self.name)?)
+        })
+    }
+
+    fn walk(
+        &mut self,
+        pager: &dyn Pager,
+        show: &mut dyn FnMut(&RunReport, Option<u64>),
+    ) -> Result<()> {
+        let (mut visited, mut restarts, mut empty_pages) = (HashSet::default(), 0, 0);
+        while let Some(&pass) = self.progress.passes.first() {
+            let page = match pager.page(pass, self.state.since.as_deref(), &self.progress.position)
+            {
+                Err(error)
+                    if error.is::<Expired>()
+                        && restarts < MAX_RESTARTS
+                        && !self.progress.position.is_empty() =>
+                {
+                    restarts += 1;
+                    self.progress.position.clear();
+                    visited.clear();
+                    continue;
+                }
+                page => page?,
+            };
+            let names = page.listed.iter().chain(&page.deleted).map(String::as_bytes);
+            let content: Vec<_> =
+                names.chain(page.items.iter().map(|item| &item.bytes[..])).collect();
+            empty_pages = if content.is_empty() { empty_pages + 1 } else { 0 };
+            let is_new = content.is_empty() || visited.insert(hash(content));
+            let leads_on = page.next.as_ref().is_none_or(|next| visited.insert(hash([next])));
+            ensure!(is_new && empty_pages < MAX_EMPTY_PAGES, Loop);
+            let is_last = page.next.is_none();
+            self.progress.time = pager.time_of_run(
+                self.progress.time.take(),
+                page.time.clone(),
+                &self.progress.began,
+            );
+            self.store(pass, page)?;
+            self.has_advanced = true;
+            show(&self.report, self.progress.total);
+            if !leads_on {
+                bail!(Loop);
+            } else if is_last {
+                visited.clear();
+            }
+        }
+        Ok(())
+    }
+
+    /// Loads a page, and then notes what it held and where to go on.
+    fn store(
+        &mut self,
+        pass: Pass,
+        Page { items, listed, deleted, next, total, is_misnamed, .. }: Page,
+    ) -> Result<()> {
+        let sightings = self.load(items)?;
+        let Self { catalogue, name, state, progress, .. } = self;
+        catalogue.ledger.write(|tx| {
+            for (entry, records) in sightings.iter().map(|(entry, records)| (entry, &records[..])).chain(deleted.iter().map(|entry| (entry, ""))) {
+                tx.put_sighting(name, entry, records)?;
+            }
+            let mut wants_everything = is_misnamed && pass == Pass::Names;
+for entry in &listed {
+if tx.sighting(name, entry)?.is_none() {
+tx.put_sighting(name, entry, AS_BEFORE)?;
+// It has arrived with an old date, and so was not among the changes.
+wants_everything |= !state.failed.contains(entry) && tx.descriptions_in_file(name, entry)?.is_empty();
+}
+}
+if wants_everything && !progress.passes.contains(&Pass::Everything) {
+progress.passes.push(Pass::Everything);
+}
+progress.has_shifted |= progress.total.is_some_and(|before| Some(before) != total);
+            progress.total = total.filter(|_| next.is_some());
+            if next.is_none() {
+                progress.passes.remove(0);
+                progress.is_whole |= pass != Pass::Changes;
+                let seen = u64::from(tx.count_sightings(name)?);
+                progress.has_shifted |= pass != Pass::Changes && total.is_some_and(|total| seen < total);
+            }
+            progress.position = next.unwrap_or_default();
+            let saved = serde_json::json!({"since": state.since, "failed": state.failed, "progress": progress});
+            Ok(tx.set_harvest_state(name, &saved.to_string())?)
+        })
+    }
+
+    /// Returns each entry with the ids of its records.
+    fn load(&mut self, items: Vec<Item>) -> Result<Vec<(String, String)>> {
+        // An entry that this run has loaded already, before a pass began again, does not count twice.
+        let seen = self.catalogue.read(|snapshot| {
+            let seen = items.iter().map(|item| {
+                Ok(snapshot
+                    .tx
+                    .sighting(self.name, &item.name)?
+                    .is_some_and(|records| records != AS_BEFORE))
+            });
+            seen.collect::<Result<Vec<_>>>()
+        })?;
+        let inputs: Vec<_> = items
+            .into_iter()
+            .map(|item| Input::fetched(&item.name, &item.url, Ok(item.bytes)))
+            .collect();
+        let (load, mut seen, mut sightings) = (
+            Load { source: Some(self.name.into()), ..Load::default() },
+            seen.into_iter(),
+            Vec::new(),
+        );
+        let catalogue = self.catalogue;
+        catalogue.load(&inputs, &load, |input, outcome| {
+            let is_repeat = seen.next().unwrap_or_default();
+            self.state.failed.remove(&input.name);
+            let lines = match outcome {
+                Outcome::Read(loaded) => loaded.lines,
+                Outcome::Skipped(error) | Outcome::Unreadable(error) => {
+                    self.fail(&input.name, error.to_string());
+                    sightings.push((input.name.clone(), AS_BEFORE.into()));
+                    return Ok(());
+                }
+            };
+            for line in lines.iter().filter(|line| !line.is_leftover()) {
+                match line.status {
+                    Status::Created => self.report.created += 1,
+                    Status::Updated => self.report.updated += 1,
+                    Status::Unchanged => self.report.unchanged += usize::from(!is_repeat),
+                    Status::Refused => self.fail(
+                        &input.name,
+                        line.findings
+                            .first()
+                            .map(|first| first.message.clone())
+                            .unwrap_or_default(),
+                    ),
+                }
+            }
+            if lines.is_empty() {
+                self.fail(&input.name, "it holds no record".into());
+            }
+            sightings.push((
+                input.name.clone(),
+                lines.iter().map(|line| line.id.as_str()).collect::<Vec<_>>().join(" "),
+            ));
+            Ok(())
+        })?;
+        Ok(sightings)
+    }
+
+    fn fail(&mut self, entry: &str, reason: String) {
+        if self.report.failures.iter().any(|known| known.entry == entry && known.reason == reason) {
+            self.state.failed.insert(entry.into());
+            return;
+        }
+        self.report.failed += 1;
+        if self.report.failures.len() < MAX_FAILURES {
+            self.state.failed.insert(entry.into());
+            self.report.failures.push(Failure { entry: entry.into(), reason });
+        }
+    }
+
+    /// Withdraws what has gone, unless that is too much or uncertain.
+    fn finish(&mut self, change: &mut Change<'_>, force: bool) -> Result<()> {
+        let (tx, name, progress) = (change.snapshot.tx, self.name, &self.progress);
+        let (mut gone, mut kept) = (Vec::new(), HashSet::default());
+        for description in tx.descriptions_from(name)? {
+            let stays = match tx.sighting(name, &description.name)? {
+                Some(records) => {
+                    records == AS_BEFORE || records.contains(description.record.as_str())
+                }
+                None => !progress.is_whole,
+            };
+            match stays || description.fetched.is_none() {
+                true => drop(kept.insert(description.record)),
+                false => gone.push(description),
+            }
+        }
+        let mut lost = HashSet::default();
+        for id in gone.iter().map(|old| &old.record).filter(|id| !kept.contains(*id)) {
+            lost.extend(tx.record(id)?.filter(|row| !row.is_leftover()).map(|row| row.id));
+        }
+        let (count, before) = (counted(lost.len(), "record"), progress.records_before as usize);
+        self.report.held_back = match () {
+            () if force || lost.is_empty() => None,
+            () if progress.has_shifted => Some(format!(
+                "{count} seemed to have gone, but the server's list was not whole, or changed during the run; \
+                 the next run looks again"
+            )),
+            () if 2 * lost.len() > before => Some(format!(
+                "this run would remove {count} of {before}, which is more than half; if that is right, run \
+                 `fairweave harvest run {} --force`",
+                if name.contains(char::is_whitespace) { quote(name) } else { name.into() }
+            )),
+            () => None,
+        };
+        if self.report.held_back.is_none() {
+            self.report.removed = lost.len();
+            gone.iter().try_for_each(|description| change.withdraw(description))?;
+            // Changes that were missed while pages shifted are asked for again.
+            if !progress.has_shifted {
+                self.state.since = progress.time.clone().or(self.state.since.take());
+            }
+        }
+        tx.forget_sightings(name)?;
+        Ok(tx.set_harvest_state(name, &serde_json::to_string(&self.state)?)?)
+    }
+}
+
+impl RunReport {
+    pub fn counts(&self) -> String {
+        let Self { created, updated, unchanged, removed, failed, .. } = self;
+        format!(
+            "{created} created, {updated} updated, {unchanged} unchanged, {removed} removed, {failed} failed"
+        )
+    }
+}

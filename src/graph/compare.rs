@@ -1,0 +1,105 @@
+//! Comparing the projection with its feed, by queries alone.
+
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use foldhash::HashSet;
+use oxrdf::vocab::xsd;
+use oxrdf::{GraphName, Literal, NamedNode, Quad, Term};
+use rayon::prelude::*;
+use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput as Parsed};
+
+use super::{Feed, Format, Formats, Limits, Query, Store};
+
+const UNBOUNDED: Limits = Limits {
+    time: Duration::from_secs(86_400),
+    memory_megabytes: 1 << 20,
+    text_bytes: usize::MAX,
+    nesting: 100,
+};
+
+impl Store {
+    /// The feed must be at rest.
+    pub fn differences(&self, feed: &dyn Feed) -> Result<Vec<String>> {
+        self.catch_up()?;
+        let (_, graphs) = feed.changed(0)?;
+        let differing: Vec<_> = graphs
+            .par_iter()
+            .map(|graph| self.difference_in(graph, feed))
+            .collect::<Result<_>>()?;
+        let mut differences: Vec<_> = differing.into_iter().flatten().collect();
+
+        let known: HashSet<_> = graphs.into_iter().map(Term::from).collect();
+        let stored = self.rows("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }")?.concat();
+        differences.extend(
+            stored
+                .iter()
+                .filter(|graph| !known.contains(graph))
+                .map(|graph| format!("the graph {graph} is unknown to the ledger")),
+        );
+        for (pattern, fault) in [
+            ("GRAPH ?g { ?s ?p ?o } FILTER NOT EXISTS { ?s ?p ?o }", "lacks a triple"),
+            ("?s ?p ?o FILTER NOT EXISTS { GRAPH ?g { ?s ?p ?o } }", "has a stray triple"),
+        ] {
+            let subjects = self.rows(&format!("SELECT ?s {{ {pattern} }} LIMIT 100"))?.concat();
+            differences.extend(
+                subjects.iter().map(|subject| format!("the default graph {fault} about {subject}")),
+            );
+        }
+        Ok(differences)
+    }
+
+    fn difference_in(&self, graph: &NamedNode, feed: &dyn Feed) -> Result<Option<String>> {
+        let expected = feed
+            .triples(graph)?
+            .into_iter()
+            .map(|triple| vec![triple.subject.into(), triple.predicate.into(), triple.object]);
+        let stored = self.rows(&format!("SELECT ?s ?p ?o {{ GRAPH {graph} {{ ?s ?p ?o }} }}"))?;
+        let [expected, stored] = [expected.collect(), stored].map(|rows: Vec<Vec<Term>>| {
+            rows.into_iter()
+                .map(|row| row.into_iter().map(|term| self.as_stored(term)).collect())
+                .collect::<HashSet<Vec<_>>>()
+        });
+        let (missing, stray) =
+            (expected.difference(&stored).count(), stored.difference(&expected).count());
+        Ok((missing + stray > 0).then(|| {
+            format!("the graph {graph} lacks {missing} of its triples, and has {stray} others")
+        }))
+    }
+
+    /// Stores respell numbers and times. How oxigraph does is known; of another's only their presence is compared.
+    fn as_stored(&self, term: Term) -> Term {
+        if !matches!(&term, Term::Literal(value) if value.language().is_none() && value.datatype() != xsd::STRING)
+        {
+            return term;
+        } else if matches!(self, Self::Remote(_)) {
+            return Literal::from("").into();
+        }
+        let respelled = || {
+            let (store, any) = (oxigraph::store::Store::new().ok()?, NamedNode::from(xsd::STRING));
+            store
+                .insert(&Quad::new(any.clone(), any, term.clone(), GraphName::DefaultGraph))
+                .ok()?;
+            Some(store.iter().next()?.ok()?.object)
+        };
+        respelled().unwrap_or(term)
+    }
+
+    fn rows(&self, text: &str) -> Result<Vec<Vec<Term>>> {
+        let formats = Formats { rows: Some(Format::Json), graph: None };
+        let query = Query {
+            text: text.into(),
+            base_url: crate::record::MINTED.into(),
+            formats,
+            ..Query::default()
+        };
+        let answer =
+            self.query(query, UNBOUNDED, &|| false)?.collect::<Result<Vec<_>, _>>()?.concat();
+        let Parsed::Solutions(rows) =
+            QueryResultsParser::from_format(QueryResultsFormat::Json).for_slice(&answer)?
+        else {
+            bail!("the answer has no rows");
+        };
+        rows.map(|row| Ok(row?.values().iter().flatten().cloned().collect())).collect()
+    }
+}

@@ -1,0 +1,74 @@
+//! The one way to the graph projection, wherever it lives: changes and SPARQL in, a stream out.
+
+use std::time::Duration;
+
+use super::client::Client;
+use super::remote::Remote;
+use super::{Error, Format, Limits, Query};
+
+pub(crate) enum Store {
+    /// oxigraph, in the data directory.
+    Local(Client),
+    /// Any SPARQL 1.1 server.
+    Remote(Box<Remote>),
+}
+
+/// The answer to a query, in pieces. It is whole only if they end without an error. Dropping it stops the query.
+pub(crate) struct Answer<'a> {
+    pub format: Format,
+    pieces: Box<dyn Iterator<Item = Result<Vec<u8>, Error>> + 'a>,
+}
+
+impl Iterator for Answer<'_> {
+    type Item = Result<Vec<u8>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.pieces.next()
+    }
+}
+
+impl Store {
+    /// Waits until the projection shows every change made so far.
+    pub fn catch_up(&self) -> Result<(), Error> {
+        self.catch_up_within(Duration::MAX)
+    }
+
+    /// Like [`Self::catch_up`], but gives up waiting with [`Error::Behind`].
+    pub fn catch_up_within(&self, time: Duration) -> Result<(), Error> {
+        match self {
+            Self::Local(client) => client.catch_up_within(time),
+            Self::Remote(remote) => remote.catch_up_within(time),
+        }
+    }
+
+    /// Deletes the projection and builds it again.
+    pub fn rebuild(&self) -> Result<(), Error> {
+        match self {
+            Self::Local(client) => client.discard(),
+            Self::Remote(remote) => remote.discard(),
+        }?;
+        self.catch_up()
+    }
+
+    /// Runs `query` on every change made so far. It is stopped once `abandoned` returns true.
+    pub fn query<'a>(
+        &'a self,
+        query: Query,
+        limits: Limits,
+        abandoned: &'a dyn Fn() -> bool,
+    ) -> Result<Answer<'a>, Error> {
+        if query.text.len() > limits.text_bytes {
+            return Err(Error::TooLong(limits.text_bytes));
+        }
+        Ok(match self {
+            Self::Local(client) => {
+                let answer = client.query(query, limits, abandoned)?;
+                Answer { format: answer.format, pieces: Box::new(answer) }
+            }
+            Self::Remote(remote) => {
+                let (format, whole) = remote.query(&query, limits)?;
+                Answer { format, pieces: Box::new(std::iter::once(Ok(whole))) }
+            }
+        })
+    }
+}

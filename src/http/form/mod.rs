@@ -1,0 +1,169 @@
+//! Creating and editing a record by the form of its profile. Every step works without a script.
+
+mod inputs;
+mod layout;
+
+use axum::http::StatusCode;
+use serde_json::{Value, json};
+
+use super::{ApiError, Call, Reply, Result};
+use crate::catalogue::{Audience, Intent, Line, Load, Patch, Snapshot, Status};
+use crate::ledger::{RecordRow, State};
+use crate::profile::{Entries, Field, Profile};
+use crate::record::FindingView;
+
+/// A form with all that has been typed into it.
+struct Sheet {
+    form: Field,
+    entries: Entries,
+    findings: Vec<FindingView>,
+    fault: Option<ApiError>,
+    /// The input or group to put the cursor in.
+    focus: Option<String>,
+    /// The button that was pressed, if the record was refused for its violations alone.
+    refused: Option<String>,
+}
+
+impl Sheet {
+    fn new(form: Field, entries: Entries) -> Self {
+        Self { form, entries, findings: Vec::new(), fault: None, focus: None, refused: None }
+    }
+
+    /// Does what the pressed button asks. Returns the line of `save`, if that has stored the record or left it as it was.
+    fn submit(
+        &mut self,
+        call: &Call,
+        save: impl Fn(&Patch, &Load) -> anyhow::Result<Option<Line>>,
+    ) -> Result<Option<Option<Line>>> {
+        self.entries = inputs::read(&call.form.fields)?;
+        if let Some(path) = call.form.field("add") {
+            self.focus = inputs::add(&mut self.entries, path);
+            return Ok(None);
+        } else if let Some(path) = call.form.field("remove") {
+            self.focus = inputs::remove(&mut self.entries, path);
+            return Ok(None);
+        }
+        let insists = call.form.field("insist");
+        let button = insists.or(call.form.field("save")).unwrap_or("save");
+        let visibility = [("publish", State::Public), ("draft", State::Hidden)]
+            .into_iter()
+            .find(|(name, _)| *name == button);
+        let intent = Intent { visibility: visibility.map(|(_, state)| state), ..call.intent()? };
+        let load =
+            Load { strict: insists.is_none() && button != "draft", intent, ..Load::default() };
+        match save(&Patch { form: Some(self.entries.clone()), ..Patch::default() }, &load)
+            .map_err(ApiError::from)
+        {
+            Ok(Some(line)) if line.status == Status::Refused => {
+                (self.findings, self.refused) =
+                    (line.findings, (!line.is_erased).then(|| button.to_owned()));
+                let detail = format!(
+                    "Nothing is saved yet, because the record does not meet {}.",
+                    line.profile
+                );
+                self.fault = Some(ApiError::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
+            }
+            Ok(line) => return Ok(Some(line)),
+            Err(error) => self.fault = Some(error),
+        }
+        Ok(None)
+    }
+
+    fn page(
+        self,
+        call: &Call,
+        snapshot: Snapshot<'_>,
+        profile: &Profile,
+        mut values: Value,
+    ) -> Result<Reply> {
+        let (sections, faults) =
+            layout::lay_out(&self.form, &self.entries, &self.findings, self.focus.as_deref());
+        values["profile"] = profile.summary();
+        values["sections"] = sections;
+        values["query"] = call.query_with(&[]).into();
+        values["faults"] = faults;
+        values["fault"] = self.fault.as_ref().map(|fault| fault.detail.as_str()).into();
+        values["refused"] = self.refused.into();
+        Ok(call
+            .page("form", snapshot, values)?
+            .status(self.fault.map_or(StatusCode::OK, |fault| fault.status)))
+    }
+}
+
+pub(super) fn choose(call: &Call) -> Result<Reply> {
+    call.snapshot(|snapshot| {
+        let (profiles, vocabulary) = (&snapshot.rules.profiles, &snapshot.rules.vocabulary);
+        let offer = |profile: &Profile| {
+            let mut offer = profile.summary();
+            let mut classes = profile.classes();
+            classes.retain(|(class, _)| {
+                vocabulary.kind([*class]).is_some_and(|kind| !kind.recurs && !kind.only_when_named)
+            });
+            offer["classes"] = json!(classes);
+            offer
+        };
+        let offers = profiles.names().filter_map(|name| profiles.get(name).ok()).map(offer);
+        call.page("new", snapshot, json!({"profiles": Value::from_iter(offers)}))
+    })
+}
+
+pub(super) fn create(call: &Call) -> Result<Reply> {
+    let (rules, _) = call.service.catalogue.setup()?;
+    let profile = rules
+        .profiles
+        .get(call.placeholder(0))
+        .map_err(|error| ApiError::not_found(error.to_string()))?;
+    let class = call
+        .parameter("class")
+        .map(|class| crate::rdf::vocab::expand(class).unwrap_or_else(|| class.into()));
+    if class.as_deref().is_some_and(|class| rules.vocabulary.kind([class]).is_none()) {
+        return Err(ApiError::invalid("`class` must be a class of records, such as dcat:Dataset."));
+    }
+    let (form, entries) =
+        call.snapshot(|snapshot| Ok(snapshot.empty_form(profile, class.as_deref())))?;
+    let mut sheet = Sheet::new(form, entries);
+    let save = |patch: &Patch, load: &Load| {
+        call.service.catalogue.create(&profile.name, class.as_deref(), patch, load).map(Some)
+    };
+    if call.is_write
+        && let Some(Some(line)) = sheet.submit(call, save)?
+    {
+        return call.go_to(&format!("/id/{}", line.id));
+    }
+    call.snapshot(|snapshot| sheet.page(call, snapshot, profile, json!({})))
+}
+
+pub(super) fn edit(call: &Call) -> Result<Reply> {
+    let (id, anytime) = (call.record_id()?, Intent { expected: None, ..call.intent()? });
+    let (row, mut sheet) = call.snapshot(|snapshot| {
+        let row = snapshot.editable(&id, &anytime)?;
+        let (form, entries) = snapshot.form(&row)?;
+        let findings = if call.is_write {
+            Vec::new()
+        } else {
+            snapshot.own_resource(row.clone(), Audience::Trusted)?.view().findings
+        };
+        Ok((row, Sheet { findings, ..Sheet::new(form, entries) }))
+    })?;
+    if call.is_write
+        && sheet
+            .submit(call, |patch, load| call.service.catalogue.patch(&id, patch, load))?
+            .is_some()
+    {
+        return call.go_to(&format!("/id/{id}"));
+    }
+    call.snapshot(|snapshot| {
+        let profile = snapshot.rules.profiles.get(&row.profile).map_err(anyhow::Error::from)?;
+        sheet.page(
+            call,
+            snapshot,
+            profile,
+            json!({"entry": snapshot.entry(&row), "version": version(call, &row)}),
+        )
+    })
+}
+
+/// The version that the form was made from, so that a later change is never overwritten unseen.
+fn version(call: &Call, row: &RecordRow) -> String {
+    call.form.field("version").map_or_else(|| row.version.to_string(), str::to_owned)
+}

@@ -1,0 +1,20 @@
+//! The search projection: a tantivy index of the public records, which any process may read and bring up to date.
+
+mod analysis;
+mod entry;
+mod facets;
+mod find;
+mod index;
+mod matching;
+mod request;
+mod schema;
+mod snippet;
+mod vocabulary;
+mod writer;
+
+pub(crate) use entry::{Entry, Facet, Source};
+pub(crate) use facets::Count;
+pub(crate) use find::Found;
+pub(crate) use index::{Behind, Index, Unwritten};
+pub(crate) use request::{Days, Request, Sort, Text, parse_box};
+pub(crate) use snippet::{Highlighter, Piece};

@@ -1,0 +1,102 @@
+//! A CKAN package, with the extras of a gCube item where the profile has them.
+
+use serde_json::{Value, json};
+
+use super::{Agent, Sheet, pruned};
+use crate::profile::slug;
+use crate::rdf::vocab::iri;
+use crate::value::geometry;
+
+/// The names of the resources that a SoBigData method has for some of its fields.
+const METHOD_RESOURCES: [(&str, &str); 4] = [
+    ("Method URL", iri!(schema:url)),
+    ("Documentation", iri!(schema:softwareHelp)),
+    ("Source code", iri!(schema:codeRepository)),
+    ("Artifact repository", iri!(schema:downloadUrl)),
+];
+
+pub(super) fn describe(sheet: &Sheet<'_>) -> Value {
+    let (view, facts) = (&sheet.view, sheet.facts);
+    let native = sheet.profile().filter(|profile| profile.native_format == "ckan");
+    let own = |property| sheet.word(facts, property);
+    let mut extras = Vec::new();
+    let mut extra = |key: &str, value: String| extras.push(json!({"key": key, "value": value}));
+    let mut resources = sheet.files().into_iter().map(|file| {
+        json!({"url": file.url, "name": file.name, "description": file.description, "format": file.format, "mimetype": file.media_type, "size": file.bytes})
+    }).collect::<Vec<_>>();
+
+    if let Some(profile) = native {
+        extra("system:type", profile.claim());
+        for field in profile.fields() {
+            let values = view
+                .fields
+                .get(&field.id)
+                .and_then(Value::as_array)
+                .into_iter()
+                .flatten()
+                .filter_map(Value::as_str);
+            match (
+                METHOD_RESOURCES.iter().find(|(_, property)| field.steps() == [*property]),
+                field.source_keys.first(),
+            ) {
+                (Some((name, _)), _) => {
+                    let urls: Vec<_> = values.collect();
+                    resources.retain(|known| !urls.iter().any(|url| known["url"] == *url));
+                    resources.extend(urls.into_iter().map(|url| json!({"url": url, "name": name})));
+                }
+                (None, Some(key)) => values.for_each(|value| extra(key, value.into())),
+                (None, None) => {}
+            }
+        }
+        sheet.published().into_iter().for_each(|date| extra("PublicationDate", date));
+    } else {
+        let period = view.temporal.first();
+        let known = [
+            ("doi", sheet.doi()),
+            ("issued", sheet.published()),
+            ("publisher_name", view.publisher.as_ref().and_then(|party| party.name.clone())),
+            ("temporal_start", period.and_then(|period| period.start.clone())),
+            ("temporal_end", period.and_then(|period| period.end.clone())),
+            ("uri", Some(view.uri.clone())),
+        ];
+        known
+            .into_iter()
+            .for_each(|(key, value)| value.into_iter().for_each(|value| extra(key, value)));
+    }
+    let shapes = facts
+        .values(iri!(geo:hasGeometry))
+        .into_iter()
+        .filter_map(|node| node.text(&[iri!(geo:asWKT)]));
+    shapes
+        .take(1)
+        .filter_map(geometry::to_geojson)
+        .for_each(|shape| extra("spatial", shape.to_string()));
+    sheet.language().into_iter().for_each(|language| extra("Language", language.code.into()));
+
+    let creators: Vec<_> = sheet.agents(iri!(dct:creator)).iter().map(Agent::sorted_name).collect();
+    let contact = view.contacts.first().filter(|_| native.is_none());
+    let name: String = slug(view.title.as_deref().unwrap_or_default())
+        .chars()
+        .filter(char::is_ascii)
+        .take(80)
+        .collect();
+    let mut package = pruned(json!({
+        "id": sheet.main_identifier(),
+        "name": format!("{name}-{}", view.id).trim_start_matches('-'),
+        "title": view.title,
+        "notes": view.description,
+        "url": facts.text(&[iri!(dcat:landingPage)]),
+        "version": sheet.version(),
+        "author": if native.is_some() { own(iri!(schema:author)) } else { Some(creators.join("; ")).filter(|all| !all.is_empty()) },
+        "maintainer": contact.map_or_else(|| own(iri!(schema:maintainer)), |party| party.name.clone()),
+        "maintainer_email": contact.map_or_else(|| own(iri!(schema:email)).map(|address| address.replace("mailto:", "")), |party| party.email.clone()),
+        "license_id": own(iri!(fw:licenseName)).or(sheet.spdx_id().filter(|_| native.is_none()).map(str::to_owned)),
+        "license_url": own(iri!(dct:license)).or(sheet.license_url().map(str::to_owned)),
+        "metadata_created": own(iri!(fw:recordCreated)).unwrap_or_else(|| sheet.created.into()),
+        "metadata_modified": own(iri!(dct:modified)).unwrap_or_else(|| sheet.modified.into()),
+    }));
+    package["tags"] = view.keywords.iter().map(|keyword| json!({"name": keyword})).collect();
+    package["resources"] = pruned(resources.into());
+    package["extras"] = extras.into();
+    package
+}

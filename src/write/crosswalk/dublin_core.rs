@@ -1,0 +1,77 @@
+//! Simple Dublin Core, as OAI-PMH and the `meta` tags of a page have it.
+
+use super::{Agent, Sheet};
+use crate::rdf::vocab::{iri, namespace};
+use crate::record::distinct;
+use crate::write::xml::{Element, element, leaf};
+
+pub(crate) const NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/oai_dc/";
+pub(crate) const SCHEMA: &str = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd";
+
+/// Each element's name with its value.
+pub(crate) fn elements(sheet: &Sheet<'_>) -> Vec<(&'static str, String)> {
+    let view = &sheet.view;
+    let names =
+        |property| sheet.agents(property).iter().map(Agent::sorted_name).collect::<Vec<_>>();
+    let kind = match view.kind.as_str() {
+        "dataset" => "Dataset",
+        "service" | "operation" => "Service",
+        "software" | "method" | "workflow" => "Software",
+        "publication" => "Text",
+        "vre" => "InteractiveResource",
+        "catalogue" | "concept-scheme" => "Collection",
+        "equipment" | "facility" => "PhysicalObject",
+        other => other,
+    };
+    let boxes = view.bbox.iter().map(|[w, s, e, n]| {
+        format!("northlimit={n}; eastlimit={e}; southlimit={s}; westlimit={w}")
+    });
+    let all: [(_, Vec<String>); 13] = [
+        ("title", sheet.titles().into_iter().map(|(title, _)| title.into()).collect()),
+        ("creator", names(iri!(dct:creator))),
+        ("subject", view.keywords.clone()),
+        ("description", view.description.iter().cloned().collect()),
+        ("publisher", vec![sheet.publisher().into()]),
+        ("contributor", names(iri!(dct:contributor))),
+        ("date", sheet.dated().into_iter().collect()),
+        ("type", vec![kind.into()]),
+        (
+            "format",
+            sheet.files().into_iter().filter_map(|file| file.media_type.or(file.format)).collect(),
+        ),
+        ("identifier", view.identifiers.iter().chain([&view.uri]).cloned().collect()),
+        (
+            "language",
+            sheet.languages(iri!(dct:language)).into_iter().map(|language| language.tag).collect(),
+        ),
+        ("relation", sheet.links().map(|link| link.target.clone()).collect()),
+        (
+            "coverage",
+            sheet
+                .places()
+                .into_iter()
+                .chain(boxes)
+                .chain(view.temporal.iter().map(ToString::to_string))
+                .collect(),
+        ),
+    ];
+    let rights = view
+        .license
+        .iter()
+        .cloned()
+        .chain(sheet.access().map(|access| access.openaire()))
+        .collect();
+    distinct(
+        all.into_iter()
+            .chain([("rights", rights)])
+            .flat_map(|(name, values)| values.into_iter().map(move |value| (name, value))),
+    )
+}
+
+pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
+    let root = element("oai_dc:dc")
+        .set("xmlns:oai_dc", NAMESPACE)
+        .set("xmlns:dc", namespace!(dc))
+        .in_schema(NAMESPACE, SCHEMA);
+    root.with(elements(sheet).into_iter().map(|(name, value)| leaf(&format!("dc:{name}"), value)))
+}

@@ -1,0 +1,330 @@
+//! EML 2.2.0. Every kind of record is written as a `dataset`.
+
+mod research;
+mod table;
+
+use super::sheet::is_uri;
+use super::{Agent, Sheet, UNAVAILABLE, camel_case};
+use crate::rdf::vocab::iri;
+use crate::record::{Facts, distinct};
+use crate::write::xml::{Element, element, leaf, leaves, nested, within};
+
+pub(crate) const NAMESPACE: &str = "https://eml.ecoinformatics.org/eml-2.2.0";
+pub(crate) const SCHEMA: &str = "https://eml.ecoinformatics.org/eml-2.2.0/eml.xsd";
+
+pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
+    let (view, facts, id) = (&sheet.view, sheet.facts, sheet.main_identifier());
+    let mut titles: Vec<_> = sheet
+        .titles()
+        .into_iter()
+        .map(|(title, language)| leaf("title", title).set_if("xml:lang", language))
+        .collect();
+    titles.extend(titles.is_empty().then(|| leaf("title", UNAVAILABLE)));
+    let parties = |name, property| {
+        sheet.agents(property).iter().map(|agent| party(name, agent)).collect::<Vec<_>>()
+    };
+    let associates = sheet
+        .agents(iri!(dct:contributor))
+        .into_iter()
+        .map(|agent| party("associatedParty", &agent).with(role(sheet, agent.node)));
+    let dataset = element("dataset")
+        .with(leaves("alternateIdentifier", view.identifiers.iter().filter(|other| **other != id)))
+        .with(leaves("shortName", facts.text(&[iri!(schema:alternateName)])))
+        .with(titles)
+        .with(at_least_one("creator", parties("creator", iri!(dct:creator))))
+        .with(parties("metadataProvider", iri!(fw:metadataProvider)))
+        .with(associates)
+        .with(leaves("pubDate", sheet.published().as_deref().and_then(calendar_date)))
+        .with(leaves("language", sheet.language().map(|language| language.code)))
+        .with(summary(sheet))
+        .with(keyword_sets(sheet))
+        .with(within("intellectualRights", paragraphs(facts.text(&[iri!(dct:rights)]))))
+        .with(licence(sheet))
+        .with(
+            facts
+                .values(iri!(dcat:distribution))
+                .into_iter()
+                .filter_map(|node| distribution(sheet, node)),
+        )
+        .with(within("coverage", coverage(sheet)))
+        .with(within(
+            "purpose",
+            paragraphs(facts.text(&[iri!(fw:purpose), iri!(geodcatap:purpose)])),
+        ))
+        .with(within("acknowledgements", paragraphs(facts.text(&[iri!(fw:acknowledgement)]))))
+        .with(at_least_one("contact", parties("contact", iri!(dcat:contactPoint))))
+        .with(parties("publisher", iri!(dct:publisher)).into_iter().take(1))
+        .with(research::methods(facts))
+        .with(research::project(sheet))
+        .with(
+            facts.values(iri!(fw:dataTable)).into_iter().map(|node| table::describe(sheet, node)),
+        );
+    // The inner elements are in no namespace, also inside a document that has a default one.
+    let root = element("eml:eml")
+        .set("xmlns:eml", NAMESPACE)
+        .set("xmlns", "")
+        .in_schema(NAMESPACE, SCHEMA);
+    root.set("packageId", id).set("system", sheet.base.as_str()).with(dataset)
+}
+
+/// A mandatory element, which EML allows no empty text.
+fn required(name: &str, text: Option<impl AsRef<str>>) -> Element {
+    text.map_or_else(|| leaf(name, UNAVAILABLE), |text| leaf(name, text))
+}
+
+fn nobody(name: &str) -> Element {
+    element(name).with(leaf("organizationName", UNAVAILABLE))
+}
+
+fn at_least_one(name: &str, parties: Vec<Element>) -> Vec<Element> {
+    if parties.is_empty() { vec![nobody(name)] } else { parties }
+}
+
+fn paragraphs(text: Option<&str>) -> Vec<Element> {
+    let parts =
+        text.into_iter().flat_map(|text| text.split("\n\n")).filter(|part| !part.trim().is_empty());
+    parts
+        .map(|part| {
+            if part.contains('\n') {
+                nested("para", leaf("literalLayout", part))
+            } else {
+                leaf("para", part)
+            }
+        })
+        .collect()
+}
+
+/// The values of a property in other languages than that of the first, as EML's translations.
+fn translations(node: Facts<'_>, property: &str) -> Vec<Element> {
+    let values = node.values(property);
+    let others = values.iter().filter(|value| value.language() != values[0].language());
+    others
+        .filter_map(|value| Some(leaf("value", value.lexical()).set("xml:lang", value.language()?)))
+        .collect()
+}
+
+/// `text` with the language and the translations that `node` has for `property`.
+fn translated(text: Element, node: Facts<'_>, property: &str) -> Element {
+    let language = node.values(property).first().and_then(|value| value.language());
+    text.set_if("xml:lang", language).with(translations(node, property))
+}
+
+fn summary(sheet: &Sheet<'_>) -> Option<Element> {
+    let main = within("abstract", paragraphs(sheet.view.description.as_deref()))?;
+    let texts = sheet.facts.values(iri!(dct:description));
+    let own = texts.iter().find(|text| {
+        sheet.view.description.iter().any(|main| main.starts_with(text.lexical().trim()))
+    });
+    let language = own.and_then(|text| text.language());
+    let others =
+        texts.iter().filter(|text| text.language().is_some_and(|other| Some(other) != language));
+    let parts = others.flat_map(|text| {
+        text.lexical()
+            .split("\n\n")
+            .map(|part| leaf("value", part).set_if("xml:lang", text.language()))
+    });
+    Some(main.set_if("xml:lang", language).with(parts.map(|value| nested("para", value))))
+}
+
+/// EML knows years and days only.
+fn calendar_date(iso: &str) -> Option<&str> {
+    let date = iso.get(..10).or(iso.get(..4))?;
+    [iri!(xsd:date), iri!(xsd:gYear)]
+        .iter()
+        .any(|datatype| crate::shacl::is_well_formed(date, datatype))
+        .then_some(date)
+}
+
+fn party(name: &str, agent: &Agent<'_>) -> Element {
+    let (node, party) = (agent.node, &agent.party);
+    let positions: Vec<_> = node.texts(iri!(schema:jobTitle)).collect();
+    let mut organisations: Vec<_> =
+        distinct(node.texts(iri!(vcard:"organization-name")).chain(party.organisation.as_deref()));
+    organisations.dedup_by_key(|name| crate::record::single_spaced(name));
+    // A whole name that the record does not take apart.
+    let whole = party.name.as_deref().filter(|name| {
+        party.family.is_none()
+            && party.given.is_none()
+            && party.organisation.as_deref() != Some(name)
+            && !positions.contains(name)
+    });
+    let surname = party.family.as_deref().or(whole.filter(|_| agent.is_person == Some(true)));
+    organisations.extend(whole.filter(|_| surname.is_none()));
+    let individual = (surname.is_some() || party.given.is_some()).then(|| {
+        element("individualName").with(leaves("givenName", &party.given)).with(translated(
+            required("surName", surname),
+            node,
+            iri!(foaf:familyName),
+        ))
+    });
+    organisations.extend(
+        (individual.is_none() && organisations.is_empty() && positions.is_empty())
+            .then_some(UNAVAILABLE),
+    );
+    let emails = node
+        .texts(iri!(vcard:hasEmail))
+        .filter_map(|address| address.strip_prefix("mailto:"))
+        .chain(party.email.as_deref());
+    let mut ids: Vec<_> = node
+        .statements
+        .objects(node.node, iri!(dct:identifier))
+        .map(|id| node.at(id))
+        .filter(|id| !id.is_blank())
+        .map(Facts::lexical)
+        .collect();
+    ids.extend(agent.registered().filter(|_| ids.is_empty()));
+    let user_id = |id: &str| {
+        leaf("userId", id).set(
+            "directory",
+            if is_uri(id) {
+                id.splitn(4, '/').take(3).collect::<Vec<_>>().join("/")
+            } else {
+                "unknown".into()
+            },
+        )
+    };
+    element(name)
+        .with(individual)
+        .with(leaves("organizationName", organisations))
+        .with(leaves("positionName", positions))
+        .with(leaves("phone", node.texts(iri!(schema:telephone))))
+        .with(leaves("electronicMailAddress", distinct(emails)))
+        .with(ids.into_iter().filter(|id| !id.trim().is_empty()).map(user_id))
+}
+
+fn role<'a>(sheet: &Sheet<'a>, party: Facts<'a>) -> Element {
+    required(
+        "role",
+        sheet
+            .word(party, iri!(dcat:hadRole))
+            .as_deref()
+            .map(camel_case)
+            .filter(|role| !role.is_empty()),
+    )
+}
+
+fn keyword_sets(sheet: &Sheet<'_>) -> Vec<Element> {
+    let groups = sheet.facts.values(iri!(fw:keywordGroup));
+    let grouped: Vec<_> = groups.iter().flat_map(|group| group.texts(iri!(dcat:keyword))).collect();
+    let loose = distinct(
+        sheet.facts.texts(iri!(dcat:keyword)).filter(|keyword| !grouped.contains(keyword)),
+    );
+    let set = |group: &Facts<'_>| {
+        let thesaurus = group.text(&[iri!(fw:thesaurusName)]).map(str::to_owned);
+        let thesaurus = thesaurus.or_else(|| group.values(iri!(fw:thesaurus)).first()?.name());
+        let mut keywords = leaves("keyword", group.texts(iri!(dcat:keyword)));
+        keywords.extend(keywords.is_empty().then(|| leaf("keyword", UNAVAILABLE)));
+        element("keywordSet").with(keywords).with(leaves("keywordThesaurus", thesaurus))
+    };
+    groups.iter().map(set).chain(within("keywordSet", leaves("keyword", loose))).collect()
+}
+
+fn licence(sheet: &Sheet<'_>) -> Option<Element> {
+    let url = sheet.facts.texts(iri!(dct:license)).find(|url| is_uri(url)).or(sheet.license_url());
+    let is_native = sheet.view.profile == "lifewatch-dataset";
+    let name = sheet.facts.text(&[iri!(fw:licenseName)]).or(sheet.spdx_id().filter(|_| !is_native));
+    (url.is_some() || name.is_some())
+        .then(|| element("licensed").with(required("licenseName", name)).with(leaves("url", url)))
+}
+
+fn distribution(sheet: &Sheet<'_>, node: Facts<'_>) -> Option<Element> {
+    let description = node.text(&[iri!(dct:description)]);
+    let addresses = [iri!(dcat:accessURL), iri!(dcat:downloadURL)]
+        .into_iter()
+        .flat_map(|property| node.texts(property));
+    let url = addresses.into_iter().find(|url| is_uri(url)).map(|url| sheet.base.publish(url));
+    let is_download = node
+        .text(&[iri!(dcat:downloadURL)])
+        .is_some_and(|download| Some(download) == url.as_deref());
+    let Some(url) = url else {
+        let is_native = sheet.view.profile == "lifewatch-dataset";
+        let medium = node
+            .values(iri!(schema:additionalProperty))
+            .into_iter()
+            .find_map(|kept| kept.text(&[iri!(schema:value)]));
+        return is_native.then(|| nested("distribution/offline", required("mediumName", medium)));
+    };
+    let url =
+        leaf("url", url).set("function", if is_download { "download" } else { "information" });
+    Some(nested(
+        "distribution/online",
+        leaves("onlineDescription", description).into_iter().chain(url),
+    ))
+}
+
+fn coverage(sheet: &Sheet<'_>) -> Vec<Element> {
+    let facts = sheet.facts;
+    let place = |description: Option<&str>, [w, s, e, n]: [String; 4], heights: Option<Element>| {
+        let edges = [("west", w), ("east", e), ("north", n), ("south", s)]
+            .map(|(side, degrees)| leaf(&format!("{side}BoundingCoordinate"), degrees));
+        element("geographicCoverage")
+            .with(required("geographicDescription", description))
+            .with(element("boundingCoordinates").with(edges).with(heights))
+    };
+    let described = facts.values(iri!(dct:spatial)).into_iter().filter_map(|node| {
+        let bounds = *node.values(iri!(fw:boundingBox)).first()?;
+        Some(place(
+            node.text(&[iri!(dct:description)]),
+            super::sheet::edges(bounds)?,
+            altitudes(sheet, bounds),
+        ))
+    });
+    let mut all: Vec<_> = described.collect();
+    if all.is_empty() {
+        let names = sheet.places();
+        let name = names.first().filter(|_| names.len() == 1).map(String::as_str);
+        all.extend(
+            sheet
+                .view
+                .bbox
+                .iter()
+                .map(|edges| place(name, edges.map(|degrees| degrees.to_string()), None)),
+        );
+    }
+    for period in &sheet.view.temporal {
+        let [start, end] = [&period.start, &period.end]
+            .map(|date| Some(leaf("calendarDate", calendar_date(date.as_deref()?)?)));
+        // EML has no open range, so such a period is left out.
+        all.extend(start.zip(end).map(|(start, end)| {
+            nested(
+                "temporalCoverage/rangeOfDates",
+                [element("beginDate").with(start), element("endDate").with(end)],
+            )
+        }));
+    }
+    let taxa = facts.values(iri!(fw:taxon)).into_iter().map(|taxon| {
+        let provider = taxon.text(&[iri!(dwc:nameAccordingTo)]).filter(|provider| is_uri(provider));
+        element("taxonomicClassification")
+            .with(leaves("taxonRankName", taxon.text(&[iri!(dwc:taxonRank)])))
+            .with(leaves("taxonRankValue", taxon.text(&[iri!(dwc:scientificName)])))
+            .with(leaves("commonName", taxon.texts(iri!(dwc:vernacularName))))
+            .with(
+                taxon
+                    .texts(iri!(dwc:taxonID))
+                    .map(|id| leaf("taxonId", id).set("provider", provider.unwrap_or("unknown"))),
+            )
+    });
+    all.extend(within("taxonomicCoverage", taxa));
+    all
+}
+
+fn altitudes(sheet: &Sheet<'_>, bounds: Facts<'_>) -> Option<Element> {
+    let heights = *bounds.values(iri!(fw:verticalExtent)).first()?;
+    let number = |property| {
+        heights
+            .text(&[property])
+            .filter(|text| crate::shacl::is_well_formed(text, iri!(xsd:decimal)))
+    };
+    let unit = &sheet
+        .rules
+        .ontology
+        .code_list(iri!(fw:lengthUnits))?
+        .find(heights.text(&[iri!(fw:unit)])?)?
+        .notation;
+    let parts = [
+        ("altitudeMinimum", number(iri!(schema:minValue))?),
+        ("altitudeMaximum", number(iri!(schema:maxValue))?),
+        ("altitudeUnits", unit),
+    ];
+    Some(element("boundingAltitudes").with(parts.map(|(name, text)| leaf(name, text))))
+}

@@ -1,0 +1,241 @@
+//! ISO's `identificationInfo`.
+
+use super::{Sheet, code, date, missing, or_missing, party, string, strings};
+use crate::rdf::vocab::iri;
+use crate::record::{Facts, distinct};
+use crate::write::crosswalk::sheet::edges;
+use crate::write::xml::{Element, element, leaf, nested, within};
+
+pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
+    let (view, facts) = (&sheet.view, sheet.facts);
+    let is_lifewatch =
+        view.profile.starts_with("lifewatch-") && view.profile != "lifewatch-dataset";
+    let is_service = view.kind == "service" && !is_lifewatch;
+    let role = (!is_lifewatch).then_some("pointOfContact");
+    let keywords = strings("gmd:keyword", distinct(facts.texts(iri!(dcat:keyword))));
+    let common = element(if is_service {
+        "srv:SV_ServiceIdentification"
+    } else {
+        "gmd:MD_DataIdentification"
+    })
+    .with(element("gmd:citation").with(citation(sheet)))
+    .with(or_missing("gmd:abstract", strings("gmd:abstract", &view.description)))
+    .with(sheet.words(facts, iri!(adms:status)).iter().map(|status| {
+        let known = sheet
+            .rules
+            .ontology
+            .code_list(iri!(fw:progressStatuses))
+            .and_then(|list| list.find(status));
+        match known.is_none() && is_lifewatch && view.kind != "site" {
+            true => super::code_as_written("gmd:status", "MD_ProgressCode", status),
+            false => code("gmd:status", "MD_ProgressCode", crate::value::text::local_name(status)),
+        }
+    }))
+    .with(
+        sheet
+            .agents(iri!(dcat:contactPoint))
+            .iter()
+            .map(|agent| party("gmd:pointOfContact", sheet, agent, role)),
+    )
+    .with(nameless_contacts(sheet))
+    .with(within("gmd:descriptiveKeywords/gmd:MD_Keywords", keywords))
+    .with(constraints(sheet));
+    if is_service {
+        let kind = sheet
+            .word(facts, iri!(schema:serviceType))
+            .map(|kind| element("srv:serviceType").with(leaf("gco:LocalName", kind)));
+        let served = sheet.links().filter(|link| link.role == "servesDataset");
+        return common
+            .with(or_missing("srv:serviceType", kind))
+            .with(extents("srv:extent", sheet))
+            .with(missing("srv:couplingType"))
+            .with(or_missing("srv:containsOperations", operations(facts)))
+            .with(served.map(|link| element("srv:operatesOn").set("xlink:href", &link.target)));
+    }
+    // LifeWatch's own block holds the languages of a service.
+    let languages = if view.profile == "lifewatch-service" {
+        Vec::new()
+    } else {
+        sheet.languages(iri!(dct:language))
+    };
+    let languages =
+        languages.into_iter().map(|language| code("gmd:language", "LanguageCode", language.code));
+    common.with(or_missing("gmd:language", languages)).with(extents("gmd:extent", sheet))
+}
+
+fn citation(sheet: &Sheet<'_>) -> Element {
+    let dated = |when: Option<&str>, kind: Option<&str>| {
+        let kind = or_missing(
+            "gmd:dateType",
+            kind.map(|kind| code("gmd:dateType", "CI_DateTypeCode", kind)),
+        );
+        nested("gmd:date/gmd:CI_Date", date("gmd:date", when).into_iter().chain(kind))
+    };
+    let own = sheet.facts.values(iri!(fw:date)).into_iter();
+    let mut dates: Vec<_> = own
+        .map(|node| {
+            dated(node.text(&[iri!(rdf:value)]), sheet.word(node, iri!(dct:type)).as_deref())
+        })
+        .collect();
+    if dates.is_empty() {
+        let known = [
+            ("creation", sheet.date(&[iri!(dct:created)])),
+            ("publication", sheet.published()),
+            ("revision", sheet.date(&[iri!(dct:modified)])),
+        ];
+        dates.extend(
+            known
+                .iter()
+                .filter(|(_, when)| when.is_some())
+                .map(|(kind, when)| dated(when.as_deref(), Some(kind))),
+        );
+    }
+    let (main, contacts) = (sheet.main_identifier(), sheet.facts.values(iri!(dcat:contactPoint)));
+    let identifiers = sheet.view.identifiers.iter().filter(|id| **id != main);
+    let cited = [(iri!(dct:creator), "author"), (iri!(dct:publisher), "publisher")]
+        .into_iter()
+        .flat_map(|(property, role)| {
+            // A contact whose role is stated is read as a creator or publisher by that role.
+            let is_told = |node: Facts<'_>| {
+                contacts.iter().any(|contact| contact.node == node.node)
+                    && node.with(iri!(dcat:hadRole)).next().is_some()
+            };
+            let agents =
+                sheet.agents(property).into_iter().filter(move |agent| !is_told(agent.node));
+            agents.map(move |agent| party("gmd:citedResponsibleParty", sheet, &agent, Some(role)))
+        });
+    element("gmd:CI_Citation")
+        .with(or_missing("gmd:title", strings("gmd:title", &sheet.view.title)))
+        .with(strings(
+            "gmd:alternateTitle",
+            sheet.titles().into_iter().skip(1).map(|(title, _)| title),
+        ))
+        .with(or_missing("gmd:date", dates))
+        .with(strings("gmd:edition", sheet.version()))
+        .with(
+            identifiers
+                .map(|id| nested("gmd:identifier/gmd:MD_Identifier", string("gmd:code", id))),
+        )
+        .with(cited)
+}
+
+fn constraints(sheet: &Sheet<'_>) -> Vec<Element> {
+    const PATH: &str = "gmd:resourceConstraints/gmd:MD_LegalConstraints";
+    let own = sheet.facts.values(iri!(fw:constraint));
+    if own.is_empty() {
+        let is_native = sheet.profile().is_some_and(|profile| profile.native_format == "iso19139");
+        return within(
+            PATH,
+            strings("gmd:useLimitation", sheet.view.license.as_ref().filter(|_| !is_native)),
+        )
+        .into_iter()
+        .collect();
+    }
+    let constraint = |node| {
+        let codes = |name, property| {
+            sheet
+                .words(node, property)
+                .iter()
+                .map(|word| code(name, "MD_RestrictionCode", word))
+                .collect()
+        };
+        let parts: [Vec<_>; 4] = [
+            strings("gmd:useLimitation", sheet.words(node, iri!(fw:useLimitation))),
+            codes("gmd:accessConstraints", iri!(fw:accessConstraint)),
+            codes("gmd:useConstraints", iri!(fw:useConstraint)),
+            strings("gmd:otherConstraints", sheet.words(node, iri!(fw:otherConstraint))),
+        ];
+        within(PATH, parts.concat())
+    };
+    own.into_iter().filter_map(constraint).collect()
+}
+
+fn extents(name: &str, sheet: &Sheet<'_>) -> Vec<Element> {
+    let path = format!("{name}/gmd:EX_Extent");
+    let area = |[w, s, e, n]: [String; 4]| {
+        let sides = [
+            ("westBoundLongitude", w),
+            ("eastBoundLongitude", e),
+            ("southBoundLatitude", s),
+            ("northBoundLatitude", n),
+        ];
+        let sides = sides.map(|(side, degrees)| {
+            element(&format!("gmd:{side}")).with(leaf("gco:Decimal", degrees))
+        });
+        nested("gmd:geographicElement/gmd:EX_GeographicBoundingBox", sides)
+    };
+    let places = sheet.facts.values(iri!(dct:spatial));
+    let bounds = |place: &Facts<'_>| edges(*place.values(iri!(fw:boundingBox)).first()?);
+    let described = |place: &Facts<'_>| {
+        within(
+            &path,
+            strings("gmd:description", place.text(&[iri!(dct:description)]))
+                .into_iter()
+                .chain(bounds(place).map(area)),
+        )
+    };
+    let mut all: Vec<_> = places.iter().filter_map(described).collect();
+    if places.iter().all(|place| bounds(place).is_none()) {
+        all.extend(
+            sheet
+                .view
+                .bbox
+                .iter()
+                .map(|edges| nested(&path, area(edges.map(|degrees| degrees.to_string())))),
+        );
+    }
+    let periods = sheet.view.temporal.iter().zip(1..).map(|(period, number)| {
+        let ends = [("gml:beginPosition", &period.start), ("gml:endPosition", &period.end)].map(
+            |(name, end)| match end {
+                Some(end) => leaf(name, crate::value::iri::escape(end)),
+                None => element(name).set("indeterminatePosition", "unknown"),
+            },
+        );
+        let period = element("gml:TimePeriod")
+            .set("gml:id", format!("period-{}-{number}", sheet.view.id))
+            .with(ends);
+        nested("gmd:temporalElement/gmd:EX_TemporalExtent/gmd:extent", period)
+    });
+    all.extend(within(&path, periods));
+    all
+}
+
+fn operations(service: Facts<'_>) -> Vec<Element> {
+    let operation = |name: Option<&str>, url: Option<&str>| {
+        let url = url.filter(|url| super::is_uri(url));
+        let point = url.map(|url| {
+            nested("srv:connectPoint/gmd:CI_OnlineResource/gmd:linkage", leaf("gmd:URL", url))
+        });
+        let parts = [
+            or_missing("srv:operationName", strings("srv:operationName", name)),
+            vec![missing("srv:DCP")],
+            or_missing("srv:connectPoint", point),
+        ];
+        nested("srv:containsOperations/srv:SV_OperationMetadata", parts.concat())
+    };
+    let named =
+        service.values(iri!(hydra:supportedOperation)).into_iter().filter(|node| node.is_blank());
+    let all: Vec<_> = named
+        .map(|node| operation(node.text(&[iri!(hydra:title)]), node.text(&[iri!(foaf:page)])))
+        .collect();
+    if all.is_empty() {
+        service.texts(iri!(dcat:endpointURL)).map(|url| operation(None, Some(url))).collect()
+    } else {
+        all
+    }
+}
+
+/// The contacts of which a record gives only the role.
+fn nameless_contacts(sheet: &Sheet<'_>) -> Vec<Element> {
+    let mut nodes = sheet.facts.values(iri!(dcat:contactPoint));
+    nodes.retain(|&node| crate::record::Party::of(node, sheet.parties, sheet.base).is_none());
+    let roles = nodes.into_iter().filter_map(|node| sheet.word(node, iri!(dcat:hadRole)));
+    roles
+        .filter_map(|role| {
+            within(
+                "gmd:pointOfContact/gmd:CI_ResponsibleParty",
+                code("gmd:role", "CI_RoleCode", &role),
+            )
+        })
+        .collect()
+}

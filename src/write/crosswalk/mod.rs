@@ -1,0 +1,79 @@
+//! A record in other communities' formats. Each is written from the graph, so any input gives any output.
+
+mod citation;
+mod ckan;
+pub(crate) mod datacite;
+pub(crate) mod ddi;
+pub(crate) mod dublin_core;
+pub(crate) mod eml;
+mod eosc;
+pub(crate) mod iso;
+pub(crate) mod schema_org;
+mod sheet;
+mod slices;
+
+use serde_json::Value;
+
+pub(crate) use sheet::{Agent, Sheet};
+
+use super::{Format, data};
+
+/// DataCite's word for a value that is unavailable. It also stands where a standard has no word of its own.
+pub(crate) const UNAVAILABLE: &str = "(:unav)";
+
+/// The record as a document in any format but the RDF syntaxes.
+pub(crate) fn write(sheet: &Sheet<'_>, format: Format) -> anyhow::Result<String> {
+    let line = |value: Value| format!("{value}\n");
+    Ok(match format {
+        Format::SchemaOrg => line(schema_org::describe(sheet)),
+        Format::Dc => dublin_core::describe(sheet).into_document(),
+        Format::DataCite => datacite::to_xml(&datacite::describe(sheet)).into_document(),
+        Format::DataCiteJson => line(datacite::describe(sheet)),
+        Format::Ddi => ddi::describe(sheet).into_document(),
+        Format::Iso19139 => iso::describe(sheet).into_document(),
+        Format::Eml => eml::describe(sheet).into_document(),
+        Format::SlicesJson => line(slices::describe(sheet)?),
+        Format::SlicesXml => slices::to_xml(&slices::describe(sheet)?).into_document(),
+        Format::SlicesYaml => data("", &slices::describe(sheet)?, Format::Yaml)?,
+        Format::Ckan => line(ckan::describe(sheet)),
+        Format::Eosc => line(eosc::describe(sheet)),
+        Format::Bibtex => citation::bibtex(sheet),
+        Format::Ris => citation::ris(sheet),
+        _ => data("record", &serde_json::to_value(&sheet.view)?, format)?,
+    })
+}
+
+/// `value` without the members that are null or empty, at any depth.
+fn pruned(value: Value) -> Value {
+    let is_empty = |value: &Value| {
+        value.is_null()
+            || value.as_array().is_some_and(Vec::is_empty)
+            || value.as_object().is_some_and(|members| members.is_empty())
+    };
+    match value {
+        Value::Object(members) => Value::Object(
+            members
+                .into_iter()
+                .map(|(name, value)| (name, pruned(value)))
+                .filter(|(_, value)| !is_empty(value))
+                .collect(),
+        ),
+        Value::Array(items) => {
+            items.into_iter().map(pruned).filter(|item| !is_empty(item)).collect()
+        }
+        other => other,
+    }
+}
+
+/// `words` run together, with a capital for each but the first.
+fn camel_case(words: &str) -> String {
+    let words = words.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words
+        .enumerate()
+        .map(|(at, word)| if at == 0 { word.to_lowercase() } else { capitalised(word) })
+        .collect()
+}
+
+fn capitalised(word: &str) -> String {
+    word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect()
+}

@@ -1,0 +1,16 @@
+//! Crashes, backups, limits, monitoring, and a graph store elsewhere.
+
+mod backup;
+mod crashes;
+mod elsewhere;
+mod limits;
+mod monitoring;
+mod sequences;
+
+use crate::support::rdf::turtle;
+
+fn dataset(name: &str, title: &str) -> String {
+    turtle(&format!(
+        ":{name} a dcat:Dataset ; dct:title '{title}' ; dcat:keyword 'peat' ; dct:creator [ foaf:name 'Ivo' ] ."
+    ))
+}

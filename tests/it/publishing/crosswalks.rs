@@ -1,0 +1,132 @@
+//! Any input format gives any output format.
+
+use serde_json::{Value, json};
+
+use super::{SCHEMAS, schema_faults, with_corpus};
+use crate::support::{
+    Workspace, assert_contains, assert_no_faults, files_in, project, shared, text,
+};
+
+#[test]
+fn every_xml_export_of_the_corpus_is_valid() {
+    let Some((workspace, xsd)) = with_corpus().zip(shared("standards/xsd")) else { return };
+    let mut faults = Vec::new();
+    for (format, _, _, schema) in SCHEMAS {
+        workspace.ok(&["export", "--to", format, "--output-dir", format]);
+        let files = files_in(&workspace.path(format));
+        assert!(files.len() > 900);
+        faults.extend(schema_faults(&format!("{xsd}/{schema}"), &files));
+    }
+    assert_no_faults(&faults);
+    for format in ["schemaorg", "datacite-json", "slices-json", "ckan", "eosc"] {
+        assert!(workspace.ok(&["export", "--to", format]).json_lines().len() > 900);
+    }
+}
+
+/// The fields that differ once a file has been written in its profile's native formats and read again.
+fn round_trip_faults(workspace: &Workspace, file: &str) -> Vec<String> {
+    let views = workspace.run(&["convert", file, "--to", "json"]).json_lines();
+    let [view] = &views[..] else { return Vec::new() };
+    let formats: &[&str] = match text(&view["profile"]).split_once('-') {
+        Some(("lifewatch", "dataset")) => &["eml"],
+        Some(("lifewatch", _)) => &["iso19139"],
+        Some(("slices", _)) => &["slices-json", "slices-xml", "slices-yaml"],
+        Some(("sobigdata", _)) => &["ckan"],
+        _ => &[],
+    };
+    let mut faults = Vec::new();
+    for format in formats {
+        let written = workspace.ok(&["convert", file, "--to", format]).stdout;
+        let again = workspace
+            .run_with_input(&["convert", "-", "--to", "json"], written.as_bytes())
+            .expect_status(0)
+            .json_lines()
+            .remove(0);
+        let ids =
+            [view, &again].into_iter().flat_map(|view| view["fields"].as_object().unwrap().keys());
+        let differing =
+            // EML requires a packageId, so a file without one gains it.
+ids.filter(|id| *id != "lifewatch-dataset.identifier" || !view["fields"][id].is_null())
+.filter(|id| view["fields"][id] != again["fields"][id]).max_by_key(|id| id.len());
+        faults.extend(differing.map(|id| {
+            format!(
+                "{file} as {format}: {id}: {:.200} became {:.200}",
+                view["fields"][id].to_string(),
+                again["fields"][id].to_string()
+            )
+        }));
+        faults.extend(
+            (view["profile"] != again["profile"])
+                .then(|| format!("{file} as {format} became {}", again["profile"])),
+        );
+    }
+    faults
+}
+
+#[test]
+fn a_record_in_its_native_format_has_the_same_fields() {
+    let workspace = Workspace::new();
+    let own = [project("tests/fixtures/complete"), project("examples")];
+    let real = ["eml", "lifewatch", "slices", "gcube"]
+        .into_iter()
+        .filter_map(|name| shared(&format!("corpus/{name}")));
+    let files = own
+        .into_iter()
+        .chain(real)
+        .filter(|folder| std::path::Path::new(folder).exists())
+        .flat_map(|folder| files_in(&folder));
+    assert_no_faults(
+        &files.flat_map(|file| round_trip_faults(&workspace, &file)).collect::<Vec<_>>(),
+    );
+}
+
+#[test]
+fn the_common_facts_survive_each_format_that_can_be_read() {
+    let workspace = Workspace::new();
+    let file = project("tests/fixtures/complete/lifewatch-dataset.xml");
+    let view = workspace.ok(&["convert", &file, "--to", "json"]).json_lines().remove(0);
+    for format in ["schemaorg", "datacite", "iso19139", "slices-json", "ckan"] {
+        let written = workspace.ok(&["convert", &file, "--to", format]).stdout;
+        let again = workspace
+            .run_with_input(&["convert", "-", "--to", "json"], written.as_bytes())
+            .expect_status(0)
+            .json_lines()
+            .remove(0);
+        for key in ["kind", "title", "description", "keywords", "license", "bbox"] {
+            assert_eq!(again[key], view[key], "{key} in {format}");
+        }
+        assert_contains(text(&again["creators"][0]["name"]), "Venturelle");
+    }
+}
+
+#[test]
+fn a_mandatory_value_that_is_missing_is_said_to_be_and_text_stays_text() {
+    let workspace = Workspace::new();
+    let file = workspace.turtle(
+        "a.ttl",
+        r#":a a dcat:Dataset ; dct:title "50% <b> } \\input & \u0001 more\nER  - " ."#,
+    );
+    let convert = |format| workspace.ok(&["convert", &file, "--to", format]).stdout;
+    assert_contains(&convert("datacite"), "<creatorName>(:unav)</creatorName>");
+    assert_contains(&convert("iso19139"), r#"<gmd:abstract gco:nilReason="missing"/>"#);
+    assert_contains(&convert("dc"), "50% &lt;b&gt; } \\input &amp; \u{fffd}");
+    assert_contains(&convert("bibtex"), r"50\% <b> \textbraceright{} \textbackslash{}input \&");
+    assert_eq!(convert("ris").lines().filter(|line| line.starts_with("ER")).count(), 1);
+}
+
+#[test]
+fn eosc_has_a_profile_for_resources_and_one_for_providers() {
+    let eosc = |name: &str| -> Value {
+        Workspace::new()
+            .ok(&["convert", &project(&format!("tests/fixtures/complete/{name}")), "--to", "eosc"])
+            .json_lines()
+            .remove(0)
+    };
+    let (service, provider) = (eosc("slices-service.json"), eosc("slices-provider.json"));
+    assert_eq!(service["accessTypes"], json!(["access_type-remote"]));
+    assert!(
+        text(&service["trl"]).starts_with("trl-") && service["webpage"].is_string(),
+        "{service}"
+    );
+    assert!(provider["website"].is_string() && provider.get("trl").is_none(), "{provider}");
+}

@@ -1,0 +1,76 @@
+"""What a reader does. Usage: reading.py URL"""
+
+import re
+import sys
+
+from chromium import browsing, check_layout, expect, press
+
+url = sys.argv[1]
+PLANKTON = "Phytoplankton of the Salterne lagoon"
+
+with browsing(url, permissions=["clipboard-read", "clipboard-write"]) as page:
+    page.goto("/")
+    page.get_by_label("Search the catalogue").press_sequentially("salte")
+    expect(page.locator("datalist option").first).to_have_text("salterne")
+    page.get_by_label("Search the catalogue").fill("salterne")
+    page.keyboard.press("Enter")
+    expect(page.locator(".hits mark").first).to_have_text("Salterne")
+    everything = page.get_by_role("status").inner_text()
+
+    page.locator(".refine").get_by_role("link", name="dataset", exact=True).click()
+    expect(page.get_by_role("status")).not_to_have_text(everything)
+    assert set(page.locator(".hits .badge.kind").all_inner_texts()) == {"dataset"}
+    page.get_by_role("link", name="Remove the filter Kind: dataset").click()
+    expect(page.get_by_role("status")).to_have_text(everything)
+
+    page.get_by_role("button", name="Draw a box").click()
+    frame = page.locator(".map svg").bounding_box()
+    page.mouse.move(frame["x"] + 20, frame["y"] + 50)
+    page.mouse.down()
+    page.mouse.move(frame["x"] + frame["width"] - 20, frame["y"] + frame["height"] - 20, steps=4)
+    page.mouse.up()
+    expect(page).to_have_url(re.compile("bbox=-?[0-9]"))
+    expect(page.get_by_role("status")).not_to_have_text(everything)
+
+    page.locator(".hits").get_by_role("link", name=PLANKTON).click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(PLANKTON)
+    page.get_by_role("button", name="Copy the citation").click()
+    assert PLANKTON in page.evaluate("() => navigator.clipboard.readText()")
+    record = page.url
+    page.locator(".diagram a[href*='/id/']").first.click()
+    expect(page.get_by_role("heading", level=1)).not_to_have_text(PLANKTON)
+
+    page.goto("/search?kind=operation")
+    page.locator(".hits h3 a").first.click()
+    page.locator("input[required]").first.fill("2020-05-01T00:00:00")
+    press(page, "Build the URL")
+    expect(page.locator("main")).to_contain_text("2020-05-01T00%3A00%3A00")
+
+    page.goto("/sparql")
+    page.get_by_role("link", name="Datasets about a taxon").click()
+    page.get_by_label("?taxon").fill("diatoms")
+    press(page, "Run")
+    expect(page.locator("table.answer")).to_contain_text(PLANKTON)
+    page.locator("table.answer a").first.click()
+    expect(page).to_have_url(record)
+    page.goto("/sparql")
+    page.get_by_label("Query").fill("SELECT *\nWHERE { ?s ?p }")
+    page.keyboard.press("Control+Enter")
+    expect(page.get_by_role("alert")).to_contain_text("line 2")
+
+    page.goto("/validate")
+    untitled = b"<https://example.org/a> a\n<http://www.w3.org/ns/dcat#Dataset> ."
+    page.get_by_label("Drop or choose").set_input_files({"name": "a.nt", "mimeType": "text/plain", "buffer": untitled})
+    press(page, "Validate")
+    expect(page.locator(".source .violation").first).to_contain_text("Title")
+
+with browsing(url, viewport={"width": 360, "height": 700}) as page:
+    for path in ["/", "/search", record, "/sparql", "/validate", "/profiles/epos", "/dashboard", "/queries", "/api"]:
+        page.goto(path)
+        check_layout(page)
+
+with browsing(url, java_script_enabled=False) as page:
+    page.goto("/")
+    page.get_by_label("Search the catalogue").fill("phytoplancton")
+    press(page, "Search")
+    expect(page.locator(".hits")).to_contain_text(PLANKTON)

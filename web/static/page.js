@@ -1,0 +1,84 @@
+// Conveniences for all pages. Each page works without them.
+
+const root = document.body.dataset.root ?? "";
+
+/**
+ * @template {Element} T
+ * @param {string} selector
+ * @param {new () => T} type
+ * @returns {T[]}
+ */
+function all(selector, type) {
+  return [...document.querySelectorAll(selector)].flatMap((element) => (element instanceof type ? [element] : []));
+}
+
+/**
+ * Completions of the last word, or the records that match, whose URIs fill a link field.
+ * @param {string} text
+ * @param {boolean} wantsRecords
+ * @returns {Promise<HTMLOptionElement[]>}
+ */
+async function suggestions(text, wantsRecords) {
+  const path = wantsRecords ? "/search?format=json&limit=8&facet_limit=0&q=" : "/search/suggest?q=";
+  const response = await fetch(root + path + encodeURIComponent(text));
+  if (!response.ok) return [];
+  if (!wantsRecords) return /** @type {string[]} */ (await response.json()).map((words) => new Option(words));
+  /** @type {{results: {title: string | null, kind: string, uri: string}[]}} */
+  const { results } = await response.json();
+  // A browser offers only the options that hold what was typed.
+  return results.map(({ title, kind, uri }) => new Option(`${title ?? uri} (${kind}), found for ${text}`, uri));
+}
+
+for (const input of all("[data-suggest]", HTMLInputElement)) {
+  const list = Object.assign(document.createElement("datalist"), { id: `suggestions-${input.id}` });
+  input.after(list);
+  input.setAttribute("list", list.id);
+  let timer = 0;
+  input.addEventListener("input", () => {
+    const text = input.value;
+    clearTimeout(timer);
+    if (text.trim().length < 2 || text.includes("://")) return;
+    timer = setTimeout(async () => {
+      const options = await suggestions(text, input.dataset.suggest === "records").catch(() => []);
+      if (input.value === text) list.replaceChildren(...options);
+    }, 150);
+  });
+}
+
+for (const button of all("[data-copy]", HTMLButtonElement)) {
+  const source = document.getElementById(button.dataset.copy ?? "");
+  if (!source) continue;
+  button.hidden = false;
+  button.addEventListener("click", async () => {
+    getSelection()?.selectAllChildren(source);
+    try {
+      await navigator.clipboard.writeText(source.textContent ?? "");
+      button.textContent = "Copied";
+    } catch {
+      // Only secure pages have a clipboard.
+      button.textContent = "Selected: press Ctrl+C";
+    }
+  });
+}
+
+for (const editor of all("[data-run]", HTMLTextAreaElement)) {
+  editor.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) editor.form?.requestSubmit();
+  });
+  if (editor.dataset.line) {
+    const before = editor.value.split("\n").slice(0, Number(editor.dataset.line) - 1);
+    const place = before.reduce((sum, line) => sum + line.length + 1, Number(editor.dataset.column) - 1);
+    editor.setSelectionRange(place, place);
+    editor.focus({ preventScroll: true });
+  }
+}
+
+for (const input of all("[data-drop]", HTMLInputElement)) {
+  document.addEventListener("dragover", (event) => event.preventDefault());
+  document.addEventListener("drop", (event) => {
+    if (!event.dataTransfer?.files.length) return;
+    event.preventDefault();
+    input.files = event.dataTransfer.files;
+    input.form?.requestSubmit();
+  });
+}
