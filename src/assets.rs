@@ -36,6 +36,11 @@ impl Assets {
         Self { files }
     }
 
+    #[cfg(test)]
+    pub fn of(path: &str, text: String) -> Self {
+        Self { files: [(path.into(), text.into())].into() }
+    }
+
     /// Adds the files in the folders of the same names under `root`, replacing those with the same path.
     pub fn overlay(&mut self, root: &Path) -> io::Result<()> {
         for folder in FOLDERS.iter().map(|(name, _)| root.join(name)).filter(|path| path.is_dir()) {

@@ -1,4 +1,7 @@
 //! A linked-data catalogue for research infrastructures.
+//!
+//! The catalogue is used through the `fairweave` command and its HTTP interface. The library offers the parts that stand
+//! alone: [`shacl`], a SHACL engine, and [`rdf`], the graphs that it reads.
 
 mod assets;
 mod catalogue;

@@ -1,6 +1,6 @@
 //! The vocabulary in `ontology/`: its statements and its code lists.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use foldhash::HashMap;
 use oxrdf::TermRef;
@@ -10,6 +10,8 @@ use crate::assets::Assets;
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statement, Statements, TermId};
 use crate::value::text;
+
+const MAX_GUESSES: usize = 1000;
 
 /// A file of the ontology or of shapes that is not Turtle.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -65,6 +67,8 @@ pub(crate) struct CodeList {
     pub concepts: Vec<Concept>,
     /// IRIs and spellings as they are, and spellings folded.
     places: HashMap<String, usize>,
+    /// The place of the concept nearest to each unknown value. The records of a batch repeat theirs.
+    guesses: Mutex<HashMap<String, Option<usize>>>,
 }
 
 impl CodeList {
@@ -101,7 +105,7 @@ impl CodeList {
             places.entry(key).or_insert(at);
         }
         places.remove("");
-        Self { concepts, places }
+        Self { concepts, places, guesses: Mutex::default() }
     }
 
     /// The concept that `written` names: by its IRI, or by any label, whatever the case and punctuation.
@@ -118,11 +122,20 @@ impl CodeList {
     /// The concept whose spelling is closest to `written`.
     pub fn nearest(&self, written: &str) -> Option<&Concept> {
         let written = if written.contains("://") { text::local_name(written) } else { written };
-        let spellings = self
-            .concepts
-            .iter()
-            .flat_map(|concept| concept.spellings.iter().map(move |s| (s, concept)));
-        text::nearest(written, spellings).map(|(concept, _)| concept)
+        let guesses = || self.guesses.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = guesses().get(written).copied();
+        let place = known.unwrap_or_else(|| {
+            let concepts = self.concepts.iter().enumerate();
+            let spellings = concepts
+                .flat_map(|(place, concept)| concept.spellings.iter().map(move |s| (s, place)));
+            let place = text::nearest(written, spellings).map(|(place, _)| place);
+            let mut guesses = guesses();
+            if guesses.len() < MAX_GUESSES && written.len() < 200 {
+                guesses.insert(written.into(), place);
+            }
+            place
+        });
+        self.concepts.get(place?)
     }
 }
 

@@ -1,19 +1,22 @@
 //! A backup is a copy of the ledger, from which all else is derived.
 
 use std::fs::{self, File};
-use std::io::Read;
+
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
 use super::Catalogue;
-use crate::ledger::Ledger;
-
-const SQLITE: &[u8; 16] = b"SQLite format 3\0";
+use crate::ledger::{Ledger, create_data_directory};
 
 impl Catalogue {
     /// `file` is replaced only by a whole copy, which only its owner can read.
     pub fn back_up(&self, file: &Path) -> Result<()> {
+        ensure!(
+            file.metadata().map_or(true, |old| old.len() == 0) || Ledger::is_in_file(file),
+            "{} exists, and is no earlier backup; name another file",
+            file.display()
+        );
         let folder =
             file.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
         let draft = tempfile::NamedTempFile::new_in(folder)
@@ -32,15 +35,11 @@ impl Catalogue {
             "{} holds a catalogue; restore into an empty directory, named with --data",
             data.display()
         );
-        let (mut source, mut start) =
-            (File::open(file).with_context(|| format!("cannot read {shown}"))?, [0; 16]);
-        ensure!(
-            source.read_exact(&mut start).is_ok() && start == *SQLITE,
-            "{shown} is not a backup that `fairweave backup` wrote"
-        );
-        fs::create_dir_all(data).with_context(|| format!("cannot create {}", data.display()))?;
+        let mut source = File::open(file).with_context(|| format!("cannot read {shown}"))?;
+        ensure!(Ledger::is_in_file(file), "{shown} is not a backup that `fairweave backup` wrote");
+        create_data_directory(data)?;
         let draft = tempfile::tempdir_in(data)?;
-        std::io::copy(&mut start.chain(source), &mut File::create(Ledger::path_in(draft.path()))?)
+        std::io::copy(&mut source, &mut File::create(Ledger::path_in(draft.path()))?)
             .with_context(|| format!("cannot copy {shown} into {}", data.display()))?;
         let adopt = || {
             let ledger = Ledger::open(draft.path())?;

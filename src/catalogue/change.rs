@@ -26,8 +26,10 @@ pub(super) struct Change<'a> {
     /// The profiles that records have been checked against.
     profiles: BTreeSet<String>,
     graphs: BTreeSet<String>,
-    /// The names whose holders have changed, so that links to them may lead elsewhere.
+    /// The names whose holders have changed, and may so have become kin or ceased to be.
     names: BTreeSet<(Key, NameKind)>,
+    /// The names to which links may now lead elsewhere.
+    targets: BTreeSet<Key>,
 }
 
 /// What was worked out about a content before the transaction began.
@@ -58,9 +60,17 @@ impl<'a> Change<'a> {
         actor: &'a str,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let (profiles, graphs, names) = Default::default();
-        let mut change =
-            Self { snapshot, actor, now: super::now(), action: None, profiles, graphs, names };
+        let (profiles, graphs, names, targets) = Default::default();
+        let mut change = Self {
+            snapshot,
+            actor,
+            now: super::now(),
+            action: None,
+            profiles,
+            graphs,
+            names,
+            targets,
+        };
         let result = work(&mut change)?;
         change.finish()?;
         Ok(result)
@@ -99,6 +109,8 @@ impl<'a> Change<'a> {
         };
         let sources = descriptions.iter().map(|description| &description.source);
         index.graphs.extend(sources.filter(|source| iri::is_absolute(source)).cloned());
+        // In an outside server, these are the names of our own graphs.
+        index.graphs.retain(|name| !name.starts_with("urn:fairweave:"));
 
         let digest = contributing.iter().fold(0, |sum: u128, part| sum.wrapping_add(part.digest));
         let visibility = intent.visibility.or(old.as_ref().and_then(|old| old.visibility));
@@ -204,16 +216,37 @@ impl<'a> Change<'a> {
         }
         let before = tx.replace_index(&row.id, &index, old.is_none())?;
         let face = |row: &RecordRow| (row.state, row.subject.clone(), row.kind.clone());
-        if old.map(face) == Some(face(row)) {
-            self.names.extend(before.names.symmetric_difference(&index.names));
-        } else {
-            self.names.extend(before.names.union(&index.names));
-        }
+        let names: Vec<_> = match old.map(face) == Some(face(row)) {
+            true => before.names.symmetric_difference(&index.names).collect(),
+            false => before.names.union(&index.names).collect(),
+        };
+        names.into_iter().try_for_each(|&name| self.note_name(name, old, row))?;
         for node in distinct(before.types.symmetric_difference(&index.types).map(|(node, _)| *node))
         {
             tx.mark_retyped(node)?;
         }
         self.graphs.extend(before.graphs.into_iter().chain(index.graphs).chain([graph_name(row)]));
+        Ok(())
+    }
+
+    /// Notes a name that a record has gained or lost, unless so many share it that this changes no link.
+    fn note_name(
+        &mut self,
+        name: (Key, NameKind),
+        old: Option<&RecordRow>,
+        row: &RecordRow,
+    ) -> Result<()> {
+        let others = self.snapshot.tx.other_holders(name, &row.id, MAX_NAMESAKES + 1)?;
+        if name.1 == NameKind::Series || others.len() <= MAX_NAMESAKES as usize {
+            self.names.insert(name);
+        }
+        // Whichever of three states a link, two are left that come before this record and fit where it does.
+        let is_outranked = |row: &RecordRow| {
+            others.iter().filter(|(id, kind)| *id < row.id && *kind == row.kind).count() >= 3
+        };
+        if name.1 < NameKind::Alias || !old.into_iter().chain([row]).all(is_outranked) {
+            self.targets.insert(name.0);
+        }
         Ok(())
     }
 
@@ -228,8 +261,8 @@ impl<'a> Change<'a> {
             }
         }
         let mut touched = BTreeSet::new();
-        for key in distinct(self.names.iter().map(|(key, _)| *key)) {
-            touched.extend(tx.references_to(key)?.into_iter().map(|(record, _)| record));
+        for &key in &self.targets {
+            touched.extend(tx.records_pointing_to(key)?);
         }
         for &(key, kind) in &self.names {
             let (kinds, limit) = match kind {

@@ -8,6 +8,8 @@ use super::{Catalogue, Intent, Refusal, Status};
 use crate::ledger::{Description, Document, RecordRow, State};
 use crate::record::RecordId;
 
+const PURGE_PATIENCE: std::time::Duration = std::time::Duration::from_secs(3600);
+
 impl Catalogue {
     /// Sets the visibility and the credits that `intent` asks for.
     pub fn switch(&self, id: &RecordId, intent: &Intent) -> Result<Status> {
@@ -39,7 +41,11 @@ impl Catalogue {
             change.snapshot.tx.erase(id)?;
             change.bury(row, State::Erased)
         })?;
-        Ok(self.ledger.purge()?)
+        ensure!(
+            self.ledger.purge(PURGE_PATIENCE)?,
+            "the record is erased, but a long read keeps its text in the ledger's log; run `fairweave check` once that has ended"
+        );
+        Ok(())
     }
 
     /// Lets loads and harvests store an erased record again.

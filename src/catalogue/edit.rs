@@ -172,9 +172,13 @@ fn kept_handling(summary: &Summary) -> Handling {
 
 /// Turtle, or TriG if there are graphs, that does not depend on the base URL.
 fn source_of(statements: &Statements) -> Result<Vec<u8>> {
+    Ok(document(statements, Syntax::TriG, &MINTED.parse::<BaseUrl>()?)?)
+}
+
+/// Another record that was a blank node of the dump is known by its URI.
+fn with_records_named(statements: &Statements) -> Statements {
     let mut named = statements.filtered(|_| false);
     for s in statements.all() {
-        // Another record that was a blank node of the dump is known by its URI.
         let label = Some(s.object)
             .filter(|&node| named.terms.is_blank(node))
             .map(|node| named.terms.lexical(node));
@@ -182,13 +186,14 @@ fn source_of(statements: &Statements) -> Result<Vec<u8>> {
         let object = uri.map_or(s.object, |uri| named.terms.iri(&uri));
         named.insert(Statement { object, ..*s });
     }
-    Ok(document(&named, Syntax::TriG, &MINTED.parse::<BaseUrl>()?)?)
+    named
 }
 
 impl Snapshot<'_> {
     /// A record in the state that an edit starts from.
     fn to_edit(self, row: &RecordRow) -> Result<Record> {
         let mut record = self.merge(&contributing(&self.tx.descriptions(&row.id)?))?;
+        record.statements = with_records_named(&record.statements);
         if record.statements.terms.is_blank(record.root) {
             record.name_nodes(&row.subject);
         }

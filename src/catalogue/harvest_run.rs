@@ -1,19 +1,20 @@
 //! One run of a harvest. Each page is stored as it comes, and records are removed only once all pages have.
 
 use std::collections::BTreeSet;
-use std::fs::File;
-use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use super::change::Change;
+use super::store::EDITS;
 use super::{Catalogue, Harvest, Intent, Load, Outcome, Status};
 use crate::fetch::Fetcher;
 use crate::harvest::{Expired, Item, Page, Pager, Pass, Server};
-use crate::hash::{base32, hash};
+use crate::hash::hash;
 use crate::input::Input;
+use crate::ledger::State as RecordState;
 use crate::value::text::{counted, quote};
 
 const KEPT_RUNS: u32 = 20;
@@ -26,7 +27,7 @@ const AS_BEFORE: &str = "*";
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct RunOptions {
-    /// Whether to remove what has gone, however much that is.
+    /// Whether a whole run removes what has gone, however much that is.
     pub force: bool,
     /// Whether to fetch everything, from the first page.
     pub full: bool,
@@ -43,6 +44,8 @@ pub(crate) struct RunReport {
     pub updated: usize,
     pub unchanged: usize,
     pub removed: usize,
+    /// Those that have gone from the source, but were edited here, and so are hidden in place of being removed.
+    pub hidden: usize,
     pub failed: usize,
     pub failures: Vec<Failure>,
     /// Why the run did not reach its end.
@@ -79,11 +82,30 @@ struct Progress {
     time: Option<String>,
     /// How many entries the server said that the present pass has.
     total: Option<u64>,
-    /// Whether that number changed, so that entries may have slipped between pages.
+    /// How many it has sent.
+    received: u64,
+    stamp: Option<String>,
+    /// Whether entries may have slipped between pages.
     has_shifted: bool,
     /// Whether a pass has named every entry.
     is_whole: bool,
     records_before: u32,
+}
+
+impl Progress {
+    /// Looks for signs that the list is not whole.
+    fn note_length(&mut self, pass: Pass, page: &Page) {
+        let is_first = self.position.is_empty();
+        let has_changed = self.total.is_some_and(|before| Some(before) != page.total)
+            || self.stamp.is_some() && self.stamp != page.stamp;
+        let count = page.items.len() + page.listed.len() + page.deleted.len();
+        self.received = if is_first { 0 } else { self.received } + count as u64;
+        let is_short = page.next.is_none()
+            && pass != Pass::Changes
+            && page.total.is_some_and(|total| self.received < total);
+        self.has_shifted |= page.has_gap || is_short || has_changed && !is_first;
+        (self.total, self.stamp) = (page.total, page.stamp.clone());
+    }
 }
 
 struct Run<'a> {
@@ -101,16 +123,16 @@ struct Run<'a> {
 struct Loop;
 
 impl Catalogue {
-    /// `data` is the data directory. `show` is told the report so far, and the number of entries if that is known.
+    /// `show` is told the report so far, and the number of entries if that is known.
     pub fn run_harvest(
         &self,
         name: &str,
         options: RunOptions,
-        (data, fetcher): (&Path, &Fetcher),
+        fetcher: &Fetcher,
         show: &mut dyn FnMut(&RunReport, Option<u64>),
     ) -> Result<RunReport> {
         self.read(|snapshot| snapshot.harvest_row(name))?;
-        let lock = File::create(data.join(format!("harvest-{}.lock", base32(hash([name]), 8))))?;
+        let lock = self.harvest_lock(name)?;
         // Another run, such as a server's, ends first.
         lock.lock()?;
         let row = self.read(|snapshot| snapshot.harvest_row(name))?;
@@ -218,38 +240,34 @@ impl Run<'_> {
     }
 
     /// Loads a page, and then notes what it held and where to go on.
-    fn store(
-        &mut self,
-        pass: Pass,
-        Page { items, listed, deleted, next, total, is_misnamed, .. }: Page,
-    ) -> Result<()> {
-        let sightings = self.load(items)?;
+    fn store(&mut self, pass: Pass, page: Page) -> Result<()> {
+        self.progress.note_length(pass, &page);
+        let sightings = self.load(page.items)?;
         let Self { catalogue, name, state, progress, .. } = self;
         catalogue.ledger.write(|tx| {
-            for (entry, records) in sightings.iter().map(|(entry, records)| (entry, &records[..])).chain(deleted.iter().map(|entry| (entry, ""))) {
-                tx.put_sighting(name, entry, records)?;
+            sightings
+                .iter()
+                .try_for_each(|(entry, records)| tx.put_sighting(name, entry, records))?;
+            page.deleted.iter().try_for_each(|entry| tx.put_sighting(name, entry, ""))?;
+            let mut wants_everything = page.is_misnamed && pass == Pass::Names;
+            for entry in &page.listed {
+                if tx.sighting(name, entry)?.is_none() {
+                    tx.put_sighting(name, entry, AS_BEFORE)?;
+                    // It has arrived with an old date, and so was not among the changes.
+                    wants_everything |= !state.failed.contains(entry)
+                        && tx.descriptions_in_file(name, entry)?.is_empty();
+                }
             }
-            let mut wants_everything = is_misnamed && pass == Pass::Names;
-for entry in &listed {
-if tx.sighting(name, entry)?.is_none() {
-tx.put_sighting(name, entry, AS_BEFORE)?;
-// It has arrived with an old date, and so was not among the changes.
-wants_everything |= !state.failed.contains(entry) && tx.descriptions_in_file(name, entry)?.is_empty();
-}
-}
-if wants_everything && !progress.passes.contains(&Pass::Everything) {
-progress.passes.push(Pass::Everything);
-}
-progress.has_shifted |= progress.total.is_some_and(|before| Some(before) != total);
-            progress.total = total.filter(|_| next.is_some());
-            if next.is_none() {
+            if wants_everything && !progress.passes.contains(&Pass::Everything) {
+                progress.passes.push(Pass::Everything);
+            }
+            if page.next.is_none() {
                 progress.passes.remove(0);
                 progress.is_whole |= pass != Pass::Changes;
-                let seen = u64::from(tx.count_sightings(name)?);
-                progress.has_shifted |= pass != Pass::Changes && total.is_some_and(|total| seen < total);
             }
-            progress.position = next.unwrap_or_default();
-            let saved = serde_json::json!({"since": state.since, "failed": state.failed, "progress": progress});
+            progress.position = page.next.unwrap_or_default();
+            let (since, failed) = (&state.since, &state.failed);
+            let saved = json!({"since": since, "failed": failed, "progress": progress});
             Ok(tx.set_harvest_state(name, &saved.to_string())?)
         })
     }
@@ -280,14 +298,15 @@ progress.has_shifted |= progress.total.is_some_and(|before| Some(before) != tota
             let is_repeat = seen.next().unwrap_or_default();
             self.state.failed.remove(&input.name);
             let lines = match outcome {
-                Outcome::Read(loaded) => loaded.lines,
-                Outcome::Skipped(error) | Outcome::Unreadable(error) => {
-                    self.fail(&input.name, error.to_string());
-                    sightings.push((input.name.clone(), AS_BEFORE.into()));
-                    return Ok(());
-                }
+                Outcome::Read(loaded) if !loaded.lines.is_empty() => Ok(loaded.lines),
+                Outcome::Read(_) => Err("it holds no record".into()),
+                Outcome::Skipped(error) | Outcome::Unreadable(error) => Err(error.to_string()),
             };
-            for line in lines.iter().filter(|line| !line.is_leftover()) {
+            let Ok(lines) = lines.map_err(|reason| self.fail(&input.name, reason)) else {
+                sightings.push((input.name.clone(), AS_BEFORE.into()));
+                return Ok(());
+            };
+            for line in lines.iter().filter(|line| !line.is_leftover() && !line.is_erased) {
                 match line.status {
                     Status::Created => self.report.created += 1,
                     Status::Updated => self.report.updated += 1,
@@ -301,9 +320,7 @@ progress.has_shifted |= progress.total.is_some_and(|before| Some(before) != tota
                     ),
                 }
             }
-            if lines.is_empty() {
-                self.fail(&input.name, "it holds no record".into());
-            }
+
             sightings.push((
                 input.name.clone(),
                 lines.iter().map(|line| line.id.as_str()).collect::<Vec<_>>().join(" "),
@@ -347,12 +364,12 @@ progress.has_shifted |= progress.total.is_some_and(|before| Some(before) != tota
         }
         let (count, before) = (counted(lost.len(), "record"), progress.records_before as usize);
         self.report.held_back = match () {
-            () if force || lost.is_empty() => None,
+            () if lost.is_empty() => None,
             () if progress.has_shifted => Some(format!(
                 "{count} seemed to have gone, but the server's list was not whole, or changed during the run; \
                  the next run looks again"
             )),
-            () if 2 * lost.len() > before => Some(format!(
+            () if 2 * lost.len() > before && !force => Some(format!(
                 "this run would remove {count} of {before}, which is more than half; if that is right, run \
                  `fairweave harvest run {} --force`",
                 if name.contains(char::is_whitespace) { quote(name) } else { name.into() }
@@ -360,8 +377,18 @@ progress.has_shifted |= progress.total.is_some_and(|before| Some(before) != tota
             () => None,
         };
         if self.report.held_back.is_none() {
-            self.report.removed = lost.len();
             gone.iter().try_for_each(|description| change.withdraw(description))?;
+            for id in &lost {
+                // Its source may have made it private, and an edit holds a copy of all that the source said.
+                let left = tx.descriptions(id)?;
+                if !left.is_empty() && left.iter().all(|other| other.source == EDITS) {
+                    let intent =
+                        Intent { visibility: Some(RecordState::Hidden), ..Intent::default() };
+                    change.settle_as(id, None, &intent)?;
+                    self.report.hidden += 1;
+                }
+            }
+            self.report.removed = lost.len() - self.report.hidden;
             // Changes that were missed while pages shifted are asked for again.
             if !progress.has_shifted {
                 self.state.since = progress.time.clone().or(self.state.since.take());
@@ -375,8 +402,12 @@ progress.has_shifted |= progress.total.is_some_and(|before| Some(before) != tota
 impl RunReport {
     pub fn counts(&self) -> String {
         let Self { created, updated, unchanged, removed, failed, .. } = self;
+        let hidden = match self.hidden {
+            0 => String::new(),
+            count => format!(" {count} gone but edited here and now hidden,"),
+        };
         format!(
-            "{created} created, {updated} updated, {unchanged} unchanged, {removed} removed, {failed} failed"
+            "{created} created, {updated} updated, {unchanged} unchanged, {removed} removed,{hidden} {failed} failed"
         )
     }
 }

@@ -1,5 +1,7 @@
 //! The list of harvests, and when each is due.
 
+use std::fs::File;
+
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 use serde_json::Value;
@@ -8,6 +10,7 @@ use super::harvest_run::RunReport;
 use super::store::EDITS;
 use super::{Catalogue, Refusal, Snapshot};
 use crate::harvest::{Target, public_form};
+use crate::hash::{base32, hash};
 use crate::ledger::HarvestRow;
 use crate::value::text::quote;
 
@@ -117,6 +120,21 @@ impl Snapshot<'_> {
 }
 
 impl Catalogue {
+    /// The file that a run holds locked.
+    pub(super) fn harvest_lock(&self, name: &str) -> Result<File> {
+        let data = self.ledger.folder().context("a catalogue in memory has no harvests")?;
+        Ok(File::create(data.join(format!("harvest-{}.lock", base32(hash([name]), 8))))?)
+    }
+
+    /// Keeps runs out until the file is dropped. A run would take a harvest that changes under it for an emptied source.
+    fn pause_harvest(&self, name: &str) -> Result<File> {
+        let lock = self.harvest_lock(name)?;
+        let advice =
+            format!("the harvest {} is running; try again when that has ended", quote(name));
+        ensure!(lock.try_lock().is_ok(), Refusal::Conflict(advice));
+        Ok(lock)
+    }
+
     /// With `replace`, one of that name gives way. If it had another target, the next run starts from nothing.
     pub fn add_harvest(
         &self,
@@ -129,6 +147,10 @@ impl Catalogue {
         let advice =
             format!("a harvest's name is one line of 1 to 100 characters, other than {EDITS:?}");
         ensure!(is_fit && name != EDITS, Refusal::Invalid(advice));
+        let known = self.read(|snapshot| snapshot.harvests())?;
+        let is_moved =
+            replace && known.iter().any(|old| old.name == *name && old.target != *target);
+        let _paused = is_moved.then(|| self.pause_harvest(name)).transpose()?;
         let target = serde_json::to_string(target)?;
         self.ledger.write(|tx| {
             let old = tx.harvests()?.into_iter().find(|old| old.name == *name);
@@ -145,9 +167,10 @@ impl Catalogue {
 
     /// Returns how many records it described. They stay unless `withdraw`.
     pub fn remove_harvest(&self, name: &str, withdraw: bool) -> Result<u32> {
+        self.read(|snapshot| snapshot.harvest_row(name))?;
+        let _paused = self.pause_harvest(name)?;
         self.curate(&super::Intent::default(), |change| {
             let tx = change.snapshot.tx;
-            change.snapshot.harvest_row(name)?;
             let records = tx.count_described(name)?;
             for description in
                 tx.descriptions_from(name)?.iter().filter(|old| withdraw && old.fetched.is_some())

@@ -112,11 +112,10 @@ pub(crate) struct Snapshot<'a> {
 impl Catalogue {
     /// Opens the catalogue in `data`, or starts one there.
     pub fn open(data: &Path, config: Config) -> Result<Self> {
-        std::fs::create_dir_all(data)
-            .with_context(|| format!("cannot create the data directory {}", data.display()))?;
+        crate::ledger::create_data_directory(data)?;
         let ledger = Ledger::open(data)
             .with_context(|| format!("cannot open the catalogue in {}", data.display()))?;
-        ledger.purge()?;
+        ledger.purge(std::time::Duration::ZERO)?;
         Ok(Self { ledger, config, rules: Mutex::default() })
     }
 

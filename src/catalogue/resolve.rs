@@ -1,10 +1,13 @@
 //! Finding a record by any of its names, and following links to their targets.
 
 use anyhow::Result;
+use foldhash::{HashMap, HashSet};
 
 use super::{Audience, Refusal, Snapshot};
 use crate::ledger::{Account, RecordRow};
-use crate::record::{Key, Link, Matching, NameKind, Record, RecordId, Reference, Role, Target};
+use crate::record::{
+    Key, Link, Matching, NameKind, Record, RecordId, Reference, Role, Target, distinct,
+};
 use crate::value::identifier;
 use crate::value::text::quote;
 
@@ -12,6 +15,8 @@ use crate::value::text::quote;
 pub(super) const MAX_NAMESAKES: u32 = 20;
 /// How many holders of one name are looked at.
 const MAX_HOLDERS: u32 = 200;
+/// How many are looked at first, which nearly always settles it.
+const FEW_HOLDERS: u32 = 4;
 
 fn target(row: RecordRow, matched_by_name: bool) -> Target {
     Target { id: row.id, subject: row.subject, kind: row.kind, title: row.title, matched_by_name }
@@ -67,12 +72,16 @@ impl<'a> Snapshot<'a> {
         identifier: &str,
         only_public: bool,
         max_sharers: usize,
-        fits: impl Fn(&RecordRow) -> bool,
+        mut fits: impl FnMut(&RecordRow) -> bool,
     ) -> Result<Option<RecordRow>> {
         let key = Key::of_identifier(identifier);
         for kind in self.tx.name_kinds(key)? {
-            let mut rows = self.tx.holders(key, kind, only_public, MAX_HOLDERS)?;
-            rows.retain(&fits);
+            let enough = match kind {
+                NameKind::Id | NameKind::Key => usize::MAX,
+                NameKind::Part => max_sharers.saturating_add(1),
+                _ => 1,
+            };
+            let mut rows = self.first_holders((key, kind), only_public, enough, &mut fits)?;
             let exact =
                 rows.iter().position(|row| row.subject == identifier || row.key == identifier);
             if !rows.is_empty() && (kind != NameKind::Part || rows.len() <= max_sharers) {
@@ -82,6 +91,26 @@ impl<'a> Snapshot<'a> {
         Ok(None)
     }
 
+    /// The first holders of a name that fit, and no more than are `enough`.
+    fn first_holders(
+        self,
+        (key, kind): (Key, NameKind),
+        only_public: bool,
+        enough: usize,
+        mut fits: impl FnMut(&RecordRow) -> bool,
+    ) -> Result<Vec<RecordRow>> {
+        let mut limit = FEW_HOLDERS;
+        loop {
+            let rows = self.tx.holders(key, kind, only_public, limit)?;
+            let has_all = rows.len() < limit as usize || limit == MAX_HOLDERS;
+            let fitting: Vec<_> = rows.into_iter().filter(&mut fits).take(enough).collect();
+            if has_all || fitting.len() == enough {
+                return Ok(fitting);
+            }
+            limit = MAX_HOLDERS;
+        }
+    }
+
     /// The public record, other than `from`, that a link leads to.
     pub(super) fn resolve(
         self,
@@ -89,10 +118,19 @@ impl<'a> Snapshot<'a> {
         role: &Role,
         reference: &Reference,
     ) -> Result<Option<Target>> {
+        self.resolve_among(role, reference, |id| id != from)
+    }
+
+    fn resolve_among(
+        self,
+        role: &Role,
+        reference: &Reference,
+        mut may_be: impl FnMut(&RecordId) -> bool,
+    ) -> Result<Option<Target>> {
         let is_right_kind =
             |row: &RecordRow| role.target_kinds.is_empty() || role.target_kinds.contains(&row.kind);
         let fits = |row: &RecordRow| {
-            row.id != *from && (reference.matching != Matching::IfRecord || is_right_kind(row))
+            (reference.matching != Matching::IfRecord || is_right_kind(row)) && may_be(&row.id)
         };
         if let Some(row) = self.holder(&reference.target, true, 1, fits)? {
             return Ok(Some(target(row, false)));
@@ -100,14 +138,43 @@ impl<'a> Snapshot<'a> {
         if reference.matching != Matching::IdentifierOrName {
             return Ok(None);
         }
-        let mut rows = self.tx.holders(
-            Key::of_title(&reference.target),
-            NameKind::Title,
-            true,
-            MAX_HOLDERS,
-        )?;
-        rows.retain(|row| row.id != *from && is_right_kind(row));
+        let title = (Key::of_title(&reference.target), NameKind::Title);
+        let mut rows =
+            self.first_holders(title, true, 2, |row| is_right_kind(row) && may_be(&row.id))?;
         Ok(rows.pop().filter(|_| rows.is_empty()).map(|row| target(row, true)))
+    }
+
+    /// The records whose `reference` to `key` leads to `id`, each with whether it does so by name.
+    fn referrers(
+        self,
+        id: &RecordId,
+        key: Key,
+        role: &Role,
+        reference: &Reference,
+    ) -> Result<Vec<(RecordId, bool)>> {
+        // Thousands may state one reference. It leads to the same record for all but those that it could lead to.
+        let mut rivals = Vec::new();
+        let by_name = |found: Option<Target>| {
+            found.filter(|found| found.id == *id).map(|found| found.matched_by_name)
+        };
+        let usual = by_name(self.resolve_among(role, reference, |rival| {
+            rivals.push(rival.clone());
+            true
+        })?);
+        let mut exceptions = HashMap::default();
+        for rival in distinct(rivals) {
+            let own = by_name(self.resolve(&rival, role, reference)?);
+            exceptions.insert(rival, own);
+        }
+        if usual.is_none() && exceptions.values().all(Option::is_none) {
+            return Ok(Vec::new());
+        }
+        let all = self.tx.records_stating(key, reference)?.into_iter();
+        Ok(all
+            .filter_map(|from| {
+                exceptions.get(&from).unwrap_or(&usual).map(|by_name| (from, by_name))
+            })
+            .collect())
     }
 
     /// What a reference of the record `from` comes to. `None` if it turns out to be no link.
@@ -146,19 +213,16 @@ impl<'a> Snapshot<'a> {
     /// The links that public records state to this one, in the inverse role.
     pub(super) fn incoming(self, row: &RecordRow) -> Result<Vec<Link<'a>>> {
         let vocabulary = &self.rules.vocabulary;
-        let mut references = Vec::new();
+        let (mut links, mut seen) = (Vec::new(), HashSet::default());
         for (key, _) in self.tx.names_of(&row.id)? {
-            references.extend(self.tx.references_to(key)?);
-        }
-        let mut links = Vec::new();
-        for (from, reference) in crate::record::distinct(references) {
-            let Some(role) = vocabulary.role(&reference.role) else { continue };
-            if let Some(found) =
-                self.resolve(&from, role, &reference)?.filter(|found| found.id == row.id)
-            {
-                let target = self.tx.record(&from)?.map(|from| target(from, found.matched_by_name));
-                let (role, written) = (vocabulary.inverse(role), reference.target);
-                links.push(Link { role, written, target, origin: None, incoming: true });
+            for reference in self.tx.references_to(key)? {
+                let role = vocabulary.role(&reference.role);
+                let Some(role) = role.filter(|_| seen.insert(reference.clone())) else { continue };
+                for (from, by_name) in self.referrers(&row.id, key, role, &reference)? {
+                    let target = self.tx.record(&from)?.map(|from| target(from, by_name));
+                    let (role, written) = (vocabulary.inverse(role), reference.target.clone());
+                    links.push(Link { role, written, target, origin: None, incoming: true });
+                }
             }
         }
         links.sort_by_cached_key(|link| {

@@ -13,7 +13,14 @@ const SHOWN: usize = 20;
 /// A write during the comparison looks like a difference, so that is done again.
 const ATTEMPTS: usize = 3;
 
+type Comparison<'a> = &'a dyn Fn() -> Result<Vec<String>>;
+
 pub(super) fn run(context: &Context) -> Result<Status> {
+    ensure!(
+        context.data.is_dir(),
+        "there is no catalogue in {}; name its directory with --data",
+        context.data.display()
+    );
     let catalogue = context.existing_catalogue()?;
     let mut is_sound = report(
         "ledger",
@@ -24,7 +31,7 @@ pub(super) fn run(context: &Context) -> Result<Status> {
         return Ok(if is_sound { Status::Success } else { Status::Violation });
     }
     let (graph, search) = (context.graph()?, crate::search::Index::new(&context.data));
-    let projections: [(&str, &dyn Fn() -> Result<Vec<String>>); 2] = [
+    let projections: [(&str, Comparison<'_>); 2] = [
         ("graph store", &|| graph.differences(&catalogue)),
         ("search index", &|| search.differences(&catalogue)),
     ];

@@ -169,7 +169,7 @@ fn run_all(names: &[String], options: RunOptions, json: bool, context: &Context)
             let of = total.map(|total| format!(", of {total} entries")).unwrap_or_default();
             progress.set_message(format!("{name}: {}{of}", report.counts()));
         };
-        let report = catalogue.run_harvest(name, options, (&context.data, &fetcher), &mut show)?;
+        let report = catalogue.run_harvest(name, options, &fetcher, &mut show)?;
         progress.finish_and_clear();
         json_lines(&mut terminal::stdout(), json.then_some(&report))?;
         status = status.max(sum_up(&report));

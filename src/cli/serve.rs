@@ -94,7 +94,6 @@ fn tuning(args: &Args, context: &Context) -> Result<Tuning> {
         upload_bytes,
         registrar: Registrar::of(settings)?,
         tiles: Tiles::of(settings)?,
-        data: context.data.clone(),
         fetcher: context.fetcher()?,
     })
 }

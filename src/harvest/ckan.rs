@@ -1,9 +1,10 @@
-//! CKAN's action API. A position is the number of a package, from 0.
+//! CKAN's action API, whose packages are counted from 0.
 
 use anyhow::{Context, Result, ensure};
 use reqwest::Url;
 use serde_json::Value;
 
+use super::offset::Offset;
 use super::{Item, Page, Pager, Pass, Server, public_form};
 
 /// How far the portal's clock may be behind ours.
@@ -30,13 +31,17 @@ impl<'a> Portal<'a> {
     }
 }
 
+fn name_of(package: &Value) -> &str {
+    package["id"].as_str().or(package["name"].as_str()).unwrap_or_default()
+}
+
 impl Pager for Portal<'_> {
     fn updating_passes(&self) -> &'static [Pass] {
         &[Pass::Changes, Pass::Names]
     }
 
     fn page(&self, pass: Pass, since: Option<&str>, position: &str) -> Result<Page> {
-        let start = position.parse().unwrap_or(0_u64);
+        let offset = Offset::of(position, 0);
         let changed = since
             .filter(|_| pass == Pass::Changes)
             .map(|since| format!("metadata_modified:[{since} TO *]"));
@@ -44,7 +49,7 @@ impl Pager for Portal<'_> {
             (Some(own), Some(changed)) => Some(format!("({own}) AND {changed}")),
             (own, changed) => own.or(changed),
         };
-        let from = start.to_string();
+        let from = offset.start.to_string();
         // The usual order shifts with every edit.
         let mut parameters = vec![
             ("rows", if pass == Pass::Names { "1000" } else { "100" }),
@@ -65,12 +70,17 @@ impl Pager for Portal<'_> {
         let packages =
             answer["result"]["results"].as_array().context("the answer has no list of packages")?;
 
-        let (total, next) = (answer["result"]["count"].as_u64(), start + packages.len() as u64);
-        let has_more = !packages.is_empty() && total.is_none_or(|total| next < total);
-        let mut page = Page { next: has_more.then(|| next.to_string()), total, ..Page::default() };
-        for package in packages {
-            let name =
-                package["id"].as_str().or(package["name"].as_str()).unwrap_or_default().to_owned();
+        let (total, next) =
+            (answer["result"]["count"].as_u64(), offset.start + packages.len() as u64);
+        let (repeats, has_gap) = offset.compare(packages.first().map(name_of));
+        let has_more = packages.len() > repeats && total.is_none_or(|total| next < total);
+        let next = packages
+            .last()
+            .filter(|_| has_more)
+            .map(|last| offset.after(packages.len(), name_of(last), next));
+        let mut page = Page { next, total, has_gap, ..Page::default() };
+        for package in &packages[repeats..] {
+            let name = name_of(package).to_owned();
             if package["state"] == "deleted" {
                 page.deleted.push(name);
             } else if pass == Pass::Names {

@@ -1,9 +1,10 @@
-//! CSW 2.0.2. A position is the number of a record, from 1.
+//! CSW 2.0.2, whose records are counted from 1.
 //!
 //! A record's only date is its author's, which an edit need not change. So every run fetches all.
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::offset::Offset;
 use super::outline::{Element, Outline};
 use super::{Item, Page, Pager, Pass, Server, public_form};
 use crate::hash::{base32, hash};
@@ -75,10 +76,9 @@ impl<'a> Service<'a> {
 
 impl Pager for Service<'_> {
     fn page(&self, _: Pass, _: Option<&str>, position: &str) -> Result<Page> {
-        let (start, whole) = (
-            position.parse().unwrap_or(1_u64),
-            [("elementSetName", "full"), ("outputSchema", self.schema)],
-        );
+        let offset = Offset::of(position, 1);
+        let (start, whole) =
+            (offset.start, [("elementSetName", "full"), ("outputSchema", self.schema)]);
         let range = [
             ("typeNames", "csw:Record"),
             ("resultType", "results"),
@@ -97,13 +97,19 @@ impl Pager for Service<'_> {
                 address(self.server, "GetRecordById", &[&whole[..], &[("id", &name)]].concat());
             Item { url: public_form(url.as_str()), name, bytes }
         };
-        let items: Vec<_> = results.children.iter().map(item).collect();
+        let mut items: Vec<_> = results.children.iter().map(item).collect();
         let number = |name| results.attribute(name)?.parse::<u64>().ok();
         let (total, next) = (
             number("numberOfRecordsMatched"),
             number("nextRecord").unwrap_or(start + items.len() as u64),
         );
-        let has_more = next > 0 && !items.is_empty() && total.is_none_or(|total| next <= total);
-        Ok(Page { items, next: has_more.then(|| next.to_string()), total, ..Page::default() })
+        let (repeats, has_gap) = offset.compare(items.first().map(|item| &item.name[..]));
+        let has_more = next > 0 && items.len() > repeats && total.is_none_or(|total| next <= total);
+        let next = items
+            .last()
+            .filter(|_| has_more)
+            .map(|last| offset.after(items.len(), &last.name, next));
+        items.drain(..repeats);
+        Ok(Page { items, next, total, has_gap, ..Page::default() })
     }
 }

@@ -4,6 +4,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use foldhash::HashSet;
 
 use super::{Item, Page, Pager, Pass, Server, public_form};
+use crate::hash::{base32, hash};
 use crate::ontology::pairs;
 use crate::rdf::vocab::{iri, namespace};
 use crate::rdf::{Statement, Statements, TermId};
@@ -13,7 +14,9 @@ use crate::write::{Syntax, document};
 
 const ACCEPT: &str = "text/turtle, application/rdf+xml;q=0.9, application/ld+json;q=0.8, application/n-triples;q=0.7, */*;q=0.1";
 const PAGING: [&str; 2] = [iri!(hydra:PartialCollectionView), iri!(hydra:PagedCollection)];
-const MEMBERS: [&str; 5] = [
+const MEMBERS: [&str; 7] = [
+    iri!(hydra:member),
+    iri!(dct:hasPart),
     iri!(dcat:dataset),
     iri!(dcat:service),
     iri!(dcat:resource),
@@ -58,8 +61,18 @@ impl Pager for Feed<'_> {
         let next = link.map(|link| format!("{} {}", number + 1, self.0.own(&link)));
         let bytes =
             written(&without_wrapping(&graph, number > 1 || next.is_some() || !views.is_empty()))?;
-        let items = bytes.map(|bytes| Item { name: format!("page {number}"), url: shown, bytes });
-        Ok(Page { items: items.into_iter().collect(), next, ..Page::default() })
+        // The name is part of the key of a record without an identifier, which two feeds must not share.
+        let name = format!(
+            "page {number} of feed {}",
+            base32(hash([public_form(self.0.url.as_str())]), 8)
+        );
+        let items = bytes.map(|bytes| Item { name, url: shown, bytes });
+        let length = pairs(&graph, iri!(hydra:totalItems))
+            .next()
+            .map(|(_, length)| graph.terms.lexical(length));
+        let stamp =
+            (length.is_some() || !views.is_empty()).then(|| length.unwrap_or_default().to_owned());
+        Ok(Page { items: items.into_iter().collect(), next, stamp, ..Page::default() })
     }
 }
 
@@ -71,9 +84,7 @@ pub(super) fn records_of(bytes: &[u8], base: &str) -> Option<Vec<u8>> {
 }
 
 fn written(graph: &Statements) -> Result<Option<Vec<u8>>> {
-    Ok((graph.len() > 0)
-        .then(|| anyhow::Ok(document(graph, Syntax::Turtle, &MINTED.parse()?)?))
-        .transpose()?)
+    (graph.len() > 0).then(|| Ok(document(graph, Syntax::Turtle, &MINTED.parse()?)?)).transpose()
 }
 
 fn members_of(graph: &Statements, classes: &[&str]) -> HashSet<TermId> {

@@ -4,6 +4,7 @@ mod ckan;
 mod csw;
 mod dcat;
 mod oai;
+mod offset;
 mod outline;
 mod server;
 
@@ -55,6 +56,10 @@ pub(crate) struct Page {
     pub next: Option<String>,
     /// How many entries the pass has, where pages are counted off and so can shift.
     pub total: Option<u64>,
+    /// What a feed says of its length, which is the same on every page of a whole and unchanged list.
+    pub stamp: Option<String>,
+    /// Whether entries may be missing between this page and the one before.
+    pub has_gap: bool,
     /// The time from which a later run could ask for changes, in the server's own spelling.
     pub time: Option<String>,
 }

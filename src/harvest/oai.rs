@@ -152,7 +152,9 @@ impl Pager for Repository<'_> {
             .root
             .at("responseDate")
             .and_then(|date| date.text()?.parse::<jiff::Timestamp>().ok());
-        let mut page = Page { time: time.map(|time| format!("{time:.0}")), ..Page::default() };
+        let has_gap = list.is_none() && !token.is_empty();
+        let mut page =
+            Page { time: time.map(|time| format!("{time:.0}")), has_gap, ..Page::default() };
         let names: Vec<_> = list
             .iter()
             .flat_map(|list| list.all("record"))
@@ -173,7 +175,11 @@ impl Pager for Repository<'_> {
             } else if pass == Pass::Names {
                 page.listed.push(name);
             } else {
-                page.items.push(self.item(&outline, name, metadata, prefix));
+                // Dublin Core has no identifier of the record itself, so it keeps its header.
+                let keeps_header =
+                    !page.is_misnamed && metadata.is_some_and(|metadata| metadata.name == "dc");
+                let document = if keeps_header { Some(entry) } else { metadata };
+                page.items.push(self.item(&outline, name, document, prefix));
             }
         }
         // pycsw ends a list with the token 0.

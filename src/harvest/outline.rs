@@ -91,7 +91,9 @@ impl Outline {
                     false => open.push(Element::start(tag, start)),
                 },
                 (Event::Text(words), Some(last)) if deeper == 0 => {
-                    last.text += &words.unescape().unwrap_or_default()
+                    // Some servers forget to escape the `&` in a resumption token.
+                    last.text +=
+                        &words.unescape().unwrap_or_else(|_| String::from_utf8_lossy(words))
                 }
                 (Event::CData(words), Some(last)) if deeper == 0 => {
                     last.text += &String::from_utf8_lossy(words)

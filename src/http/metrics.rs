@@ -71,9 +71,8 @@ impl Service {
 pub(super) fn health(call: &Call) -> Result<Reply> {
     let service = &call.service;
     let sequence = service.sequence()?;
-    let outcome = service
-        .follow_graph(PATIENCE)
-        .and_then(|()| service.search.warm_up(&service.catalogue, PATIENCE));
+    let outcome =
+        service.follow_graph(PATIENCE).and(service.search.warm_up(&service.catalogue, PATIENCE));
     let lags = service.lags(sequence);
     let report = json!({
         "status": "ok", "version": env!("CARGO_PKG_VERSION"), "sequence": sequence,

@@ -42,7 +42,6 @@ mod validate;
 mod vocabulary;
 mod writes;
 
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 pub(crate) use admission::Admission;
@@ -75,8 +74,6 @@ pub(crate) struct Service {
     query_slots: Arc<Semaphore>,
     upload_bytes: usize,
     registrar: Registrar,
-    /// The data directory.
-    data: PathBuf,
     fetcher: Fetcher,
     pages: pages::Pages,
     sessions: auth::Sessions,
@@ -97,7 +94,6 @@ pub(crate) struct Tuning {
     pub admission: Admission,
     pub upload_bytes: usize,
     pub registrar: Registrar,
-    pub data: PathBuf,
     pub fetcher: Fetcher,
     pub tiles: Option<Tiles>,
 }
@@ -129,7 +125,6 @@ impl Service {
             limits: tuning.limits,
             upload_bytes: tuning.upload_bytes,
             registrar: tuning.registrar,
-            data: tuning.data,
             fetcher: tuning.fetcher,
             query_slots: Arc::new(Semaphore::new(tuning.query_concurrency)),
             pages: pages::Pages::new(tuning.tiles)?,

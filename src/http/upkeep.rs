@@ -45,10 +45,10 @@ fn sync_dois(Service { catalogue, registrar, .. }: &Service) -> anyhow::Result<(
     outcomes.into_iter().collect()
 }
 
-fn run_harvests(Service { catalogue, data, fetcher, .. }: &Service) -> anyhow::Result<()> {
+fn run_harvests(Service { catalogue, fetcher, .. }: &Service) -> anyhow::Result<()> {
     for name in catalogue.read(|snapshot| snapshot.due_harvests())? {
         let report =
-            catalogue.run_harvest(&name, RunOptions::default(), (data, fetcher), &mut |_, _| {})?;
+            catalogue.run_harvest(&name, RunOptions::default(), fetcher, &mut |_, _| {})?;
         match report.error.as_ref().or(report.held_back.as_ref()) {
             Some(cause) => tracing::warn!(harvest = name, "{}; {cause}", report.counts()),
             None => tracing::info!(harvest = name, "{}", report.counts()),

@@ -1,6 +1,8 @@
 //! Destroying all that the ledger holds of a record.
 
-use super::{Ledger, Result, Tx, lock};
+use std::time::{Duration, Instant};
+
+use super::{Ledger, Result, Tx, connect, first, lock};
 use crate::record::RecordId;
 
 /// Counts the erasures. The projections start again whenever it changes.
@@ -37,16 +39,24 @@ impl Tx<'_> {
 
 impl Ledger {
     /// Rewrites the files if an erasure has not reached them yet, as after a crash in the middle of one.
-    pub fn purge(&self) -> Result<()> {
+    /// Returns `false` if a reader has kept the old pages in use for longer than `patience`.
+    pub fn purge(&self, patience: Duration) -> Result<bool> {
         let (erasures, purged) =
             self.read(|tx| Result::Ok((tx.erasures()?, tx.count_in(PURGED)?)))?;
-        if erasures == purged {
-            return Ok(());
-        }
+        let Some(path) = self.path.as_ref().filter(|_| erasures != purged) else { return Ok(true) };
         // secure_delete misses the copies that SQLite leaves in a page when it moves rows to another.
-        lock(&self.writer).execute_batch(
-            "PRAGMA temp_store = FILE; VACUUM; PRAGMA temp_store = MEMORY; PRAGMA wal_checkpoint(TRUNCATE)",
-        )?;
-        self.write(|tx| tx.set_setting(PURGED, &erasures.to_string()))
+        lock(&self.writer)
+            .execute_batch("PRAGMA temp_store = FILE; VACUUM; PRAGMA temp_store = MEMORY")?;
+        // A checkpoint keeps writers out while it waits for readers, so it waits in short turns.
+        let (connection, began, turn) =
+            (connect(path)?, Instant::now(), Duration::from_millis(100));
+        connection.busy_timeout(turn)?;
+        while connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], first::<bool>)? {
+            if began.elapsed() >= patience {
+                return Ok(false);
+            }
+            std::thread::sleep(3 * turn);
+        }
+        self.write(|tx| tx.set_setting(PURGED, &erasures.to_string())).map(|()| true)
     }
 }

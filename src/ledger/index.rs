@@ -61,6 +61,18 @@ impl Tx<'_> {
         self.rows(sql, (key.0, kind as u8, only_public, limit), record)
     }
 
+    /// The id and the kind of the first public records, other than `id`, that have this name.
+    pub fn other_holders(
+        &self,
+        (key, kind): (Key, NameKind),
+        id: &RecordId,
+        limit: u32,
+    ) -> Result<Vec<(RecordId, String)>> {
+        let sql = "SELECT id, records.kind FROM names JOIN records ON id = record
+                   WHERE names.key = ? AND names.kind = ? AND state = 'public' AND id <> ? ORDER BY record LIMIT ?";
+        self.rows(sql, (key.0, kind as u8, id, limit), |row| row.try_into())
+    }
+
     pub fn holder_ids(&self, key: Key, kind: NameKind, limit: u32) -> Result<Vec<RecordId>> {
         let sql = "SELECT record FROM names WHERE key = ? AND kind = ? ORDER BY record LIMIT ?";
         self.rows(sql, (key.0, kind as u8, limit), first)
@@ -84,21 +96,29 @@ impl Tx<'_> {
         Ok(self.row(sql, (key.0, id), first::<u8>)?.is_some())
     }
 
-    /// The records that point to `key`, each with what it says.
-    pub fn references_to(&self, key: Key) -> Result<Vec<(RecordId, Reference)>> {
-        self.rows(
-            "SELECT record, role, target, matching FROM links WHERE key = ?",
-            [key.0],
-            reference,
-        )
+    /// The different ways in which records point to `key`.
+    pub fn references_to(&self, key: Key) -> Result<Vec<Reference>> {
+        let sql =
+            "SELECT DISTINCT role, target, matching FROM links WHERE key = ? ORDER BY 1, 2, 3";
+        self.rows(sql, [key.0], reference)
+    }
+
+    pub fn records_stating(&self, key: Key, reference: &Reference) -> Result<Vec<RecordId>> {
+        let sql =
+            "SELECT record FROM links WHERE key = ? AND role = ? AND target = ? AND matching = ?";
+        self.rows(sql, (key.0, &reference.role, &reference.target, reference.matching as u8), first)
+    }
+
+    pub fn records_pointing_to(&self, key: Key) -> Result<Vec<RecordId>> {
+        self.rows("SELECT DISTINCT record FROM links WHERE key = ?", [key.0], first)
     }
 
     /// Every link that a public record states, in order of record.
     pub fn all_references(&self, limit: Option<u32>) -> Result<Vec<(RecordId, Reference)>> {
         self.rows(
-            "SELECT DISTINCT record, role, target, matching FROM links ORDER BY 1, 2, 3 LIMIT ?",
+            "SELECT DISTINCT role, target, matching, record FROM links ORDER BY 4, 1, 2 LIMIT ?",
             [limit.map_or(-1, i64::from)],
-            reference,
+            |row| Ok((row.get(3)?, reference(row)?)),
         )
     }
 
@@ -151,9 +171,9 @@ fn name(row: &rusqlite::Row<'_>) -> rusqlite::Result<(Key, NameKind)> {
     Ok((Key(row.get(0)?), kind.ok_or(rusqlite::Error::IntegralValueOutOfRange(1, number.into()))?))
 }
 
-fn reference(row: &rusqlite::Row<'_>) -> rusqlite::Result<(RecordId, Reference)> {
-    let (record, role, target, matching): (_, _, _, u8) = row.try_into()?;
+fn reference(row: &rusqlite::Row<'_>) -> rusqlite::Result<Reference> {
+    let (role, target, matching): (_, _, u8) = (row.get(0)?, row.get(1)?, row.get(2)?);
     let known = [Matching::IdentifierOrName, Matching::IfRecord];
     let matching = known.into_iter().find(|known| *known as u8 == matching);
-    Ok((record, Reference { role, target, matching: matching.unwrap_or(Matching::Identifier) }))
+    Ok(Reference { role, target, matching: matching.unwrap_or(Matching::Identifier) })
 }

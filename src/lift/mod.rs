@@ -5,6 +5,8 @@ mod convert;
 mod coverage;
 mod digest;
 mod draft;
+#[cfg(test)]
+mod laws;
 mod origins;
 mod recognise;
 mod rules;

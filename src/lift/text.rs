@@ -218,13 +218,15 @@ impl<'s, 'a> Flow<'s, 'a> {
 
 /// `text` with each run of white space as one space, and none at the ends.
 pub(super) fn one_line(text: Cow<'_, str>) -> Cow<'_, str> {
-    let mut after_space = true;
-    let is_tidy = text.chars().all(|c| {
-        let fine = !c.is_whitespace() || c == ' ' && !after_space;
-        after_space = c == ' ';
-        fine
-    });
-    if is_tidy && !after_space {
+    // Whole slices are tested at once, which the compiler can do in vectors.
+    let bytes = text.as_bytes();
+    let is_plain = bytes.iter().fold(true, |plain, byte| plain & (b' '..=b'~').contains(byte));
+    let has_gap = bytes
+        .iter()
+        .zip(bytes.iter().skip(1))
+        .fold(false, |gap, (a, b)| gap | (*a == b' ') & (*b == b' '));
+    let is_tidy = !has_gap && (is_plain || text.chars().all(|c| c == ' ' || !c.is_whitespace()));
+    if is_tidy && !text.starts_with(' ') && !text.ends_with(' ') {
         return text;
     }
     let mut line = String::with_capacity(text.len());

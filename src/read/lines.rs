@@ -16,7 +16,11 @@ impl<'a> Lines<'a> {
     pub fn at(&mut self, offset: usize) -> u32 {
         let offset = offset.min(self.text.len());
         let between = &self.text[offset.min(self.offset)..offset.max(self.offset)];
-        let breaks = memchr::memchr_iter(b'\n', between).count() as u32;
+        // Setting up a vector search costs more than it saves between neighbouring tags.
+        let breaks = match between.len() {
+            ..64 => between.iter().map(|&byte| u32::from(byte == b'\n')).sum(),
+            _ => memchr::memchr_iter(b'\n', between).count() as u32,
+        };
         self.line = if offset >= self.offset { self.line + breaks } else { self.line - breaks };
         self.offset = offset;
         self.line

@@ -83,11 +83,9 @@ impl Parser<'_> {
                     self.tree.close_element();
                     self.open.pop();
                 }
-                Event::Text(raw) => self.add_text(&String::from_utf8_lossy(&raw), offset, true)?,
-                Event::CData(raw) => {
-                    self.add_text(&String::from_utf8_lossy(&raw), offset, false)?
-                }
-                Event::DocType(raw) => self.declare(&String::from_utf8_lossy(&raw)),
+                Event::Text(raw) => self.add_text(&as_text(&raw), offset, true)?,
+                Event::CData(raw) => self.add_text(&as_text(&raw), offset, false)?,
+                Event::DocType(raw) => self.declare(&as_text(&raw)),
                 Event::Eof => return self.end(),
                 Event::Empty(_) | Event::Comment(_) | Event::Decl(_) | Event::PI(_) => {}
             }
@@ -134,7 +132,7 @@ impl Parser<'_> {
                 )
             })?;
             if attribute.key.as_namespace_binding().is_none() {
-                let raw = String::from_utf8_lossy(&attribute.value);
+                let raw = as_text(&attribute.value);
                 let mut value = String::new();
                 self.expand(&raw, offset, 0, &mut value)?;
                 let (namespace, name) = self.resolve(attribute.key, true, line);
@@ -151,10 +149,10 @@ impl Parser<'_> {
         line: u32,
     ) -> (NameId, NameId) {
         let (namespace, local) = self.reader.resolve(name, is_attribute);
-        let local = self.tree.name(&String::from_utf8_lossy(local.as_ref()));
+        let local = self.tree.name(&as_text(local.as_ref()));
         let namespace = match namespace {
             ResolveResult::Bound(namespace) => {
-                let namespace = String::from_utf8_lossy(namespace.as_ref());
+                let namespace = as_text(namespace.as_ref());
                 let entity = namespace.strip_prefix('&').and_then(|name| name.strip_suffix(';'));
                 let value = entity.and_then(|name| self.entities.get(name)?.as_deref());
                 self.tree.name(value.unwrap_or(&namespace).trim())
@@ -162,7 +160,7 @@ impl Parser<'_> {
             ResolveResult::Unbound => NameId::EMPTY,
             ResolveResult::Unknown(prefix) if prefix == b"xml" => self.tree.name(XML_NAMESPACE),
             ResolveResult::Unknown(prefix) => {
-                let prefix = String::from_utf8_lossy(&prefix);
+                let prefix = as_text(&prefix);
                 let message =
                     format!("the prefix {prefix}: is not declared; add xmlns:{prefix} to the root");
                 self.warn_once(message, line);
@@ -280,7 +278,7 @@ impl Parser<'_> {
             }
             self.expand(&value, offset, depth + 1, into)?;
         } else if let Some(text) = htmlize::ENTITIES.get(format!("&{name};").as_bytes()) {
-            into.push_str(&String::from_utf8_lossy(text));
+            into.push_str(&as_text(text));
             let line = self.lines.at(offset);
             self.warn_once(
                 format!("&{name}; is not defined in XML, and was read as in HTML"),
@@ -323,4 +321,9 @@ impl Parser<'_> {
             error => self.fault(offset, error.to_string()),
         }
     }
+}
+
+/// The parser gives parts of a valid text as bytes. Checking those is several times as fast as a lossy conversion.
+fn as_text(bytes: &[u8]) -> Cow<'_, str> {
+    std::str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed)
 }

@@ -169,7 +169,7 @@ impl View {
             contacts: people(iri!(dcat:contactPoint)),
             publisher: people(iri!(dct:publisher)).into_iter().next(),
             license: license(facts).map(|license| base.publish(&license).into_owned()),
-            bbox: facts.values(iri!(geo:hasGeometry)).into_iter().filter_map(edges).collect(),
+            bbox: boxes(facts),
             temporal: distinct(facts.values(iri!(dct:temporal)).into_iter().filter_map(period)),
             links: distinct(links.iter().map(|link| LinkView::new(link, base))),
             fields,
@@ -197,6 +197,14 @@ fn description(facts: Facts<'_>, language: Option<&str>) -> Option<String> {
             .collect::<Vec<_>>()
             .join("\n\n"),
     )
+}
+
+fn boxes(record: Facts<'_>) -> Vec<Bbox> {
+    let all = record.values(iri!(geo:hasGeometry)).into_iter().filter_map(edges);
+    distinct(all.map(|edges| edges.map(f64::to_bits)))
+        .into_iter()
+        .map(|bits| bits.map(f64::from_bits))
+        .collect()
 }
 
 fn license(record: Facts<'_>) -> Option<String> {

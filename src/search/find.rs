@@ -67,8 +67,8 @@ pub(super) fn find(
     let (mut total, mut best, mut tallies) = (0, Vec::new(), Vec::new());
     for ((reader, segment), number) in searcher.segment_readers().iter().zip(segments).zip(0..) {
         let pass = Pass { reader, segment, conditions, request, sort };
-        let (mut hits, tally) = pass.run(&*weight)?;
-        total += hits.len();
+        let Matches { count, mut hits, tally } = pass.run(&*weight, wanted)?;
+        total += count;
         tallies.push((&**segment, tally));
         keep_first(&mut hits, wanted);
         for hit in hits {
@@ -110,9 +110,16 @@ struct Pass<'a> {
     sort: Sort,
 }
 
+struct Matches {
+    count: usize,
+    /// At least the best that were wanted.
+    hits: Vec<Hit>,
+    /// How many have each value of the facets.
+    tally: Vec<u32>,
+}
+
 impl Pass<'_> {
-    /// Every match, and how many of them have each value of the facets.
-    fn run(&self, weight: &dyn Weight) -> Result<(Vec<Hit>, Vec<u32>)> {
+    fn run(&self, weight: &dyn Weight, wanted: usize) -> Result<Matches> {
         let (Self { reader, segment, request, sort, .. }, columns) =
             (*self, self.reader.fast_fields());
         let (boxes, periods) = (columns.f64(column::BOXES)?, columns.i64(column::PERIODS)?);
@@ -120,6 +127,7 @@ impl Pass<'_> {
         let dates =
             columns.i64(if sort == Sort::Modified { column::MODIFIED } else { column::DATE })?;
         let (mut hits, mut tally) = (Vec::new(), segment.tally());
+        let (mut count, mut worst) = (0, i64::MAX);
         let mut take = |document, score: f32| {
             let passes = !reader.is_deleted(document)
                 && self.conditions.iter().all(|wanted| segment.has_any(document, wanted))
@@ -132,6 +140,7 @@ impl Pass<'_> {
             if !passes {
                 return;
             }
+            count += 1;
             if request.facet_limit > 0 {
                 segment.of(document).iter().for_each(|&value| tally[value as usize] += 1);
             }
@@ -144,7 +153,13 @@ impl Pass<'_> {
                     .map(u64::cast_signed),
             };
             let key = key.map_or(i64::MAX, |key| if request.reversed { -key } else { key });
-            hits.push(Hit { key, order: order.first(document).unwrap_or(0), document });
+            if key <= worst {
+                hits.push(Hit { key, order: order.first(document).unwrap_or(0), document });
+            }
+            if hits.len() > wanted.saturating_mul(2).max(256) {
+                keep_first(&mut hits, wanted);
+                worst = hits.last().map_or(i64::MIN, |last| last.key);
+            }
         };
         match sort {
             Sort::Relevance => weight.for_each(reader, &mut take)?,
@@ -152,7 +167,7 @@ impl Pass<'_> {
                 block.iter().for_each(|&document| take(document, 0.0))
             })?,
         }
-        Ok((hits, tally))
+        Ok(Matches { count, hits, tally })
     }
 
     /// Whether any run of `N` of a document's values in a column passes `test`.

@@ -135,12 +135,12 @@ mod tests {
 
     #[test]
     fn a_period_covers_the_whole_of_its_precision() {
-        assert_eq!(Days::between(Some("2010"), Some("2010")), Some(Days(2010_01_01, 2010_99_99)));
+        assert_eq!(Days::between(Some("2010"), Some("2010")), Some(Days(20100101, 20109999)));
         assert_eq!(
             Days::between(Some("2010-05-03T10:00:00-05:00"), None),
-            Some(Days(2010_05_03, i64::MAX))
+            Some(Days(20100503, i64::MAX))
         );
-        assert_eq!(Days::between(None, Some("2010-05:00")), Some(Days(i64::MIN, 2010_99_99)));
+        assert_eq!(Days::between(None, Some("2010-05:00")), Some(Days(i64::MIN, 20109999)));
         assert!(day("-0500-12", 1) < day("-0499", 1));
         assert!(Days::parse(Some("2020"), Some("2019")).is_err());
     }

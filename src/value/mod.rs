@@ -7,6 +7,8 @@ pub(crate) mod geometry;
 pub(crate) mod identifier;
 pub(crate) mod iri;
 pub(crate) mod language;
+#[cfg(test)]
+mod laws;
 pub(crate) mod licence;
 pub(crate) mod number;
 pub(crate) mod text;

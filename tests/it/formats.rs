@@ -1,6 +1,6 @@
 //! Files as people really save them.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::{
     Workspace, assert_contains, assert_no_faults, files_in, items, project, read,
@@ -212,4 +212,25 @@ fn a_record_pasted_from_a_chat_is_read_or_its_odd_space_is_named() {
         &workspace.run(&["validate", &file]).expect_status(2).stderr,
         "line 2 has a no-break",
     );
+}
+
+#[test]
+fn dublin_core_is_read_as_repositories_write_it() {
+    let workspace = Workspace::new();
+    let record = |own: &str| {
+        format!(
+            r#"<dc xmlns="http://purl.org/dc/elements/1.1/"><title>Peat</title><creator>Moss, Ivo</creator>
+<identifier>1234-567X</identifier><identifier>{own}</identifier>
+<date>info:eu-repo/date/embargoEnd/2030-01-01</date><date>2019</date><coverage>Fenland</coverage>
+<coverage>2010/2015-03</coverage><coverage>northlimit=4; eastlimit=3; southlimit=2; westlimit=1</coverage></dc>"#
+        )
+    };
+    let first = view(&workspace, record("one"));
+    assert_ne!(first["id"], view(&workspace, record("two"))["id"]);
+    assert_eq!(first["fields"]["basic.issued"], json!(["2019"]));
+    assert_eq!(first["bbox"], json!([[1.0, 2.0, 3.0, 4.0]]));
+    assert_eq!(first["temporal"], json!([{"start": "2010", "end": "2015-03"}]));
+    let to = |format| workspace.ok(&["convert", "record", "--to", format]).stdout;
+    assert_contains(&to("dc"), "<dc:coverage>Fenland<");
+    assert_contains(&to("datacite"), "<creatorName>Moss, Ivo<");
 }

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::load::dataset;
-use crate::support::{Workspace, assert_contains, column, items, project, read};
+use crate::support::{Workspace, assert_contains, column, items, project, read, text};
 
 const PLANKTON: &str = "10.5072/salterne.plankton";
 const SITE: &str = "4e9b2c70-51d8-4a36-b7f2-000000000001";
@@ -225,4 +225,33 @@ fn an_operations_url_is_built_from_checked_values() {
         }
         assert_contains(&expand("start=2001").expect(400).body, "below the minimum");
     }
+}
+
+/// Few of the many records that share a name are looked at, both to follow a link and to tell what a change moves.
+#[test]
+fn a_link_to_a_much_shared_identifier_follows_its_first_holder() {
+    let workspace = Workspace::new();
+    let record = |n: usize| {
+        format!(
+            ":n{n} a dcat:Dataset ; dct:title '{n}' ; dct:identifier 'doi:10.5072/all' ; dct:isPartOf <https://doi.org/10.5072/all> ."
+        )
+    };
+    let mut ids = Vec::new();
+    for start in [0, 10, 20] {
+        let file = workspace
+            .turtle(&format!("{start}.ttl"), &String::from_iter((start..start + 10).map(record)));
+        ids.extend(workspace.load(&[&file]).iter().map(|line| text(&line["id"]).to_owned()));
+        workspace.ok(&["check"]);
+    }
+    ids.sort();
+    let parts = |id: &str| {
+        let view = workspace.ok(&["export", id, "--to", "json"]).json_lines().remove(0);
+        items(&view["links"]).iter().filter(|link| link["role"] == "hasPart").count()
+    };
+    assert_eq!([0, 1, 2, 29].map(|at| parts(&ids[at])), [29, 1, 0, 0]);
+    for at in [29, 0, 1] {
+        workspace.ok(&["remove", &ids[at]]);
+        workspace.ok(&["check"]);
+    }
+    assert_eq!(parts(&ids[2]), 26);
 }

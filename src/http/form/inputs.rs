@@ -2,10 +2,19 @@
 //!
 //! `v.` before it names the value, and `w.` the place of the stored value that it continues.
 
+use crate::hash::{base32, hash};
 use crate::http::{ApiError, Result};
-use crate::profile::{Entries, Entry};
+use crate::profile::{Entries, Entry, Field};
 
 const MAX_LEVELS: usize = 12;
+
+/// Stands for what each place means, so that a value never lands in another field after the profile has changed.
+pub(super) fn layout_of(group: &Field) -> String {
+    let members = group
+        .members()
+        .flat_map(|field| [field.id.clone(), field.is_private.to_string(), layout_of(field)]);
+    base32(hash(members), 12)
+}
 
 fn places(path: &str) -> Option<Vec<usize>> {
     let places: Vec<_> = path.split('.').map(|place| place.parse().ok()).collect::<Option<_>>()?;

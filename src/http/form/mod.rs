@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::{ApiError, Call, Reply, Result};
 use crate::catalogue::{Audience, Intent, Line, Load, Patch, Snapshot, Status};
-use crate::ledger::{RecordRow, State};
+use crate::ledger::State;
 use crate::profile::{Entries, Field, Profile};
 use crate::record::FindingView;
 
@@ -35,6 +35,10 @@ impl Sheet {
         call: &Call,
         save: impl Fn(&Patch, &Load) -> anyhow::Result<Option<Line>>,
     ) -> Result<Option<Option<Line>>> {
+        if call.form.field("layout").is_some_and(|sent| sent != inputs::layout_of(&self.form)) {
+            let detail = "The profile has changed since this form was opened, so nothing is saved. Go back, copy what you typed, and reload the form.";
+            return Err(ApiError::new(StatusCode::CONFLICT, detail));
+        }
         self.entries = inputs::read(&call.form.fields)?;
         if let Some(path) = call.form.field("add") {
             self.focus = inputs::add(&mut self.entries, path);
@@ -80,6 +84,7 @@ impl Sheet {
             layout::lay_out(&self.form, &self.entries, &self.findings, self.focus.as_deref());
         values["profile"] = profile.summary();
         values["sections"] = sections;
+        values["layout"] = inputs::layout_of(&self.form).into();
         values["query"] = call.query_with(&[]).into();
         values["faults"] = faults;
         values["fault"] = self.fault.as_ref().map(|fault| fault.detail.as_str()).into();
@@ -152,18 +157,24 @@ pub(super) fn edit(call: &Call) -> Result<Reply> {
     {
         return call.go_to(&format!("/id/{id}"));
     }
+    // The form keeps the version that it was made from, so that a later change is never overwritten unseen.
+    let mut version =
+        call.form.field("version").map_or_else(|| row.version.to_string(), str::to_owned);
+    if let Some(fault) =
+        sheet.fault.as_mut().filter(|fault| fault.status == StatusCode::PRECONDITION_FAILED)
+    {
+        version = row.version.to_string();
+        fault.detail = format!(
+            "Nothing is saved yet, because version {version} was stored after you opened this form. Look at it in another tab. Saving again puts the values below in place of its own."
+        );
+    }
     call.snapshot(|snapshot| {
         let profile = snapshot.rules.profiles.get(&row.profile).map_err(anyhow::Error::from)?;
         sheet.page(
             call,
             snapshot,
             profile,
-            json!({"entry": snapshot.entry(&row), "version": version(call, &row)}),
+            json!({"entry": snapshot.entry(&row), "version": version}),
         )
     })
-}
-
-/// The version that the form was made from, so that a later change is never overwritten unseen.
-fn version(call: &Call, row: &RecordRow) -> String {
-    call.form.field("version").map_or_else(|| row.version.to_string(), str::to_owned)
 }

@@ -13,6 +13,14 @@ pub(crate) fn elements(sheet: &Sheet<'_>) -> Vec<(&'static str, String)> {
     let view = &sheet.view;
     let names =
         |property| sheet.agents(property).iter().map(Agent::sorted_name).collect::<Vec<_>>();
+    let written = |property| {
+        sheet
+            .facts
+            .values(property)
+            .into_iter()
+            .filter(|value| value.is_literal())
+            .map(|value| value.lexical().to_owned())
+    };
     let kind = match view.kind.as_str() {
         "dataset" => "Dataset",
         "service" | "operation" => "Service",
@@ -37,7 +45,12 @@ pub(crate) fn elements(sheet: &Sheet<'_>) -> Vec<(&'static str, String)> {
         ("type", vec![kind.into()]),
         (
             "format",
-            sheet.files().into_iter().filter_map(|file| file.media_type.or(file.format)).collect(),
+            sheet
+                .files()
+                .into_iter()
+                .filter_map(|file| file.media_type.or(file.format))
+                .chain(written(iri!(dct:format)))
+                .collect(),
         ),
         ("identifier", view.identifiers.iter().chain([&view.uri]).cloned().collect()),
         (
@@ -50,6 +63,7 @@ pub(crate) fn elements(sheet: &Sheet<'_>) -> Vec<(&'static str, String)> {
             sheet
                 .places()
                 .into_iter()
+                .chain(written(iri!(dct:coverage)))
                 .chain(boxes)
                 .chain(view.temporal.iter().map(ToString::to_string))
                 .collect(),

@@ -89,7 +89,7 @@ impl<'a> Sheet<'a> {
             let party = Party::of(node, self.parties, self.base)?;
             let kind = node
                 .vocabulary
-                .kind(node.statements.types(node.node))
+                .kind(node.statements.types(node.node).filter(|class| *class != iri!(foaf:Agent)))
                 .map(|kind| kind.name.as_str());
             let registry = party.identifier.as_deref().unwrap_or_default();
             let has_own_name =

@@ -8,7 +8,7 @@ use super::{counts, harvesting, run};
 use crate::support::rdf::turtle;
 use crate::support::{Answer, Request, StandIn, Workspace, assert_contains, text};
 
-fn package(id: usize, title: &str, day: u8) -> Value {
+pub(super) fn package(id: usize, title: &str, day: u8) -> Value {
     let modified = format!("2024-05-{day:02}T10:00:00.123");
     json!({"id": format!("p{id}"), "name": format!("p{id}"), "title": title, "metadata_modified": modified, "resources": [], "tags": []})
 }
@@ -62,13 +62,13 @@ fn ckan_is_followed_through_changes_and_silent_deletions() {
     assert_eq!((counts(&run(&mirror, &["--force"], 0))[3], mirror.titles().len()), (4, 3));
 }
 
-fn oai(body: &str) -> Answer {
+pub(super) fn oai(body: &str) -> Answer {
     Answer::ok(format!(
         r#"<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/"><responseDate>2024-05-01T10:00:00Z</responseDate>{body}</OAI-PMH>"#
     ))
 }
 
-fn record(name: &str) -> String {
+pub(super) fn record(name: &str) -> String {
     format!(
         r#"<record><header><identifier>oai:{name}</identifier></header><metadata>
         <dc xmlns="http://www.openarchives.org/OAI/2.0/oai_dc/" xmlns:d="http://purl.org/dc/elements/1.1/">
@@ -76,7 +76,7 @@ fn record(name: &str) -> String {
     )
 }
 
-fn list(records: &str, token: &str) -> Answer {
+pub(super) fn list(records: &str, token: &str) -> Answer {
     oai(&format!("<ListRecords>{records}<resumptionToken>{token}</resumptionToken></ListRecords>"))
 }
 
@@ -105,7 +105,7 @@ fn repository(faults: &Arc<Mutex<Vec<Answer>>>) -> StandIn {
     })
 }
 
-fn with_faults(faults: Vec<Answer>) -> (Workspace, StandIn, Arc<Mutex<Vec<Answer>>>) {
+pub(super) fn with_faults(faults: Vec<Answer>) -> (Workspace, StandIn, Arc<Mutex<Vec<Answer>>>) {
     let faults = Arc::new(Mutex::new(faults));
     let server = repository(&faults);
     (harvesting(&format!("{}/oai", server.url), "OAI-PMH"), server, faults)

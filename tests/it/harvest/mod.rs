@@ -2,6 +2,7 @@
 
 mod faults;
 mod peers;
+mod removals;
 
 use serde_json::Value;
 

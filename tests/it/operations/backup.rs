@@ -1,6 +1,7 @@
 //! Backups, and the data of earlier releases.
 
 use std::io::Read;
+use std::os::unix::fs::PermissionsExt;
 
 use serde_json::json;
 
@@ -20,7 +21,14 @@ fn a_backup_of_a_served_catalogue_is_restored_whole() {
     ada.patch(&path, json!({"title": "Peat cores"}));
     let file = copy.path("backup");
     original.ok(&["backup", &file]);
+    original.ok(&["backup", &file]);
+    assert_contains(
+        &original.run(&["backup", &copy.write("notes", "text")]).expect_status(2).stderr,
+        "no earlier backup",
+    );
     copy.ok(&["restore", &file]);
+    let mode = std::fs::metadata(copy.path("fairweave-data")).unwrap().permissions().mode();
+    assert_eq!(mode & 0o777, 0o700);
     copy.ok(&["check"]);
 
     assert_eq!(copy.ok(&["export"]).stdout, original.ok(&["export"]).stdout);
@@ -50,7 +58,7 @@ fn a_data_directory_of_format_1_opens_whole() {
     flate2::read::GzDecoder::new(&packed[..]).read_to_end(&mut ledger).unwrap();
     workspace.write("fairweave-data/ledger.sqlite", ledger);
     workspace.ok(&["check"]);
-    assert_eq!(workspace.ok(&["list", "--json"]).json_lines().len(), 9);
+    assert_eq!(workspace.ok(&["list", "--json"]).json_lines().len(), 8);
     let plankton = workspace
         .ok(&["search", "phytoplankton", "edited", "--json"])
         .json_lines()

@@ -69,6 +69,8 @@ fn a_killed_load_keeps_what_it_reported() {
         })
     };
     write(0);
+    workspace.run(&["check"]).expect_status(2);
+    std::fs::create_dir(workspace.path("fairweave-data")).unwrap();
     let began = Instant::now();
     workspace.ok(&["--data", "trial", "load", "in"]);
     let (time, mut acknowledged) = (began.elapsed(), Vec::new());

@@ -88,7 +88,7 @@ fn a_complete_record_with_a_doi_has_all_that_f_uji_looks_for() {
             "R1-01M",
             record["@type"] == "Dataset"
                 && data["encodingFormat"] == "text/csv"
-                && data["contentSize"] == table.len().to_string(),
+                && data["contentSize"] == *table.len().to_string(),
         ),
         ("R1.1-01M", has("license") && links("license") == ["https://spdx.org/licenses/CC-BY-4.0"]),
         (

@@ -162,7 +162,48 @@ fn a_dcat_record_is_entered_with_its_nested_parts() {
         server.rows("SELECT ?t ?u { ?d dct:title ?t ; dcat:distribution/dcat:accessURL ?u }"),
         ["Peat <cores>,https://example.org/peat.csv"]
     );
-    assert_eq!(inputs(&send(&ada, &edit, &typed, ("save", "publish")).expect(412).body), typed);
+    let warned = inputs(&send(&ada, &edit, &typed, ("save", "publish")).expect(412).body);
+    let differing: Vec<_> = warned.iter().filter(|input| !typed.contains(input)).collect();
+    assert_eq!(differing, [&("version".to_owned(), "2".to_owned())]);
+    send(&ada, &edit, &warned, ("save", "publish")).expect(303);
+}
+
+#[test]
+fn a_form_of_an_earlier_profile_is_refused() {
+    let workspace = Workspace::new();
+    let add = |fields: &str| {
+        let shape =
+            format!(":radio a sh:NodeShape ; sh:targetClass dcat:Dataset ; sh:property {fields} .");
+        workspace.ok(&["profile", "add", &workspace.turtle("radio.ttl", &shape)]);
+    };
+    add("[ sh:path :phone ; sh:name 'Phone' ; fw:private true ]");
+    let server = workspace.serve(&[]);
+    let ada = workspace.client(&server, "ada", "contributor");
+    let typed = inputs(&ada.get("/new/radio").body);
+    add(
+        "[ sh:path :band ; sh:name 'Band' ], [ sh:path :phone ; sh:name 'Phone' ; fw:private true ]",
+    );
+    assert_contains(
+        &send(&ada, "/new/radio", &typed, ("save", "publish")).expect(409).body,
+        "profile has changed",
+    );
+}
+
+#[test]
+fn an_edit_keeps_links_between_records_without_iris() {
+    let workspace = Workspace::new();
+    let dump = "[] a dcat:Catalog ; dct:title 'All' ; dcat:dataset [ a dcat:Dataset ; dct:title 'Peat' ] .";
+    let lines = workspace.ok(&["load", "--json", &workspace.turtle("all.ttl", dump)]).json_lines();
+    let server = workspace.serve(&[]);
+    let cleo = workspace.client(&server, "cleo", "curator");
+    let edit = format!("/records/{}/edit", text(&lines[1]["id"]));
+    let mut typed = inputs(&cleo.get(&edit).body);
+    typed.iter_mut().find(|(_, value)| value == "All").unwrap().1 = "Everything".into();
+    send(&cleo, &edit, &typed, ("insist", "save")).expect(303);
+    assert_eq!(
+        server.rows("SELECT ?a ?b { [ dct:title ?a ; dcat:dataset/dct:title ?b ] }"),
+        ["Everything,Peat"]
+    );
 }
 
 #[test]
