@@ -29,7 +29,7 @@ def records(shared: Path, kind: str, seed: int) -> Iterator[bytes]:
     for text, own in cycle(models(shared / "corpus" / kind, pattern, root)):
         fresh, start = (
             str(uuid.UUID(int=chance.getrandbits(128))).encode(),
-            own[: own.rindex(b">" if kind == "iso" else b"=") + 1],
+            own[: (own.rindex(b">") if kind == "iso" else own.index(b"=")) + 1],
         )
         yield text.replace(own, start + (fresh + b"<" if kind == "iso" else b'"' + fresh + b'"'), 1)
 

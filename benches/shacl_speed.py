@@ -18,7 +18,7 @@ shapes, record = shacl.Shapes.from_file(sys.argv[1]), open(sys.argv[2]).read()
 print(round(timeit.timeit(lambda: shapes.validate_turtle(record), number=2000) / 2000 * 1e6))"""
 WITHOUT_IMPORTS = """import rdflib, sys
 graph = rdflib.Graph().parse(sys.argv[1]); graph.remove((None, rdflib.OWL.imports, None)); graph.serialize(sys.argv[2])"""
-COUNT_RESULTS = """import rdflib, sys
+COUNT_RESULTS = """import logging, rdflib, sys; logging.disable()
 print(len(list(rdflib.Graph().parse(sys.argv[1]).objects(None, rdflib.SH.result))))"""
 ROUNDS = 5
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 
 use super::profiles::keep_version;
-use super::resolve::MAX_NAMESAKES;
+use super::resolve::{MAX_NAMESAKES, is_outranked};
 use super::{Intent, Snapshot, Status};
 use crate::ledger::{ContentId, Description, DoiRow, RecordRow, State};
 use crate::record::{
@@ -240,11 +240,7 @@ impl<'a> Change<'a> {
         if name.1 == NameKind::Series || others.len() <= MAX_NAMESAKES as usize {
             self.names.insert(name);
         }
-        // Whichever of three states a link, two are left that come before this record and fit where it does.
-        let is_outranked = |row: &RecordRow| {
-            others.iter().filter(|(id, kind)| *id < row.id && *kind == row.kind).count() >= 3
-        };
-        if name.1 < NameKind::Alias || !old.into_iter().chain([row]).all(is_outranked) {
+        if !old.into_iter().chain([row]).all(|row| is_outranked(row, name.1, &others)) {
             self.targets.insert(name.0);
         }
         Ok(())

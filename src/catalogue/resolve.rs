@@ -22,6 +22,13 @@ fn target(row: RecordRow, matched_by_name: bool) -> Target {
     Target { id: row.id, subject: row.subject, kind: row.kind, title: row.title, matched_by_name }
 }
 
+/// Whether no link can lead to `row` by a name that `others` have too, each given by its id and its kind.
+pub(super) fn is_outranked(row: &RecordRow, name: NameKind, others: &[(RecordId, String)]) -> bool {
+    // Whichever of three states the link, two are left that come before this record and fit where it does.
+    let earlier = others.iter().filter(|(id, kind)| *id < row.id && *kind == row.kind);
+    name >= NameKind::Alias && earlier.count() >= 3
+}
+
 impl<'a> Snapshot<'a> {
     /// The record that has `name` as its id, URI, key or alias, in any spelling. It may be a tombstone.
     pub fn find(self, name: &str, audience: Audience) -> Result<Option<RecordRow>> {
@@ -214,7 +221,10 @@ impl<'a> Snapshot<'a> {
     pub(super) fn incoming(self, row: &RecordRow) -> Result<Vec<Link<'a>>> {
         let vocabulary = &self.rules.vocabulary;
         let (mut links, mut seen) = (Vec::new(), HashSet::default());
-        for (key, _) in self.tx.names_of(&row.id)? {
+        for (key, kind) in self.tx.names_of(&row.id)? {
+            if is_outranked(row, kind, &self.tx.other_holders((key, kind), &row.id, FEW_HOLDERS)?) {
+                continue;
+            }
             for reference in self.tx.references_to(key)? {
                 let role = vocabulary.role(&reference.role);
                 let Some(role) = role.filter(|_| seen.insert(reference.clone())) else { continue };

@@ -41,7 +41,7 @@ pub(super) fn page(call: &Call, snapshot: Snapshot<'_>, resource: &Resource<'_>)
             "spdx": sheet.spdx_id(),
             "signposts": signposts,
         "map": (!view.bbox.is_empty()).then(|| Map::of([(&view.bbox[..], "", None)], None)),
-        "diagram": Diagram::of(sheet.title(), &view.links),
+        "diagram": Diagram::of(view.title.as_deref().unwrap_or("This record"), &view.links),
         "operations": operations,
             "tags": tags(sheet),
             "json_ld": for_script(&schema_org::describe(sheet)),

@@ -113,6 +113,17 @@ impl Shapes {
     }
 
     /// Validates each node against the shape beside it, whatever the targets are.
+    ///
+    /// ```
+    /// # use fairweave::shacl::{Document, Shapes};
+    /// # let parse = |text: &str| Document::parse("input", "https://example.org/", text.as_bytes());
+    /// let shapes = Shapes::compile(&[parse("@prefix sh: <http://www.w3.org/ns/shacl#> .
+    ///     [] sh:targetClass <Site> ; sh:property [ sh:path <name> ; sh:minCount 1 ] .")?])?;
+    /// let data = parse("<bog> a <Site> . <fen> a <Site> .")?;
+    /// let sites = shapes.targets(&data.graph())?;
+    /// assert_eq!(shapes.validate_nodes(&data.graph(), &sites[..1])?.results().len(), 1);
+    /// # Ok::<(), fairweave::shacl::Error>(())
+    /// ```
     pub fn validate_nodes(
         &self,
         data: &dyn GraphView,

@@ -81,14 +81,22 @@ const ANSWERS: &[(&str, &[&str], &str, &[&str])] = &[
 fn each_named_query_gives_its_known_answer() {
     let workspace = Workspace::with_examples();
     let server = workspace.serve(&[]);
-    for (name, parameters, variable, expected) in ANSWERS {
+    // Virtuoso has no GeoSPARQL, and does not order by the result of `MIN`.
+    let is_elsewhere = std::env::var_os("TEST_GRAPH_ELSEWHERE").is_some();
+    let can_run = |name: &str| name != "datasets-by-place" || !is_elsewhere;
+    for (name, parameters, variable, expected) in ANSWERS.iter().filter(|case| can_run(case.0)) {
         let pairs: Vec<_> =
             parameters.iter().map(|pair| encode(pair).replacen("%3D", "=", 1)).collect();
         let answer =
             server.get(&format!("/queries/{name}?{}", pairs.join("&")), "*/*").expect(200).json();
         let cells: Vec<_> =
             items(&answer["results"]["bindings"]).iter().map(|row| row[variable].clone()).collect();
-        assert_eq!(column(&cells, "value"), *expected, "{name} {parameters:?}");
+        let (mut found, mut expected) = (column(&cells, "value"), expected.to_vec());
+        if is_elsewhere {
+            found.sort();
+            expected.sort();
+        }
+        assert_eq!(found, expected, "{name} {parameters:?}");
     }
     let graph = workspace.ok(&["query", "neighbourhood", "--param", "record=salterne.12.2"]).stdout;
     assert_eq!(crate::support::rdf::count_with_rio(&graph), 3);

@@ -64,12 +64,12 @@ impl Endpoint {
     }
 
     pub(super) fn update(&self, text: &str) -> Result<(), Error> {
-        let response = self.post(&self.update_url, "update", text, REQUEST_TIME).map_err(
-            |error| match error {
-                Error::Unavailable(_) => error,
-                other => unavailable(other),
-            },
-        )?;
+        self.try_update(text).map_err(super::our_fault)
+    }
+
+    /// Like [`Self::update`], but tells a refusal from an outage.
+    pub(super) fn try_update(&self, text: &str) -> Result<(), Error> {
+        let response = self.post(&self.update_url, "update", text, REQUEST_TIME)?;
         response.bytes().map(drop).map_err(|error| unavailable(error.without_url()))
     }
 

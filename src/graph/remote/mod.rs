@@ -5,6 +5,7 @@
 
 mod ask;
 mod endpoint;
+mod literals;
 mod rewrite;
 
 use std::fmt::Write;
@@ -14,7 +15,8 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(crate) use endpoint::Endpoint;
-use oxrdf::{Literal, NamedNode, Term};
+use literals::Opaque;
+use oxrdf::{Literal, NamedNode, Term, Triple};
 
 use super::{Error, Feed, Position};
 
@@ -36,6 +38,11 @@ pub(crate) struct Remote {
 
 fn unavailable(error: impl std::fmt::Display) -> Error {
     Error::Unavailable(format!("{error:#}"))
+}
+
+/// Whatever goes wrong with a request of our own is no fault of the user's.
+fn our_fault(error: Error) -> Error {
+    if matches!(error, Error::Unavailable(_)) { error } else { unavailable(error) }
 }
 
 impl Remote {
@@ -104,16 +111,14 @@ impl Remote {
         })
     }
 
-    /// The values of `?x`. Whatever goes wrong with a query of our own is no fault of the user's.
+    /// The values of `?x`.
     fn column(&self, query: &str, time: Duration) -> Result<Vec<Term>, Error> {
         let mut values = Vec::new();
         let read = self.endpoint.select(query, time, &mut |row| {
             values.extend(row.get("x").cloned());
             Ok(())
         });
-        read.map_err(|error| {
-            if matches!(error, Error::Unavailable(_)) { error } else { unavailable(error) }
-        })?;
+        read.map_err(our_fault)?;
         Ok(values)
     }
 
@@ -138,9 +143,21 @@ impl Remote {
         }
     }
 
-    /// Each step can be repeated, so a catch-up that breaks off is simply done again.
     fn replace(&self, graph: &NamedNode, is_new: bool) -> Result<(), Error> {
         let triples = self.feed.triples(graph).map_err(unavailable)?;
+        let mut outcome = self.write(graph, &triples, is_new);
+        // The first refusal may be a passing one, such as a deadlock.
+        for opaque in [Opaque::None, Opaque::Unusual, Opaque::All] {
+            if matches!(outcome, Err(Error::Refused(_) | Error::Failed(_))) {
+                let triples: Vec<_> = triples.iter().map(|triple| opaque.apply(triple)).collect();
+                outcome = self.write(graph, &triples, false);
+            }
+        }
+        outcome.map_err(our_fault)
+    }
+
+    /// Each step can be repeated, so a catch-up that breaks off is simply done again.
+    fn write(&self, graph: &NamedNode, triples: &[Triple], is_new: bool) -> Result<(), Error> {
         let mut steps = Vec::new();
         if !is_new {
             steps.push(format!(
@@ -163,7 +180,7 @@ impl Remote {
         if let Some(last) = steps.last_mut().filter(|_| !triples.is_empty()) {
             write!(last, " ; INSERT {{ GRAPH <{DEFAULT_GRAPH}> {{ ?s ?p ?o }} }} WHERE {{ GRAPH {graph} {{ ?s ?p ?o }} }}").ok();
         }
-        steps.iter().try_for_each(|step| self.endpoint.update(step))
+        steps.iter().try_for_each(|step| self.endpoint.try_update(step))
     }
 }
 

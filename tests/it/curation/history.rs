@@ -80,17 +80,17 @@ fn erasing_leaves_no_trace_in_any_file() {
         let others: String =
             (0..300).map(|n| format!(":n{n} a dcat:Dataset ; dct:title 'Kept {n}' . ")).collect();
         let file = |title: &str| {
-            workspace.turtle("a.ttl", &format!("{others} :a a dcat:Dataset ; dct:title '{title}' ; dct:description 'Zqxdescribed' ."))
+            workspace.turtle("a.ttl", &format!("{others} :a a dcat:Dataset ; dct:title '{title}' ; dct:description 'Zqxjkvdescribed' ."))
         };
-        workspace.load(&[&file("Zqxfirst")]);
-        let lines = workspace.load(&[&file("Zqxsecond")]);
+        workspace.load(&[&file("Zqxjkvfirst")]);
+        let lines = workspace.load(&[&file("Zqxjkvsecond")]);
         let (id, other) = (text(&lines[300]["id"]), text(&lines[0]["id"]));
         let server = workspace.serve(&[]);
         let curator = workspace.client(&server, "curator", "curator");
-        curator.patch(&format!("/records/{id}"), json!({"title": "Zqxedited"}));
+        curator.patch(&format!("/records/{id}"), json!({"title": "Zqxjkvedited"}));
         assert!(
-            workspace.titles().contains(&"Zqxedited".to_owned())
-                && !workspace.files_holding("Zqx").is_empty()
+            workspace.titles().contains(&"Zqxjkvedited".to_owned())
+                && !workspace.files_holding("Zqxjkv").is_empty()
         );
 
         if over_http {
@@ -99,7 +99,7 @@ fn erasing_leaves_no_trace_in_any_file() {
             workspace.ok(&["remove", id, "--erase"]);
         }
         assert_eq!(
-            [workspace.files_holding("Zqx"), workspace.files_holding("zqx")].concat(),
+            [workspace.files_holding("Zqxjkv"), workspace.files_holding("zqxjkv")].concat(),
             [""; 0]
         );
         assert_eq!(workspace.titles().len(), 300);
@@ -108,11 +108,11 @@ fn erasing_leaves_no_trace_in_any_file() {
         curator.get(&format!("/records/{other}/source")).expect(410);
 
         assert_contains(
-            &workspace.run(&["load", &file("Zqxagain")]).expect_status(1).stderr,
+            &workspace.run(&["load", &file("Zqxjkvagain")]).expect_status(1).stderr,
             "--revive",
         );
-        assert_eq!(workspace.files_holding("Zqx"), [""; 0]);
-        workspace.load(&[&file("Zqxagain"), "--revive"]);
+        assert_eq!(workspace.files_holding("Zqxjkv"), [""; 0]);
+        workspace.load(&[&file("Zqxjkvagain"), "--revive"]);
         assert_eq!(workspace.titles().len(), 301);
     }
 }

@@ -5,8 +5,8 @@ use serde_json::{Map, json};
 use super::{dataset, fixture, routes};
 use crate::support::{Client, Workspace, assert_contains, assert_no_faults, encode, items, text};
 
-/// Every secret starts with this, in some case.
-const MARK: &str = "zqx";
+/// Every secret starts with this, in some case. It is long enough not to turn up in a hash.
+const MARK: &str = "zqxjkv";
 const GRAPH: &str = "https://example.org/dump";
 
 /// The queries to try on a route besides the empty one.
@@ -29,8 +29,8 @@ fn queries(path: &str, formats: &[String]) -> Vec<String> {
         "/search" => [
             "limit=1000&facet_limit=1000",
             "format=csv",
-            "q=zqword",
-            "q=qxword",
+            "q=zqxjkword",
+            "q=qxjkvword",
             "q=draft",
             "q=hidden",
         ]
@@ -59,8 +59,8 @@ fn hide_markers(workspace: &Workspace, owner: &Client<'_>, curator: &Client<'_>)
         }
         // The first version has the marker as a file gives it, and the second as an edit does.
         let file =
-            fixture(&format!("{name}.json")).replace("\"lastName\": \"", "\"lastName\": \"Zqx");
-        let path = owner.create("", &file.replacen('{', r#"{"secretary": "zqx-misspelt","#, 1));
+            fixture(&format!("{name}.json")).replace("\"lastName\": \"", "\"lastName\": \"Zqxjkv");
+        let path = owner.create("", &file.replacen('{', r#"{"secretary": "zqxjkv-misspelt","#, 1));
         let marked = private.iter().zip(0..).map(|(field, n)| {
             (text(&field["id"]).to_owned(), json!(format!("{MARK}{n}@{name}.example.org")))
         });
@@ -75,21 +75,19 @@ fn hide_markers(workspace: &Workspace, owner: &Client<'_>, curator: &Client<'_>)
     }
     assert!(paths.len() >= 8);
 
-    let secret = "; dct:description 'Zqx text' ; dcat:keyword 'zqxword' ; dct:relation :open ; dct:creator :someone . :someone a foaf:Person ; foaf:name";
-    paths.push(
-        owner.create(
-            "?visibility=hidden",
-            &dataset("draft", "Zqx draft", &format!("{secret} 'Zqx'")),
-        ),
-    );
-    let dump = dataset("hidden", "Zqx hidden", &format!("{secret} 'Ada'"))
+    let secret = "; dct:description 'Zqxjkv text' ; dcat:keyword 'zqxjkvword' ; dct:relation :open ; dct:creator :someone . :someone a foaf:Person ; foaf:name";
+    paths.push(owner.create(
+        "?visibility=hidden",
+        &dataset("draft", "Zqxjkv draft", &format!("{secret} 'Zqxjkv'")),
+    ));
+    let dump = dataset("hidden", "Zqxjkv hidden", &format!("{secret} 'Ada'"))
         + ":open a dcat:Dataset ; dct:title 'Open' ; dct:relation :hidden, :draft .";
     for graph in [format!("?graph={}", encode(GRAPH)), "/dump".into()] {
         let lines = curator.send("PUT", &format!("/store{graph}"), &dump).expect(201).json();
         paths.extend(items(&lines).iter().map(|line| format!("/records/{}", text(&line["id"]))));
     }
     workspace.ok(&["hide", "https://example.org/hidden"]);
-    let removed = owner.create("?visibility=hidden", &dataset("gone", "Zqx removed draft", ""));
+    let removed = owner.create("?visibility=hidden", &dataset("gone", "Zqxjkv removed draft", ""));
     owner.send("DELETE", &removed, "").expect(204);
     paths.extend([removed, owner.create("", &dataset("plain", "Plain", ""))]);
     paths.dedup();

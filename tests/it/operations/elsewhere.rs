@@ -41,10 +41,12 @@ fn writes_go_on_while_the_server_is_down_and_it_catches_up() {
     let mut workspace = Workspace::new();
     let folder = workspace.path("virtuoso");
     let virtuoso = Virtuoso::start(&folder, &mut workspace);
-    workspace.load(&[&workspace.write("a.ttl", dataset("a", "Peat"))]);
+    let odd = "<https://example.org/a>  dcat:temporalResolution 'PT1M'^^xsd:duration ; :n 'x'^^xsd:integer .";
+    workspace.load(&[&workspace.write("a.ttl", dataset("a", "Peat") + odd)]);
     let server = workspace.serve(&[]);
     let titles = "SELECT ?t { ?d dct:title ?t } ORDER BY ?t";
     assert_eq!(server.rows(titles), ["Peat"]);
+    assert_eq!(server.rows("SELECT ?step { ?d dcat:temporalResolution ?step }"), ["PT1M"]);
     assert!(!std::path::Path::new(&workspace.path("fairweave-data/graph")).exists());
     assert_eq!(server.rows("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }").len(), 1);
     assert!(server.rows("SELECT * FROM <urn:fairweave:state> { ?s ?p ?o }").is_empty());

@@ -1,0 +1,46 @@
+//! A server may refuse a literal that it cannot convert, such as a duration. That must not stop all other records.
+
+use oxrdf::{Literal, NamedNode, Term, Triple};
+
+use crate::rdf::vocab::iri;
+use crate::shacl::is_well_formed;
+
+const COMMON: [&str; 8] = [
+    iri!(xsd:boolean),
+    iri!(xsd:integer),
+    iri!(xsd:decimal),
+    iri!(xsd:double),
+    iri!(xsd:date),
+    iri!(xsd:dateTime),
+    iri!(xsd:gYear),
+    iri!(xsd:anyURI),
+];
+
+/// Which typed literals a server is spared.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Opaque {
+    None,
+    Unusual,
+    All,
+}
+
+impl Opaque {
+    /// Gives such a literal a datatype that no server knows, and from which its own can be read.
+    pub fn apply(self, triple: &Triple) -> Triple {
+        let Term::Literal(value) = &triple.object else { return triple.clone() };
+        let (text, datatype) = (value.value(), value.datatype().as_str());
+        let is_kept = match self {
+            _ if value.language().is_some() || datatype == iri!(xsd:string) => true,
+            Self::None => true,
+            Self::Unusual => COMMON.contains(&datatype) && is_well_formed(text, datatype),
+            Self::All => false,
+        };
+        let opaque = || {
+            Literal::new_typed_literal(
+                text,
+                NamedNode::new_unchecked(format!("urn:fairweave:opaque:{datatype}")),
+            )
+        };
+        Triple { object: if is_kept { value.clone() } else { opaque() }.into(), ..triple.clone() }
+    }
+}
