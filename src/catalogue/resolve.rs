@@ -151,14 +151,14 @@ impl<'a> Snapshot<'a> {
         Ok(rows.pop().filter(|_| rows.is_empty()).map(|row| target(row, true)))
     }
 
-    /// The records whose `reference` to `key` leads to `id`, each with whether it does so by name.
+    /// The records whose `reference` to `key` leads to `id`.
     fn referrers(
         self,
         id: &RecordId,
         key: Key,
         role: &Role,
         reference: &Reference,
-    ) -> Result<Vec<(RecordId, bool)>> {
+    ) -> Result<Vec<Target>> {
         // Thousands may state one reference. It leads to the same record for all but those that it could lead to.
         let mut rivals = Vec::new();
         let by_name = |found: Option<Target>| {
@@ -179,7 +179,8 @@ impl<'a> Snapshot<'a> {
         let all = self.tx.records_stating(key, reference)?.into_iter();
         Ok(all
             .filter_map(|from| {
-                exceptions.get(&from).unwrap_or(&usual).map(|by_name| (from, by_name))
+                let matched_by_name = (*exceptions.get(&from.id).unwrap_or(&usual))?;
+                Some(Target { matched_by_name, ..from })
             })
             .collect())
     }
@@ -228,10 +229,15 @@ impl<'a> Snapshot<'a> {
             for reference in self.tx.references_to(key)? {
                 let role = vocabulary.role(&reference.role);
                 let Some(role) = role.filter(|_| seen.insert(reference.clone())) else { continue };
-                for (from, by_name) in self.referrers(&row.id, key, role, &reference)? {
-                    let target = self.tx.record(&from)?.map(|from| target(from, by_name));
+                for from in self.referrers(&row.id, key, role, &reference)? {
                     let (role, written) = (vocabulary.inverse(role), reference.target.clone());
-                    links.push(Link { role, written, target, origin: None, incoming: true });
+                    links.push(Link {
+                        role,
+                        written,
+                        target: Some(from),
+                        origin: None,
+                        incoming: true,
+                    });
                 }
             }
         }

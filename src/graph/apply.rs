@@ -4,22 +4,24 @@
 //! meets half a record, and an interrupted catch-up can simply be repeated.
 
 use std::num::NonZero;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
 use anyhow::{Result, ensure};
 use foldhash::HashSet;
 use oxigraph::store::{Store, Transaction};
 use oxrdf::{GraphName, GraphNameRef, NamedNode, Quad, Triple};
+use siphasher::sip128::SipHasher24;
 
 use super::Feed;
 
 /// The quads that are worth a bulk load, which costs a file for each of the store's indexes.
 const TRANSACTION_QUADS: usize = 10_000;
-/// The quads that one thread gathers for a bulk load.
+/// The quads that one thread sorts into files.
 const BULK_QUADS: usize = 250_000;
+/// Files that arrive together are merged once. Had each arrived alone, RocksDB would rewrite the earlier ones again and again.
+const BATCHES_PER_COMMIT: usize = 256;
 const MAX_THREADS: usize = 4;
-const GRAPHS_PER_THREAD: usize = 64;
 
 pub(super) fn changes(
     store: &Store,
@@ -38,10 +40,10 @@ pub(super) fn changes(
         feed.triples(graph)
     };
     replace(store, &known, &content)?;
-    add(store, &new, &content)
+    add(store, new, &content)
 }
 
-type Content<'a> = &'a (dyn Fn(&NamedNode) -> Result<Vec<Triple>> + Sync);
+type Content<'a> = &'a dyn Fn(&NamedNode) -> Result<Vec<Triple>>;
 
 /// Writes the difference between what the store has of `graphs` and their content.
 fn replace(store: &Store, graphs: &[NamedNode], content: Content) -> Result<()> {
@@ -90,43 +92,67 @@ fn is_in_a_named_graph(transaction: &Transaction, triple: &Triple) -> Result<boo
     Ok(false)
 }
 
-/// Writes graphs that the store does not have. Insertions commute, so threads can share them out.
-fn add(store: &Store, graphs: &[NamedNode], content: Content) -> Result<()> {
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let mut quads = Vec::new();
-        while let Some(graph) = graphs.get(next.fetch_add(1, Ordering::Relaxed)) {
-            for triple in content(graph)? {
-                quads.push(triple.clone().in_graph(graph.clone()));
-                quads.push(triple.in_graph(GraphName::DefaultGraph));
-            }
-            if quads.len() >= BULK_QUADS {
-                insert(store, std::mem::take(&mut quads))?;
-            }
+/// Writes graphs that the store does not have.
+fn add(store: &Store, mut graphs: Vec<NamedNode>, content: Content) -> Result<()> {
+    // In this order, the files of the indexes that begin with the graph do not overlap, and need no compaction.
+    graphs.sort_by_cached_key(place_in_store);
+    let mut graphs = graphs.iter();
+    let mut batches = std::iter::from_fn(|| gather(&mut graphs, content).transpose());
+    let threads = thread::available_parallelism().map_or(1, NonZero::get).min(MAX_THREADS);
+    while let Some(first) = batches.next().transpose()? {
+        if first.len() < TRANSACTION_QUADS {
+            return Ok(store.extend(first)?);
         }
-        insert(store, quads)
-    };
-    let cores = thread::available_parallelism().map_or(1, NonZero::get);
-    let threads = (graphs.len() / GRAPHS_PER_THREAD).min(cores).min(MAX_THREADS);
-    thread::scope(|scope| {
-        let others: Vec<_> = (1..threads).map(|_| scope.spawn(work)).collect();
-        work()?;
-        let join = |other: thread::ScopedJoinHandle<_>| {
-            other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        };
-        others.into_iter().try_for_each(join)
-    })
-}
-
-fn insert(store: &Store, quads: Vec<Quad>) -> Result<()> {
-    if quads.len() >= TRANSACTION_QUADS {
         // Bulk loads bypass the write-ahead log, and must not outlive earlier writes in a power cut.
         store.flush()?;
-        let mut loader = store.bulk_loader().with_num_threads(1);
-        loader.load_quads(quads)?;
+        let mut loader = store.bulk_loader().with_num_threads(threads);
+        loader.load_quads(first)?;
+        for batch in batches.by_ref().take(BATCHES_PER_COMMIT - 1) {
+            loader.load_quads(batch?)?;
+        }
         loader.commit()?;
-    } else if !quads.is_empty() {
-        store.extend(quads)?;
+        // This waits while there are so many new files that RocksDB would hold up the next write.
+        store.flush()?;
     }
     Ok(())
+}
+
+/// The quads of as many of `graphs` as fill a batch.
+fn gather<'a>(
+    graphs: &mut impl Iterator<Item = &'a NamedNode>,
+    content: Content,
+) -> Result<Option<Vec<Quad>>> {
+    let mut quads = Vec::new();
+    while quads.len() < BULK_QUADS
+        && let Some(graph) = graphs.next()
+    {
+        for triple in content(graph)? {
+            quads.push(triple.clone().in_graph(graph.clone()));
+            quads.push(triple.in_graph(GraphName::DefaultGraph));
+        }
+    }
+    Ok((!quads.is_empty()).then_some(quads))
+}
+
+/// The hash that stands for an IRI in oxigraph's keys. Only speed depends on its being the same.
+fn place_in_store(graph: &NamedNode) -> u128 {
+    SipHasher24::new().hash(graph.as_str().as_bytes()).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn graphs_are_added_in_the_order_that_the_store_keeps_them() -> Result<()> {
+        let folder = tempfile::tempdir()?;
+        let store = Store::open(folder.path())?;
+        let name = |number| NamedNode::new_unchecked(format!("https://example.org/{number}"));
+        let mut graphs: Vec<_> = (0..50).map(name).collect();
+        graphs.iter().try_for_each(|graph| store.insert_named_graph(graph))?;
+        graphs.sort_by_key(place_in_store);
+        let kept: Vec<_> = store.named_graphs().collect::<Result<_, _>>()?;
+        assert_eq!(kept, graphs.into_iter().map(Into::into).collect::<Vec<_>>());
+        Ok(())
+    }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::records::record;
 use super::{RecordRow, Result, Tx, first};
-use crate::record::{Index, Key, Matching, NameKind, RecordId, Reference};
+use crate::record::{Index, Key, Matching, NameKind, RecordId, Reference, Target};
 
 impl Tx<'_> {
     /// Replaces all that is indexed of a record, and returns what was there before (without its links).
@@ -103,10 +103,18 @@ impl Tx<'_> {
         self.rows(sql, [key.0], reference)
     }
 
-    pub fn records_stating(&self, key: Key, reference: &Reference) -> Result<Vec<RecordId>> {
-        let sql =
-            "SELECT record FROM links WHERE key = ? AND role = ? AND target = ? AND matching = ?";
-        self.rows(sql, (key.0, &reference.role, &reference.target, reference.matching as u8), first)
+    /// The records that state a reference, as the targets of its inverse.
+    pub fn records_stating(&self, key: Key, reference: &Reference) -> Result<Vec<Target>> {
+        let sql = "SELECT id, subject, kind, title FROM links JOIN records ON id = record
+                   WHERE links.key = ? AND role = ? AND target = ? AND matching = ?";
+        self.rows(
+            sql,
+            (key.0, &reference.role, &reference.target, reference.matching as u8),
+            |row| {
+                let (id, subject, kind, title) = row.try_into()?;
+                Ok(Target { id, subject, kind, title, matched_by_name: false })
+            },
+        )
     }
 
     pub fn records_pointing_to(&self, key: Key) -> Result<Vec<RecordId>> {

@@ -20,6 +20,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use rusqlite::config::DbConfig;
 use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, Row, ToSql, TransactionBehavior};
 
@@ -122,7 +123,7 @@ impl Ledger {
 
     pub fn in_memory() -> Result<Self> {
         let mut connection = Connection::open_in_memory()?;
-        connection.set_prepared_statement_cache_capacity(128);
+        keep_statements(&connection)?;
         prepare(&mut connection, Path::new(""))?;
         Ok(Self { path: None, writer: connection.into(), idle_readers: Mutex::default() })
     }
@@ -181,12 +182,19 @@ fn connect(path: &Path) -> Result<Connection> {
     let connection = Connection::open(path)?;
     // Another process may be storing a large dump, which is one transaction.
     connection.busy_timeout(Duration::from_secs(3600))?;
-    connection.set_prepared_statement_cache_capacity(128);
+    keep_statements(&connection)?;
     connection.execute_batch(
         "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -32768;
          PRAGMA wal_autocheckpoint = 8192; PRAGMA journal_size_limit = 67108864; PRAGMA temp_store = MEMORY",
     )?;
     Ok(connection)
+}
+
+fn keep_statements(connection: &Connection) -> Result<()> {
+    connection.set_prepared_statement_cache_capacity(128);
+    // Without this, SQLite plans a statement anew whenever a value is bound to its LIMIT.
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
+    Ok(())
 }
 
 /// Checks the format, and lays out the tables if the database is new.

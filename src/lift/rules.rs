@@ -14,6 +14,26 @@ impl Symbol {
     pub const UNKNOWN: Self = Self(u32::MAX);
 }
 
+/// A set of symbols that may seem to hold more than it does, and never less.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sieve(u64);
+
+impl Sieve {
+    pub const ALL: Self = Self(u64::MAX);
+
+    pub fn of(symbols: &[Symbol]) -> Self {
+        Self(symbols.iter().fold(0, |bits, symbol| bits | 1 << (symbol.0 % u64::BITS)))
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
 /// How a mapping compares names.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Spelling {
@@ -51,12 +71,18 @@ fn fold(name: &str) -> String {
 pub(super) struct Names {
     /// Empty for `*`.
     pub symbols: Vec<Symbol>,
+    pub sieve: Sieve,
     pub spelling: Spelling,
     /// The first, as the rule wrote it.
     pub written: String,
 }
 
 impl Names {
+    pub fn new(symbols: Vec<Symbol>, spelling: Spelling, written: &str) -> Self {
+        let sieve = if symbols.is_empty() { Sieve::ALL } else { Sieve::of(&symbols) };
+        Self { symbols, sieve, spelling, written: written.into() }
+    }
+
     pub fn is_any(&self) -> bool {
         self.symbols.is_empty()
     }

@@ -8,6 +8,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::rules::{Axis, Condition, Names, Path, Reading, Spelling, Step, Test};
 use super::source::{At, Reference, Source};
+use super::text::one_line;
 use crate::read::{NodeKind, Tree, TreeSyntax};
 
 /// References let a small file ask for endless work. A record gets this much, in nodes visited,
@@ -105,6 +106,32 @@ impl<'a> Selector<'a> {
         items.map(|item| (self.line_of(&item), item)).filter(|(text, _)| !text.is_empty())
     }
 
+    /// Whether a value passes `test`, which is also given its node, unless it was worked out.
+    fn any_value(
+        &self,
+        path: &Path,
+        from: &Item,
+        mut test: impl FnMut(&str, Option<At>) -> bool,
+    ) -> bool {
+        let Some(steps) = steps_before_name(path) else {
+            let node = |item: Item| item.computed.is_none().then_some(item.at);
+            return self.values(path, from).any(|(text, item)| test(&text, node(item)));
+        };
+        let mut passes = |at| {
+            let name = one_line(Cow::Borrowed(self.source.name(at)));
+            self.spend(name.len() / 4);
+            !name.is_empty() && test(&name, None)
+        };
+        if steps.is_empty() {
+            return passes(from.at);
+        }
+        let mut named = Vec::new();
+        self.steps(steps, from, &mut named);
+        // A record has many elements and few names.
+        let mut tried = HashSet::default();
+        named.iter().any(|item| tried.insert(self.source.name_number(item.at)) && passes(item.at))
+    }
+
     /// The item that holds the value of `item`, by the format's `value` setting.
     pub fn unwrap(&self, item: &Item) -> Item {
         let wraps = item.computed.is_none() && self.source.has_content(item.at);
@@ -131,15 +158,15 @@ impl<'a> Selector<'a> {
                 self.with_absent.set(outer);
                 !found.is_empty()
             }
-            Condition::Equals(path, others) => self.values(path, at).any(|(text, item)| {
+            Condition::Equals(path, others) => self.any_value(path, at, |text, node| {
                 let equal = others.iter().any(|other| match constant(other) {
-                    Some(other) => same_but_for_case(&text, other),
+                    Some(other) => same_but_for_case(text, other),
                     None => {
-                        self.values(other, at).any(|(other, _)| same_but_for_case(&text, &other))
+                        self.values(other, at).any(|(other, _)| same_but_for_case(text, &other))
                     }
                 });
-                if equal && item.computed.is_none() {
-                    self.witnesses.borrow_mut().push(Witness { value: item.at, selected: at.at });
+                if equal && let Some(value) = node {
+                    self.witnesses.borrow_mut().push(Witness { value, selected: at.at });
                 }
                 equal
             }),
@@ -147,7 +174,7 @@ impl<'a> Selector<'a> {
                 .values(path, at)
                 .any(|(text, _)| self.values(parts, at).any(|(part, _)| text.contains(&*part))),
             Condition::Matches(path, regex) => {
-                self.values(path, at).any(|(text, _)| regex.is_match(&text))
+                self.any_value(path, at, |text, _| regex.is_match(text))
             }
             Condition::Not(condition) => !self.holds(condition, at),
             Condition::All(conditions) => {
@@ -194,11 +221,24 @@ impl<'a> Selector<'a> {
 
     fn steps(&self, steps: &[Step], from: &Item, found: &mut Vec<Item>) {
         let Some((step, rest)) = steps.split_first() else { return found.push(from.clone()) };
+        if let Axis::Child(names) | Axis::Attribute(names) = &step.axis
+            && !self.source.nodes[from.at].holds.meets(names.sieve)
+        {
+            return;
+        }
         if self.is_exhausted() {
             return;
         }
-        if step.tests.is_empty() {
-            return self.axis(&step.axis, from, &mut |item| self.steps(rest, &item, found));
+        if step.tests.iter().all(|test| matches!(test, Test::Holds(..))) {
+            let passes = |item: &Item, test: &Test| match test {
+                Test::Holds(condition, _) => self.holds(condition, item),
+                _ => false,
+            };
+            return self.axis(&step.axis, from, &mut |item| {
+                if step.tests.iter().all(|test| passes(&item, test)) {
+                    self.steps(rest, &item, found);
+                }
+            });
         }
         let mut items = Vec::new();
         self.axis(&step.axis, from, &mut |item| items.push(item));
@@ -347,6 +387,15 @@ fn constant(path: &Path) -> Option<&str> {
     let Path::Steps(steps) = path else { return None };
     match steps.as_slice() {
         [Step { axis: Axis::Constant(text), tests }] if tests.is_empty() => Some(text),
+        _ => None,
+    }
+}
+
+/// The other steps of a path that ends in `name()`.
+fn steps_before_name(path: &Path) -> Option<&[Step]> {
+    let Path::Steps(steps) = path else { return None };
+    match steps.as_slice() {
+        [before @ .., Step { axis: Axis::Name, tests }] if tests.is_empty() => Some(before),
         _ => None,
     }
 }

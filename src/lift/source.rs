@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::rules::{Reading, Spellings, Symbol, Symbols, Treatment};
+use super::rules::{Reading, Sieve, Spellings, Symbol, Symbols, Treatment};
 use crate::read::{self, Node, NodeId, NodeKind, TreeSyntax, ValueType};
 
 const XML: &str = "http://www.w3.org/XML/1998/namespace";
@@ -19,6 +19,9 @@ pub(super) struct SourceNode {
     /// Only mixed content has text nodes. Any other element holds its text itself.
     pub kind: NodeKind,
     pub spellings: Spellings,
+    /// The names of its attributes and children, which spare most rules a look at those.
+    pub holds: Sieve,
+    is_reference: bool,
     pub line: u32,
     /// Whether the node's own text is a source value.
     pub is_value: bool,
@@ -85,6 +88,11 @@ impl Source {
         &self.names[self.nodes[at].name as usize]
     }
 
+    /// The same for nodes of the same name.
+    pub fn name_number(&self, at: At) -> usize {
+        self.nodes[at].name as usize
+    }
+
     /// As written. Empty for an element with mixed content.
     pub fn text(&self, at: At) -> &str {
         &self.text[self.nodes[at].text.clone()]
@@ -121,7 +129,7 @@ impl Source {
     }
 
     pub fn reference(&self, at: At) -> Option<Reference> {
-        self.references.get(&at).copied()
+        self.nodes[at].is_reference.then(|| self.references[&at])
     }
 
     /// The names from below `top` down to `at`, such as `online/url/@function`.
@@ -295,6 +303,8 @@ impl<'a> Copier<'a> {
         let copy = SourceNode {
             kind: node.kind(),
             spellings: name.spellings,
+            holds: Sieve::default(),
+            is_reference: false,
             line: node.line(),
             is_value: false,
             present: false,
@@ -321,6 +331,10 @@ impl<'a> Copier<'a> {
     /// Resolves the references, now that every id is known.
     fn finish(self) -> Source {
         let Self { mut source, references, .. } = self;
+        for at in 1..source.nodes.len() {
+            let SourceNode { parent, spellings, .. } = source.nodes[at];
+            source.nodes[parent as usize].holds.add(Sieve::of(&spellings));
+        }
         for at in references {
             let holder = source.nodes[at].parent as usize;
             let text = source.text(at).trim();
@@ -335,6 +349,8 @@ impl<'a> Copier<'a> {
             };
             if let Some(reference) = reference {
                 source.references.insert(holder, reference);
+                source.nodes[holder].is_reference = true;
+                source.nodes[holder].holds = Sieve::ALL;
                 source.nodes[at].is_value = false;
             }
         }

@@ -24,8 +24,6 @@ pub(crate) enum TreeSyntax {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(u32);
 
-impl NodeId {}
-
 /// A local name's or a namespace's number in one tree, which is quicker to compare than its text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct NameId(u32);

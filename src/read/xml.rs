@@ -5,9 +5,10 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 use quick_xml::errors::IllFormedError;
+use quick_xml::events::attributes::Attribute;
 use quick_xml::events::{BytesStart, Event};
-use quick_xml::name::ResolveResult;
-use quick_xml::{Error, NsReader};
+use quick_xml::name::{PrefixDeclaration, QName};
+use quick_xml::{Error, Reader};
 use regex::Regex;
 
 use super::lines::Lines;
@@ -39,7 +40,8 @@ pub(super) fn without_controls<'a>(text: &'a str, findings: &mut Vec<Finding>) -
 pub(super) fn parse(text: &str, findings: &mut Vec<Finding>) -> Result<Tree, ReadError> {
     let mut parser = Parser {
         text,
-        reader: NsReader::from_str(text),
+        reader: Reader::from_str(text),
+        bindings: Vec::new(),
         tree: TreeBuilder::new(TreeSyntax::Xml, text.len()),
         lines: Lines::new(text),
         entities: HashMap::default(),
@@ -55,9 +57,18 @@ pub(super) fn parse(text: &str, findings: &mut Vec<Finding>) -> Result<Tree, Rea
     Ok(parser.tree.finish())
 }
 
+/// A namespace declaration in force.
+struct Binding {
+    prefix: Box<[u8]>,
+    namespace: NameId,
+    /// How many elements were open around the one that made it.
+    depth: usize,
+}
+
 struct Parser<'a> {
     text: &'a str,
-    reader: NsReader<&'a [u8]>,
+    reader: Reader<&'a [u8]>,
+    bindings: Vec<Binding>,
     tree: TreeBuilder,
     lines: Lines<'a>,
     /// An external entity has no value.
@@ -82,6 +93,8 @@ impl Parser<'_> {
                     self.flush();
                     self.tree.close_element();
                     self.open.pop();
+                    let outer = |binding: &Binding| binding.depth < self.open.len();
+                    self.bindings.truncate(self.bindings.partition_point(outer));
                 }
                 Event::Text(raw) => self.add_text(&as_text(&raw), offset, true)?,
                 Event::CData(raw) => self.add_text(&as_text(&raw), offset, false)?,
@@ -119,11 +132,9 @@ impl Parser<'_> {
         }
         self.flush();
         let line = self.lines.at(offset);
-        let (namespace, name) = self.resolve(tag.name(), false, line);
-        self.tree.open_element(namespace, name, line);
-        self.open.push(offset);
+        let mut attributes = Vec::new();
         for attribute in tag.attributes() {
-            let attribute = attribute.map_err(|error| {
+            let Attribute { key, value } = attribute.map_err(|error| {
                 let cause = error.to_string();
                 let cause = cause.split_once(": ").map_or(cause.as_str(), |(_, cause)| cause);
                 self.fault(offset, format!("in <{}>: {cause}", self.name_at(offset))).hint(
@@ -131,36 +142,44 @@ impl Parser<'_> {
                      in text, write < as &lt;",
                 )
             })?;
-            if attribute.key.as_namespace_binding().is_none() {
-                let raw = as_text(&attribute.value);
-                let mut value = String::new();
-                self.expand(&raw, offset, 0, &mut value)?;
-                let (namespace, name) = self.resolve(attribute.key, true, line);
-                self.tree.attribute(namespace, name, &value, line);
+            match key.as_namespace_binding() {
+                Some(PrefixDeclaration::Default) => self.bind(b"", &as_text(&value)),
+                Some(PrefixDeclaration::Named(prefix)) => self.bind(prefix, &as_text(&value)),
+                None => attributes.push((key, value)),
             }
+        }
+        let (namespace, name) = self.resolve(tag.name(), false, line);
+        self.tree.open_element(namespace, name, line);
+        self.open.push(offset);
+        for (key, raw) in attributes {
+            let mut value = String::new();
+            self.expand(&as_text(&raw), offset, 0, &mut value)?;
+            let (namespace, name) = self.resolve(key, true, line);
+            self.tree.attribute(namespace, name, &value, line);
         }
         Ok(())
     }
 
-    fn resolve(
-        &mut self,
-        name: quick_xml::name::QName<'_>,
-        is_attribute: bool,
-        line: u32,
-    ) -> (NameId, NameId) {
-        let (namespace, local) = self.reader.resolve(name, is_attribute);
+    fn bind(&mut self, prefix: &[u8], namespace: &str) {
+        let entity = namespace.strip_prefix('&').and_then(|name| name.strip_suffix(';'));
+        let value = entity.and_then(|name| self.entities.get(name)?.as_deref());
+        let namespace = self.tree.name(value.unwrap_or(namespace).trim());
+        self.bindings.push(Binding { prefix: prefix.into(), namespace, depth: self.open.len() });
+    }
+
+    fn resolve(&mut self, name: QName<'_>, is_attribute: bool, line: u32) -> (NameId, NameId) {
+        let (local, prefix) = name.decompose();
         let local = self.tree.name(&as_text(local.as_ref()));
-        let namespace = match namespace {
-            ResolveResult::Bound(namespace) => {
-                let namespace = as_text(namespace.as_ref());
-                let entity = namespace.strip_prefix('&').and_then(|name| name.strip_suffix(';'));
-                let value = entity.and_then(|name| self.entities.get(name)?.as_deref());
-                self.tree.name(value.unwrap_or(&namespace).trim())
-            }
-            ResolveResult::Unbound => NameId::EMPTY,
-            ResolveResult::Unknown(prefix) if prefix == b"xml" => self.tree.name(XML_NAMESPACE),
-            ResolveResult::Unknown(prefix) => {
-                let prefix = as_text(&prefix);
+        let prefix = prefix.map_or(&b""[..], |prefix| prefix.into_inner());
+        if prefix.is_empty() && is_attribute {
+            return (NameId::EMPTY, local);
+        }
+        let namespace = match self.bindings.iter().rfind(|binding| *binding.prefix == *prefix) {
+            _ if prefix == b"xml" => self.tree.name(XML_NAMESPACE),
+            Some(binding) => binding.namespace,
+            None if prefix.is_empty() => NameId::EMPTY,
+            None => {
+                let prefix = as_text(prefix);
                 let message =
                     format!("the prefix {prefix}: is not declared; add xmlns:{prefix} to the root");
                 self.warn_once(message, line);

@@ -19,7 +19,11 @@ impl Parser<'_, '_> {
             let names: Option<Vec<&Names>> = paths.iter().map(plain_names).collect();
             let Some(names) = names else { return Path::Union(paths) };
             let symbols = names.iter().flat_map(|names| &names.symbols).copied().collect();
-            Path::Steps(vec![bare(Axis::Child(Names { symbols, ..names[0].clone() }))])
+            Path::Steps(vec![bare(Axis::Child(Names::new(
+                symbols,
+                names[0].spelling,
+                &names[0].written,
+            )))])
         }))
     }
 
@@ -108,11 +112,11 @@ impl Parser<'_, '_> {
     fn names(&mut self) -> Parsed<Names> {
         let spelling = self.file.format.reading.spelling;
         if self.tokens.eat("*") {
-            return Ok(Names { symbols: Vec::new(), spelling, written: "*".into() });
+            return Ok(Names::new(Vec::new(), spelling, "*"));
         }
         let name = self.tokens.name()?;
         let symbol = self.file.mappings.symbols.intern(name, spelling);
-        Ok(Names { symbols: vec![symbol], spelling, written: name.into() })
+        Ok(Names::new(vec![symbol], spelling, name))
     }
 
     fn test(&mut self) -> Parsed<Test> {
