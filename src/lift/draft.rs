@@ -131,8 +131,8 @@ impl Draft {
 
     /// Drops the empty nodes, and names and numbers the others.
     pub fn finish(self) -> Finished {
-        let mut statements = Statements::default();
-        statements.terms = self.terms;
+        let mut statements = Statements::over(self.terms);
+        statements.reserve(self.triples.len());
         let root = statements.terms.blank("b0");
         let mut scopes = HashMap::default();
         let mut ids = Vec::with_capacity(self.nodes.len());

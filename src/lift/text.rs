@@ -242,17 +242,15 @@ pub(super) fn one_line(text: Cow<'_, str>) -> Cow<'_, str> {
 pub(super) fn paragraphs(text: &str, wrapped: bool) -> String {
     let mut tidy = String::with_capacity(text.len());
     let mut gap = "";
-    for line in text.split_inclusive(['\n', HARD_BREAK]) {
-        let mut words = line.split_whitespace().peekable();
-        if words.peek().is_none() {
+    for line in text.split_inclusive('\n').flat_map(|line| line.split_inclusive(HARD_BREAK)) {
+        let words = one_line(line.trim_ascii().into());
+        if words.is_empty() {
             gap = "\n\n";
             continue;
         }
-        for word in words {
-            tidy += if tidy.is_empty() { "" } else { gap };
-            tidy += word;
-            gap = " ";
-        }
+        tidy += if tidy.is_empty() { "" } else { gap };
+        tidy += &words;
+        gap = " ";
         if !wrapped || line.ends_with(HARD_BREAK) {
             gap = "\n";
         }

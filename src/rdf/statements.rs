@@ -64,6 +64,13 @@ impl Statements {
         Self { terms, ..Self::default() }
     }
 
+    /// Makes room for `count` more statements.
+    pub fn reserve(&mut self, count: usize) {
+        self.list.reserve(count);
+        self.next.reserve(count);
+        self.positions.reserve(count);
+    }
+
     pub fn len(&self) -> usize {
         self.list.len()
     }

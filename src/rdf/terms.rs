@@ -60,6 +60,16 @@ impl Terms {
         }
     }
 
+    /// An empty table with room for as many terms as this one has.
+    pub(crate) fn of_same_size(&self) -> Self {
+        Self {
+            text: String::with_capacity(self.text.len() * 2),
+            entries: Vec::with_capacity(self.len() * 2),
+            table: HashTable::with_capacity(self.len()),
+            ..Self::default()
+        }
+    }
+
     /// The number of distinct terms.
     pub fn len(&self) -> usize {
         self.entries.len()

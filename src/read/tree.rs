@@ -327,9 +327,11 @@ impl TreeBuilder {
         if texts().all(|text| text.value().trim_ascii().is_empty()) {
             let mut id = open + 1;
             while id < end {
-                let breaks = self.tree.node(NodeId(id)).value().contains('\n');
+                let node = self.tree.node(NodeId(id));
+                let breaks =
+                    node.kind() == NodeKind::Text && node.value().bytes().any(|byte| byte == b'\n');
                 let entry = &mut self.tree.entries[id as usize];
-                if entry.kind == NodeKind::Text && breaks {
+                if breaks {
                     entry.kind = NodeKind::Layout;
                 }
                 id = entry.end;

@@ -23,10 +23,14 @@ fn is_control(c: char) -> bool {
 /// Normalises line ends as XML asks, and drops the characters that it forbids.
 pub(super) fn without_controls<'a>(text: &'a str, findings: &mut Vec<Finding>) -> Cow<'a, str> {
     let mut text = Cow::Borrowed(text);
-    if text.contains('\r') {
+    if memchr::memchr(b'\r', text.as_bytes()).is_some() {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into();
     }
-    if let Some(offset) = text.bytes().position(|byte| is_control(byte.into())) {
+    // A search that cannot stop early is done in vectors.
+    let is_forbidden = |byte: u8| (byte < b' ') & (byte != b'\t') & (byte != b'\n');
+    if text.bytes().fold(false, |any, byte| any | is_forbidden(byte))
+        && let Some(offset) = text.bytes().position(is_forbidden)
+    {
         let message = format!(
             "the control character U+{:04X} is not allowed in XML; it and any others were left out",
             text.as_bytes()[offset]
@@ -96,9 +100,9 @@ impl Parser<'_> {
                     let outer = |binding: &Binding| binding.depth < self.open.len();
                     self.bindings.truncate(self.bindings.partition_point(outer));
                 }
-                Event::Text(raw) => self.add_text(&as_text(&raw), offset, true)?,
-                Event::CData(raw) => self.add_text(&as_text(&raw), offset, false)?,
-                Event::DocType(raw) => self.declare(&as_text(&raw)),
+                Event::Text(raw) => self.add_text(&part_of(self.text, &raw), offset, true)?,
+                Event::CData(raw) => self.add_text(&part_of(self.text, &raw), offset, false)?,
+                Event::DocType(raw) => self.declare(&part_of(self.text, &raw)),
                 Event::Eof => return self.end(),
                 Event::Empty(_) | Event::Comment(_) | Event::Decl(_) | Event::PI(_) => {}
             }
@@ -127,7 +131,8 @@ impl Parser<'_> {
         if self.open.len() >= Limits::get().depth {
             return Err(too_deep(self.text, offset));
         }
-        if !self.name_at(offset).starts_with(|c: char| c.is_alphabetic() || c == '_') {
+        let name = self.text.get(offset + 1..).unwrap_or_default();
+        if !name.starts_with(|c: char| c.is_alphabetic() || c == '_') {
             return Err(self.fault(offset, "this < starts no tag").hint("in text, write &lt;"));
         }
         self.flush();
@@ -143,17 +148,20 @@ impl Parser<'_> {
                 )
             })?;
             match key.as_namespace_binding() {
-                Some(PrefixDeclaration::Default) => self.bind(b"", &as_text(&value)),
-                Some(PrefixDeclaration::Named(prefix)) => self.bind(prefix, &as_text(&value)),
+                Some(PrefixDeclaration::Default) => self.bind(b"", &part_of(self.text, &value)),
+                Some(PrefixDeclaration::Named(prefix)) => {
+                    self.bind(prefix, &part_of(self.text, &value))
+                }
                 None => attributes.push((key, value)),
             }
         }
         let (namespace, name) = self.resolve(tag.name(), false, line);
         self.tree.open_element(namespace, name, line);
         self.open.push(offset);
+        let mut value = String::new();
         for (key, raw) in attributes {
-            let mut value = String::new();
-            self.expand(&as_text(&raw), offset, 0, &mut value)?;
+            value.clear();
+            self.expand(&part_of(self.text, &raw), offset, 0, &mut value)?;
             let (namespace, name) = self.resolve(key, true, line);
             self.tree.attribute(namespace, name, &value, line);
         }
@@ -169,7 +177,7 @@ impl Parser<'_> {
 
     fn resolve(&mut self, name: QName<'_>, is_attribute: bool, line: u32) -> (NameId, NameId) {
         let (local, prefix) = name.decompose();
-        let local = self.tree.name(&as_text(local.as_ref()));
+        let local = self.tree.name(&part_of(self.text, local.as_ref()));
         let prefix = prefix.map_or(&b""[..], |prefix| prefix.into_inner());
         if prefix.is_empty() && is_attribute {
             return (NameId::EMPTY, local);
@@ -179,7 +187,7 @@ impl Parser<'_> {
             Some(binding) => binding.namespace,
             None if prefix.is_empty() => NameId::EMPTY,
             None => {
-                let prefix = as_text(prefix);
+                let prefix = part_of(self.text, prefix);
                 let message =
                     format!("the prefix {prefix}: is not declared; add xmlns:{prefix} to the root");
                 self.warn_once(message, line);
@@ -190,7 +198,8 @@ impl Parser<'_> {
     }
 
     fn add_text(&mut self, raw: &str, offset: usize, escaped: bool) -> Result<(), ReadError> {
-        let content = offset + raw.len() - raw.trim_start().len();
+        let words = raw.trim_ascii_start().trim_start();
+        let content = offset + raw.len() - words.len();
         if self.open.is_empty() {
             return match raw.trim() {
                 "" => Ok(()),
@@ -203,7 +212,7 @@ impl Parser<'_> {
         if pending.is_empty() {
             self.pending_line = self.lines.at(content);
         }
-        if escaped {
+        if escaped && !words.is_empty() {
             self.expand(raw, offset, 0, &mut pending)?;
         } else {
             pending.push_str(raw);
@@ -237,8 +246,9 @@ impl Parser<'_> {
         into: &mut String,
     ) -> Result<(), ReadError> {
         let mut rest = raw;
-        while let Some((before, after)) = rest.split_once('&') {
-            into.push_str(before);
+        while let Some(sign) = memchr::memchr(b'&', rest.as_bytes()) {
+            into.push_str(&rest[..sign]);
+            let after = &rest[sign + 1..];
             let here = offset + if depth == 0 { raw.len() - after.len() - 1 } else { 0 };
             let is_name_part = |c: char| c.is_alphanumeric() || "#_-.:".contains(c);
             let (name, tail) =
@@ -297,7 +307,7 @@ impl Parser<'_> {
             }
             self.expand(&value, offset, depth + 1, into)?;
         } else if let Some(text) = htmlize::ENTITIES.get(format!("&{name};").as_bytes()) {
-            into.push_str(&as_text(text));
+            into.push_str(&String::from_utf8_lossy(text));
             let line = self.lines.at(offset);
             self.warn_once(
                 format!("&{name}; is not defined in XML, and was read as in HTML"),
@@ -342,7 +352,9 @@ impl Parser<'_> {
     }
 }
 
-/// The parser gives parts of a valid text as bytes. Checking those is several times as fast as a lossy conversion.
-fn as_text(bytes: &[u8]) -> Cow<'_, str> {
-    std::str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed)
+/// The parser gives parts of `text` as bytes. Finding them there spares checking each again.
+fn part_of<'a>(text: &'a str, bytes: &[u8]) -> Cow<'a, str> {
+    let start = bytes.as_ptr().addr().checked_sub(text.as_ptr().addr());
+    let part = start.and_then(|start| text.get(start..start + bytes.len()));
+    part.map_or_else(|| String::from_utf8_lossy(bytes).into_owned().into(), Cow::Borrowed)
 }

@@ -1,6 +1,6 @@
 //! From a file's bytes to its records, normalised but not yet validated.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use oxrdf::TermRef;
 use serde::{Deserialize, Serialize};
 
@@ -307,16 +307,19 @@ pub(super) fn public_name(statements: &Statements, root: TermId, rules: &Rules) 
 impl Record {
     /// Gives the record the IRI `subject`, and its blank nodes labels that are unique in the catalogue.
     pub fn name_nodes(&mut self, subject: &str) {
-        let (old, mut new) = (&self.statements, Statements::default());
-        let used: HashSet<_> = old
-            .all()
-            .iter()
-            .flat_map(|s| [s.subject, s.predicate, s.object].into_iter().chain(s.graph))
-            .collect();
+        let old = &self.statements;
+        let mut new = Statements::over(old.terms.of_same_size());
+        new.reserve(old.len());
+        let mut is_used = vec![false; old.terms.len()];
+        for s in old.all() {
+            for id in [s.subject, s.predicate, s.object].into_iter().chain(s.graph) {
+                is_used[id.index()] = true;
+            }
+        }
         let root = new.terms.iri(subject);
         let mut blanks = 0;
-        let rename = |id| match old.terms.get(id) {
-            _ if id == self.root || !used.contains(&id) => root,
+        let rename = |id: TermId| match old.terms.get(id) {
+            _ if id == self.root || !is_used[id.index()] => root,
             TermRef::BlankNode(_) => {
                 blanks += 1;
                 new.terms.blank(&format!("{}-n{blanks}", self.id))
