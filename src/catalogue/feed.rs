@@ -76,11 +76,12 @@ impl Feed for Catalogue {
         self.read(|snapshot| snapshot.position())
     }
 
-    fn changed(&self, after: u64) -> Result<(Position, Vec<NamedNode>)> {
+    fn changed(&self, after: u64) -> Result<(Position, Vec<(u64, NamedNode)>)> {
         self.read(|snapshot| {
             let graphs = snapshot.tx.changed_after(after)?.into_iter();
-            let graphs =
-                graphs.map(|graph| NamedNode::new_unchecked(snapshot.base.publish(&graph)));
+            let graphs = graphs.map(|(sequence, graph)| {
+                (sequence, NamedNode::new_unchecked(snapshot.base.publish(&graph)))
+            });
             Ok((snapshot.position()?, graphs.collect()))
         })
     }

@@ -11,6 +11,7 @@ use crate::finding::{Finding, Severity};
 use crate::hash::hash;
 use crate::input::Input;
 use crate::ledger::Document;
+use crate::read::ReadError;
 use crate::record::RecordId;
 
 #[derive(Clone, Debug, Default)]
@@ -162,10 +163,23 @@ impl Batch<'_> {
         })
     }
 
+    /// A file that has held records is no clutter, even if a failed download has left it empty.
+    fn fault(&self, input: &Input, load: &Load, error: ReadError) -> Result<Outcome<Prepared>> {
+        let earlier = self
+            .catalogue
+            .ledger
+            .read(|tx| tx.descriptions_in_file(&load.source_of(input), &input.canonical_name))?;
+        Ok(if earlier.is_empty() {
+            Outcome::fault(input, error)
+        } else {
+            Outcome::Unreadable(error)
+        })
+    }
+
     fn prepare(&self, input: &Input, load: &Load) -> Result<Outcome<Prepared>> {
         let bytes = match input.bytes() {
             Ok(bytes) => bytes,
-            Err(error) => return Ok(Outcome::fault(input, error)),
+            Err(error) => return self.fault(input, load, error),
         };
         let mut document = self.document(input, &bytes, load)?;
         let is_passing = input.is_passing() && !load.sync;
@@ -182,7 +196,7 @@ impl Batch<'_> {
             match self
                 .read(&bytes, options, |draft, watches| Ready::new(draft, watches, &self.rules))?
             {
-                Err(error) => Outcome::fault(input, error),
+                Err(error) => self.fault(input, load, error)?,
                 Ok(reading) => {
                     (document.format, document.descriptions) =
                         (reading.format, reading.records.len() as u32);

@@ -112,7 +112,7 @@ pub(crate) struct Snapshot<'a> {
 impl Catalogue {
     /// Opens the catalogue in `data`, or starts one there.
     pub fn open(data: &Path, config: Config) -> Result<Self> {
-        crate::ledger::create_data_directory(data)?;
+        crate::ledger::prepare_for_ledger(data)?;
         let ledger = Ledger::open(data)
             .with_context(|| format!("cannot open the catalogue in {}", data.display()))?;
         ledger.purge(std::time::Duration::ZERO)?;
@@ -173,25 +173,28 @@ impl Catalogue {
         Ok(rules)
     }
 
-    pub fn set_base_url(&self, base: &BaseUrl) -> Result<()> {
+    /// Returns whether it had not been set to that before.
+    pub fn set_base_url(&self, base: &BaseUrl) -> Result<bool> {
         let is_set = |tx: &Tx<'_>| {
             anyhow::Ok(tx.setting(BASE_URL_CHOSEN)?.is_some() && base_url(tx)? == *base)
         };
         if self.ledger.read(is_set)? {
-            return Ok(());
+            return Ok(false);
         }
         self.ledger.write(|tx| {
             tx.set_setting(BASE_URL, base.as_str())?;
-            Ok(tx.set_setting(BASE_URL_CHOSEN, "true")?)
+            tx.set_setting(BASE_URL_CHOSEN, "true")?;
+            Ok(true)
         })
     }
 
-    /// Sets whether private creators are published, where a record's owner has not chosen.
-    pub fn set_publish_creators(&self, publish: bool) -> Result<()> {
+    /// Sets whether private creators are published, where a record's owner has not chosen. Returns whether that is a change.
+    pub fn set_publish_creators(&self, publish: bool) -> Result<bool> {
         if self.read(|snapshot| snapshot.publishes_creators())? == publish {
-            return Ok(());
+            return Ok(false);
         }
-        self.ledger.write(|tx| Ok(tx.set_setting(PUBLISH_CREATORS, &publish.to_string())?))
+        self.ledger.write(|tx| tx.set_setting(PUBLISH_CREATORS, &publish.to_string()))?;
+        Ok(true)
     }
 
     /// Makes a server's address the base URL, unless someone has set that.

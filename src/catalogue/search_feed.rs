@@ -31,7 +31,12 @@ impl Source for Catalogue {
                 |graph: String| graph.strip_prefix(MINTED)?.strip_prefix("/records/")?.parse().ok();
             Ok((
                 snapshot.position()?,
-                snapshot.tx.changed_after(after)?.into_iter().filter_map(id).collect(),
+                snapshot
+                    .tx
+                    .changed_after(after)?
+                    .into_iter()
+                    .filter_map(|(_, graph)| id(graph))
+                    .collect(),
             ))
         })
     }

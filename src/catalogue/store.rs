@@ -40,6 +40,9 @@ pub(crate) struct Line {
     /// Whether it was refused because it has been erased.
     #[serde(skip)]
     pub is_erased: bool,
+    /// Whether the last finding says that another source describes it differently.
+    #[serde(skip)]
+    pub has_rival: bool,
 }
 
 impl Line {
@@ -55,6 +58,7 @@ impl Line {
             title: summary.title.clone(),
             content: None,
             is_erased: false,
+            has_rival: false,
         }
     }
 
@@ -80,6 +84,7 @@ impl Line {
     ) -> Result<Self> {
         if status != Status::Created {
             let warning = rivalry(&snapshot.tx.descriptions(&self.id)?);
+            self.has_rival = warning.is_some();
             self.findings.extend(FindingView::list(warning.as_slice(), snapshot.base));
         }
         Ok(Self { status, content: Some(content), ..self })

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 use super::terminal::say;
 use super::{Context, Status};
@@ -17,14 +17,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn backup(Args { file }: &Args, context: &Context) -> Result<Status> {
-    ensure!(
-        context.has_catalogue(),
-        "there is no catalogue in {}; name its directory with --data",
-        context.data.display()
-    );
-    let own = crate::ledger::Ledger::path_in(&context.data).canonicalize()?;
-    ensure!(file.canonicalize().ok() != Some(own), "that is the ledger itself; name another file");
-    context.untouched_catalogue()?.back_up(file)?;
+    context.stored_catalogue()?.back_up(file)?;
     say(format_args!(
         "{} holds the whole catalogue, private fields and old versions included.",
         file.display()

@@ -16,19 +16,14 @@ const ATTEMPTS: usize = 3;
 type Comparison<'a> = &'a dyn Fn() -> Result<Vec<String>>;
 
 pub(super) fn run(context: &Context) -> Result<Status> {
-    ensure!(
-        context.data.is_dir(),
-        "there is no catalogue in {}; name its directory with --data",
-        context.data.display()
-    );
-    let catalogue = context.existing_catalogue()?;
+    let catalogue = context.stored_catalogue()?;
     let mut is_sound = report(
         "ledger",
         &catalogue.read(|snapshot| Ok(snapshot.tx.faults()?))?,
         "restore a backup",
     )?;
-    if !is_sound || !context.has_catalogue() {
-        return Ok(if is_sound { Status::Success } else { Status::Violation });
+    if !is_sound {
+        return Ok(Status::Violation);
     }
     let (graph, search) = (context.graph()?, crate::search::Index::new(&context.data));
     let projections: [(&str, Comparison<'_>); 2] = [

@@ -101,17 +101,39 @@ impl Context {
 
     /// The catalogue, which is started if there is none.
     pub fn catalogue(&self) -> Result<Catalogue> {
-        let catalogue = self.with_base_url(Catalogue::open(&self.data, self.config()?)?)?;
-        self.publish_creators
-            .into_iter()
-            .try_for_each(|publish| catalogue.set_publish_creators(publish))?;
+        self.with_stored_settings(|_| {})
+    }
+
+    /// Any command stores settings, which someone who only wants to read may not expect.
+    fn catalogue_to_read(&self) -> Result<Catalogue> {
+        self.with_stored_settings(|change| {
+            say(format_args!("note: {change}, for all commands and for a running server."));
+        })
+    }
+
+    fn with_stored_settings(&self, note: impl Fn(&str)) -> Result<Catalogue> {
+        let catalogue = Catalogue::open(&self.data, self.config()?)?;
+        if let Some(base) = &self.base_url
+            && catalogue.set_base_url(base)?
+        {
+            note(&format!("the base URL is now {base}"));
+        }
+        if let Some(publish) = self.publish_creators
+            && catalogue.set_publish_creators(publish)?
+        {
+            note(if publish {
+                "SLICES creators are now public"
+            } else {
+                "SLICES creators are now private"
+            });
+        }
         Ok(catalogue)
     }
 
     /// The catalogue, or an empty one in memory and a note if there is none.
     pub fn existing_catalogue(&self) -> Result<Catalogue> {
         if self.has_catalogue() {
-            return self.catalogue();
+            return self.catalogue_to_read();
         }
         self.note_absence();
         self.with_base_url(Catalogue::in_memory(self.config()?)?)
@@ -121,7 +143,7 @@ impl Context {
     pub fn readable(&self) -> Result<Place> {
         if self.has_catalogue() {
             return Ok(Place {
-                catalogue: self.catalogue()?,
+                catalogue: self.catalogue_to_read()?,
                 data: self.data.clone(),
                 _stand_in: None,
             });
@@ -145,6 +167,16 @@ impl Context {
             true => Catalogue::open(&self.data, self.config()?),
             false => self.with_base_url(Catalogue::in_memory(self.config()?)?),
         }
+    }
+
+    /// Like [`Self::untouched_catalogue`], but there has to be one.
+    pub fn stored_catalogue(&self) -> Result<Catalogue> {
+        anyhow::ensure!(
+            self.has_catalogue(),
+            "there is no catalogue in {}; name its directory with --data",
+            self.data.display()
+        );
+        self.untouched_catalogue()
     }
 
     pub fn with_base_url(&self, catalogue: Catalogue) -> Result<Catalogue> {

@@ -103,7 +103,7 @@ pub(super) fn run(args: &Args, context: &Context) -> Result<Status> {
     let (mut tally, mut out) = (Tally::default(), terminal::stdout());
     let withdrawn = catalogue.load(&inputs, &load, |input, outcome| {
         progress.inc(1);
-        let is_quiet = matches!(&outcome, Outcome::Read(loaded) if !args.json && loaded.lines.iter().all(|line| line.conforms));
+        let is_quiet = matches!(&outcome, Outcome::Read(loaded) if !args.json && loaded.lines.iter().all(|line| line.conforms && !line.has_rival));
         let report = || tally.report(input, outcome, args, &mut out);
         if is_quiet { report() } else { progress.suspend(report) }
     })?;
@@ -185,19 +185,17 @@ impl Tally {
         }
     }
 
-    /// Every reason for a refusal, and the first few for flagging what is new.
+    /// Every reason for a refusal, and the first few for flagging what is new or for doubting that it is an update.
     fn show_violations(&mut self, file: &str, line: &Line) {
         let limit = match line.status {
             catalogue::Status::Refused => usize::MAX,
             catalogue::Status::Unchanged => 0,
             _ => SHOWN_EACH.min(SHOWN_IN_ALL.saturating_sub(self.shown)),
         };
-        for finding in line
-            .findings
-            .iter()
-            .filter(|finding| finding.severity == Severity::Violation)
-            .take(limit)
-        {
+        let rivalry = line.findings.last().filter(|_| line.has_rival);
+        let violations =
+            line.findings.iter().filter(|finding| finding.severity == Severity::Violation);
+        for finding in rivalry.into_iter().chain(violations).take(limit) {
             self.shown += 1;
             say(finding.in_file(file));
         }

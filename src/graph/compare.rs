@@ -25,11 +25,11 @@ impl Store {
         let (_, graphs) = feed.changed(0)?;
         let differing: Vec<_> = graphs
             .par_iter()
-            .map(|graph| self.difference_in(graph, feed))
+            .map(|(_, graph)| self.difference_in(graph, feed))
             .collect::<Result<_>>()?;
         let mut differences: Vec<_> = differing.into_iter().flatten().collect();
 
-        let known: HashSet<_> = graphs.into_iter().map(Term::from).collect();
+        let known: HashSet<_> = graphs.into_iter().map(|(_, graph)| Term::from(graph)).collect();
         let stored = self.rows("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }")?.concat();
         differences.extend(
             stored

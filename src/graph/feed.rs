@@ -24,8 +24,9 @@ pub(crate) trait Feed: Send + Sync {
     /// The latest position. Asked before every query, so it must be cheap.
     fn position(&self) -> anyhow::Result<Position>;
 
-    /// The latest position, and the graphs that changed between sequence number `after` and it.
-    fn changed(&self, after: u64) -> anyhow::Result<(Position, Vec<NamedNode>)>;
+    /// The latest position, and the graphs that changed between sequence number `after` and it, in order,
+    /// each with the number of its last change.
+    fn changed(&self, after: u64) -> anyhow::Result<(Position, Vec<(u64, NamedNode)>)>;
 
     /// The present content of `graph`, without blank nodes. Empty if the graph is gone.
     fn triples(&self, graph: &NamedNode) -> anyhow::Result<Vec<Triple>>;

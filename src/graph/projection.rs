@@ -97,7 +97,12 @@ impl Projection {
         let (head, graphs) = feed.changed(self.position.sequence)?;
         anyhow::ensure!(self.position.precedes(&head), Outdated);
         self.unsaved = true;
-        apply::changes(&self.store, feed, graphs, stop)?;
+        apply::changes(
+            &self.store,
+            feed,
+            graphs.into_iter().map(|(_, graph)| graph).collect(),
+            stop,
+        )?;
         self.position = head;
         Ok(())
     }

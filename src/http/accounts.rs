@@ -4,6 +4,7 @@ use axum::http::StatusCode;
 use axum::http::header::{CACHE_CONTROL, SET_COOKIE};
 use serde_json::json;
 
+use super::auth::{Caller, is_from_elsewhere};
 use super::{ApiError, Call, Reply, Result};
 use crate::ledger::Privilege;
 
@@ -22,20 +23,35 @@ pub(super) fn login_page(call: &Call) -> Result<Reply> {
 }
 
 pub(super) fn login(call: &Call) -> Result<Reply> {
-    if call.header("sec-fetch-site").is_some_and(|site| !["same-origin", "none"].contains(&site)) {
+    if is_from_elsewhere(&call.headers) {
         return Err(ApiError::new(StatusCode::FORBIDDEN, "Sign in on this catalogue's own page."));
     }
     let token = call.form.field("token").unwrap_or_default().trim();
-    let is_known = call.service.catalogue.account(token)?.is_some();
+    let (account, next, typed) =
+        (call.service.catalogue.account(token)?, next_page(call), call.form.field("typed"));
     let fault = "That token is unknown, or has been revoked.";
-    call.snapshot(|snapshot| match (is_known, call.wants_page()) {
-        (true, _) => Ok(call
-            .go_to(next_page(call))?
-            .header(SET_COOKIE, &call.service.sessions.start(token, snapshot.base)?)),
-        (false, true) => Ok(call
-            .page("login", snapshot, json!({"next": next_page(call), "fault": fault}))?
-            .status(StatusCode::UNAUTHORIZED)),
-        (false, false) => Err(ApiError::new(StatusCode::UNAUTHORIZED, fault)),
+    call.snapshot(|snapshot| {
+        if account.is_none() && call.wants_page() {
+            let page = call.page(
+                "login",
+                snapshot,
+                json!({"next": next, "typed": typed, "fault": fault}),
+            )?;
+            return Ok(page.status(StatusCode::UNAUTHORIZED));
+        } else if account.is_none() {
+            return Err(ApiError::new(StatusCode::UNAUTHORIZED, fault));
+        }
+        let (cookie, csrf) = call.service.sessions.start(token, snapshot.base)?;
+        let reply = match typed {
+            Some(typed) => {
+                let fields: Vec<_> = form_urlencoded::parse(typed.as_bytes()).collect();
+                let (caller, values) =
+                    (Caller { account, csrf: Some(csrf) }, json!({"next": next, "fields": fields}));
+                call.service.pages.render("resume", snapshot, &caller, &values)?
+            }
+            None => call.go_to(next)?,
+        };
+        Ok(reply.header(SET_COOKIE, &cookie))
     })
 }
 

@@ -39,8 +39,8 @@ impl Sessions {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Returns the value of `Set-Cookie`.
-    pub fn start(&self, token: &str, base: &BaseUrl) -> Result<String> {
+    /// Returns the value of `Set-Cookie`, and the session's CSRF value.
+    pub fn start(&self, token: &str, base: &BaseUrl) -> Result<(String, String)> {
         let (secret, now, mut all) = (random_text()?, Instant::now(), self.all());
         all.retain(|_, session| session.ends > now);
         let same = || all.iter().filter(|(_, session)| session.token == token);
@@ -48,11 +48,12 @@ impl Sessions {
         if let Some(oldest) = oldest.filter(|_| same().count() >= MAX_SESSIONS_OF_ONE_TOKEN) {
             all.remove(&oldest);
         }
+        let csrf = random_text()?;
         all.insert(
             hash([&secret]),
-            Session { token: token.into(), csrf: random_text()?, ends: now + SESSION_TIME },
+            Session { token: token.into(), csrf: csrf.clone(), ends: now + SESSION_TIME },
         );
-        Ok(cookie(&secret, SESSION_TIME, base))
+        Ok((cookie(&secret, SESSION_TIME, base), csrf))
     }
 
     /// Returns the value of `Set-Cookie`.
@@ -80,6 +81,11 @@ fn secrets(headers: &HeaderMap) -> impl Iterator<Item = u128> {
     cookies.filter_map(|cookie| {
         Some(hash([cookie.trim().strip_prefix(COOKIE_NAME)?.strip_prefix('=')?]))
     })
+}
+
+/// Whether the browser says that another site made it send the request.
+pub(super) fn is_from_elsewhere(headers: &HeaderMap) -> bool {
+    headers.get("sec-fetch-site").is_some_and(|site| site != "same-origin" && site != "none")
 }
 
 impl Caller {

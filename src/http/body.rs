@@ -1,8 +1,8 @@
 //! A request's body: a file by itself, or the fields and files of a form.
 
 use axum::body::Bytes;
-use axum::http::HeaderMap;
 use axum::http::header::CONTENT_TYPE;
+use axum::http::{HeaderMap, StatusCode};
 
 use super::{ApiError, Result};
 
@@ -45,6 +45,14 @@ impl Form {
             }
         }
         Ok(form)
+    }
+
+    /// The error whose page carries these fields through a new sign-in.
+    pub fn held_for_sign_in(&self, status: StatusCode) -> ApiError {
+        let fields = self.fields.iter().filter(|(name, _)| name != "csrf");
+        let typed = form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish();
+        let detail = "Nothing is saved yet, because your session has ended. Sign in again to send what you typed.";
+        ApiError::new(status, detail).with("typed", typed)
     }
 
     /// The last value of a field, unless that is blank.

@@ -7,10 +7,10 @@ use axum::extract::{FromRequestParts, RawPathParams, Request};
 use axum::http::HeaderMap;
 use axum::http::header::{AsHeaderName, CONTENT_LENGTH, CONTENT_TYPE};
 
-use super::auth::Caller;
+use super::auth::{Caller, is_from_elsewhere};
 use super::body::Form;
 use super::negotiate::Accept;
-use super::route::Route;
+use super::route::{Body, Route};
 use super::{ApiError, Result, Service};
 use crate::catalogue::{Audience, Snapshot};
 use crate::ledger::{Account, RecordRow};
@@ -32,7 +32,8 @@ pub(super) struct Call {
 }
 
 impl Call {
-    /// Nobody's body is read before they are known to have the role that the route needs.
+    /// Nobody's body is read before they are known to have the role that the route needs, but for a
+    /// record's form, which a session that has ended must not cost.
     pub async fn read(service: Arc<Service>, route: &Route, request: Request) -> Result<Self> {
         let (mut parts, body) = request.into_parts();
         let placeholders = RawPathParams::from_request_parts(&mut parts, &()).await;
@@ -40,13 +41,17 @@ impl Call {
             placeholders.map_err(|_| ApiError::invalid("The path is not valid UTF-8."))?;
         // This is one lookup by key, which never waits for a writer.
         let caller = Caller::of(&service, &parts.headers)?;
-        let needed = route.needs.map(|role| caller.require(role)).transpose();
+        let has_role = || route.needs.map_or(Ok(()), |role| caller.require(role).map(drop));
         // A browser that signs in comes back to this page.
-        let page =
-            parts.uri.path_and_query().filter(|_| route.method.is_safe()).map(|path| path.as_str());
-        needed.map_err(|error| {
-            error.with("path", page.and_then(|path| path.get(path.find(route.fixed_start())?..)))
-        })?;
+        let path = parts.uri.path_and_query().map(|path| path.as_str());
+        let path = path.and_then(|path| path.get(path.find(route.fixed_start())?..));
+        let keeps_form = route.body == Body::Record
+            && Accept::of(&parts.headers).prefers_page()
+            && !is_from_elsewhere(&parts.headers);
+        if !keeps_form || caller.account.is_some() {
+            has_role()
+                .map_err(|error| error.with("path", path.filter(|_| route.method.is_safe())))?;
+        }
         let limit = route.body_limit(&service, caller.account.as_ref());
         let length =
             parts.headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
@@ -54,13 +59,19 @@ impl Call {
         let form = Form::read(&parts.headers, &body).await?;
         if route.needs.is_some() && !route.method.is_safe() {
             let header = parts.headers.get("x-csrf-token").and_then(|value| value.to_str().ok());
-            caller.check_csrf(header.or(form.field("csrf")))?;
+            let allowed =
+                has_role().and_then(|()| caller.check_csrf(header.or(form.field("csrf"))));
+            allowed.map_err(|error| match keeps_form {
+                true => form.held_for_sign_in(error.status).with("path", path),
+                false => error,
+            })?;
         }
+        let query = parts.uri.query().unwrap_or_default().as_bytes();
+        let parameters: Vec<(String, _)> = form_urlencoded::parse(query).into_owned().collect();
+        parameters.iter().try_for_each(|(name, _)| route.check_spelling(name))?;
         Ok(Self {
             placeholders: placeholders.iter().map(|(_, value)| value.to_owned()).collect(),
-            parameters: form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes())
-                .into_owned()
-                .collect(),
+            parameters,
             body,
             form,
             caller,

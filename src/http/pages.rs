@@ -71,7 +71,7 @@ impl Pages {
         Ok(Self { templates, tiles, policy })
     }
 
-    fn render(
+    pub fn render(
         &self,
         name: &str,
         Snapshot { base, site, .. }: Snapshot<'_>,

@@ -2,8 +2,9 @@
 
 use axum::http::Method;
 
-use super::{Call, Reply, Result, Service};
+use super::{ApiError, Call, Reply, Result, Service};
 use crate::ledger::{Account, Privilege};
+use crate::value::text::{nearest, quote};
 
 type Handler = fn(&Call) -> Result<Reply>;
 
@@ -27,7 +28,7 @@ pub(super) struct Route {
 pub(super) enum Body {
     None,
     Form,
-    /// The form of a whole record.
+    /// The form of a whole record, or one that carries it.
     Record,
     Query,
     Patch,
@@ -85,6 +86,17 @@ impl Route {
     /// Its path up to the first placeholder.
     pub fn fixed_start(&self) -> &str {
         self.path.split('{').next().unwrap_or_default()
+    }
+
+    /// A write must not pass over a misspelt parameter, such as the one that would have hidden its record.
+    pub fn check_spelling(&self, name: &str) -> Result<()> {
+        let known = self.parameters.iter().map(|&(known, _)| (known, known));
+        match nearest(name, known).filter(|_| self.needs.is_some() && !self.method.is_safe()) {
+            Some((meant, likeness)) if meant != name && likeness > 0.75 => Err(ApiError::invalid(
+                format!("There is no parameter {}; did you mean `{meant}`?", quote(name)),
+            )),
+            _ => Ok(()),
+        }
     }
 
     pub fn body_limit(&self, service: &Service, account: Option<&Account>) -> usize {

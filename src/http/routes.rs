@@ -146,7 +146,7 @@ pub(super) static ALL: &[Route] = &[
 
     get("/harvests", harvests::list, "The harvests, with their last runs").needs(Curator).with(&[FORMAT]),
     get("/login", accounts::login_page, "The page on which a browser signs in"),
-    post("/login", accounts::login, "Trade the field token for a cookie").takes(Body::Form).gives(303),
+    post("/login", accounts::login, "Trade the field token for a cookie").takes(Body::Record).gives(303),
     post("/logout", accounts::logout, "End a browser's session").needs(Reader).takes(Body::Form).gives(303),
     get("/tokens", accounts::list, "The accounts").needs(Admin),
     post("/tokens", accounts::create, "Make a token for a name and a role").needs(Admin).takes(Body::Form).gives(201),

@@ -8,9 +8,10 @@ use super::records::managed_view;
 use super::resource::current;
 use super::{ApiError, Call, Reply, Result};
 use crate::catalogue::{Intent, Line, Load, Options, Outcome, Patch, Refusal, Status};
+use crate::hash::{base32, hash};
 use crate::input::Input;
 use crate::ledger::State;
-use crate::record::RecordId;
+use crate::record::{RecordId, local_iri};
 use crate::value::text::quote;
 
 /// The members of the `json` view that are worked out, and that a client may send back unharmed.
@@ -37,6 +38,9 @@ const WORKED_OUT: [&str; 21] = [
     "modified",
     "owner",
 ];
+
+/// The members that a patch may name in place of a field, and that a copy of a view only repeats.
+const SHORTCUTS: [&str; 3] = ["title", "description", "keywords"];
 
 impl Call {
     /// The files of a form, a pasted text or the body itself. One without a name is called `fallback`.
@@ -143,10 +147,7 @@ fn read_patch(view: Map<String, Value>, is_whole: bool, intent: &mut Intent) -> 
                 })?);
             }
             ("profile" | "class", _) if is_whole => {}
-            (name, _)
-                if is_copy
-                    && (WORKED_OUT.contains(&name)
-                        || ["title", "description", "keywords"].contains(&name)) => {}
+            (name, _) if is_copy && (WORKED_OUT.contains(&name) || SHORTCUTS.contains(&name)) => {}
             (name, _) if WORKED_OUT.contains(&name) => {
                 return Err(ApiError::invalid(format!(
                     "`{name}` is worked out by the catalogue; change a member of `fields` instead."
@@ -156,6 +157,29 @@ fn read_patch(view: Map<String, Value>, is_whole: bool, intent: &mut Intent) -> 
         }
     }
     Ok(patch)
+}
+
+/// Fails for a copy of the view that was edited only where that has no effect.
+fn check_copy(call: &Call, intent: &Intent, copy: &Map<String, Value>) -> Result<()> {
+    if !copy.contains_key("uri") {
+        return Ok(());
+    }
+    let present = call.snapshot(|snapshot| {
+        snapshot.editable(&call.record_id()?, intent)?;
+        managed_view(call, &current(call, snapshot, call.placeholder(0))?)
+    })?;
+    let is_edited = |name: &&str| {
+        copy.get(*name)
+            .is_some_and(|sent| *sent != present[*name] && (sent.is_string() || sent.is_array()))
+    };
+    match SHORTCUTS.into_iter().find(is_edited) {
+        Some(name) if copy.get("fields") == Some(&present["fields"]) => {
+            Err(ApiError::invalid(format!(
+                "In a whole view, `{name}` only repeats a member of `fields`. Change it there, or PATCH `{name}` alone."
+            )))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Fails if any record was refused.
@@ -204,8 +228,14 @@ pub(super) fn post(call: &Call) -> Result<Reply> {
         load.options.handling.confined =
             load.intent.is_restricted() || load.intent.visibility == Some(State::Hidden);
         // The name goes into the keys of records without an identifier, which two accounts must not share.
-        let fallback = format!("upload-{}", crate::hash::base32(crate::hash::hash([&account]), 8));
-        catalogue.load(&call.inputs(&fallback)?, &load, |input, outcome| {
+        let fallback = format!("upload-{}", base32(hash([&account]), 8));
+        let inputs = call.inputs(&fallback)?;
+        if matches!(&inputs[..], [only] if only.name == fallback) {
+            // Without a name, nothing says that `<#dataset>` is the same in two files.
+            let own = local_iri(&format!("{fallback}-{}", base32(hash([&call.body]), 8)));
+            load.options.relative_to.get_or_insert(own);
+        }
+        catalogue.load(&inputs, &load, |input, outcome| {
             match outcome {
                 Outcome::Read(loaded) => {
                     for line in loaded.lines.into_iter().filter(|line| !line.is_leftover()) {
@@ -250,6 +280,7 @@ pub(super) fn put(call: &Call) -> Result<Reply> {
     let (id, mut load) = (call.record_id()?, call.load()?);
     let line = match call.whole_view() {
         Some(view) => {
+            check_copy(call, &load.intent, &view)?;
             call.service.catalogue.patch(&id, &read_patch(view, true, &mut load.intent)?, &load)?
         }
         None => {
@@ -271,6 +302,7 @@ pub(super) fn patch(call: &Call) -> Result<Reply> {
     let view = call.view()?.ok_or_else(|| {
         ApiError::invalid(r#"Send a merge patch, such as {"fields": {"title": "A new title"}}."#)
     })?;
+    check_copy(call, &load.intent, &view)?;
     let patch = read_patch(view, false, &mut load.intent)?;
     accepted(call.service.catalogue.patch(&id, &patch, &load)?.as_slice())?;
     changed(call)

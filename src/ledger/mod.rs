@@ -15,7 +15,6 @@ mod records;
 mod settings;
 mod upkeep;
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -29,7 +28,7 @@ pub(crate) use contents::{Content, ContentId};
 pub(crate) use descriptions::{Description, Fetch};
 pub(crate) use documents::{Document, DocumentId};
 pub(crate) use dois::DoiRow;
-pub(crate) use folder::create_data_directory;
+pub(crate) use folder::{prepare_for_ledger, prepare_for_restore};
 pub(crate) use harvests::HarvestRow;
 pub(crate) use history::VersionRow;
 pub(crate) use records::{Harvestable, RecordFilter, RecordRow, State};
@@ -111,14 +110,6 @@ impl Ledger {
 
     pub fn folder(&self) -> Option<&Path> {
         self.path.as_deref()?.parent()
-    }
-
-    /// Whether a file begins as a ledger or a backup does.
-    pub fn is_in_file(file: &Path) -> bool {
-        let mut header = [0; 72];
-        std::fs::File::open(file).and_then(|mut file| file.read_exact(&mut header)).is_ok()
-            && header.starts_with(b"SQLite format 3\0")
-            && header.ends_with(&APPLICATION_ID.to_be_bytes())
     }
 
     pub fn in_memory() -> Result<Self> {

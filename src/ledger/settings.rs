@@ -66,11 +66,11 @@ impl Tx<'_> {
         Ok(())
     }
 
-    pub fn changed_after(&self, sequence: u64) -> Result<Vec<String>> {
+    pub fn changed_after(&self, sequence: u64) -> Result<Vec<(u64, String)>> {
         self.rows(
-            "SELECT graph FROM changes WHERE sequence > ? ORDER BY sequence",
+            "SELECT sequence, graph FROM changes WHERE sequence > ? ORDER BY sequence",
             [sequence.cast_signed()],
-            first,
+            |row| Ok((row.get::<_, i64>(0)?.cast_unsigned(), row.get(1)?)),
         )
     }
 }

@@ -1,8 +1,9 @@
 //! Copying the ledger, and checking that it is sound.
 
+use std::io::Read;
 use std::path::Path;
 
-use super::{FILE_NAME, Ledger, LedgerError, Result, Tx, connect, first, identify};
+use super::{APPLICATION_ID, FILE_NAME, Ledger, LedgerError, Result, Tx, connect, first, identify};
 
 /// What must hold between the tables, each as a query for the rows that break it.
 const RULES: [(&str, &str); 7] = [
@@ -36,7 +37,26 @@ const RULES: [(&str, &str); 7] = [
     ),
 ];
 
+/// SQLite's header, if it is that of a ledger or of a backup.
+fn header(file: &Path) -> Option<[u8; 72]> {
+    let mut header = [0; 72];
+    std::fs::File::open(file).ok()?.read_exact(&mut header).ok()?;
+    let is_ours =
+        header.starts_with(b"SQLite format 3\0") && header.ends_with(&APPLICATION_ID.to_be_bytes());
+    is_ours.then_some(header)
+}
+
 impl Ledger {
+    /// Whether a file begins as a ledger or a backup does.
+    pub fn is_in_file(file: &Path) -> bool {
+        header(file).is_some()
+    }
+
+    /// Only a ledger is in the mode of a write-ahead log, which makes this byte 2.
+    pub fn is_backup(file: &Path) -> bool {
+        header(file).is_some_and(|header| header[18] == 1)
+    }
+
     /// Writes a copy of one moment to a file that does not exist or is empty. Writers go on meanwhile.
     pub fn copy_to(&self, file: &Path) -> Result<()> {
         let path = self.path.as_deref().ok_or_else(|| LedgerError::Foreign(file.into()))?;

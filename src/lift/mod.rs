@@ -73,6 +73,11 @@ impl Mappings {
         Ok(mappings)
     }
 
+    /// Such as `eml`.
+    pub fn format_names(&self) -> Vec<&str> {
+        self.formats.iter().map(|format| format.name.as_str()).collect()
+    }
+
     /// The records of a document, out of their envelopes. An empty envelope has none.
     pub fn entries<'a>(&'a self, tree: &'a Tree) -> Result<Vec<Entry<'a>>, Unrecognised> {
         recognise::entries(self, tree)

@@ -16,6 +16,9 @@ use super::tree::{TreeBuilder, XML_NAMESPACE};
 use super::{Limits, NameId, ReadError, Tree, TreeSyntax, too_deep, warning};
 use crate::finding::Finding;
 
+/// Of one element's attributes, and of the namespaces in force. Each is compared with all the others.
+const MAX_ATTRIBUTES: usize = 1000;
+
 fn is_control(c: char) -> bool {
     c < ' ' && !matches!(c, '\t' | '\n' | '\r') || matches!(c, '\u{fffe}' | '\u{ffff}')
 }
@@ -139,6 +142,15 @@ impl Parser<'_> {
         let line = self.lines.at(offset);
         let mut attributes = Vec::new();
         for attribute in tag.attributes() {
+            if attributes.len().max(self.bindings.len()) == MAX_ATTRIBUTES {
+                let cause = format!(
+                    "<{}> has more than {MAX_ATTRIBUTES} attributes or namespaces",
+                    self.name_at(offset)
+                );
+                return Err(self
+                    .fault(offset, cause)
+                    .hint("no record needs that many; check how the file was made"));
+            }
             let Attribute { key, value } = attribute.map_err(|error| {
                 let cause = error.to_string();
                 let cause = cause.split_once(": ").map_or(cause.as_str(), |(_, cause)| cause);
@@ -148,10 +160,8 @@ impl Parser<'_> {
                 )
             })?;
             match key.as_namespace_binding() {
-                Some(PrefixDeclaration::Default) => self.bind(b"", &part_of(self.text, &value)),
-                Some(PrefixDeclaration::Named(prefix)) => {
-                    self.bind(prefix, &part_of(self.text, &value))
-                }
+                Some(PrefixDeclaration::Default) => self.bind(b"", &value, offset)?,
+                Some(PrefixDeclaration::Named(prefix)) => self.bind(prefix, &value, offset)?,
                 None => attributes.push((key, value)),
             }
         }
@@ -168,11 +178,12 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn bind(&mut self, prefix: &[u8], namespace: &str) {
-        let entity = namespace.strip_prefix('&').and_then(|name| name.strip_suffix(';'));
-        let value = entity.and_then(|name| self.entities.get(name)?.as_deref());
-        let namespace = self.tree.name(value.unwrap_or(namespace).trim());
+    fn bind(&mut self, prefix: &[u8], raw: &[u8], offset: usize) -> Result<(), ReadError> {
+        let mut namespace = String::new();
+        self.expand(&part_of(self.text, raw), offset, 0, &mut namespace)?;
+        let namespace = self.tree.name(namespace.trim());
         self.bindings.push(Binding { prefix: prefix.into(), namespace, depth: self.open.len() });
+        Ok(())
     }
 
     fn resolve(&mut self, name: QName<'_>, is_attribute: bool, line: u32) -> (NameId, NameId) {

@@ -9,6 +9,7 @@ use crate::hash::hash;
 use crate::lift::{MappingError, Mappings};
 use crate::ontology::Ontology;
 use crate::profile::Profiles;
+use crate::value::text::quote;
 
 #[derive(Debug)]
 pub(crate) struct Rules {
@@ -39,7 +40,7 @@ impl Rules {
         let chosen = chosen.flat_map(|(name, text)| [name.as_str(), text]);
         let digest =
             ontology_digest ^ hash(files("mappings/").chain(files("shapes/")).chain(chosen));
-        Ok(Self {
+        let rules = Self {
             vocabulary: Vocabulary::new(&ontology),
             profiles: Profiles::new(Arc::clone(&assets), Arc::clone(&ontology), added),
             assets,
@@ -48,7 +49,17 @@ impl Rules {
             digest,
             ontology_digest,
             mappings: OnceLock::new(),
-        })
+        };
+        for format in rules.default_profiles.keys() {
+            let known = rules.mappings()?.format_names();
+            anyhow::ensure!(
+                known.contains(&format.as_str()),
+                "fairweave.toml: {} under [default-profiles] is none of the formats {}. Other settings go above that heading",
+                quote(format),
+                known.join(", ")
+            );
+        }
+        Ok(rules)
     }
 
     pub fn mappings(&self) -> Result<&Mappings, MappingError> {

@@ -78,6 +78,8 @@ fn files_past_a_limit_or_with_outside_parts_are_unreadable() {
     let aliases: String = (1..12)
         .map(|n| format!("a{n}: &a{n} [{}]\n", format!("*a{},", n - 1).repeat(10)))
         .collect();
+    let numbered =
+        |name: &str| (0..50_000).map(|n| format!("{name}{n}='x:y' ")).collect::<String>();
     let mut faults = Vec::new();
     for (content, cause) in [
         (
@@ -92,6 +94,8 @@ fn files_past_a_limit_or_with_outside_parts_are_unreadable() {
             "entit",
         ),
         (format!("name: x\na0: &a0 lol\n{aliases}"), "alias"),
+        (eml(&format!("<a {}/>", numbered("a"))), "attributes"),
+        (eml(&format!("<a {}/>", numbered("xmlns:a"))), "namespaces"),
         (eml(&format!("{}{}", "<a>".repeat(50_000), "</a>".repeat(50_000))), "nest"),
         (format!("{{\"a\":{}{}}}", "[".repeat(50_000), "]".repeat(50_000)), "nest"),
         (
@@ -106,6 +110,21 @@ fn files_past_a_limit_or_with_outside_parts_are_unreadable() {
         );
     }
     assert_no_faults(&faults);
+}
+
+#[test]
+fn a_namespace_may_be_written_with_references() {
+    let workspace = Workspace::new();
+    let plain = crate::support::read(&crate::support::project("examples/site.iso.xml"));
+    let escaped = plain.replace(
+        "\"http://www.isotc211.org/2005/gmd\"",
+        "\"http:&#47;/www.isotc211.org/2005/gmd\"",
+    );
+    assert_ne!(plain, escaped);
+    let title = |text: &str| {
+        workspace.ok(&["convert", &workspace.write("in", text), "--to", "json"]).json_lines()[0]["title"].take()
+    };
+    assert_eq!(title(&escaped), title(&plain));
 }
 
 #[test]

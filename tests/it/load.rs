@@ -104,7 +104,46 @@ fn sync_withdraws_nothing_after_a_failure() {
     assert_eq!(column(&run.json_lines(), "status"), ["unchanged", "failed"]);
     assert_contains(&run.stderr, "in/b.ttl:3:12:");
     assert_contains(&run.stderr, "curly");
+    for failed_download in ["", "<html><body>502 Bad Gateway</body></html>"] {
+        workspace.write("in/b.ttl", failed_download);
+        workspace.run(&["load", "in", "--source", "s", "--sync"]).expect_status(2);
+    }
     assert_eq!(workspace.titles(), ["A", "B"]);
+}
+
+#[test]
+fn a_load_says_when_it_replaces_another_files_record() {
+    let workspace = Workspace::new();
+    let files =
+        ["A", "B"].map(|title| workspace.turtle(&format!("{title}.ttl"), &dataset("a", title)));
+    assert_contains(&workspace.ok(&["load", &files[0], &files[1]]).stderr, "Several sources");
+}
+
+#[test]
+fn a_new_catalogue_leaves_other_peoples_folders_alone() {
+    let workspace = Workspace::new();
+    let (notes, file) = (
+        workspace.write("search/notes.txt", "mine"),
+        workspace.turtle("a.ttl", &dataset("a", "A")),
+    );
+    let run = workspace.run(&["--data", ".", "load", &file]).expect_status(2);
+    assert_contains(&run.stderr, "is not fairweave's");
+    assert_eq!(crate::support::read(&notes), "mine");
+}
+
+#[test]
+fn a_setting_under_the_wrong_heading_is_named_and_a_stored_one_is_announced() {
+    let workspace = Workspace::new();
+    let file = workspace.turtle("a.ttl", &dataset("a", "A"));
+    workspace.load(&[&file]);
+    assert_contains(&workspace.ok(&["--publish-creators", "list"]).stderr, "are now public");
+    workspace.ok(&["--base-url", "https://other.example.org", "check"]);
+    assert!(!workspace.ok(&["export"]).stdout.contains("other.example.org"));
+    workspace.write(
+        "fairweave.toml",
+        "[default-profiles]\neml = 'basic'\nbase-url = 'https://example.org'",
+    );
+    assert_contains(&workspace.run(&["load", &file]).expect_status(2).stderr, "base-url");
 }
 
 #[test]

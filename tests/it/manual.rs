@@ -83,6 +83,8 @@ fn every_command_and_setting_is_named() {
     let mut all =
         [names(r"(?m)^  ([a-z]+) ", commands), names("FAIRWEAVE_([A-Z_]+)", &help)].concat();
     assert!(all.len() > 40);
-    all.retain(|name| name != "help" && !manual.contains(&format!("`{name}")));
+    all.retain(|name| {
+        name != "help" && !["`", " "].iter().any(|end| manual.contains(&format!("`{name}{end}")))
+    });
     assert_no_faults(&all);
 }

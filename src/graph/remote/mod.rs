@@ -28,6 +28,8 @@ const MEMBER: &str = "urn:fairweave:Graph";
 const UPDATE_TRIPLES: usize = 400;
 /// The time for one of our own requests.
 const REQUEST_TIME: Duration = Duration::from_secs(120);
+/// The most work that a catch-up loses when it breaks off.
+const NOTE_EVERY: Duration = Duration::from_secs(2);
 
 pub(crate) struct Remote {
     endpoint: Endpoint,
@@ -58,23 +60,33 @@ impl Remote {
         }
         let _lock = self.take_lock(time)?;
         let known = self.position(REQUEST_TIME)?;
-        let (head, mut graphs) = self
+        let (mut head, mut graphs) = self
             .feed
             .changed(known.as_ref().map_or(0, |known| known.sequence))
             .map_err(unavailable)?;
         let is_new = !known.is_some_and(|known| known.precedes(&head));
         if is_new {
             self.clear()?;
-            graphs = self.feed.changed(0).map_err(unavailable)?.1;
+            (head, graphs) = self.feed.changed(0).map_err(unavailable)?;
         }
-        for graph in &graphs {
-            // A reader gives up on a long catch-up, which the server's own upkeep then does.
-            if began.elapsed() > time {
+        let mut noted = Instant::now();
+        for (place, (sequence, graph)) in graphs.iter().enumerate() {
+            self.replace(graph, is_new)?;
+            // A reader gives up on a long catch-up, and the next one goes on from there.
+            let gives_up = began.elapsed() > time && place + 1 < graphs.len();
+            if gives_up || noted.elapsed() > NOTE_EVERY {
+                self.note(&Position { sequence: *sequence, ..head.clone() })?;
+                noted = Instant::now();
+            }
+            if gives_up {
                 return Err(Error::Behind);
             }
-            self.replace(graph, is_new)?;
         }
-        let position = Literal::from(serde_json::to_string(&head).map_err(unavailable)?);
+        self.note(&head)
+    }
+
+    fn note(&self, position: &Position) -> Result<(), Error> {
+        let position = Literal::from(serde_json::to_string(position).map_err(unavailable)?);
         self.endpoint.update(&format!(
             "{} ; INSERT DATA {{ GRAPH <{STATE}> {{ <{STATE}> <{STATE}> {position} }} }}",
             forget_position()

@@ -163,6 +163,23 @@ fn a_browser_session_needs_its_csrf_value() {
 }
 
 #[test]
+fn a_form_without_a_session_is_held_only_if_it_is_from_our_own_page() {
+    let workspace = Workspace::new();
+    let server = workspace.serve(&[]);
+    let send = |site| {
+        let form = ("content-type", "application/x-www-form-urlencoded");
+        let headers = [form, ("accept", "text/html"), ("sec-fetch-site", site)];
+        server
+            .send("POST", "/new/basic", &headers, "v.0.0=%22%3E%3Cb%3EPeat&save=draft")
+            .expect(401)
+            .body
+    };
+    assert_contains(&send("same-origin"), "v.0.0=%22%3E%3Cb%3EPeat&amp;save=draft");
+    assert!(!send("cross-site").contains("Peat"));
+    assert_eq!(server.get("/records", "application/json").json()["total"], 0);
+}
+
+#[test]
 fn a_contributor_cannot_change_what_is_not_theirs() {
     let workspace = Workspace::new();
     let theirs = ":a a dcat:Dataset ; dct:title 'Peat cores' ; dct:identifier '10.5072/peat' ; dct:creator :ada ;

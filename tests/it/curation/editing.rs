@@ -242,3 +242,26 @@ fn an_admin_adds_a_profile_and_a_token() {
     assert_eq!(ada.get(&format!("{path}/report")).json()["conforms"], false);
     assert_eq!(ada.patch(&path, json!({"fields": {"radio.dataset.band": "L"}}))["conforms"], true);
 }
+
+#[test]
+fn a_write_that_would_silently_do_something_else_does_not() {
+    let workspace = Workspace::new();
+    let server = workspace.serve(&[]);
+    let ada = workspace.client(&server, "ada", "contributor");
+    let relative = |title| {
+        crate::support::rdf::turtle(&format!("<#dataset> a dcat:Dataset ; dct:title '{title}' ."))
+    };
+    assert_contains(
+        &ada.send("POST", "/records?visiblity=hidden", &relative("Peat")).expect(400).body,
+        "`visibility`",
+    );
+    let statuses =
+        ["Peat", "Silt", "Peat"].map(|title| ada.send("POST", "/records", &relative(title)).status);
+    assert_eq!(statuses, [201, 201, 200]);
+
+    let path = format!("/records/{}", text(&ada.get("/records").json()["results"][0]["id"]));
+    let mut view = ada.get(&path).json();
+    ada.send("PUT", &path, &view.to_string()).expect(200);
+    view["title"] = "Clay".into();
+    assert_contains(&ada.send("PUT", &path, &view.to_string()).expect(400).body, "only repeats");
+}

@@ -50,6 +50,39 @@ fn a_backup_of_a_served_catalogue_is_restored_whole() {
     }
 }
 
+#[test]
+fn neither_a_backup_nor_a_ledger_is_replaced_by_something_worse() {
+    let workspace = Workspace::new();
+    let file = workspace.write("a.ttl", dataset("a", "Peat"));
+    workspace.load(&[&file]);
+    workspace.ok(&["--data", "other", "load", &file]);
+    workspace.run(&["backup", "other/ledger.sqlite"]).expect_status(2);
+    workspace.ok(&["backup", "good"]);
+    assert_eq!(
+        std::fs::metadata(workspace.path("good")).unwrap().permissions().mode() & 0o777,
+        0o600
+    );
+
+    let ledger = workspace.path("fairweave-data/ledger.sqlite");
+    rusqlite::Connection::open(&ledger)
+        .unwrap()
+        .execute("UPDATE contents SET statements = x'00'", [])
+        .unwrap();
+    assert_contains(&workspace.run(&["backup", "good"]).expect_status(2).stderr, "damaged");
+    std::fs::write(&ledger, "").unwrap();
+    for command in [&["backup", "good"][..], &["check"], &["load", &file]] {
+        assert_contains(&workspace.run(command).expect_status(2).stderr, "missing or empty");
+    }
+    std::fs::remove_file(&ledger).unwrap();
+    workspace.run(&["check"]).expect_status(2);
+
+    let log = workspace.write("fairweave-data/ledger.sqlite-wal", "left by a crash");
+    assert_contains(&workspace.run(&["restore", "good"]).expect_status(2).stderr, "-wal");
+    std::fs::remove_file(log).unwrap();
+    workspace.ok(&["restore", "good"]);
+    assert_eq!(workspace.titles(), ["Peat"]);
+}
+
 /// The fixture is never made again: every later release must open it.
 #[test]
 fn a_data_directory_of_format_1_opens_whole() {

@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::dataset;
 use crate::support::{Run, Workspace, assert_contains, skip, text};
 
-const KILLS: u32 = 12;
+const KILLS: u32 = 16;
 
 /// Points spread over the time that the work takes, the same in every run.
 fn shares() -> impl Iterator<Item = f64> {
@@ -69,13 +69,16 @@ fn a_killed_load_keeps_what_it_reported() {
         })
     };
     write(0);
-    workspace.run(&["check"]).expect_status(2);
-    std::fs::create_dir(workspace.path("fairweave-data")).unwrap();
+    workspace.token("cleo", "curator");
     let began = Instant::now();
     workspace.ok(&["--data", "trial", "load", "in"]);
     let (time, mut acknowledged) = (began.elapsed(), Vec::new());
     for (share, round) in shares().zip(1..) {
         write(round);
+        // The graph store then has to be bulk-loaded, and not only changed.
+        if round % 2 == 0 {
+            std::fs::remove_dir_all(workspace.path("fairweave-data/graph")).unwrap();
+        }
         let output = std::fs::File::create(workspace.path("lines")).unwrap();
         let mut load = workspace
             .command()

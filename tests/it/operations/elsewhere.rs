@@ -69,3 +69,21 @@ fn writes_go_on_while_the_server_is_down_and_it_catches_up() {
     assert_eq!(server.rows(titles), ["Peat", "Silt"]);
     workspace.ok(&["check"]);
 }
+
+#[test]
+fn readers_that_give_up_on_a_long_catch_up_complete_it_between_them() {
+    let mut workspace = Workspace::new();
+    workspace.load(&[&workspace
+        .write("a.ttl", (0..400).map(|n| dataset(&format!("d{n}"), "Peat")).collect::<String>())]);
+    let _virtuoso = Virtuoso::start(&workspace.path("virtuoso"), &mut workspace);
+    let count = [
+        "query",
+        "--query-timeout",
+        "1",
+        "--format",
+        "csv",
+        "SELECT (COUNT(*) AS ?n) { ?d a dcat:Dataset }",
+    ];
+    let answer = (0..400).map(|_| workspace.run(&count)).find(|run| run.status == 0);
+    assert_contains(&answer.unwrap().stdout, "400");
+}

@@ -41,7 +41,9 @@ proptest! {
                 7 => ("PATCH", path("fen".into()), visibility),
                 _ => ("DELETE", own, String::new()),
             };
-            prop_assert!(target.is_empty() || curator.send(method, &target, &body).status < 500);
+            let status = if target.is_empty() { 404 } else { curator.send(method, &target, &body).status };
+            // Only a description is sure to be taken, since the others need a record or a graph to be there.
+            prop_assert!(status < if action < 4 { 300 } else { 500 }, "{method} {target}: {status}");
             server.get("/search", "application/json").expect(200);
             server.rows("ASK {}");
         }

@@ -100,6 +100,13 @@ with browsing(url) as page:
 
     page.get_by_role("link", name="Edit", exact=True).click()
     fill(page, "slices-core", {"name": "Latency probe 2", "related-objects": ""})
+    page.context.clear_cookies()
     press(page, "Save")
+    expect(page.locator("main")).to_contain_text("your session has ended")
+    check_layout(page)
+    for attempt in ("mistyped", token):
+        page.get_by_label("Token").fill(attempt)
+        press(page, "Sign in")
+    press(page, "Send the form")
     expect(page.get_by_role("heading", level=1)).to_have_text("Latency probe 2")
     expect(page.locator(".diagram")).not_to_contain_text("Peat cores of two bogs")
