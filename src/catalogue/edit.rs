@@ -39,6 +39,13 @@ pub(crate) struct Patch {
     pub form: Option<Entries>,
 }
 
+impl Patch {
+    /// The names that may stand for a field, and that a copy of a view only repeats.
+    pub fn shortcuts() -> [&'static str; SHORTCUTS.len()] {
+        SHORTCUTS.map(|(name, _)| name)
+    }
+}
+
 impl Catalogue {
     /// Returns `None` if no field changes. The switches of `load.intent` are set either way.
     pub fn patch(&self, id: &RecordId, patch: &Patch, load: &Load) -> Result<Option<Line>> {

@@ -57,7 +57,9 @@ impl Call {
             parts.headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
         let (body, memory) = service.admission.read(body, length, limit).await?;
         let form = Form::read(&parts.headers, &body).await?;
-        if route.needs.is_some() && !route.method.is_safe() {
+        let query = parts.uri.query().unwrap_or_default().as_bytes();
+        let parameters: Vec<(String, _)> = form_urlencoded::parse(query).into_owned().collect();
+        if route.is_guarded_write() {
             let header = parts.headers.get("x-csrf-token").and_then(|value| value.to_str().ok());
             let allowed =
                 has_role().and_then(|()| caller.check_csrf(header.or(form.field("csrf"))));
@@ -65,10 +67,8 @@ impl Call {
                 true => form.held_for_sign_in(error.status).with("path", path),
                 false => error,
             })?;
+            parameters.iter().try_for_each(|(name, _)| route.check_spelling(name))?;
         }
-        let query = parts.uri.query().unwrap_or_default().as_bytes();
-        let parameters: Vec<(String, _)> = form_urlencoded::parse(query).into_owned().collect();
-        parameters.iter().try_for_each(|(name, _)| route.check_spelling(name))?;
         Ok(Self {
             placeholders: placeholders.iter().map(|(_, value)| value.to_owned()).collect(),
             parameters,

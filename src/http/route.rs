@@ -88,10 +88,14 @@ impl Route {
         self.path.split('{').next().unwrap_or_default()
     }
 
+    pub fn is_guarded_write(&self) -> bool {
+        self.needs.is_some() && !self.method.is_safe()
+    }
+
     /// A write must not pass over a misspelt parameter, such as the one that would have hidden its record.
     pub fn check_spelling(&self, name: &str) -> Result<()> {
         let known = self.parameters.iter().map(|&(known, _)| (known, known));
-        match nearest(name, known).filter(|_| self.needs.is_some() && !self.method.is_safe()) {
+        match nearest(name, known) {
             Some((meant, likeness)) if meant != name && likeness > 0.75 => Err(ApiError::invalid(
                 format!("There is no parameter {}; did you mean `{meant}`?", quote(name)),
             )),

@@ -39,9 +39,6 @@ const WORKED_OUT: [&str; 21] = [
     "owner",
 ];
 
-/// The members that a patch may name in place of a field, and that a copy of a view only repeats.
-const SHORTCUTS: [&str; 3] = ["title", "description", "keywords"];
-
 impl Call {
     /// The files of a form, a pasted text or the body itself. One without a name is called `fallback`.
     pub fn inputs(&self, fallback: &str) -> Result<Vec<Input>> {
@@ -147,7 +144,9 @@ fn read_patch(view: Map<String, Value>, is_whole: bool, intent: &mut Intent) -> 
                 })?);
             }
             ("profile" | "class", _) if is_whole => {}
-            (name, _) if is_copy && (WORKED_OUT.contains(&name) || SHORTCUTS.contains(&name)) => {}
+            (name, _)
+                if is_copy
+                    && (WORKED_OUT.contains(&name) || Patch::shortcuts().contains(&name)) => {}
             (name, _) if WORKED_OUT.contains(&name) => {
                 return Err(ApiError::invalid(format!(
                     "`{name}` is worked out by the catalogue; change a member of `fields` instead."
@@ -172,7 +171,7 @@ fn check_copy(call: &Call, intent: &Intent, copy: &Map<String, Value>) -> Result
         copy.get(*name)
             .is_some_and(|sent| *sent != present[*name] && (sent.is_string() || sent.is_array()))
     };
-    match SHORTCUTS.into_iter().find(is_edited) {
+    match Patch::shortcuts().into_iter().find(is_edited) {
         Some(name) if copy.get("fields") == Some(&present["fields"]) => {
             Err(ApiError::invalid(format!(
                 "In a whole view, `{name}` only repeats a member of `fields`. Change it there, or PATCH `{name}` alone."

@@ -60,7 +60,7 @@ impl Terms {
         }
     }
 
-    /// An empty table with room for as many terms as this one has.
+    /// An empty table with room for the terms of this one, and for the longer labels and the terms that a record gains.
     pub(crate) fn of_same_size(&self) -> Self {
         Self {
             text: String::with_capacity(self.text.len() * 2),
