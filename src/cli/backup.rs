@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::terminal::say;
 use super::{Context, Status};
 use crate::catalogue::Catalogue;
-use crate::ledger::RecordFilter;
+use crate::ledger::{Ledger, RecordFilter};
 use crate::value::text::counted;
 
 #[derive(Debug, clap::Args)]
@@ -17,7 +17,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn backup(Args { file }: &Args, context: &Context) -> Result<Status> {
-    context.stored_catalogue()?.back_up(file)?;
+    let catalogue = context.stored_catalogue()?;
+    // A backup that was put in place by hand still looks like one.
+    let own = Ledger::path_in(&context.data).canonicalize()?;
+    ensure!(file.canonicalize().ok() != Some(own), "that is the ledger itself; name another file");
+    catalogue.back_up(file)?;
     say(format_args!(
         "{} holds the whole catalogue, private fields and old versions included.",
         file.display()

@@ -63,6 +63,11 @@ fn neither_a_backup_nor_a_ledger_is_replaced_by_something_worse() {
         0o600
     );
 
+    let by_hand =
+        workspace.write("copied/ledger.sqlite", std::fs::read(workspace.path("good")).unwrap());
+    let run = workspace.run(&["--data", "copied", "backup", &by_hand]).expect_status(2);
+    assert_contains(&run.stderr, "the ledger itself");
+
     let ledger = workspace.path("fairweave-data/ledger.sqlite");
     rusqlite::Connection::open(&ledger)
         .unwrap()

@@ -69,6 +69,7 @@ fn a_killed_load_keeps_what_it_reported() {
         })
     };
     write(0);
+    workspace.run(&["check"]).expect_status(2);
     workspace.token("cleo", "curator");
     let began = Instant::now();
     workspace.ok(&["--data", "trial", "load", "in"]);
