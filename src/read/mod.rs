@@ -16,6 +16,7 @@ mod yaml;
 use std::io::BufRead;
 
 pub(crate) use data::data;
+pub(crate) use decode::decode_lossy;
 use detect::Syntax;
 pub(crate) use error::ReadError;
 use limits::too_deep;
@@ -66,7 +67,7 @@ pub(crate) fn read_clean_turtle(
 
 /// The text of a file in whatever encoding it has.
 pub(crate) fn text(bytes: &[u8]) -> Result<String, ReadError> {
-    Ok(decode::decode(bytes, &mut Vec::new())?.into_owned())
+    Ok(pasted::tidy(decode::decode(bytes, &mut Vec::new())?).into_owned())
 }
 
 /// The tree of `text`, if that is strict JSON.
@@ -102,7 +103,8 @@ fn read_or(
     fallback: Option<Syntax>,
 ) -> Result<Read<Document>, ReadError> {
     let mut findings = Vec::new();
-    let text = pasted::unfenced(decode::decode(bytes, &mut findings)?, &mut findings);
+    let text = pasted::tidy(decode::decode(bytes, &mut findings)?);
+    let text = pasted::unfenced(text, &mut findings);
     let has_mark = bytes.starts_with("\u{feff}".as_bytes());
     parse(&text, has_mark, base_iri, fallback, findings)
         .map_err(|error| pasted::explain(error, &text))

@@ -1,9 +1,21 @@
-//! What a record picks up when it is copied out of a web page or a chat.
+//! What a record picks up when it is copied out of a web page or a chat, or saved by an old tool.
 
 use std::borrow::Cow;
 
 use super::{ReadError, warning};
 use crate::finding::Finding;
+
+/// Drops repeated byte order marks and padding at the end, and mends old Macintosh line ends.
+pub(super) fn tidy(mut text: Cow<'_, str>) -> Cow<'_, str> {
+    const PADDING: [char; 2] = ['\0', '\x1a'];
+    if text.starts_with('\u{feff}') {
+        text = text.trim_start_matches('\u{feff}').to_owned().into();
+    }
+    if text.trim_ascii_end().ends_with(PADDING) {
+        text = text.trim_ascii_end().trim_end_matches(PADDING).to_owned().into();
+    }
+    if !text.contains('\n') && text.contains('\r') { text.replace('\r', "\n").into() } else { text }
+}
 
 /// The text inside a Markdown code fence, on the lines where it was.
 pub(super) fn unfenced<'a>(text: Cow<'a, str>, findings: &mut Vec<Finding>) -> Cow<'a, str> {

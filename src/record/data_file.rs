@@ -62,14 +62,7 @@ impl DataFile {
 
 /// The first row that is no comment, split at whichever delimiter gives the most, without a stray quotation mark.
 fn columns(head: &[u8]) -> Vec<String> {
-    let (text, ..) = encoding_rs::UTF_8.decode(head);
-    // Spreadsheets on Windows write their own code page.
-    let is_legacy = text
-        .lines()
-        .filter(|line| !line.starts_with('#'))
-        .take(2)
-        .any(|line| line.contains('\u{fffd}'));
-    let text = if is_legacy { encoding_rs::WINDOWS_1252.decode(head).0 } else { text };
+    let (text, ..) = crate::read::decode_lossy(head);
     let text = text
         .strip_prefix("sep=")
         .and_then(|rest| rest.split_once('\n'))

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::xml::escape;
+use super::xml::{Element, element, leaf};
 
 /// A record, a result or a file.
 pub(crate) struct TestCase {
@@ -25,50 +25,33 @@ impl TestCase {
             remarks: Vec::new(),
         }
     }
+
+    fn to_xml(&self) -> Element {
+        let failure = self.failures.first().map(|first| {
+            leaf("failure", self.failures.join("\n")).set("type", "violation").set("message", first)
+        });
+        let error = self.error.as_ref();
+        let error =
+            error.map(|error| leaf("error", error).set("type", "unreadable").set("message", error));
+        let remarks =
+            (!self.remarks.is_empty()).then(|| leaf("system-out", self.remarks.join("\n")));
+        let case = element("testcase").set("classname", &self.file).set("file", &self.file);
+        case.set("name", &self.name).with(failure).with(error).with(remarks)
+    }
 }
 
 /// Writes a suite for each run of cases from one file.
 pub(crate) fn junit(cases: &[TestCase], mut out: impl Write) -> io::Result<()> {
-    let counts = |cases: &[TestCase]| {
-        let failures = cases.iter().filter(|case| !case.failures.is_empty()).count();
-        let errors = cases.iter().filter(|case| case.error.is_some()).count();
-        format!(r#"tests="{}" failures="{failures}" errors="{errors}""#, cases.len())
-    };
-    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    writeln!(out, r#"<testsuites name="fairweave" {}>"#, counts(cases))?;
-    for suite in cases.chunk_by(|a, b| a.file == b.file) {
-        let file = escape(&suite[0].file);
-        writeln!(out, r#"  <testsuite name="{file}" {}>"#, counts(suite))?;
-        for case in suite {
-            writeln!(
-                out,
-                r#"    <testcase classname="{file}" file="{file}" name="{}">"#,
-                escape(&case.name)
-            )?;
-            if let Some(first) = case.failures.first() {
-                let all = escape(&case.failures.join("\n"));
-                writeln!(
-                    out,
-                    r#"      <failure type="violation" message="{}">{all}</failure>"#,
-                    escape(first)
-                )?;
-            }
-            if let Some(error) = case.error.as_deref().map(escape) {
-                writeln!(
-                    out,
-                    r#"      <error type="unreadable" message="{error}">{error}</error>"#
-                )?;
-            }
-            if !case.remarks.is_empty() {
-                writeln!(
-                    out,
-                    "      <system-out>{}</system-out>",
-                    escape(&case.remarks.join("\n"))
-                )?;
-            }
-            writeln!(out, "    </testcase>")?;
-        }
-        writeln!(out, "  </testsuite>")?;
-    }
-    writeln!(out, "</testsuites>")
+    let suites = cases.chunk_by(|a, b| a.file == b.file).map(|suite| {
+        counted("testsuite", &suite[0].file, suite).with(suite.iter().map(TestCase::to_xml))
+    });
+    let all = counted("testsuites", "fairweave", cases).with(suites);
+    out.write_all(all.into_document().as_bytes())
+}
+
+fn counted(tag: &str, name: &str, cases: &[TestCase]) -> Element {
+    let failures = cases.iter().filter(|case| !case.failures.is_empty()).count();
+    let errors = cases.iter().filter(|case| case.error.is_some()).count();
+    let suite = element(tag).set("name", name).set("tests", cases.len().to_string());
+    suite.set("failures", failures.to_string()).set("errors", errors.to_string())
 }

@@ -1,11 +1,14 @@
-//! What every XML output needs.
+//! Elements as the XML outputs build them. quick-xml writes them out.
 
 use std::borrow::Cow;
+use std::io;
 
 use oxrdf::{Literal, Term};
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, BytesText, Event};
 
 /// `text` with a replacement character for each one that XML 1.0 forbids, since one spoils a whole document.
-pub(super) fn xml_safe(text: &str) -> Cow<'_, str> {
+fn xml_safe(text: &str) -> Cow<'_, str> {
     let is_illegal = |c: char| {
         c < ' ' && !matches!(c, '\t' | '\n' | '\r') || matches!(c, '\u{fffe}' | '\u{ffff}')
     };
@@ -26,8 +29,8 @@ pub(crate) fn xml_safe_term(term: &Term) -> Option<Term> {
     }))
 }
 
-/// `text` as the content of an element or the value of an attribute.
-pub(super) fn escape(text: &str) -> String {
+/// quick-xml leaves white space as it is, but a reader would turn a carriage return into a line feed.
+fn escape(text: &str) -> String {
     quick_xml::escape::escape(xml_safe(text)).replace('\r', "&#13;")
 }
 
@@ -38,8 +41,8 @@ pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Element {
     name: String,
+    /// Their values are escaped already, as is the text.
     attributes: Vec<(&'static str, String)>,
-    /// Escaped already.
     text: String,
     children: Vec<Element>,
 }
@@ -77,7 +80,9 @@ pub(crate) fn nested(path: &str, children: impl IntoIterator<Item = Element>) ->
 
 impl Element {
     pub fn set(mut self, name: &'static str, value: impl AsRef<str>) -> Self {
-        self.attributes.push((name, value.as_ref().into()));
+        // In an attribute, a reader would turn these into spaces.
+        let value = escape(value.as_ref()).replace('\n', "&#10;").replace('\t', "&#9;");
+        self.attributes.push((name, value));
         self
     }
 
@@ -104,27 +109,27 @@ impl Element {
     }
 
     pub fn into_document(self) -> String {
-        let mut out = DECLARATION.to_owned();
-        self.write(0, &mut out);
-        out
+        let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
+        let declaration = Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None));
+        let written = writer.write_event(declaration).and_then(|()| self.write(&mut writer));
+        written.expect("writing to memory does not fail");
+        format!("{}\n", String::from_utf8_lossy(&writer.into_inner()))
     }
 
-    fn write(&self, depth: usize, out: &mut String) {
-        let indent = "  ".repeat(depth);
-        out.extend([&indent, "<", &self.name]);
-        for (name, value) in &self.attributes {
-            out.extend([" ", name, "=\"", &escape(value), "\""]);
-        }
+    fn write(&self, writer: &mut Writer<Vec<u8>>) -> io::Result<()> {
+        let attributes =
+            self.attributes.iter().map(|(name, value)| (name.as_bytes(), value.as_bytes()));
+        let tag = writer.create_element(&self.name).with_attributes(attributes);
         if self.text.is_empty() && self.children.is_empty() {
-            return out.push_str("/>\n");
+            return tag.write_empty().map(drop);
         }
-        out.extend([">", &self.text]);
-        if !self.children.is_empty() {
-            out.push('\n');
-            self.children.iter().for_each(|child| child.write(depth + 1, out));
-            out.push_str(&indent);
-        }
-        out.extend(["</", &self.name, ">\n"]);
+        tag.write_inner_content(|writer| {
+            if !self.text.is_empty() {
+                writer.write_event(Event::Text(BytesText::from_escaped(&self.text)))?;
+            }
+            self.children.iter().try_for_each(|child| child.write(writer))
+        })?;
+        Ok(())
     }
 }
 
@@ -134,5 +139,24 @@ impl IntoIterator for Element {
 
     fn into_iter(self) -> Self::IntoIter {
         std::iter::once(self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_text_is_written_so_that_it_is_read_back() {
+        let text = "<a> & \"b\"\r\n\t\u{1}";
+        let document = nested("a/b", leaf("c", text).set("d", text)).with(element("e"));
+        let expected = "<a>
+  <b>
+    <c d=\"&lt;a&gt; &amp; &quot;b&quot;&#13;&#10;&#9;\u{fffd}\">&lt;a&gt; &amp; &quot;b&quot;&#13;\n\t\u{fffd}</c>
+  </b>
+  <e/>
+</a>
+";
+        assert_eq!(document.into_document(), format!("{DECLARATION}{expected}"));
     }
 }

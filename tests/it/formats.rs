@@ -44,6 +44,36 @@ fn encodings_and_line_ends_change_nothing() {
 }
 
 #[test]
+fn an_older_encoding_is_read_and_named() {
+    let workspace = Workspace::new();
+    for (label, title) in [
+        ("windows-1252", "Qualité de l’eau près du marais – été"),
+        ("ISO-8859-2", "Jakość wody w źródłach Śląska"),
+        ("windows-1251", "Качество воды в озёрах"),
+        ("Shift_JIS", "湖の水質についての調査"),
+    ] {
+        let encoding = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap();
+        let record = view(&workspace, encoding.encode(&eml(&format!("<title>{title}</title>"))).0);
+        assert_eq!(record["title"], title);
+        assert_contains(&record["findings"].to_string(), &format!("was read as {label}"));
+    }
+}
+
+#[test]
+fn bytes_that_are_no_text_are_refused_with_the_cause() {
+    let workspace = Workspace::new();
+    let text = eml("<title>Tjärn</title>");
+    let unmarked: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let mut damaged = format!("\u{feff}{text}").into_bytes();
+    damaged.retain(|&byte| byte != "ä".as_bytes()[1]);
+    for (bytes, cause) in [(unmarked, "unusual encoding"), (damaged, "in:2:10: these bytes")] {
+        let run = workspace.run(&["convert", &workspace.write("in", bytes), "--to", "json"]);
+        let message = run.expect_status(2).stderr;
+        assert!(message.contains(cause) && message.contains("as UTF-8"), "{message}");
+    }
+}
+
+#[test]
 fn no_cut_or_scrambled_file_causes_a_panic() {
     let workspace = Workspace::new();
     let mut seed = 1_u64;
