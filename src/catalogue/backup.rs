@@ -10,8 +10,21 @@ use super::Catalogue;
 use crate::ledger::{Ledger, prepare_for_restore};
 
 impl Catalogue {
+    pub fn exists_in(data: &Path) -> bool {
+        Ledger::exists_in(data)
+    }
+
+    /// What is wrong with the ledger's pages, tables and source files.
+    pub fn faults(&self) -> Result<Vec<String>> {
+        Ok(self.ledger.read(|tx| tx.faults())?)
+    }
+
     /// `file` is replaced only by a whole and sound copy, which only its owner can read.
     pub fn back_up(&self, file: &Path) -> Result<()> {
+        // A backup that was put in place by hand still looks like one.
+        let own =
+            self.ledger.folder().map(|data| Ledger::path_in(data).canonicalize()).transpose()?;
+        ensure!(file.canonicalize().ok() != own, "that is the ledger itself; name another file");
         ensure!(
             file.metadata().map_or(true, |old| old.len() == 0) || Ledger::is_backup(file),
             "{} exists, and is no earlier backup; name another file",

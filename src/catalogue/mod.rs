@@ -1,53 +1,32 @@
-//! The catalogue: the ledger together with the rules. The command line and HTTP call nothing below it but `write`.
+//! The catalogue: the ledger together with the rules. The command line and HTTP reach the ledger only through it.
 
-mod accounts;
+mod access;
 mod backup;
-mod batch;
-mod change;
 mod curate;
-mod doi;
-mod edit;
-mod export;
-mod feed;
-mod graph_store;
-mod harvest_run;
-mod harvests;
-mod history;
-mod intent;
-mod linking;
-mod load;
-mod profiles;
-mod refresh;
-mod report;
-mod resolve;
-mod resource;
-mod results;
-mod search_feed;
-mod store;
+mod feeds;
+mod harvest;
+mod ingest;
+mod view;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub(crate) use access::{Audience, Intent, OPERATOR};
 use anyhow::{Context, Result};
-pub(crate) use batch::{Checked, Options, Outcome};
-use change::Change;
-pub(crate) use doi::DoiAction;
-pub(crate) use edit::Patch;
-pub(crate) use export::Export;
-pub(crate) use graph_store::DEFAULT_GRAPH;
-pub(crate) use harvest_run::{RunOptions, RunReport};
-pub(crate) use harvests::{Harvest, HarvestView};
-pub(crate) use intent::{Intent, OPERATOR};
-pub(crate) use linking::{Direction, Step};
-pub(crate) use load::{Load, Loaded};
-pub(crate) use report::Report;
-pub(crate) use resource::{Audience, Resource};
-pub(crate) use results::{Hit, write_csv};
-pub(crate) use store::{Line, Status};
+pub(crate) use curate::{DoiAction, Patch};
+pub(crate) use harvest::{Harvest, HarvestView, RunOptions, RunReport};
+pub(crate) use ingest::{
+    Checked, DEFAULT_GRAPH, Input, Load, Loaded, Options, Outcome, Receipt, Status,
+};
+pub(crate) use view::{Direction, Export, Hit, NamedQuery, Report, Resource, Step, write_csv};
 
-use crate::assets::Assets;
+pub(crate) use crate::ledger::{
+    Account, Harvestable, LedgerError, Privilege, RecordFilter, RecordRow, State,
+};
+
 use crate::ledger::{Ledger, Tx};
+use crate::ontology::Assets;
 use crate::record::{BaseUrl, Rules};
 
 const BASE_URL: &str = "base-url";
@@ -103,7 +82,7 @@ pub(crate) struct Catalogue {
 /// The catalogue as it stands at one moment.
 #[derive(Clone, Copy)]
 pub(crate) struct Snapshot<'a> {
-    pub tx: &'a Tx<'a>,
+    tx: &'a Tx<'a>,
     pub rules: &'a Rules,
     pub base: &'a BaseUrl,
     pub site: &'a Site,
@@ -135,12 +114,6 @@ impl Catalogue {
 
     pub fn read<T>(&self, work: impl FnOnce(Snapshot<'_>) -> Result<T>) -> Result<T> {
         self.ledger.read(|tx| self.with_snapshot(tx, work))
-    }
-
-    /// Does all of `work` or none, in the name of `actor`. Once this returns, the change is on disk.
-    fn write<T>(&self, actor: &str, work: impl FnOnce(&mut Change<'_>) -> Result<T>) -> Result<T> {
-        self.ledger
-            .write(|tx| self.with_snapshot(tx, |snapshot| Change::run(snapshot, actor, work)))
     }
 
     fn with_snapshot<T>(

@@ -3,81 +3,76 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
+use serde::Serialize;
 
 use super::terminal::say;
-use crate::assets::Assets;
 use crate::catalogue::{Catalogue, Config, Site};
-use crate::fetch::{FetchLimits, Fetcher};
-use crate::ledger::Ledger;
+use crate::ontology::Assets;
+use crate::remote::fetch::Fetcher;
+
+use super::settings::{DataCite, Graph, Settings};
+use crate::projection::{graph, search};
 use crate::record::BaseUrl;
-use crate::settings::{Settings, setting};
-use crate::{graph, search};
+use crate::remote::datacite::Registrar;
 
 const DEFAULT_DATA: &str = "fairweave-data";
 
-#[derive(Debug, clap::Args)]
+#[derive(Debug, Serialize, clap::Args)]
 #[command(next_help_heading = "Settings")]
-pub(super) struct GlobalArgs {
+pub(crate) struct GlobalArgs {
     /// The data directory [default: ./fairweave-data]
     #[arg(long, global = true, env = "FAIRWEAVE_DATA", value_name = "DIR")]
+    #[serde(skip)]
     data: Option<PathBuf>,
     /// The address under which the catalogue is published; the data directory remembers it
-    #[arg(long, global = true, env = "FAIRWEAVE_BASE_URL", value_name = "URL")]
+    #[arg(long, global = true, value_name = "URL")]
     base_url: Option<String>,
     /// A folder whose mappings/, ontology/, queries/ and shapes/ add to the built-in ones, or replace them
-    #[arg(long, global = true, env = "FAIRWEAVE_ASSETS", value_name = "DIR")]
+    #[arg(long, global = true, value_name = "DIR")]
     assets: Option<PathBuf>,
     /// Whether SLICES creators are public where the record's owner has not chosen; the data directory remembers it
-    #[arg(long, global = true, env = "FAIRWEAVE_PUBLISH_CREATORS", value_name = "BOOL", num_args = 0..=1,
+    #[arg(long, global = true, value_name = "BOOL", num_args = 0..=1,
         require_equals = true, default_missing_value = "true", value_parser = clap::builder::BoolishValueParser::new())]
     publish_creators: Option<bool>,
     #[command(flatten)]
-    limits: super::file_limits::FileLimitArgs,
+    #[serde(flatten)]
+    limits: super::limits::FileLimitArgs,
 }
 
-pub(super) struct Context {
+pub(crate) struct Context {
     pub data: PathBuf,
     pub base_url: Option<BaseUrl>,
-    assets_folder: Option<PathBuf>,
-    publish_creators: Option<bool>,
+
     pub settings: Settings,
 }
 
 /// A catalogue with its data directory.
-pub(super) struct Place {
+pub(crate) struct Place {
     pub catalogue: Catalogue,
     pub data: PathBuf,
     _stand_in: Option<tempfile::TempDir>,
 }
 
 impl Context {
-    pub fn new(args: GlobalArgs) -> Result<Self> {
-        let settings = Settings::find(&[
-            Path::new("."),
-            args.data.as_deref().unwrap_or(Path::new(DEFAULT_DATA)),
-        ])?;
-        args.limits.resolve(&settings)?.enforce();
+    /// `flags` holds the settings that only this command has flags for.
+    pub fn new(args: GlobalArgs, flags: serde_json::Value) -> Result<Self> {
+        let folders = [Path::new("."), args.data.as_deref().unwrap_or(Path::new(DEFAULT_DATA))];
+        let settings = Settings::gather(&folders, &[serde_json::to_value(&args)?, flags])?;
+        settings.file_limits()?.enforce();
         Ok(Self {
             data: args
                 .data
                 .or_else(|| settings.data.clone())
                 .unwrap_or_else(|| DEFAULT_DATA.into()),
-            base_url: args
-                .base_url
-                .as_ref()
-                .or(settings.base_url.as_ref())
-                .map(|url| url.parse())
-                .transpose()?,
-            assets_folder: args.assets.or_else(|| settings.assets.clone()),
-            publish_creators: args.publish_creators.or(settings.publish_creators),
+            base_url: settings.base_url.as_deref().map(str::parse).transpose()?,
             settings,
         })
     }
 
     pub fn config(&self) -> Result<Config> {
         let mut assets = Assets::built_in();
-        if let Some(folder) = &self.assets_folder {
+        if let Some(folder) = &self.settings.assets {
             ensure!(folder.is_dir(), "the folder of assets {} does not exist", folder.display());
             assets
                 .overlay(folder)
@@ -87,16 +82,14 @@ impl Context {
             assets: assets.into(),
             default_profiles: self.settings.default_profiles.clone(),
             site: Site {
-                name: setting("NAME", &self.settings.name)
-                    .unwrap_or_else(|| "fairweave catalogue".into()),
-                admin_email: setting("ADMIN_EMAIL", &self.settings.admin_email)
-                    .unwrap_or_else(|| "unknown@example.invalid".into()),
+                name: self.settings.name.clone(),
+                admin_email: self.settings.admin_email.clone(),
             },
         })
     }
 
     pub fn has_catalogue(&self) -> bool {
-        Ledger::exists_in(&self.data)
+        Catalogue::exists_in(&self.data)
     }
 
     /// The catalogue, which is started if there is none.
@@ -118,7 +111,7 @@ impl Context {
         {
             note(&format!("the base URL is now {base}"));
         }
-        if let Some(publish) = self.publish_creators
+        if let Some(publish) = self.settings.publish_creators
             && catalogue.set_publish_creators(publish)?
         {
             note(if publish {
@@ -187,7 +180,25 @@ impl Context {
     }
 
     pub fn fetcher(&self) -> Result<Fetcher> {
-        Fetcher::new(FetchLimits::of(&self.settings)?)
+        Fetcher::new(self.settings.fetch_limits())
+    }
+
+    pub fn registrar(&self) -> Result<Registrar> {
+        let DataCite { url, prefix, user, password } = self.settings.datacite.clone();
+        Registrar::new(url, prefix, user.zip(password), self.settings.fetch_limits())
+    }
+
+    /// `None` unless the operator has put the graph in another server.
+    fn endpoint(&self) -> Result<Option<graph::Endpoint>> {
+        let Graph { query_url, update_url, user, password } = self.settings.graph.clone();
+        let credentials = user.map(|user| (user, password.unwrap_or_default()));
+        match (query_url, update_url) {
+            (None, None) => Ok(None),
+            (Some(query), Some(update)) => {
+                graph::Endpoint::new(&query, &update, credentials).map(Some)
+            }
+            _ => bail!("set both graph.query_url and graph.update_url, or neither"),
+        }
     }
 
     pub fn graph(&self) -> Result<graph::Store> {
@@ -196,15 +207,15 @@ impl Context {
 
     pub fn graph_in(&self, data: &Path) -> Result<graph::Store> {
         // An empty stand-in must not take another server's graphs for its own to clear.
-        if let Some(endpoint) = graph::Endpoint::of(&self.settings)?
-            .filter(|_| data == self.data && self.has_catalogue())
+        if let Some(endpoint) =
+            self.endpoint()?.filter(|_| data == self.data && self.has_catalogue())
         {
             let feed = std::sync::Arc::new(Catalogue::open(data, self.config()?)?);
             return Ok(graph::Store::Remote(graph::Remote::new(endpoint, feed, data).into()));
         }
         let mut arguments: Vec<OsString> = vec!["own-graph".into(), "--data".into(), data.into()];
         arguments.extend(
-            self.assets_folder.iter().flat_map(|folder| ["--assets".into(), folder.into()]),
+            self.settings.assets.iter().flat_map(|folder| ["--assets".into(), folder.into()]),
         );
         Ok(graph::Store::Local(graph::Client::new(data, arguments)?))
     }

@@ -1,43 +1,25 @@
 //! The command line. Each command has a file, in which it reads its arguments, calls the library and prints.
 
-mod backup;
-mod check;
+mod consult;
 mod context;
-mod convert;
-mod coverage;
-mod curate;
-mod doi;
-mod export;
-mod file_limits;
-mod harvest;
-mod history;
+mod curation;
+mod files;
 mod limits;
-mod links;
-mod list;
-mod load;
+mod operations;
 mod output;
-mod own_graph;
-mod profile;
-mod query;
-mod reading;
-mod refresh;
-mod reindex;
-mod report;
-mod search;
-mod serve;
-mod shapes;
-mod show;
-mod sources;
+mod settings;
 mod terminal;
-mod token;
-mod validate;
 
 use std::io;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use consult::{export, links, list, query, report, search, show, sources};
 use context::{Context, GlobalArgs};
+use curation::{curate, doi, harvest, history, profile, token};
+use files::{convert, coverage, load, validate};
+use operations::{backup, check, own_graph, refresh, reindex, serve};
 
 /// A linked-data catalogue for research infrastructures.
 #[derive(Debug, Parser)]
@@ -111,6 +93,15 @@ enum Command {
 }
 
 impl Command {
+    /// The settings that its own flags give.
+    fn flags(&self) -> serde_json::Value {
+        match self {
+            Self::Query(args) => serde_json::json!(args.limits),
+            Self::Serve(args) => serde_json::json!(args),
+            _ => serde_json::Value::Null,
+        }
+    }
+
     fn run(self, context: &Context) -> anyhow::Result<Status> {
         match self {
             Self::Load(args) => load::run(&args, context),
@@ -132,7 +123,7 @@ impl Command {
             Self::Doi(args) => doi::run(&args, context),
             Self::Report(args) => report::run(&args, context),
             Self::Profile(args) => profile::run(&args, context),
-            Self::Serve(args) => serve::run(&args, context),
+            Self::Serve(_) => serve::run(context),
             Self::Refresh(args) => refresh::run(&args, context),
             Self::Reindex(args) => reindex::run(&args, context),
             Self::Check => check::run(context),
@@ -155,7 +146,7 @@ fn completions(shell: clap_complete::Shell) -> anyhow::Result<Status> {
 
 /// A command's exit status. The worst outcome in a batch decides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
+pub(crate) enum Status {
     Success = 0,
     /// The work was done, and found a violation.
     Violation = 1,
@@ -165,9 +156,15 @@ enum Status {
 
 /// Runs the `fairweave` command with this process's arguments.
 pub fn run_command_line() -> ExitCode {
-    let Cli { global, command } = Cli::parse();
-    let status =
-        Context::new(global).and_then(|context| command.run(&context)).unwrap_or_else(|error| {
+    let matches = with_variables(Cli::command())
+        .mut_subcommand("query", with_variables)
+        .mut_subcommand("serve", with_variables)
+        .get_matches();
+    let Cli { global, command } =
+        Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let status = Context::new(global, command.flags())
+        .and_then(|context| command.run(&context))
+        .unwrap_or_else(|error| {
             // A reader such as `head` that has seen enough is no failure.
             if error.chain().any(is_closed_pipe) {
                 return Status::Success;
@@ -182,4 +179,14 @@ fn is_closed_pipe(error: &(dyn std::error::Error + 'static)) -> bool {
     let json = || error.downcast_ref::<serde_json::Error>()?.io_error_kind();
     error.downcast_ref::<io::Error>().map(io::Error::kind).or_else(json)
         == Some(io::ErrorKind::BrokenPipe)
+}
+
+/// Names the variable of each flag that is a setting.
+fn with_variables(command: clap::Command) -> clap::Command {
+    let keys = settings::keys();
+    command.mut_args(|flag| {
+        let Some(key) = keys.iter().find(|key| flag.get_id() == key.as_str()) else { return flag };
+        let help = flag.get_help().map(ToString::to_string).unwrap_or_default();
+        flag.help(format!("{help} [env: {}]", settings::variable_of(key)))
+    })
 }

@@ -61,9 +61,12 @@ pub(super) fn start_log() {
     tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).try_init().ok();
 }
 
-#[derive(Clone, Copy, Debug, clap::ValueEnum)]
-pub(super) enum LogFormat {
+#[derive(Clone, Copy, Debug, Serialize, serde::Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum LogFormat {
+    #[serde(alias = "Text", alias = "TEXT")]
     Text,
+    #[serde(alias = "Json", alias = "JSON")]
     Json,
 }
 

@@ -1,64 +1,33 @@
 //! The HTTP interface. A handler is a plain function of a [`Call`]; `routes.rs` lists them all.
 
-mod accounts;
-mod admission;
-mod answer;
 mod auth;
-mod body;
-mod call;
-mod dashboard;
-mod discovery;
-mod doi;
-mod editor;
-mod error;
-mod expand;
-mod form;
-mod graph_store;
-mod harvests;
-mod history;
-mod home;
-mod landing;
-mod log;
-mod metrics;
-mod negotiate;
-mod oai;
-mod ogc;
-mod openapi;
-mod pages;
-mod profiles;
-mod queries;
+mod exchange;
+mod protocols;
 mod records;
-mod reply;
-mod resource;
-mod route;
 mod routes;
-mod search;
 mod server;
-mod signposting;
-mod sitemap;
+mod site;
 mod sparql;
-mod upkeep;
-mod validate;
-mod vocabulary;
-mod writes;
 
 use std::sync::{Arc, Mutex};
 
-pub(crate) use admission::Admission;
-use call::Call;
-use error::ApiError;
-pub(crate) use pages::Tiles;
-use reply::Reply;
+use exchange::call::Call;
+use exchange::error::ApiError;
+pub(crate) use exchange::pages::Tiles;
+use exchange::reply::Reply;
+use exchange::{caller, metrics, pages};
+pub(crate) use server::admission::Admission;
 pub(crate) use server::serve;
 use tokio::sync::Semaphore;
 
 use crate::catalogue::Catalogue;
-use crate::datacite::Registrar;
-use crate::fetch::Fetcher;
-use crate::graph::{Limits, Position, Store};
-use crate::search::Index;
+use crate::projection::Position;
+use crate::projection::graph::{Limits, Store};
+use crate::projection::search::Index;
+use crate::remote::datacite::Registrar;
+use crate::remote::fetch::Fetcher;
 
-use crate::ledger::{Account, Privilege};
+use crate::catalogue::{Account, Privilege};
 
 const ANONYMOUS_UPLOAD: usize = 10 << 20;
 
@@ -66,6 +35,7 @@ type Result<T> = std::result::Result<T, ApiError>;
 
 /// All that handlers share.
 pub(crate) struct Service {
+    routes: &'static [exchange::route::Route],
     catalogue: Catalogue,
     graph: Store,
     search: Index,
@@ -76,7 +46,7 @@ pub(crate) struct Service {
     registrar: Registrar,
     fetcher: Fetcher,
     pages: pages::Pages,
-    sessions: auth::Sessions,
+    sessions: caller::Sessions,
     admission: Admission,
     metrics: metrics::Metrics,
     /// Held during a write to the Graph Store, since a merge reads the graph first.
@@ -119,6 +89,7 @@ impl Service {
         tuning: Tuning,
     ) -> anyhow::Result<Self> {
         Ok(Self {
+            routes: routes::ALL,
             catalogue,
             graph,
             search,
@@ -128,12 +99,26 @@ impl Service {
             fetcher: tuning.fetcher,
             query_slots: Arc::new(Semaphore::new(tuning.query_concurrency)),
             pages: pages::Pages::new(tuning.tiles)?,
-            sessions: auth::Sessions::default(),
+            sessions: caller::Sessions::default(),
             admission: tuning.admission,
             metrics: metrics::Metrics::default(),
             graph_writer: Mutex::default(),
             triple_count: Mutex::default(),
             dashboard: Mutex::default(),
         })
+    }
+}
+
+impl Service {
+    /// Waits until another query may run.
+    async fn query_slot(&self) -> Result<tokio::sync::OwnedSemaphorePermit> {
+        let slot =
+            tokio::time::timeout(self.limits.time, Arc::clone(&self.query_slots).acquire_owned())
+                .await;
+        let busy =
+            "Too many queries are running (the setting query-concurrency); try again shortly.";
+        slot.ok()
+            .and_then(std::result::Result::ok)
+            .ok_or_else(|| ApiError::new(axum::http::StatusCode::SERVICE_UNAVAILABLE, busy))
     }
 }

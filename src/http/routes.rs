@@ -1,12 +1,15 @@
 //! Every route. The router and the OpenAPI document are made from this table.
 
-use super::route::{Body, Parameters, Route, delete, get, patch, post, put};
-use super::{
-    accounts, dashboard, discovery, doi, expand, form, graph_store, harvests, history, home,
-    metrics, oai, ogc, openapi, pages, profiles, queries, records, resource, search, signposting,
-    sitemap, sparql, validate, vocabulary, writes,
+use super::auth::{login, tokens};
+use super::exchange::pages;
+use super::exchange::route::{Body, Parameters, Route, delete, get, patch, post, put};
+use super::protocols::{oai, ogc, openapi, sitemap};
+use super::records::{
+    doi, expand, form, history, managed, resource, signposting, validate, writes,
 };
-use crate::ledger::Privilege::{Admin, Contributor, Curator, Reader};
+use super::site::{dashboard, harvests, home, monitoring, profiles, search, vocabulary};
+use super::sparql::{discovery, endpoint, graph_store, queries};
+use crate::catalogue::Privilege::{Admin, Contributor, Curator, Reader};
 
 const FORMAT: (&str, &str) = ("format", "The name of a format, in place of the header Accept");
 const STRICT: (&str, &str) = ("strict", "true refuses a record that has a violation, with 422");
@@ -96,10 +99,10 @@ pub(super) static ALL: &[Route] = &[
     get("/records/{id}/edit", form::edit, "The form of a record").needs(Contributor),
     post("/records/{id}/edit", form::edit, "Send that form").needs(Contributor).takes(Body::Record).gives(303),
 
-    get("/records", records::list, "The records, page by page").with(LIST),
+    get("/records", managed::list, "The records, page by page").with(LIST),
     post("/records", writes::post, "Store a file of any readable format, or a profile and its fields")
         .needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY, CREDITS, NAME]).gives(201),
-    get("/records/{id}", records::get, "A record with its state, or its graph").with(&[FORMAT]),
+    get("/records/{id}", managed::get, "A record with its state, or its graph").with(&[FORMAT]),
     put("/records/{id}", writes::put, "Replace a record").needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY]),
     patch("/records/{id}", writes::patch, "Change fields or the visibility").needs(Contributor).takes(Body::Patch).with(&[STRICT]),
     delete("/records/{id}", writes::delete, "Remove a record, leaving a tombstone").needs(Contributor).with(ERASE).gives(204),
@@ -112,7 +115,7 @@ pub(super) static ALL: &[Route] = &[
         .with(&[("from", "The version to compare with, instead of the one before"), FORMAT]),
     post("/records/{id}/versions/{version}/restore", history::restore, "Restore a version as a new one").needs(Contributor).takes(Body::Form),
     get("/records/{id}/source", history::source, "The file that a record was read from").with(&[("version", "An old version")]),
-    get("/records/{id}/report", records::report, "A record's findings").with(&[FORMAT]),
+    get("/records/{id}/report", managed::report, "A record's findings").with(&[FORMAT]),
     get("/records/{id}/audit", history::audit, "Who changed a record, and when").needs(Contributor).with(&[FORMAT]),
     get("/records/{id}/doi", doi::status, "A record's DOI, or why it cannot get one").needs(Curator),
     post("/records/{id}/doi/reserve", doi::reserve, "Make a draft DOI").needs(Curator).takes(Body::Form).with(DRY_RUN),
@@ -123,8 +126,8 @@ pub(super) static ALL: &[Route] = &[
 
     get("/oai", oai::answer, "OAI-PMH 2.0").with(OAI),
     post("/oai", oai::answer, "OAI-PMH 2.0, with the arguments in a form").takes(Body::Form),
-    get("/sparql", sparql::get, "A SPARQL query, or without one the service description").with(QUERY),
-    post("/sparql", sparql::post, "A SPARQL query").takes(Body::Query).with(QUERY),
+    get("/sparql", endpoint::get, "A SPARQL query, or without one the service description").with(QUERY),
+    post("/sparql", endpoint::post, "A SPARQL query").takes(Body::Query).with(QUERY),
     get("/queries", queries::list, "The named queries"),
     get("/queries/{name}", queries::run, "A named query, with its parameters"),
     get("/store", graph_store::get, "What was put into a graph").with(GRAPH),
@@ -145,18 +148,18 @@ pub(super) static ALL: &[Route] = &[
     get("/ontology/{term}", vocabulary::term, "A term, a concept or a code list").with(&[FORMAT]),
 
     get("/harvests", harvests::list, "The harvests, with their last runs").needs(Curator).with(&[FORMAT]),
-    get("/login", accounts::login_page, "The page on which a browser signs in"),
-    post("/login", accounts::login, "Trade the field token for a cookie").takes(Body::Record).gives(303),
-    post("/logout", accounts::logout, "End a browser's session").needs(Reader).takes(Body::Form).gives(303),
-    get("/tokens", accounts::list, "The accounts").needs(Admin),
-    post("/tokens", accounts::create, "Make a token for a name and a role").needs(Admin).takes(Body::Form).gives(201),
-    delete("/tokens/{name}", accounts::revoke, "Revoke a token").needs(Admin).gives(204),
-    post("/tokens/{name}/revoke", accounts::revoke, "DELETE, for forms").needs(Admin).takes(Body::Form).gives(204),
+    get("/login", login::login_page, "The page on which a browser signs in"),
+    post("/login", login::login, "Trade the field token for a cookie").takes(Body::Record).gives(303),
+    post("/logout", login::logout, "End a browser's session").needs(Reader).takes(Body::Form).gives(303),
+    get("/tokens", tokens::list, "The accounts").needs(Admin),
+    post("/tokens", tokens::create, "Make a token for a name and a role").needs(Admin).takes(Body::Form).gives(201),
+    delete("/tokens/{name}", tokens::revoke, "Revoke a token").needs(Admin).gives(204),
+    post("/tokens/{name}/revoke", tokens::revoke, "DELETE, for forms").needs(Admin).takes(Body::Form).gives(204),
 
     get("/openapi.json", openapi::document, "This description, as OpenAPI"),
     get("/api", openapi::page, "This description, as a page"),
-    get("/health", metrics::health, "200 once the projections have caught up with the ledger"),
-    get("/metrics", metrics::metrics, "Counts and times, for Prometheus"),
+    get("/health", monitoring::health, "200 once the projections have caught up with the ledger"),
+    get("/metrics", monitoring::metrics, "Counts and times, for Prometheus"),
     get("/.well-known/void", discovery::void, "The graph in VoID"),
     get("/robots.txt", sitemap::robots, "What crawlers may fetch"),
     get("/sitemap.xml", sitemap::get, "The landing pages").with(&[("page", "A page of 10,000, from 1")]),

@@ -25,16 +25,16 @@ use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, Row, ToSql, Tra
 
 pub(crate) use accounts::{Account, Privilege};
 pub(crate) use contents::{Content, ContentId};
-pub(crate) use descriptions::{Description, Fetch};
+pub(crate) use descriptions::{Description, Fetch, SourceRow};
 pub(crate) use documents::{Document, DocumentId};
 pub(crate) use dois::DoiRow;
 pub(crate) use folder::{prepare_for_ledger, prepare_for_restore};
 pub(crate) use harvests::HarvestRow;
-pub(crate) use history::VersionRow;
+pub(crate) use history::{AuditRow, VersionRow};
 pub(crate) use records::{Harvestable, RecordFilter, RecordRow, State};
 
-use crate::hash::{base32, hash};
 use crate::record::RecordId;
+use crate::value::hash::{base32, hash};
 
 const FORMAT: u32 = 1;
 /// "FWLG", by which SQLite's header tells a ledger from another database.

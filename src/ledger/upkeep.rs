@@ -96,7 +96,7 @@ impl Tx<'_> {
         for id in self.rows("SELECT min(id) FROM documents GROUP BY hash", [], first)? {
             let Some(document) = self.document(id)? else { continue };
             let is_whole = self.source_bytes(&document).is_ok_and(|bytes| {
-                bytes.is_none_or(|bytes| crate::hash::hash([bytes]) == document.hash)
+                bytes.is_none_or(|bytes| crate::value::hash::hash([bytes]) == document.hash)
             });
             faults
                 .extend((!is_whole).then(|| format!("the copy of {} has changed", document.name)));

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::AddAssign;
 
 use super::source::{At, Source};
-use crate::finding::{Finding, Severity};
 use crate::read::NodeKind;
+use crate::value::finding::{Finding, Severity};
 
 /// More findings than this about one record would bury those that matter.
 const MAX_NAMED: usize = 500;

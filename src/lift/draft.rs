@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 
 use super::origins::Scope;
-use crate::finding::{Remark, Severity};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, Statement, Statements, TermId, Terms};
+use crate::value::finding::{Remark, Severity};
 
 /// A node's position among those of its draft.
 pub(super) type Subject = usize;

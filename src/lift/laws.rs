@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::{LiftOptions, Mappings};
-use crate::assets::Assets;
+use crate::ontology::Assets;
 use crate::ontology::Ontology;
 
 static ONTOLOGY: LazyLock<Ontology> =

@@ -24,11 +24,11 @@ use rules::{Envelope, Format, Other, Symbols};
 use select::{Item, Selector};
 use source::Source;
 
-use crate::assets::Assets;
-use crate::finding::{Finding, Remark};
+use crate::ontology::Assets;
 use crate::ontology::Ontology;
 use crate::rdf::{Statements, TermId};
 use crate::read::{Node, Tree};
+use crate::value::finding::{Finding, Remark};
 
 /// The profile of a record that claims none.
 const DEFAULT_PROFILE: &str = "basic";

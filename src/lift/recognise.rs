@@ -4,8 +4,8 @@ use super::rules::{Condition, Envelope, Reading};
 use super::select::{Item, Selector};
 use super::source::Source;
 use super::{Entry, Mappings, Unrecognised};
-use crate::finding::{Finding, Severity};
 use crate::read::{Node, Tree, TreeSyntax};
+use crate::value::finding::{Finding, Severity};
 
 /// The levels below a node that the signs of formats and the paths of envelopes can see.
 const DEPTH: usize = 4;

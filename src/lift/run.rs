@@ -14,9 +14,9 @@ use super::select::{Item, Selector, Witness};
 use super::source::{At, Source};
 use super::text::{Passage, one_line};
 use super::{Entry, LiftOptions, Lifted, digest};
-use crate::finding::{Finding, Severity};
 use crate::ontology::Ontology;
 use crate::rdf::vocab::iri;
+use crate::value::finding::{Finding, Severity};
 
 /// How many blocks may be running at once. References can nest deeper than any document does.
 const MAX_DEPTH: usize = 300;

@@ -4,11 +4,11 @@ use foldhash::{HashMap, HashSet};
 
 use super::field::reach;
 use super::{Field, Profile, ProfileError, Root};
-use crate::finding::{Finding, Remark, Severity};
 use crate::lift::Origins;
 use crate::rdf::vocab::iri;
 use crate::rdf::{Graph, Names, Statements, TermId};
 use crate::shacl::{ShapeId, ValidationResult};
+use crate::value::finding::{Finding, Remark, Severity};
 
 /// How many different findings about one field are given in full.
 const SHOWN: usize = 5;

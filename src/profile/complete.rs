@@ -1,9 +1,9 @@
 //! What a profile adds to a record: its class, the values of extras, concepts and defaults.
 
 use super::{Field, Profile, Root};
-use crate::finding::{Remark, Severity};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, Statement, Statements, TermId, Terms};
+use crate::value::finding::{Remark, Severity};
 use crate::value::text::fold;
 use crate::value::{BadValue, Read, boolean, date, email, geometry, iri, language, number};
 

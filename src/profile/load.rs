@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::field::FieldReader;
 use super::{Profile, ProfileError, Root, expand};
-use crate::assets::Assets;
+use crate::ontology::Assets;
 use crate::ontology::{Ontology, pairs, read_turtle};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statement, Statements, TermId};

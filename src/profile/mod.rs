@@ -24,7 +24,7 @@ pub(crate) use field::{Field, Obligation, slug};
 use foldhash::HashSet;
 pub(crate) use load::{VERSION_MARK, with_name};
 
-use crate::assets::Assets;
+use crate::ontology::Assets;
 use crate::ontology::Ontology;
 use crate::rdf::Statements;
 use crate::shacl::{ShapeId, Shapes};

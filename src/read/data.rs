@@ -4,12 +4,15 @@ use serde_json::Value;
 
 use super::{Document, Node, ReadError, TreeSyntax, read};
 
+/// Only RDF has relative IRIs, and that is not used here.
+const ANY_BASE: &str = "https://example.invalid/";
+
 /// `None` if the bytes are RDF.
 pub(crate) fn data(bytes: &[u8]) -> Result<Option<Value>, ReadError> {
     if let Ok(value @ Value::Object(_)) = serde_json::from_slice(bytes) {
         return Ok(Some(value));
     }
-    let Document::Tree(tree) = read(bytes, crate::record::MINTED)?.document else {
+    let Document::Tree(tree) = read(bytes, ANY_BASE)?.document else {
         return Ok(None);
     };
     Ok(Some(match tree.syntax() {

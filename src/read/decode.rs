@@ -6,7 +6,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8};
 
 use super::{ReadError, warning};
-use crate::finding::Finding;
+use crate::value::finding::Finding;
 
 /// The detector is slow, and learns nothing from ASCII. It is shown this many other words.
 const SAMPLE: usize = 2000;

@@ -8,7 +8,7 @@ use jsonc_parser::{CollectOptions, ParseOptions, parse_to_ast};
 use super::lines::Lines;
 use super::tree::TreeBuilder;
 use super::{Limits, NameId, ReadError, Tree, TreeSyntax, ValueType, too_deep, warning};
-use crate::finding::Finding;
+use crate::value::finding::Finding;
 
 /// The tree, and whether the text is one value of strict JSON.
 pub(super) fn parse(text: &str, findings: &mut Vec<Finding>) -> Result<(Tree, bool), ReadError> {

@@ -24,7 +24,7 @@ pub(crate) use limits::{Limits, too_large};
 pub(crate) use rdf::{Quad, RdfDocument};
 pub(crate) use tree::{NameId, Node, NodeId, NodeKind, Tree, TreeSyntax, ValueType};
 
-use crate::finding::{Finding, Severity};
+use crate::value::finding::{Finding, Severity};
 
 #[derive(Debug)]
 pub(crate) struct Read<T> {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{ReadError, warning};
-use crate::finding::Finding;
+use crate::value::finding::Finding;
 
 /// Drops repeated byte order marks and padding at the end, and mends old Macintosh line ends.
 pub(super) fn tidy(mut text: Cow<'_, str>) -> Cow<'_, str> {

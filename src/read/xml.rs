@@ -14,7 +14,7 @@ use regex::Regex;
 use super::lines::Lines;
 use super::tree::{TreeBuilder, XML_NAMESPACE};
 use super::{Limits, NameId, ReadError, Tree, TreeSyntax, too_deep, warning};
-use crate::finding::Finding;
+use crate::value::finding::Finding;
 
 /// Of one element's attributes, and of the namespaces in force. Each is compared with all the others.
 const MAX_ATTRIBUTES: usize = 1000;

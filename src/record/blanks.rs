@@ -4,8 +4,8 @@ use foldhash::HashMap;
 use oxrdf::TermRef;
 
 use super::RecordId;
-use crate::hash::{base32, hash};
 use crate::rdf::{Statement, Statements, TermId};
+use crate::value::hash::{base32, hash};
 
 /// A hash of each term of a dump. A blank node's covers all that hangs from it.
 pub(super) struct TermHashes(Vec<u128>);

@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 
 use super::Record;
-use crate::hash::{base32, hash};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, Statement, Statements, TermId};
+use crate::value::hash::{base32, hash};
 
 /// Moves each statement about another IRI to a node of the record's own, which points to that IRI with
 /// `owl:sameAs`. Statements keep their positions.

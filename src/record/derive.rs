@@ -1,9 +1,9 @@
 //! The derived layer: automatic fields, links and entailments. It is made whenever a record is read.
 
 use super::{Link, Record, Vocabulary};
-use crate::hash::{base32, hash};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statements, TermId};
+use crate::value::hash::{base32, hash};
 use crate::value::{iri, licence};
 
 /// Fills in the automatic fields that the source left out. The times are those of the ledger.

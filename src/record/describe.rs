@@ -9,13 +9,13 @@ use super::{
     Assessment, BaseUrl, DataFile, Edited, Facts, Record, RecordId, Rules, Summary, dump, edited,
     local_iri,
 };
-use crate::finding::{Finding, Severity};
-use crate::hash::hash;
 use crate::lift::{Coverage, Entry, LiftOptions, Lifted, Origins};
 use crate::profile::Profile;
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statement, Statements, TermId};
 use crate::read::{self, Document, Read, ReadError, Tree};
+use crate::value::finding::{Finding, Severity};
+use crate::value::hash::hash;
 use crate::value::identifier;
 use crate::value::text::quote;
 

@@ -9,11 +9,11 @@ use super::describe::{Keys, guards, nameless_key, public_name};
 use super::normalise::normalise;
 use super::split::{Part, Split, catalogued, split};
 use super::{Assessment, Draft, Facts, Kind, MINTED, ReadOptions, Record, RecordId, Summary};
-use crate::finding::Finding;
 use crate::profile::Profile;
 use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, Statement, Statements, TermId, Terms};
 use crate::read::RdfDocument;
+use crate::value::finding::Finding;
 use crate::value::identifier;
 
 struct Dump<'a> {

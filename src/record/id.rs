@@ -11,7 +11,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::hash::{base32, hash};
+use crate::value::hash::{base32, hash};
 
 pub(crate) const MINTED: &str = "http://fairweave.invalid";
 const LENGTH: usize = 16;

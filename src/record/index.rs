@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::{Classes, Matching, Record, RecordId, Reference, Vocabulary};
-use crate::hash::hash;
 use crate::rdf::vocab::iri;
+use crate::value::hash::hash;
 use crate::value::identifier::match_key;
 use crate::value::text::fold;
 

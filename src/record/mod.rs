@@ -15,6 +15,7 @@ mod index;
 mod keywords;
 mod links;
 mod normalise;
+mod operation;
 mod places;
 mod quality;
 mod report;
@@ -34,6 +35,7 @@ pub(crate) use files::{Access, File, media_type};
 pub(crate) use id::{BaseUrl, MINTED, RecordId, local_iri, skolem_iri};
 pub(crate) use index::{Index, Key, NameKind};
 pub(crate) use links::{Link, Matching, Reference, Target};
+pub(crate) use operation::Operation;
 pub(crate) use quality::Quality;
 pub(crate) use report::turtle_report;
 pub(crate) use rules::Rules;
@@ -41,8 +43,8 @@ use serde::{Deserialize, Serialize};
 pub(crate) use view::{FindingView, LinkView, Parties, Party, Period, View};
 pub(crate) use vocabulary::{Kind, Role, Vocabulary};
 
-use crate::finding::{Finding, Remark};
 use crate::rdf::{Statements, TermId};
+use crate::value::finding::{Finding, Remark};
 
 /// What one file says of one resource, in the asserted and the normalised layer.
 #[derive(Clone, Debug)]
@@ -107,7 +109,8 @@ impl Assessment {
     }
 
     pub fn conforms(&self) -> bool {
-        crate::finding::conforms(&self.findings) && crate::finding::conforms(&self.notes)
+        crate::value::finding::conforms(&self.findings)
+            && crate::value::finding::conforms(&self.notes)
     }
 }
 

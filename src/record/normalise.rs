@@ -1,11 +1,11 @@
 //! The normalised layer: values mended, and said once more in the common vocabulary.
 
 use super::{Facts, RecordId, Vocabulary, distinct, places};
-use crate::finding::{Remark, Severity};
-use crate::hash::{base32, hash};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, Statements, TermId};
 use crate::shacl::is_well_formed;
+use crate::value::finding::{Remark, Severity};
+use crate::value::hash::{base32, hash};
 use crate::value::{BadValue, date, email, identifier, licence};
 
 pub(super) struct Normaliser<'a> {

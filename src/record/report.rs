@@ -3,8 +3,8 @@
 use oxrdf::Literal;
 
 use super::FindingView;
-use crate::finding::Severity;
 use crate::rdf::vocab::namespace;
+use crate::value::finding::Severity;
 
 /// `results` are those of [`FindingView::to_turtle`], one after the other.
 pub(crate) fn turtle_report(conforms: bool, results: &str) -> String {

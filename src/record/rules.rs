@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 use super::Vocabulary;
-use crate::assets::Assets;
-use crate::hash::hash;
 use crate::lift::{MappingError, Mappings};
+use crate::ontology::Assets;
 use crate::ontology::Ontology;
 use crate::profile::Profiles;
+use crate::value::hash::hash;
 use crate::value::text::quote;
 
 #[derive(Debug)]

@@ -8,8 +8,8 @@ use serde_json::{Map, Value};
 use super::facts::single_spaced;
 use super::places::edges;
 use super::{BaseUrl, Facts, Link, Record, RecordId, Rules, distinct, skolem_iri};
-use crate::finding::{Finding, Severity};
 use crate::rdf::vocab::iri;
+use crate::value::finding::{Finding, Severity};
 use crate::value::geometry::Bbox;
 use crate::value::{email, identifier, licence};
 

@@ -6,9 +6,10 @@ use std::ops::Range;
 use oxrdf::{NamedNode, Term, TermRef};
 
 use super::compare::compare;
+use super::model::SparqlConstraint;
 use super::model::{Bound, Constraint, Qualified, Shape};
 use super::run::Walk;
-use super::sparql::{Answer, SparqlConstraint, fill};
+use super::sparql::{Answer, fill};
 use super::{Error, Path, ShapeId, ValidationResult};
 use crate::rdf::TermId;
 use crate::rdf::vocab::iri;

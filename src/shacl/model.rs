@@ -5,7 +5,7 @@ use oxrdf::{Literal, TermRef};
 
 use super::datatype::Lexical;
 use super::pattern::Pattern;
-use super::sparql::SparqlConstraint;
+
 use super::{Error, Path};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Names, TermId, Terms};
@@ -219,4 +219,15 @@ impl Shapes {
 /// Keeps the blank nodes of each file of shapes apart from the others' and from the data's.
 pub(super) fn blank_label(file: usize, label: &str) -> String {
     format!("shape{file}_{label}")
+}
+
+#[derive(Debug)]
+pub(super) struct SparqlConstraint {
+    pub query: spargebra::Query,
+    pub component: TermId,
+    /// The value of `sh:sparql`.
+    pub node: Option<TermId>,
+    /// The component's parameters, by variable.
+    pub arguments: Vec<(String, TermId)>,
+    pub messages: Vec<Literal>,
 }

@@ -12,23 +12,13 @@ use spargebra::algebra::GraphPattern;
 use spargebra::term::TriplePattern;
 use spargebra::{Query, SparqlParser};
 
+use super::model::SparqlConstraint;
 use super::run::Run;
 use crate::rdf::sparql::{nesting, pattern_of, visit_patterns};
 use crate::rdf::{TermId, with_predicate};
 
 const BOUND: &str = "urn:x-shacl:bound:";
 const SHAPES_GRAPH: &str = "urn:x-shacl:shapes";
-
-#[derive(Debug)]
-pub(super) struct SparqlConstraint {
-    pub query: Query,
-    pub component: TermId,
-    /// The value of `sh:sparql`.
-    pub node: Option<TermId>,
-    /// The component's parameters, by variable.
-    pub arguments: Vec<(String, TermId)>,
-    pub messages: Vec<Literal>,
-}
 
 /// Parses a query, checks it against the restrictions on pre-binding, and rewrites it.
 pub(super) fn prepare(

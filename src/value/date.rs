@@ -6,7 +6,7 @@ use regex::Regex;
 
 use super::BadValue;
 use super::text::is_digits;
-use crate::rdf::vocab::iri;
+use oxrdf::vocab::xsd;
 
 /// No date or interval is longer, so longer text is refused unread.
 const LONGEST: usize = 120;
@@ -138,16 +138,16 @@ fn read(text: &str, day_first: bool) -> Result<Date, Fault> {
 
 fn exact(text: &str) -> Option<Date> {
     let datatype = if text.contains('T') {
-        text.parse::<oxsdatatypes::DateTime>().ok().map(|_| iri!(xsd:dateTime))?
+        text.parse::<oxsdatatypes::DateTime>().ok().map(|_| xsd::DATE_TIME.as_str())?
     } else if text.bytes().take_while(u8::is_ascii_digit).count() > 4 {
         // XSD would take 20141116 for a year. Only years before our era are that long.
         return None;
     } else if text.parse::<oxsdatatypes::Date>().is_ok() {
-        iri!(xsd:date)
+        xsd::DATE.as_str()
     } else if text.parse::<oxsdatatypes::GYearMonth>().is_ok() {
-        iri!(xsd:gYearMonth)
+        xsd::G_YEAR_MONTH.as_str()
     } else {
-        text.parse::<oxsdatatypes::GYear>().ok().map(|_| iri!(xsd:gYear))?
+        text.parse::<oxsdatatypes::GYear>().ok().map(|_| xsd::G_YEAR.as_str())?
     };
     Some(Date { iso: text.to_owned(), datatype })
 }

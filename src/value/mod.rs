@@ -3,7 +3,9 @@
 pub(crate) mod boolean;
 pub(crate) mod date;
 pub(crate) mod email;
+pub(crate) mod finding;
 pub(crate) mod geometry;
+pub(crate) mod hash;
 pub(crate) mod identifier;
 pub(crate) mod iri;
 pub(crate) mod language;

@@ -2,6 +2,7 @@
 
 pub(crate) mod crosswalk;
 mod data;
+pub(crate) mod draw;
 mod format;
 mod junit;
 mod publisher;

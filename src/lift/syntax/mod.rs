@@ -14,7 +14,7 @@ use super::rules::{
     BlockId, Envelope, Format, Instruction, Other, Path, Spelling, Symbol, Treatment,
 };
 use super::{MappingError, Mappings};
-use crate::assets::Assets;
+use crate::ontology::Assets;
 use crate::ontology::Ontology;
 use crate::rdf::vocab;
 

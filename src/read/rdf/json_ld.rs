@@ -6,9 +6,9 @@ use oxrdf::{Quad, Term, TermRef};
 use serde_json::{Map, Value, json};
 
 use super::{Collector, RdfDocument, bad_base};
-use crate::finding::{Finding, Severity};
 use crate::rdf::vocab::PREFIXES;
 use crate::read::{Node, ReadError, Tree, ValueType};
+use crate::value::finding::{Finding, Severity};
 use crate::value::text::{local_name, quote};
 
 /// Each context's terms, after the starts of the addresses that it answers to.

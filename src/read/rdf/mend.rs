@@ -7,9 +7,9 @@ use oxilangtag::LanguageTag;
 use oxiri::{Iri, IriRef};
 use regex::{Captures, Regex};
 
-use crate::finding::Finding;
 use crate::read::lines::Lines;
 use crate::read::warning;
+use crate::value::finding::Finding;
 use crate::value::{iri, language, text::quote};
 
 /// A valid relative or absolute IRI for `written`, with a complaint if it was not one.

@@ -13,8 +13,8 @@ pub(super) use turtle::{clean_turtle, turtle};
 
 use super::lines::Lines;
 use super::{ReadError, warning};
-use crate::finding::Finding;
 use crate::rdf::{Statement, Statements, TermId, Terms};
+use crate::value::finding::Finding;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Quad {

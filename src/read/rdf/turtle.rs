@@ -12,10 +12,10 @@ use sophia_turtle::parser::{nq, trig, turtle};
 
 use super::line_by_line::{LineByLine, Progress};
 use super::{Quad, RdfDocument, bad_base, mend};
-use crate::finding::Finding;
 use crate::rdf::vocab::PREFIXES;
 use crate::rdf::{TermId, Terms};
 use crate::read::ReadError;
+use crate::value::finding::Finding;
 
 pub(in crate::read) fn turtle(
     text: &str,

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use super::{Result, Source, Value};
 use crate::rdf::TermId;
 use crate::rdf::vocab::iri;
+use crate::shacl::model::SparqlConstraint;
 use crate::shacl::model::{Constraint, Shape, Target};
-use crate::shacl::sparql::{SparqlConstraint, prepare};
+use crate::shacl::sparql::prepare;
 
 /// A constraint component or a type of target that the shapes graph declares.
 pub(super) struct Component<'a> {

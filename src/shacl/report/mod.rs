@@ -8,8 +8,8 @@ use lines::Lines;
 use oxrdf::{Literal, NamedNode, Term};
 
 use super::{Path, ShapeId};
-use crate::finding::Severity;
 use crate::rdf::vocab::iri;
+use crate::value::finding::Severity;
 
 /// The results of a validation, in an order that depends only on the data and the shapes.
 #[derive(Clone, Debug, Default)]

@@ -6,9 +6,9 @@ use foldhash::HashMap;
 use serde_json::{Value, json};
 
 use super::{Lines, Report, ValidationResult};
-use crate::finding::Finding;
 use crate::rdf::Names;
 use crate::shacl::{Document, Shapes};
+use crate::value::finding::Finding;
 
 /// How many results of one rule are written in full.
 const SHOWN: usize = 3;

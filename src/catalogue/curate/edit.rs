@@ -1,0 +1,140 @@
+//! Changing one record: by a patch of its fields, or by a file that replaces it.
+
+use anyhow::{Context, Result, bail};
+
+use super::fields::{Patch, kept_handling};
+use crate::catalogue::access::Intent;
+use crate::catalogue::ingest::{Batch, Input, Load, Options, PreparedRecord, Receipt};
+use crate::catalogue::view::EDITS;
+use crate::catalogue::{Catalogue, Refusal};
+use crate::ledger::Document;
+use crate::record::RecordId;
+use crate::value::text::quote;
+
+/// How often a patch is worked out again when another write comes between.
+const ATTEMPTS: usize = 20;
+
+impl Catalogue {
+    /// Returns `None` if no field changes. The switches of `load.intent` are set either way.
+    pub fn patch(&self, id: &RecordId, patch: &Patch, load: &Load) -> Result<Option<Receipt>> {
+        for _ in 0..ATTEMPTS {
+            let (row, edit) = self.read(|snapshot| {
+                let row = snapshot.editable(id, &load.intent)?;
+                Ok((row.clone(), snapshot.edited(&row, patch)?))
+            })?;
+            let intent = Intent { expected: Some(vec![row.version]), ..load.intent.clone() };
+            let stored = match edit {
+                Some((bytes, options)) => self
+                    .store_one(id, bytes, &Load { options, intent, ..load.clone() }, true)
+                    .map(Some),
+                None if intent.has_switches() && !load.dry_run => {
+                    self.switch(id, &intent).map(|_| None)
+                }
+                None => Ok(None),
+            };
+            if !stored
+                .as_ref()
+                .is_err_and(|error| matches!(error.downcast_ref(), Some(Refusal::Stale(_))))
+            {
+                return stored;
+            }
+        }
+        bail!(Refusal::Conflict("Others keep changing this record; try again shortly.".into()))
+    }
+
+    /// Makes a new record of a profile from the values of its fields. `class` counts where the profile has several.
+    pub fn create(
+        &self,
+        profile: &str,
+        class: Option<&str>,
+        patch: &Patch,
+        load: &Load,
+    ) -> Result<Receipt> {
+        let (id, bytes, options) = self.read(|snapshot| snapshot.created(profile, class, patch))?;
+        self.store_one(&id, bytes, &Load { options, ..load.clone() }, false)
+    }
+
+    /// Replaces a record by a file that describes it.
+    pub fn replace(&self, id: &RecordId, bytes: Vec<u8>, load: &Load) -> Result<Receipt> {
+        let mut handling = self.read(|snapshot| {
+            snapshot.editable(id, &load.intent)?;
+            let current = snapshot
+                .tx
+                .descriptions(id)?
+                .into_iter()
+                .next()
+                .context("the record has no description")?;
+            Ok(kept_handling(&snapshot.tx.content_head(current.content)?.0))
+        })?;
+        handling.confined |= load.intent.is_restricted();
+        self.store_one(
+            id,
+            bytes,
+            &Load { options: Options { handling, ..load.options.clone() }, ..load.clone() },
+            true,
+        )
+    }
+
+    fn store_one(
+        &self,
+        id: &RecordId,
+        bytes: Vec<u8>,
+        load: &Load,
+        exists: bool,
+    ) -> Result<Receipt> {
+        let load = &Load { source: Some(EDITS.into()), ..load.clone() };
+        let (batch, leftover) = (Batch::new(self, &[], &load.options)?, RecordId::of_key(""));
+        let options = load.options.for_file(&batch.rules, &batch.base, id.as_str(), &leftover)?;
+        let reading = batch.read(&bytes, options, |draft, watches| {
+            PreparedRecord::new(draft, watches, &batch.rules)
+        })?;
+        let reading = reading.map_err(|error| Refusal::Unreadable("the body".into(), error))?;
+        let mut records = reading.records;
+        records.retain(|prepared| !prepared.is_leftover());
+        if let Some(other) =
+            records.iter().find(|prepared| prepared.id != *id && !prepared.summary.shared)
+        {
+            bail!(Refusal::Conflict(format!(
+                "The body describes another record, {}. Keep the identifier as it was, or POST the file to /records.",
+                quote(&batch.base.publish(&other.summary.key))
+            )));
+        }
+        let place = records.iter().position(|prepared| prepared.id == *id);
+        let place = place
+            .ok_or_else(|| Refusal::Conflict("The body does not describe this record.".into()))?;
+        if load.strict && !records[place].conforms() {
+            records = vec![records.swap_remove(place)];
+        }
+
+        let document = batch.document(&Input::in_memory(id.as_str(), []), &bytes, load)?;
+        let document =
+            Document { format: reading.format, descriptions: records.len() as u32, ..document };
+        let packed = Document::pack(&bytes);
+        self.apply(load, |change| {
+            if exists {
+                change.snapshot.editable(id, &load.intent)?;
+            } else if change.snapshot.tx.record(id)?.is_some_and(|old| old.state.is_live()) {
+                bail!(Refusal::Conflict(
+                    "Another record has this identifier; choose another, or edit that record."
+                        .into()
+                ));
+            }
+            // The people that the file describes are not its owner's to hide.
+            let (own, others): (Vec<_>, _) =
+                records.into_iter().partition(|prepared| prepared.id == *id);
+            let mut lines = change.add_document(document.clone(), &packed, own, true, load)?.lines;
+            if !others.is_empty() {
+                let intent = Intent { visibility: None, credits: None, ..load.intent.clone() };
+                change.add_document(
+                    document,
+                    &packed,
+                    others,
+                    true,
+                    &Load { intent, ..load.clone() },
+                )?;
+            }
+            change.reassess_watchers()?;
+            lines.pop().context("a record gave no line")
+        })
+    }
+}

@@ -1,0 +1,221 @@
+//! The values of a record's fields, and the source that it has once they are changed.
+
+use anyhow::{Result, ensure};
+use serde_json::{Map, Value};
+
+use crate::catalogue::ingest::Options;
+use crate::catalogue::view::contributing;
+use crate::catalogue::{Refusal, Snapshot};
+use crate::ledger::RecordRow;
+use crate::profile::{Editor, Entries, Field, Profile};
+use crate::rdf::vocab::iri;
+use crate::rdf::{Statement, Statements, TermId};
+use crate::record::{
+    BaseUrl, Edited, Facts, Handling, Kind, MINTED, Record, RecordId, Summary, add_automatic,
+    distinct, skolem_iri,
+};
+use crate::value::hash::random_text;
+use crate::write::{Syntax, document};
+
+/// The members of the `json` view that a patch may name in place of a field.
+const SHORTCUTS: [(&str, [&str; 2]); 3] = [
+    ("title", [iri!(dct:title), iri!(schema:name)]),
+    ("description", [iri!(dct:description), iri!(schema:description)]),
+    ("keywords", [iri!(dcat:keyword), iri!(schema:keywords)]),
+];
+
+/// New values for some fields.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Patch {
+    pub fields: Map<String, Value>,
+    /// Whether the fields that it does not name lose their values.
+    pub is_whole: bool,
+    /// The values of all the fields of the profile's form, in place of `fields`.
+    pub form: Option<Entries>,
+}
+
+impl Patch {
+    /// The names that may stand for a field, and that a copy of a view only repeats.
+    pub fn shortcuts() -> [&'static str; SHORTCUTS.len()] {
+        SHORTCUTS.map(|(name, _)| name)
+    }
+}
+
+fn record_class<'a>(profile: &'a Profile, chosen: Option<&'a str>) -> &'a str {
+    chosen.or(profile.record_class.as_deref()).unwrap_or(iri!(dcat:Dataset))
+}
+
+/// What a record's next description takes over from its present one.
+pub(crate) fn kept_handling(summary: &Summary) -> Handling {
+    let guards = distinct(summary.guards.iter().chain([&summary.profile]).cloned());
+    Handling {
+        confined: summary.confined,
+        key: Some(summary.key.clone()),
+        guards,
+        edited: None,
+        described: summary.described.clone(),
+    }
+}
+
+/// Turtle, or TriG if there are graphs, that does not depend on the base URL.
+fn source_of(statements: &Statements) -> Result<Vec<u8>> {
+    Ok(document(statements, Syntax::TriG, &MINTED.parse::<BaseUrl>()?)?)
+}
+
+/// Another record that was a blank node of the dump is known by its URI.
+fn with_records_named(statements: &Statements) -> Statements {
+    let mut named = statements.filtered(|_| false);
+    for s in statements.all() {
+        let label = Some(s.object)
+            .filter(|&node| named.terms.is_blank(node))
+            .map(|node| named.terms.lexical(node));
+        let uri = label.filter(|label| !label.contains('-')).map(skolem_iri);
+        let object = uri.map_or(s.object, |uri| named.terms.iri(&uri));
+        named.insert(Statement { object, ..*s });
+    }
+    named
+}
+
+impl Snapshot<'_> {
+    /// A record in the state that an edit starts from.
+    fn to_edit(self, row: &RecordRow) -> Result<Record> {
+        let mut record = self.merge(&contributing(&self.tx.descriptions(&row.id)?))?;
+        record.statements = with_records_named(&record.statements);
+        if record.statements.terms.is_blank(record.root) {
+            record.name_nodes(&row.subject);
+        }
+        Ok(record)
+    }
+
+    /// The fields of the form for a new record of `class`, and their first values.
+    pub fn empty_form(self, profile: &Profile, class: Option<&str>) -> (Field, Entries) {
+        let form = self.form_for(profile, &[record_class(profile, class)]);
+        let entries =
+            profile.first_entries(&form, &format!("{}/profiles/{}", self.base, profile.name));
+        (form, entries)
+    }
+
+    /// The fields of a record's form, and their values.
+    pub fn form(self, row: &RecordRow) -> Result<(Field, Entries)> {
+        let record = self.to_edit(row)?;
+        let (profile, statements) =
+            (self.rules.profiles.get(&record.summary.profile)?, record.editable());
+        let form = self.form_for(profile, &statements.types(record.root).collect::<Vec<_>>());
+        let mut entries =
+            Editor::new(profile, statements, record.root, &skolem_iri, &|_| None).entries(&form);
+        entries.rewrite(&|text| Some(self.base.publish(text).into_owned()));
+        Ok((form, entries))
+    }
+
+    /// People and organisations are entered in place. Any other record is linked to.
+    fn form_for(self, profile: &Profile, classes: &[&str]) -> Field {
+        let is_party = |kind: &Kind| ["person", "organisation"].contains(&kind.name.as_str());
+        profile.form(classes, &|class| self.rules.vocabulary.kind([class]).is_none_or(is_party))
+    }
+
+    /// The source and the options of a record after a patch, unless that changes nothing.
+    pub fn edited(self, row: &RecordRow, patch: &Patch) -> Result<Option<(Vec<u8>, Options)>> {
+        let mut record = self.to_edit(row)?;
+        let statements = record.editable();
+        add_automatic(&mut record, &row.created, &row.modified);
+        let (summary, profile) =
+            (&record.summary, self.rules.profiles.get(&record.summary.profile)?);
+        let shown = profile.values(&record.statements, record.root, summary.lifted, &skolem_iri);
+        let Some(statements) = self.patched(profile, statements, record.root, &shown, patch)?
+        else {
+            return Ok(None);
+        };
+
+        let Summary { subject, kind, lifted, hidden, .. } = summary.clone();
+        let edited = Some(Edited { id: row.id.to_string(), subject, kind, lifted, hidden });
+        let handling = Handling { edited, ..kept_handling(summary) };
+        Ok(Some((
+            source_of(&statements)?,
+            Options { profile: Some(profile.name.clone()), relative_to: None, handling },
+        )))
+    }
+
+    pub fn created(
+        self,
+        profile: &str,
+        class: Option<&str>,
+        patch: &Patch,
+    ) -> Result<(RecordId, Vec<u8>, Options)> {
+        let profile = self
+            .rules
+            .profiles
+            .get(profile)
+            .map_err(|error| Refusal::Invalid(error.to_string()))?;
+        let class = record_class(profile, class);
+        let vocabulary = &self.rules.vocabulary;
+        let start = |subject: &str| {
+            let mut statements = Statements::default();
+            let [root, a, class] =
+                [subject, iri!(rdf:type), class].map(|iri| statements.terms.iri(iri));
+            statements.insert(Statement::new(root, a, class, 0));
+            let filled = self.patched(profile, statements.clone(), root, &Map::new(), patch)?;
+            anyhow::Ok((filled.unwrap_or(statements), root))
+        };
+        // The id follows from the identifier, which is among the values.
+        let (statements, node) = start(MINTED)?;
+        let own = Facts { statements: &statements, node, vocabulary }.values(iri!(dct:identifier));
+        let key = own.into_iter().find_map(Facts::as_identifier).map_or_else(random_text, Ok)?;
+        let id = RecordId::of_key(&key);
+
+        let kind = vocabulary.kind([class]).map_or("resource", |kind| &kind.name).to_owned();
+        let lifted = profile.native_format != "turtle";
+        let edited =
+            Some(Edited { id: id.to_string(), subject: id.uri(), kind, lifted, hidden: false });
+        let handling = Handling { confined: true, key: Some(key), edited, ..Handling::default() };
+        let options = Options { profile: Some(profile.name.clone()), relative_to: None, handling };
+        Ok((id.clone(), source_of(&start(&id.uri())?.0)?, options))
+    }
+
+    fn patched(
+        self,
+        profile: &Profile,
+        statements: Statements,
+        root: TermId,
+        shown: &Map<String, Value>,
+        patch: &Patch,
+    ) -> Result<Option<Statements>> {
+        let mut fields = Map::new();
+        if patch.is_whole {
+            let is_given = |id: &str| patch.fields.keys().any(|given| given.starts_with(id));
+            let top = profile
+                .fields()
+                .into_iter()
+                .filter(|field| profile.is_top(field) && !is_given(&field.id));
+            fields.extend(top.map(|field| (field.id.clone(), Value::Null)));
+        }
+        for (name, value) in &patch.fields {
+            let properties = SHORTCUTS
+                .iter()
+                .filter(|(shortcut, _)| shortcut == name)
+                .flat_map(|(_, properties)| properties);
+            let classes: Vec<_> = statements.types(root).collect();
+            let field =
+                properties.into_iter().find_map(|property| profile.field_for(property, &classes));
+            fields.insert(field.map_or(name, |field| &field.id).clone(), value.clone());
+        }
+        fields.values_mut().for_each(|value| self.base.internalise_all(value));
+        let class_of =
+            |property: &str| self.rules.vocabulary.value_class(property).map(str::to_owned);
+        let classes: Vec<_> = statements.types(root).collect();
+        let form = patch.form.clone().map(|entries| (self.form_for(profile, &classes), entries));
+        let editor = Editor::new(profile, statements, root, &skolem_iri, &class_of);
+        let edited = match form {
+            Some((form, mut entries)) => {
+                entries.rewrite(&|text| self.base.internal(text));
+                editor.fill_in(&form, &entries)
+            }
+            None => editor.patch(shown, &fields),
+        };
+        let edited = edited.map_err(|error| Refusal::Invalid(error.to_string()))?;
+        ensure!(
+            edited.as_ref().is_none_or(|statements| statements.len() > 0),
+            Refusal::Invalid("That would leave nothing of the record; remove it instead.".into())
+        );
+        Ok(edited)
+    }
+}

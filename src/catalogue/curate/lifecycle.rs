@@ -1,0 +1,112 @@
+//! Hiding, publishing, removing, erasing and restoring.
+
+use anyhow::{Result, ensure};
+
+use crate::catalogue::access::Intent;
+use crate::catalogue::ingest::{Change, Status, top_rank};
+use crate::catalogue::view::EDITS;
+use crate::catalogue::{Catalogue, Refusal};
+use crate::ledger::{Description, Document, RecordRow, State};
+use crate::record::RecordId;
+
+const PURGE_PATIENCE: std::time::Duration = std::time::Duration::from_secs(3600);
+
+impl Catalogue {
+    /// Sets the visibility and the credits that `intent` asks for.
+    pub fn switch(&self, id: &RecordId, intent: &Intent) -> Result<Status> {
+        self.curate(intent, |change| {
+            change.snapshot.editable(id, intent)?;
+            change.update_record_as(id, None, intent)
+        })
+    }
+
+    /// Withdraws every description, which leaves a tombstone and the old versions.
+    pub fn remove(&self, id: &RecordId, intent: &Intent) -> Result<()> {
+        self.curate(intent, |change| {
+            let (row, tx) = (change.snapshot.editable(id, intent)?, change.snapshot.tx);
+            tx.descriptions(id)?
+                .iter()
+                .try_for_each(|description| tx.delete_description(description))?;
+            change.bury(row, State::Removed)
+        })
+    }
+
+    /// Destroys a record or what is left of it. The projections follow when they next catch up.
+    pub fn erase(&self, id: &RecordId, intent: &Intent) -> Result<()> {
+        self.curate(intent, |change| {
+            let row = change.snapshot.changeable(id, intent)?;
+            ensure!(
+                row.state != State::Erased,
+                Refusal::Gone(format!("The record was erased on {}.", row.modified))
+            );
+            change.snapshot.tx.erase(id)?;
+            change.bury(row, State::Erased)
+        })?;
+        ensure!(
+            self.ledger.purge(PURGE_PATIENCE)?,
+            "the record is erased, but a long read keeps its text in the ledger's log; run `fairweave check` once that has ended"
+        );
+        Ok(())
+    }
+
+    /// Lets loads and harvests store an erased record again.
+    pub fn revive(&self, id: &RecordId, intent: &Intent) -> Result<()> {
+        self.curate(intent, |change| {
+            let (row, tx) = (change.snapshot.changeable(id, intent)?, change.snapshot.tx);
+            ensure!(
+                row.state == State::Erased,
+                Refusal::Invalid("the record has not been erased".into())
+            );
+            tx.put_record(&RecordRow { state: State::Removed, ..row.clone() })?;
+            Ok(tx.add_audit(&row, "revived", change.actor, &change.now)?)
+        })
+    }
+
+    /// Makes the content of an old version that of a new one. This brings a removed record back.
+    pub fn restore(&self, id: &RecordId, number: u32, intent: &Intent) -> Result<Status> {
+        self.curate(intent, |change| {
+            let (snapshot, tx) = (change.snapshot, change.snapshot.tx);
+            let row = snapshot.changeable(id, intent)?;
+            let (version, old) =
+                snapshot.version(&row, number, crate::catalogue::Audience::Trusted)?;
+            let document = tx.document(tx.content_document(old)?)?;
+            let document = document.ok_or_else(|| anyhow::anyhow!("a version has no document"))?;
+            let (source, name, loaded) = (EDITS.to_owned(), id.to_string(), change.now.clone());
+            let document = tx.put_document(&Document {
+                source: source.clone(),
+                name: name.clone(),
+                loaded,
+                ..document
+            })?;
+            tx.put_description(&Description {
+                record: id.clone(),
+                source,
+                name,
+                document,
+                position: 0,
+                content: tx.copy_content(old, document)?,
+                digest: version.digest,
+                shared: false,
+                rank: top_rank(&tx.descriptions(id)?),
+                fetched: None,
+            })?;
+            change.action = Some("restored");
+            let status = change.update_record_as(id, None, intent);
+            change.action = None;
+            status
+        })
+    }
+
+    /// One change, after which the records that link to the changed one are judged again.
+    pub fn curate<T>(
+        &self,
+        intent: &Intent,
+        work: impl FnOnce(&mut Change<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.write(intent.actor(), |change| {
+            let result = work(change)?;
+            change.reassess_watchers()?;
+            Ok(result)
+        })
+    }
+}

@@ -1,0 +1,4 @@
+//! The public side of the catalogue, as the projections take it.
+
+mod graph;
+mod search;

@@ -1,0 +1,252 @@
+//! The catalogue's public records, as the search index takes them.
+
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use anyhow::Result;
+use foldhash::{HashMap, HashSet};
+
+use crate::catalogue::view::Resource;
+use crate::catalogue::{Catalogue, Refusal, Snapshot};
+use crate::ledger::State;
+use crate::profile::Field;
+use crate::projection::Position;
+use crate::projection::graph::Feed;
+use crate::projection::search::{Days, Entry, Facet, Source};
+use crate::rdf::vocab::iri;
+use crate::record::{MINTED, Party, RecordId, distinct, media_type, single_spaced};
+use crate::value::text::{local_name, nearest, quote};
+use crate::value::{boolean, language, licence};
+use crate::write::crosswalk::Sheet;
+
+/// A longer text is prose, and no value to filter by.
+const LONGEST_VALUE: usize = 120;
+
+impl Source for Catalogue {
+    fn position(&self) -> Result<Position> {
+        Feed::position(self)
+    }
+
+    fn changed_records(&self, after: u64) -> Result<(Position, Vec<RecordId>)> {
+        self.read(|snapshot| {
+            let id =
+                |graph: String| graph.strip_prefix(MINTED)?.strip_prefix("/records/")?.parse().ok();
+            Ok((
+                snapshot.position()?,
+                snapshot
+                    .tx
+                    .changed_after(after)?
+                    .into_iter()
+                    .filter_map(|(_, graph)| id(graph))
+                    .collect(),
+            ))
+        })
+    }
+
+    fn entries(&self, ids: &[RecordId]) -> Result<Vec<Entry>> {
+        self.read(|snapshot| {
+            let (mut entries, known) = (Vec::new(), RefCell::default());
+            for id in ids {
+                let row = snapshot
+                    .tx
+                    .record(id)?
+                    .filter(|row| row.state == State::Public && !row.is_leftover());
+                let Some(resource) = row.map(|row| snapshot.unlinked_resource(row)).transpose()?
+                else {
+                    continue;
+                };
+                // A fault of ours with one record must not keep all others from being found.
+                let entry = catch_unwind(AssertUnwindSafe(|| entry(&resource, &known)));
+                entries.extend(entry.inspect_err(|_| {
+                    tracing::error!("the record {id} is left out of the search index")
+                }));
+            }
+            Ok(entries)
+        })
+    }
+}
+
+/// `known` holds the parties that have been looked up.
+fn entry(resource: &Resource<'_>, known: &RefCell<HashMap<String, Option<Party>>>) -> Entry {
+    let depends = RefCell::new(Vec::new());
+    let parties = |iri: &str| {
+        depends.borrow_mut().push(RecordId::of_key(iri));
+        known.borrow_mut().entry(iri.into()).or_insert_with(|| resource.party(iri)).clone()
+    };
+    let sheet = resource.sheet(&parties);
+    let (view, facts) = (&sheet.view, sheet.facts);
+    let literals = |property| facts.values(property).into_iter().filter(|value| value.is_literal());
+    let titles = facts.names().into_iter().chain(literals(iri!(dct:alternative)));
+    let titles = distinct(titles.map(|title| single_spaced(title.lexical())));
+    let descriptions: Vec<_> =
+        literals(iri!(dct:description)).map(|text| text.lexical().to_owned()).collect();
+    let people = view.creators.iter().chain(&view.contacts).chain(&view.publisher);
+    let people =
+        distinct(people.flat_map(|party| [&party.name, &party.organisation]).flatten().cloned());
+
+    let terms = &facts.statements.terms;
+    let mut seen: HashSet<&str> = [&titles, &descriptions, &view.keywords, &people]
+        .into_iter()
+        .flatten()
+        .map(String::as_str)
+        .collect();
+    let values = facts.statements.all().iter().filter(|s| s.is_normalised()).map(|s| s.object);
+    let texts = values.filter(|&value| terms.is_literal(value) && terms.datatype(value).is_none());
+    let details = texts
+        .map(|text| terms.lexical(text))
+        .filter(|text| seen.insert(text))
+        .map(str::to_owned)
+        .collect();
+
+    let tags = facts
+        .names()
+        .into_iter()
+        .chain(literals(iri!(dct:description)))
+        .filter_map(|text| text.language());
+    let stated: Vec<_> =
+        sheet.languages(iri!(dct:language)).iter().map(|language| primary(&language.tag)).collect();
+    let date = sheet.dated();
+    Entry {
+        id: view.id.clone(),
+        facets: facets(&sheet, &stated, date.as_deref()),
+        languages: distinct(tags.map(primary).chain(stated)),
+        keywords: view.keywords.clone(),
+        identifiers: view
+            .identifiers
+            .iter()
+            .cloned()
+            .chain([view.uri.clone(), resource.row.key.clone()])
+            .collect(),
+        boxes: view.bbox.clone(),
+        periods: view
+            .temporal
+            .iter()
+            .filter_map(|period| Days::between(period.start.as_deref(), period.end.as_deref()))
+            .collect(),
+        modified: resource.row.modified.clone(),
+        is_work: resource.row.is_work(),
+        depends: distinct(depends.take()),
+        titles,
+        descriptions,
+        people,
+        details,
+        date,
+    }
+}
+
+fn primary(tag: &str) -> String {
+    tag.split('-').next().unwrap_or_default().to_owned()
+}
+
+fn facets(sheet: &Sheet<'_>, languages: &[String], date: Option<&str>) -> Vec<(String, String)> {
+    let (view, mut facets) = (&sheet.view, Vec::new());
+    let mut add = |name: &str, values: &mut dyn Iterator<Item = String>| {
+        facets
+            .extend(values.filter(|value| !value.is_empty()).map(|value| (name.to_owned(), value)));
+    };
+    for (name, value) in
+        [("kind", &view.kind), ("profile", &view.profile), ("conforms", &view.conforms.to_string())]
+    {
+        add(name, &mut std::iter::once(value.clone()));
+    }
+    add("keyword", &mut view.keywords.iter().cloned());
+    add("language", &mut languages.iter().cloned());
+    add("year", &mut date.and_then(|date| date.get(..4)).map(str::to_owned).into_iter());
+    add("license", &mut view.license.as_deref().map(licence_value).into_iter());
+
+    for property in [iri!(dct:creator), iri!(dcat:contactPoint), iri!(dct:publisher)] {
+        for agent in sheet.agents(property) {
+            let is_body = !agent.is_person.unwrap_or(property != iri!(dct:publisher));
+            add(
+                "organisation",
+                &mut agent.party.organisation.or(agent.party.name.filter(|_| is_body)).into_iter(),
+            );
+        }
+    }
+    let holders = sheet.facts.values(iri!(dcat:distribution)).into_iter().chain([sheet.facts]);
+    let stated = holders.flat_map(|node| {
+        [iri!(dct:format), iri!(dcat:mediaType)].map(|property| sheet.words(node, property))
+    });
+    let of_files = sheet.files().into_iter().filter_map(|file| file.media_type.or(file.format));
+    let formats = stated.flatten().chain(of_files).filter(|format| format.len() <= LONGEST_VALUE);
+    add("format", &mut formats.map(|format| format_value(&format)));
+
+    for field in sheet
+        .profile()
+        .iter()
+        .flat_map(|profile| profile.fields())
+        .filter(|field| field.code_list.is_some())
+    {
+        let values =
+            view.fields.get(&field.id).and_then(|values| values.as_array()).into_iter().flatten();
+        add(&field.id, &mut values.filter_map(|value| value.as_str()).map(str::to_owned));
+    }
+    distinct(facets)
+}
+
+fn licence_value(text: &str) -> String {
+    match licence::recognise(text) {
+        Some(licence) => licence.id.into(),
+        None if text.len() > LONGEST_VALUE => "other".into(),
+        None => single_spaced(text),
+    }
+}
+
+fn format_value(text: &str) -> String {
+    let name = if text.starts_with("http") { local_name(text) } else { text };
+    media_type(text).unwrap_or_else(|| single_spaced(name))
+}
+
+impl<'a> Snapshot<'a> {
+    /// The field with this id, if it has a code list.
+    pub fn listed_field(self, id: &str) -> Option<&'a Field> {
+        let profiles = &self.rules.profiles;
+        let (likely, others): (Vec<_>, Vec<_>) =
+            profiles.names().partition(|name| id.starts_with(name));
+        let all = likely.into_iter().rev().chain(others).filter_map(|name| profiles.get(name).ok());
+        all.flat_map(|profile| profile.fields())
+            .find(|field| field.id == id && field.code_list.is_some())
+    }
+
+    /// A filter as the index has it, from any spelling of its value.
+    pub fn filter(self, name: &str, value: &str) -> Result<(String, String)> {
+        let name = match name {
+            "licence" => "license",
+            "organization" => "organisation",
+            name => name,
+        };
+        let value = single_spaced(value);
+        let value = match name {
+            "license" => licence_value(&value),
+            "format" => format_value(&value),
+            "language" => language::parse(&value).map_or(value, |language| primary(&language.tag)),
+            "conforms" => boolean::parse(&value)
+                .map_err(|error| Refusal::Invalid(format!("conforms: {error}")))?
+                .to_string(),
+            _ if Facet::named(name).is_some() => value,
+            _ => {
+                let field = self.listed_field(name).ok_or_else(|| self.no_such_filter(name))?;
+                field
+                    .code_list
+                    .iter()
+                    .find_map(|list| list.find(&value))
+                    .map_or(value, |concept| concept.notation.clone())
+            }
+        };
+        Ok((name.into(), value))
+    }
+
+    fn no_such_filter(self, name: &str) -> Refusal {
+        let profiles =
+            self.rules.profiles.names().filter_map(|name| self.rules.profiles.get(name).ok());
+        let listed =
+            profiles.flat_map(|profile| profile.fields()).filter(|field| field.code_list.is_some());
+        let names = listed.map(|field| field.id.as_str()).chain(Facet::ALL.map(|facet| facet.name));
+        let closest =
+            nearest(name, names.map(|name| (name, name))).map_or("kind", |(closest, _)| closest);
+        Refusal::Invalid(format!(
+            "{} is no facet, and no field with a code list; the nearest is {closest}",
+            quote(name)
+        ))
+    }
+}

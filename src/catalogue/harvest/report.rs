@@ -1,0 +1,43 @@
+//! What a run of a harvest did.
+
+use serde::{Deserialize, Serialize};
+
+/// It is stored as JSON.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct RunReport {
+    pub harvest: String,
+    pub began: String,
+    pub ended: String,
+    pub created: usize,
+    pub updated: usize,
+    pub unchanged: usize,
+    pub removed: usize,
+    /// Those that have gone from the source, but were edited here, and so are hidden in place of being removed.
+    pub hidden: usize,
+    pub failed: usize,
+    pub failures: Vec<Failure>,
+    /// Why the run did not reach its end.
+    pub error: Option<String>,
+    /// Why records that seem to have gone were kept.
+    pub held_back: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Failure {
+    pub entry: String,
+    pub reason: String,
+}
+
+impl RunReport {
+    pub fn counts(&self) -> String {
+        let Self { created, updated, unchanged, removed, failed, .. } = self;
+        let hidden = match self.hidden {
+            0 => String::new(),
+            count => format!(" {count} gone but edited here and now hidden,"),
+        };
+        format!(
+            "{created} created, {updated} updated, {unchanged} unchanged, {removed} removed,{hidden} {failed} failed"
+        )
+    }
+}

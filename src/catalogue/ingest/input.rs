@@ -1,0 +1,298 @@
+//! The files that a PATH stands for: a file, a folder, a `.gz`, a `.zip`, or `-`.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use flate2::read::MultiGzDecoder;
+use zip::ZipArchive;
+
+use crate::read::{Limits, ReadError};
+
+const GZIP: &[u8] = b"\x1f\x8b";
+const ZIP: &[u8] = b"PK\x03\x04";
+const METADATA_EXTENSIONS: [&str; 13] =
+    ["xml", "eml", "json", "jsonld", "yaml", "yml", "ttl", "n3", "nt", "nq", "trig", "rdf", "owl"];
+
+/// One file, whose bytes are read when they are asked for.
+#[derive(Clone, Debug)]
+pub(crate) struct Input {
+    /// As the user would write it; `a.zip/x.xml` inside an archive.
+    pub name: String,
+    /// The same however the path was spelled.
+    pub canonical_name: String,
+    /// Whether the user named this very file, and not a folder or archive that holds it.
+    pub named_directly: bool,
+    /// Where it was fetched.
+    pub url: Option<String>,
+    content: Content,
+    /// The most bytes that it may unpack to.
+    limit: u64,
+}
+
+#[derive(Clone, Debug)]
+enum Content {
+    File(PathBuf),
+    Memory(Arc<[u8]>),
+    Member(ZipArchive<Cursor<Arc<[u8]>>>, usize),
+    Unreadable(ReadError),
+}
+
+fn list_folder(folder: &Path, inputs: &mut Vec<Input>) {
+    let walk = walkdir::WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
+    let is_wanted = |entry: &walkdir::DirEntry| {
+        let is_catalogue =
+            entry.file_type().is_dir() && crate::ledger::Ledger::exists_in(entry.path());
+        entry.depth() == 0 || !(is_clutter(&entry.file_name().to_string_lossy()) || is_catalogue)
+    };
+    for entry in walk.filter_entry(is_wanted) {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() => {
+                Input::file(entry.path(), false).unpack_into(inputs);
+            }
+            Ok(_) => {}
+            Err(error) if error.loop_ancestor().is_some() => {}
+            Err(error) => {
+                let input = Input::file(error.path().unwrap_or(folder), false);
+                inputs
+                    .push(Input { content: Content::Unreadable(io_fault(&error.into())), ..input });
+            }
+        }
+    }
+}
+
+/// Hidden files, and what file managers and editors leave behind.
+fn is_clutter(name: &str) -> bool {
+    name.starts_with(['.', '~']) || name.ends_with('~') || name == "__MACOSX"
+}
+
+impl Input {
+    /// The files of `paths`, each once, those of a folder in order of name.
+    pub fn list(paths: &[PathBuf]) -> Vec<Self> {
+        let mut inputs = Vec::new();
+        for path in paths {
+            if path.as_os_str() == "-" {
+                let input = match read_limited(io::stdin().lock(), Limits::get().file_bytes) {
+                    Ok(bytes) => Self::in_memory("stdin", bytes),
+                    Err(error) => Self::without_file("stdin", Content::Unreadable(error)),
+                };
+                input.unpack_into(&mut inputs);
+            } else if path.is_dir() {
+                list_folder(path, &mut inputs);
+            } else {
+                Self::file(path, true).unpack_into(&mut inputs);
+            }
+        }
+        let mut seen = foldhash::HashSet::default();
+        inputs.retain(|input| seen.insert(input.canonical_name.clone()));
+        inputs
+    }
+
+    fn file(path: &Path, named_directly: bool) -> Self {
+        let canonical = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let content = match fs::metadata(path) {
+            // A pipe can be read only once.
+            Ok(metadata) if !metadata.is_file() => {
+                let bytes = File::open(path)
+                    .map_err(|error| io_fault(&error))
+                    .and_then(|file| read_limited(file, Limits::get().file_bytes));
+                bytes.map_or_else(Content::Unreadable, |bytes| Content::Memory(bytes.into()))
+            }
+            _ => Content::File(path.to_owned()),
+        };
+        let (name, canonical_name) = (path.display().to_string(), canonical.display().to_string());
+        Self {
+            name,
+            canonical_name,
+            named_directly,
+            url: None,
+            content,
+            limit: Limits::get().file_bytes,
+        }
+    }
+
+    pub fn in_memory(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
+        Self::without_file(name, Content::Memory(bytes.into()))
+    }
+
+    /// A document from another server, or why it did not come. The next of this name is a later state of it.
+    pub fn fetched(name: &str, url: &str, bytes: Result<Vec<u8>, ReadError>) -> Self {
+        let content = bytes.map_or_else(Content::Unreadable, |bytes| Content::Memory(bytes.into()));
+        Self { url: Some(url.into()), ..Self::without_file(name, content) }
+    }
+
+    fn without_file(name: &str, content: Content) -> Self {
+        Self {
+            name: name.into(),
+            canonical_name: name.into(),
+            named_directly: true,
+            url: None,
+            content,
+            limit: Limits::get().file_bytes,
+        }
+    }
+
+    /// The last part of the name, without `.gz`.
+    pub fn file_name(&self) -> &str {
+        let name = self.name.rsplit(['/', '\\']).next().unwrap_or_default();
+        name.strip_suffix(".gz").unwrap_or(name)
+    }
+
+    /// Whether the name alone would make one expect metadata.
+    pub fn is_named_as_metadata(&self) -> bool {
+        let extension = self.file_name().rsplit_once('.').map(|(_, end)| end.to_ascii_lowercase());
+        extension.is_some_and(|extension| METADATA_EXTENSIONS.contains(&extension.as_str()))
+    }
+
+    /// How many bytes it takes where it lies, or zero if that is unknown.
+    pub fn size(&self) -> u64 {
+        match &self.content {
+            Content::File(path) => fs::metadata(path).map_or(0, |metadata| metadata.len()),
+            Content::Memory(bytes) => bytes.len() as u64,
+            Content::Member(archive, index) => {
+                archive.clone().by_index_raw(*index).map_or(0, |member| member.size())
+            }
+            Content::Unreadable(_) => 0,
+        }
+    }
+
+    /// Whether the next input of this name will be another file, and not this one in a later state.
+    pub fn is_one_off(&self) -> bool {
+        matches!(self.content, Content::Memory(_)) && self.url.is_none()
+    }
+
+    /// The bytes as they lie on disk, if they do.
+    pub fn open(&self) -> Option<BufReader<File>> {
+        let Content::File(path) = &self.content else { return None };
+        Some(BufReader::with_capacity(1 << 16, File::open(path).ok()?))
+    }
+
+    /// The content, unpacked if it is gzip.
+    pub fn bytes(&self) -> Result<Vec<u8>, ReadError> {
+        let bytes = match &self.content {
+            Content::File(path) => {
+                let size = fs::metadata(path).map_err(|error| io_fault(&error))?.len();
+                if size > self.limit {
+                    return Err(too_large(self.limit));
+                }
+                fs::read(path).map_err(|error| io_fault(&error))?
+            }
+            Content::Memory(bytes) => bytes.to_vec(),
+            Content::Member(archive, index) => {
+                // A member may hold more than its archive says, which is what the archive's limit was judged by.
+                let (mut archive, stated) = (archive.clone(), self.size());
+                if stated > self.limit {
+                    return Err(too_large(self.limit));
+                }
+                read_limited(
+                    archive.by_index(*index).map_err(archive_fault)?.take(stated + 1),
+                    self.limit,
+                )?
+            }
+            Content::Unreadable(error) => return Err(error.clone()),
+        };
+        if bytes.starts_with(GZIP) {
+            read_limited(MultiGzDecoder::new(&bytes[..]), self.limit)
+        } else {
+            Ok(bytes)
+        }
+    }
+
+    /// Like [`Self::unpack_into`], but all that it unpacks to may take no more than `limit` bytes.
+    pub fn unpack_within(self, limit: u64, inputs: &mut Vec<Self>) {
+        let (whole, mut members) =
+            (Self { limit: limit.min(Limits::get().file_bytes), ..self }, Vec::new());
+        whole.clone().unpack_into(&mut members);
+        if members.iter().map(Self::size).fold(0, u64::saturating_add) > whole.limit {
+            return inputs
+                .push(Self { content: Content::Unreadable(too_large(whole.limit)), ..whole });
+        }
+        // An archive may understate sizes, or hold packed files, so each member gets a share of the limit.
+        let spare = whole.limit / members.len().max(1) as u64;
+        inputs.extend(
+            members.into_iter().map(|member| Self { limit: member.size().max(spare), ..member }),
+        );
+    }
+
+    /// Adds this input or, if it is a zip archive, its files.
+    pub fn unpack_into(self, inputs: &mut Vec<Self>) {
+        let is_zip = match &self.content {
+            Content::Memory(bytes) => bytes.starts_with(ZIP),
+            // Office documents are zip archives too, so one that was not asked for has to say so.
+            Content::File(path)
+                if self.named_directly || self.name.to_lowercase().ends_with(".zip") =>
+            {
+                let mut start = [0; 4];
+                File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+                    && start == ZIP
+            }
+            _ => false,
+        };
+        match is_zip.then(|| self.members()) {
+            None => inputs.push(self),
+            Some(Ok(members)) => inputs.extend(members),
+            Some(Err(error)) => inputs.push(Self { content: Content::Unreadable(error), ..self }),
+        }
+    }
+
+    fn members(&self) -> Result<Vec<Self>, ReadError> {
+        let archive =
+            ZipArchive::new(Cursor::new(Arc::from(self.bytes()?))).map_err(archive_fault)?;
+        let mut members = Vec::new();
+        for (index, name) in archive.file_names().enumerate() {
+            let name = name.map_err(archive_fault)?.replace('\\', "/");
+            if name == "[Content_Types].xml" || name == "mimetype" {
+                return Err(ReadError::other("this is an office document, not a record"));
+            }
+            if !name.ends_with('/') && !name.split('/').any(|part| part != "." && is_clutter(part))
+            {
+                members.push(Self {
+                    name: format!("{}/{name}", self.name),
+                    canonical_name: format!("{}/{name}", self.canonical_name),
+                    named_directly: false,
+                    url: self.url.clone(),
+                    content: Content::Member(archive.clone(), index),
+                    limit: self.limit,
+                });
+            }
+        }
+        let limit = Limits::get().archive_bytes;
+        if members.iter().map(Self::size).fold(0, u64::saturating_add) > limit {
+            return Err(crate::read::too_large(limit, "archive-size"));
+        }
+        members.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok(members)
+    }
+}
+
+fn read_limited(reader: impl Read, limit: u64) -> Result<Vec<u8>, ReadError> {
+    let mut bytes = Vec::new();
+    reader.take(limit + 1).read_to_end(&mut bytes).map_err(|error| io_fault(&error))?;
+    if bytes.len() as u64 > limit { Err(too_large(limit)) } else { Ok(bytes) }
+}
+
+fn too_large(limit: u64) -> ReadError {
+    crate::read::too_large(
+        limit,
+        if limit == Limits::get().file_bytes { "file-size" } else { "upload-size" },
+    )
+}
+
+fn io_fault(error: &io::Error) -> ReadError {
+    match error.kind() {
+        io::ErrorKind::NotFound => {
+            ReadError::new("there is no such file or folder").hint("check the path")
+        }
+        io::ErrorKind::PermissionDenied => {
+            ReadError::new("you may not read it").hint("check its permissions")
+        }
+        _ => ReadError::new(format!("it cannot be read: {error}"))
+            .hint("it may be damaged or cut short"),
+    }
+}
+
+fn archive_fault(error: zip::result::ZipError) -> ReadError {
+    ReadError::new(format!("the archive cannot be read: {error}"))
+        .hint("unpack it with another tool, and give the folder")
+}

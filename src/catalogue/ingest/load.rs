@@ -1,0 +1,283 @@
+//! Loading a batch of files.
+
+use anyhow::Result;
+use foldhash::{HashMap, HashSet};
+
+use super::batch::{Batch, Load, Options, Outcome};
+use super::change::Change;
+use super::input::Input;
+use super::store::{PreparedRecord, Receipt};
+use crate::catalogue::{Catalogue, Snapshot};
+use crate::ledger::Document;
+use crate::read::ReadError;
+use crate::record::RecordId;
+use crate::value::finding::{Finding, Severity};
+use crate::value::hash::hash;
+
+/// What became of the records of one file.
+pub(crate) struct Loaded {
+    pub lines: Vec<Receipt>,
+    /// How many records an earlier state of the file described, and this one does not.
+    pub dropped: usize,
+}
+
+enum PreparedFile {
+    /// The same bytes have been read in the same way before.
+    Unchanged(Loaded),
+    New {
+        document: Box<Document>,
+        packed: Vec<u8>,
+        records: Vec<PreparedRecord>,
+        /// Whether the next file of this name will be another, and not this one in a later state.
+        is_one_off: bool,
+    },
+}
+
+/// The id under which a document's leftover triples are kept.
+pub(crate) fn leftover_id(document: &Document, is_one_off: bool) -> RecordId {
+    let content = if is_one_off { document.hash } else { 0 };
+    RecordId::of_key(&format!("\n{}\n{}\n{content}", document.source, document.name))
+}
+
+impl Catalogue {
+    /// Reports each file once it is safe on disk. Returns how many descriptions `sync` withdrew, or `None` if it
+    /// held back because a file was unreadable.
+    pub fn load(
+        &self,
+        inputs: &[Input],
+        load: &Load,
+        mut report: impl FnMut(&Input, Outcome<Loaded>) -> Result<()>,
+    ) -> Result<Option<usize>> {
+        let batch = Batch::new(self, inputs, &load.options)?;
+        let mut described = HashMap::<String, HashSet<(String, RecordId)>>::default();
+        described.extend(load.source.clone().map(|source| (source, HashSet::default())));
+        let mut is_whole = true;
+        let consume = |inputs: &[Input], prepared: Vec<Outcome<PreparedFile>>| {
+            for (input, outcome) in inputs.iter().zip(self.store(prepared, load)?) {
+                is_whole &= !matches!(outcome, Outcome::Unreadable(_));
+                if let (Outcome::Read(loaded), true) = (&outcome, load.sync) {
+                    let records = loaded
+                        .lines
+                        .iter()
+                        .map(|line| (input.canonical_name.clone(), line.id.clone()));
+                    described.entry(load.source_of(input)).or_default().extend(records);
+                }
+                report(input, outcome)?;
+            }
+            Ok(())
+        };
+        batch.run(|input| batch.prepare(input, load), consume)?;
+        self.apply(load, |change| {
+            let mut withdrawn = 0;
+            for (source, kept) in described.iter().filter(|_| load.sync && is_whole) {
+                for old in change.snapshot.tx.descriptions_from(source)? {
+                    if !kept.contains(&(old.name.clone(), old.record.clone())) {
+                        // A record that has only moved to another file is still described.
+                        change.withdraw(&old)?;
+                        let descriptions = change.snapshot.tx.descriptions(&old.record)?;
+                        let is_leftover = change
+                            .snapshot
+                            .tx
+                            .record(&old.record)?
+                            .is_some_and(|row| row.is_leftover());
+                        withdrawn += usize::from(
+                            !is_leftover
+                                && descriptions.iter().all(|other| other.source != *source),
+                        );
+                    }
+                }
+            }
+            change.reassess_watchers()?;
+            Ok(is_whole.then_some(withdrawn))
+        })
+    }
+
+    pub fn apply<T>(
+        &self,
+        load: &Load,
+        work: impl FnOnce(&mut Change<'_>) -> Result<T>,
+    ) -> Result<T> {
+        if !load.dry_run {
+            return self.write(load.intent.actor(), work);
+        }
+        self.ledger.rehearse(|tx| {
+            self.with_snapshot(tx, |snapshot| Change::run(snapshot, load.intent.actor(), work))
+        })
+    }
+
+    fn store(
+        &self,
+        prepared: Vec<Outcome<PreparedFile>>,
+        load: &Load,
+    ) -> Result<Vec<Outcome<Loaded>>> {
+        self.apply(load, |change| {
+            let mut store = |prepared| match prepared {
+                PreparedFile::Unchanged(loaded) => Ok(loaded),
+                PreparedFile::New { document, packed, records, is_one_off } => {
+                    change.add_document(*document, &packed, records, is_one_off, load)
+                }
+            };
+            prepared.into_iter().map(|outcome| outcome.try_map(&mut store)).collect()
+        })
+    }
+}
+
+impl Load {
+    /// The relative IRIs of a fetched document resolve against its address.
+    fn options_for(&self, input: &Input) -> Options {
+        let address = input.url.clone().filter(|url| oxiri::Iri::parse(url.as_str()).is_ok());
+        Options {
+            relative_to: self.options.relative_to.clone().or(address),
+            ..self.options.clone()
+        }
+    }
+
+    fn source_of(&self, input: &Input) -> String {
+        self.source.as_ref().unwrap_or(&input.canonical_name).clone()
+    }
+}
+
+impl Batch<'_> {
+    /// A file's row, as far as that is known before the file is read.
+    pub fn document(&self, input: &Input, bytes: &[u8], load: &Load) -> Result<Document> {
+        Ok(Document {
+            source: load.source_of(input),
+            name: input.canonical_name.clone(),
+            file_name: input.file_name().to_owned(),
+            hash: hash([bytes]),
+            options: serde_json::to_string(&load.options_for(input))?,
+            rules: self.rules.digest,
+            format: String::new(),
+            descriptions: 0,
+            loaded: String::new(),
+            url: input.url.clone(),
+        })
+    }
+
+    /// A file that has held records is no clutter, even if a failed download has left it empty.
+    fn fault(&self, input: &Input, load: &Load, error: ReadError) -> Result<Outcome<PreparedFile>> {
+        let earlier = self
+            .catalogue
+            .ledger
+            .read(|tx| tx.descriptions_in_file(&load.source_of(input), &input.canonical_name))?;
+        Ok(if earlier.is_empty() {
+            Outcome::fault(input, error)
+        } else {
+            Outcome::Unreadable(error)
+        })
+    }
+
+    fn prepare(&self, input: &Input, load: &Load) -> Result<Outcome<PreparedFile>> {
+        let bytes = match input.bytes() {
+            Ok(bytes) => bytes,
+            Err(error) => return self.fault(input, load, error),
+        };
+        let mut document = self.document(input, &bytes, load)?;
+        let is_one_off = input.is_one_off() && !load.sync;
+        if !is_one_off
+            && let Some(loaded) =
+                self.catalogue.read(|snapshot| snapshot.unchanged_file(&document, load.strict))?
+        {
+            return Ok(Outcome::Read(PreparedFile::Unchanged(loaded)));
+        }
+        let leftover = leftover_id(&document, is_one_off);
+        let options = load.options_for(input);
+        let options = options.for_file(&self.rules, &self.base, input.file_name(), &leftover)?;
+        Ok(
+            match self.read(&bytes, options, |draft, watches| {
+                PreparedRecord::new(draft, watches, &self.rules)
+            })? {
+                Err(error) => self.fault(input, load, error)?,
+                Ok(reading) => {
+                    (document.format, document.descriptions) =
+                        (reading.format, reading.records.len() as u32);
+                    Outcome::Read(PreparedFile::New {
+                        document: document.into(),
+                        packed: Document::pack(&bytes),
+                        records: reading.records,
+                        is_one_off,
+                    })
+                }
+            },
+        )
+    }
+}
+
+impl Snapshot<'_> {
+    /// What a file gives, if all of that stands already.
+    fn unchanged_file(self, new: &Document, strict: bool) -> Result<Option<Loaded>> {
+        let is_same = |old: &Document| {
+            (old.hash, &old.options, old.rules) == (new.hash, &new.options, new.rules)
+        };
+        let Some((id, old)) =
+            self.tx.latest_document(&new.source, &new.name)?.filter(|(_, old)| is_same(old))
+        else {
+            return Ok(None);
+        };
+        let all = self.tx.descriptions_in_file(&new.source, &new.name)?;
+        let own: Vec<_> = all.iter().filter(|description| description.document == id).collect();
+        if own.len() != old.descriptions as usize {
+            return Ok(None);
+        }
+        let lines = own.iter().map(|description| Receipt::unchanged(self, description, strict));
+        Ok(Some(Loaded { lines: lines.collect::<Result<_>>()?, dropped: all.len() - own.len() }))
+    }
+}
+
+impl Change<'_> {
+    pub fn add_document(
+        &mut self,
+        mut document: Document,
+        packed: &[u8],
+        mut records: Vec<PreparedRecord>,
+        is_one_off: bool,
+        load: &Load,
+    ) -> Result<Loaded> {
+        let tx = self.snapshot.tx;
+        document.loaded.clone_from(&self.now);
+        let stray = records.pop_if(|last| last.is_leftover() && last.summary.confined);
+        if let (Some(stray), Some(first)) = (&stray, records.first_mut()) {
+            let message = "Some statements hang from no dataset, service or other record of this file. They are kept \
+                           in its source only; link to their subjects from the record to publish them.";
+            first.findings.push(Finding::new(Severity::Warning, message, stray.summary.line));
+        }
+        let mut holds_erased = false;
+        for prepared in &records {
+            self.snapshot.check_claim(prepared, &load.intent)?;
+            holds_erased |= self.is_barred(&prepared.id, &load.intent)?;
+        }
+
+        let ids: HashSet<_> = records.iter().map(|prepared| prepared.id.clone()).collect();
+        let mut dropped = if is_one_off {
+            Vec::new()
+        } else {
+            tx.descriptions_in_file(&document.source, &document.name)?
+        };
+        dropped.retain(|old| !ids.contains(&old.record));
+        // Leftover triples are no record, so they go with the state of the file that held them.
+        let leftover = leftover_id(&document, false);
+        if let Some(place) = dropped.iter().position(|old| old.record == leftover) {
+            self.withdraw(&dropped.swap_remove(place))?;
+        }
+
+        let mut is_wanted = records.is_empty() && stray.is_none() && !load.strict;
+        for prepared in records.iter().filter(|prepared| !load.strict || prepared.conforms()) {
+            is_wanted = is_wanted || !self.is_barred(&prepared.id, &load.intent)?;
+        }
+        let id = if is_wanted { tx.put_document(&document)? } else { 0 };
+        if is_wanted && !holds_erased {
+            tx.put_bytes(&document, packed)?;
+        }
+        for prepared in records
+            .iter()
+            .filter(|prepared| is_wanted && (!prepared.is_leftover() || prepared.has_private))
+        {
+            tx.add_appearance(&document, &prepared.id, prepared.has_private)?;
+        }
+        let lines = records
+            .into_iter()
+            .zip(0..)
+            .map(|(prepared, position)| self.describe((id, &document), position, prepared, load));
+        Ok(Loaded { lines: lines.collect::<Result<_>>()?, dropped: dropped.len() })
+    }
+}

@@ -1,0 +1,124 @@
+//! Writing resources out, one or many, in any format.
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use super::resource::Resource;
+use crate::rdf::Statement;
+use crate::record::BaseUrl;
+use crate::write::xml::DECLARATION;
+use crate::write::{Format, Publisher, RdfWriter, Syntax, crosswalk};
+
+/// One output of any number of resources.
+pub(crate) enum Export<W: Write> {
+    Rdf(Box<RdfWriter<W>>),
+    /// A document for each. XML allows one root, so the first is held back until it is known to be alone.
+    Documents {
+        format: Format,
+        out: W,
+        held: Option<String>,
+        count: usize,
+    },
+}
+
+impl<W: Write> Export<W> {
+    pub fn new(format: Format, out: W) -> Result<Self> {
+        Ok(match format.rdf_syntax() {
+            Some(syntax) => Self::Rdf(Box::new(RdfWriter::new(syntax, out)?)),
+            None => Self::Documents { format, out, held: None, count: 0 },
+        })
+    }
+
+    /// With `asserted`, RDF leaves out all that the catalogue adds.
+    pub fn add(&mut self, resource: Resource<'_>, asserted: bool, base: &BaseUrl) -> Result<()> {
+        match self {
+            Self::Rdf(writer) if asserted => {
+                writer.add(
+                    &resource.record.statements,
+                    Statement::is_asserted,
+                    &Publisher::new(base),
+                    None,
+                )?;
+            }
+            Self::Rdf(writer) => {
+                let graph = resource.graph_name();
+                writer.add(
+                    &resource.into_graph(),
+                    Statement::is_normalised,
+                    &Publisher::naming_records(base),
+                    Some(&graph),
+                )?;
+            }
+            Self::Documents { .. } if resource.row.is_leftover() => {}
+            Self::Documents { format, out, held, count } => {
+                let document = resource.with_sheet(|sheet| crosswalk::write(sheet, *format))?;
+                *count += 1;
+                match format.extension() {
+                    "xml" if *count == 1 => *held = Some(document),
+                    "xml" => {
+                        let first = held.take().map(|first| {
+                            first.replacen(DECLARATION, &format!("{DECLARATION}<records>\n"), 1)
+                        });
+                        write!(
+                            out,
+                            "{}{}",
+                            first.unwrap_or_default(),
+                            document.trim_start_matches(DECLARATION)
+                        )?;
+                    }
+                    "yaml" if *count > 1 => write!(out, "---\n{document}")?,
+                    _ => out.write_all(document.as_bytes())?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<W> {
+        let mut out = match self {
+            Self::Rdf(writer) => writer.finish()?,
+            Self::Documents { format, mut out, held, count } => {
+                match (format.extension(), count) {
+                    ("xml", 0) => writeln!(out, "{DECLARATION}<records/>")?,
+                    ("xml", 2..) => writeln!(out, "</records>")?,
+                    _ => out.write_all(held.unwrap_or_default().as_bytes())?,
+                }
+                out
+            }
+        };
+        out.flush()?;
+        Ok(out)
+    }
+}
+
+impl Resource<'_> {
+    /// RDF/XML in which blank nodes stay blank, so that a harvester takes none of them for a record.
+    pub fn for_harvesters(self, base: &BaseUrl) -> Result<Vec<u8>> {
+        let statements = self.into_graph();
+        let mut writer = RdfWriter::for_terms(Syntax::RdfXml, Vec::new(), &statements.terms)?;
+        writer.add(
+            &statements,
+            Statement::is_normalised,
+            &Publisher::naming_records(base),
+            None,
+        )?;
+        Ok(writer.finish()?)
+    }
+
+    /// The resource as a document of its own. Its blank nodes have the IRIs that the SPARQL endpoint gives them.
+    pub fn render(self, format: Format, base: &BaseUrl) -> Result<Vec<u8>> {
+        let Some(syntax) = format.rdf_syntax() else {
+            return Ok(self.with_sheet(|sheet| crosswalk::write(sheet, format))?.into());
+        };
+        let (graph, statements) = (self.graph_name(), self.into_graph());
+        let mut writer = RdfWriter::for_terms(syntax, Vec::new(), &statements.terms)?;
+        writer.add(
+            &statements,
+            Statement::is_normalised,
+            &Publisher::skolemising(base),
+            Some(&graph),
+        )?;
+        Ok(writer.finish()?)
+    }
+}

@@ -1,0 +1,22 @@
+//! Reading records: merged, linked, and less what the reader may not see.
+
+mod descriptions;
+mod difference;
+mod export;
+mod history;
+mod lists;
+mod named_query;
+mod report;
+mod resolve;
+mod resource;
+mod results;
+mod walk;
+
+pub(crate) use descriptions::{EDITS, contributing, rivalry};
+pub(crate) use export::Export;
+pub(crate) use named_query::NamedQuery;
+pub(crate) use report::Report;
+pub(crate) use resolve::{MAX_NAMESAKES, is_outranked};
+pub(crate) use resource::{Resource, graph_name};
+pub(crate) use results::{Hit, write_csv};
+pub(crate) use walk::{Direction, Step};

@@ -1,0 +1,118 @@
+//! The quality of all public records, summed up by profile.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use crate::catalogue::Catalogue;
+use crate::catalogue::access::Audience;
+use crate::ledger::{RecordFilter, RecordRow, State};
+use crate::profile::Obligation;
+use crate::record::Quality;
+
+/// The records that are read in one transaction, and the records whose results are held at once.
+const CHUNK: usize = 64;
+const BATCH: usize = 64 * CHUNK;
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Report {
+    pub profile: String,
+    pub records: usize,
+    pub conforming: usize,
+    pub measures: Vec<Mean>,
+    /// The most often missed first.
+    pub missed: Vec<Missed>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Mean {
+    pub metric: &'static str,
+    pub label: &'static str,
+    /// Over the records for which it can be measured.
+    pub mean: f64,
+    pub records: usize,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Missed {
+    pub field: String,
+    pub label: String,
+    pub obligation: Obligation,
+    pub records: usize,
+}
+
+impl Catalogue {
+    /// With `limit`, of the records with the first ids, which are a fair sample since ids are hashes.
+    pub fn report(&self, profile: Option<&str>, limit: Option<u32>) -> Result<Vec<Report>> {
+        let filter = RecordFilter { only_public: true, profile, limit, ..RecordFilter::default() };
+        let mut rows = self.read(|snapshot| Ok(snapshot.tx.records(filter)?))?;
+        rows.retain(RecordRow::is_work);
+        let mut reports = BTreeMap::<String, Report>::new();
+        for batch in rows.chunks(BATCH) {
+            let measured: Vec<_> =
+                batch.par_chunks(CHUNK).map(|rows| self.measure(rows)).collect::<Result<_>>()?;
+            for (row, quality) in measured.into_iter().flatten() {
+                reports.entry(row.profile.clone()).or_default().add(row, quality);
+            }
+        }
+        let mut reports: Vec<_> = reports.into_values().collect();
+        for report in &mut reports {
+            report.missed.sort_by_key(|missed| std::cmp::Reverse(missed.records));
+            report.measures.iter_mut().for_each(|measure| {
+                measure.mean = (measure.mean / measure.records as f64 * 1000.0).round() / 1000.0
+            });
+        }
+        Ok(reports)
+    }
+
+    fn measure(&self, rows: &[RecordRow]) -> Result<Vec<(RecordRow, Quality)>> {
+        self.read(|snapshot| {
+            let mut measured = Vec::new();
+            for id in rows.iter().map(|row| &row.id) {
+                if let Some(row) = snapshot.tx.record(id)?.filter(|row| row.state == State::Public)
+                {
+                    let resource = snapshot.own_resource(row.clone(), Audience::Public)?;
+                    measured
+                        .extend(resource.quality(&resource.view()).map(|quality| (row, quality)));
+                }
+            }
+            Ok(measured)
+        })
+    }
+}
+
+impl Report {
+    /// The means are sums until all records have been added.
+    fn add(&mut self, row: RecordRow, quality: Quality) {
+        self.profile = row.profile;
+        self.records += 1;
+        self.conforming += usize::from(row.conforms);
+        for measure in quality.measures {
+            let share = measure.met as f64 / measure.of as f64;
+            match self.measures.iter_mut().find(|known| known.metric == measure.metric) {
+                Some(known) => {
+                    (known.mean, known.records) = (known.mean + share, known.records + 1)
+                }
+                None => self.measures.push(Mean {
+                    metric: measure.metric,
+                    label: measure.label,
+                    mean: share,
+                    records: 1,
+                }),
+            }
+        }
+        for missing in quality.missing {
+            match self.missed.iter_mut().find(|known| known.field == missing.field) {
+                Some(known) => known.records += 1,
+                None => self.missed.push(Missed {
+                    field: missing.field,
+                    label: missing.label,
+                    obligation: missing.obligation,
+                    records: 1,
+                }),
+            }
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! A record as it is read: its descriptions merged, its private parts withheld, its links resolved.
+
+use anyhow::{Context, Result};
+
+use super::descriptions::{contributing, rivalry};
+use crate::catalogue::Snapshot;
+use crate::catalogue::access::Audience;
+use crate::ledger::{ContentId, DoiRow, Fetch, RecordRow, State};
+use crate::rdf::Statements;
+use crate::rdf::vocab::iri;
+use crate::record::{
+    Link, MINTED, Party, Quality, Record, RecordId, View, add_automatic, add_entailments,
+    add_links, confine,
+};
+use crate::write::crosswalk::Sheet;
+
+pub(crate) struct Resource<'a> {
+    pub row: RecordRow,
+    pub record: Record,
+    pub links: Vec<Link<'a>>,
+    /// The bare DOI that the catalogue has issued for it.
+    pub doi: Option<String>,
+    pub fetched: Option<Fetch>,
+    snapshot: Snapshot<'a>,
+}
+
+impl<'a> Snapshot<'a> {
+    /// A live record with the links from both ends.
+    pub fn resource(self, row: RecordRow, audience: Audience) -> Result<Resource<'a>> {
+        let mut resource = self.own_resource(row, audience)?;
+        resource.links.extend(self.incoming(&resource.row)?);
+        Ok(resource)
+    }
+
+    /// A live record with its own links alone.
+    pub fn own_resource(self, row: RecordRow, audience: Audience) -> Result<Resource<'a>> {
+        let descriptions = self.tx.descriptions(&row.id)?;
+        let mut record = self.merge(&contributing(&descriptions))?;
+        if audience == Audience::Trusted {
+            record.assessment.notes.extend(rivalry(&descriptions));
+        }
+        let fetched = descriptions.into_iter().next().and_then(|current| current.fetched);
+        Ok(Resource { fetched, ..self.complete(row, record, audience)? })
+    }
+
+    /// A public record without its links, which take longer to resolve than all the rest.
+    pub fn unlinked_resource(self, row: RecordRow) -> Result<Resource<'a>> {
+        let record = self.merge(&contributing(&self.tx.descriptions(&row.id)?))?;
+        self.without_links(row, record, Audience::Public)
+    }
+
+    /// A record as a file gives it. Its automatic dates are whole days, so that converting it twice gives the same.
+    pub fn converted(self, content: ContentId) -> Result<Resource<'a>> {
+        let record = self.tx.content(content)?;
+        let row = self.tx.record(&record.id)?.context("a content has no record")?;
+        let [created, modified] =
+            [&row.created, &row.modified].map(|time| time.chars().take(10).collect());
+        let row = RecordRow { conforms: record.assessment.conforms(), created, modified, ..row };
+        self.complete(row, record, Audience::Trusted)
+    }
+
+    pub fn complete(
+        self,
+        row: RecordRow,
+        record: Record,
+        audience: Audience,
+    ) -> Result<Resource<'a>> {
+        let mut resource = self.without_links(row, record, audience)?;
+        resource.links = self.outgoing(&resource.row, &resource.record)?;
+        Ok(resource)
+    }
+
+    fn without_links(
+        self,
+        row: RecordRow,
+        mut record: Record,
+        audience: Audience,
+    ) -> Result<Resource<'a>> {
+        self.withhold(&row, &mut record, audience)?;
+        add_automatic(&mut record, &row.created, &row.modified);
+
+        let doi = self.tx.doi(&row.id)?.filter(DoiRow::resolves).map(|issued| issued.doi);
+        Ok(Resource { row, record, links: Vec::new(), doi, fetched: None, snapshot: self })
+    }
+
+    /// Leaves out what `audience` may not see of a record in any of its versions.
+    pub fn withhold(self, row: &RecordRow, record: &mut Record, audience: Audience) -> Result<()> {
+        if audience == Audience::Trusted {
+            return Ok(());
+        }
+        if record.has_private() && row.credits.map_or_else(|| self.publishes_creators(), Ok)? {
+            let names = record.summary.guards.iter().chain([&record.summary.profile]);
+            let guards: Vec<_> =
+                names.filter_map(|name| self.rules.profiles.get(name).ok()).collect();
+            for guard in guards.into_iter().filter(|guard| guard.has_credits()) {
+                guard.publish_credits(&mut record.statements, record.root);
+            }
+        }
+        record.withhold_private();
+        Ok(())
+    }
+
+    /// A record's line in a list.
+    pub fn entry(self, row: &RecordRow) -> serde_json::Value {
+        let RecordRow { id, kind, title, profile, conforms, state, version, modified, .. } = row;
+        serde_json::json!({
+            "id": id, "uri": self.base.publish(&id.uri()), "kind": kind, "title": title, "profile": profile,
+            "conforms": conforms, "visibility": state, "version": version, "modified": modified,
+        })
+    }
+
+    /// The person or organisation that has `iri`, if a public record describes them.
+    fn party(self, iri: &str) -> Result<Option<Party>> {
+        let Some(row) =
+            self.tx.record(&RecordId::of_key(iri))?.filter(|row| row.state == State::Public)
+        else {
+            return Ok(None);
+        };
+        let mut record = self.merge(&contributing(&self.tx.descriptions(&row.id)?))?;
+        record.withhold_private();
+        Ok(Party::described(record.facts(&self.rules.vocabulary)))
+    }
+}
+
+impl Resource<'_> {
+    /// A party that cannot be read is shown by its IRI.
+    pub fn party(&self, iri: &str) -> Option<Party> {
+        self.snapshot.party(iri).ok().flatten()
+    }
+
+    pub fn view(&self) -> View {
+        self.view_with(&|iri| self.party(iri))
+    }
+
+    fn view_with(&self, parties: crate::record::Parties<'_>) -> View {
+        let Snapshot { rules, base, .. } = self.snapshot;
+        let mut view =
+            View::new(&self.record, self.row.conforms, &self.links, parties, rules, base);
+        view.fetched = self.fetched.as_ref().map(|fetch| serde_json::json!(fetch));
+        view.identifiers.splice(..0, self.doi_url().filter(|url| !view.identifiers.contains(url)));
+        view
+    }
+
+    fn doi_url(&self) -> Option<String> {
+        self.doi.as_ref().map(|doi| format!("https://doi.org/{doi}"))
+    }
+
+    /// Gives `work` all that a crosswalk reads.
+    pub fn with_sheet<T>(&self, work: impl FnOnce(&Sheet<'_>) -> T) -> T {
+        work(&self.sheet(&|iri| self.party(iri)))
+    }
+
+    pub fn sheet<'s>(&'s self, parties: crate::record::Parties<'s>) -> Sheet<'s> {
+        let Snapshot { rules, base, site, .. } = self.snapshot;
+        Sheet {
+            view: self.view_with(parties),
+            facts: self.record.facts(&rules.vocabulary),
+            rules,
+            base,
+            parties,
+            catalogue: &site.name,
+            issued_doi: self.doi.as_deref(),
+            created: &self.row.created,
+            modified: &self.row.modified,
+        }
+    }
+
+    /// `None` for people, concepts and the like, which are no one's work.
+    pub fn quality(&self, view: &View) -> Option<Quality> {
+        let rules = self.snapshot.rules;
+        self.row.is_work().then(|| {
+            Quality::of(
+                view,
+                self.record.facts(&rules.vocabulary),
+                rules.profiles.get(&view.profile).ok(),
+            )
+        })
+    }
+
+    pub fn graph_name(&self) -> String {
+        graph_name(&self.row)
+    }
+
+    /// The record's statements, with the derived layer added to the normalised one.
+    pub fn into_graph(self) -> Statements {
+        // A graph is made again when its links change, so it may depend on nothing else outside the record.
+        let view = self.row.is_work().then(|| self.view_with(&|_| None));
+        let (quality, doi) = (view.as_ref().and_then(|view| self.quality(view)), self.doi_url());
+        let Self { row, mut record, links, snapshot, fetched, .. } = self;
+        let vocabulary = &snapshot.rules.vocabulary;
+        if record.summary.confined {
+            confine(&mut record);
+        }
+        add_links(&mut record, &links, vocabulary);
+        quality.iter().for_each(|quality| quality.add_to(&mut record));
+        let Record { mut statements, root, summary, .. } = record;
+        if !row.is_leftover() {
+            let terms = &mut statements.terms;
+            let version = crate::value::iri::escape(&summary.profile_version).replace('/', "%2F");
+            let mut facts = vec![
+                (iri!(fw:profile), terms.text(&row.profile)),
+                (
+                    iri!(fw:profileVersion),
+                    terms.iri(&format!("{MINTED}/profiles/{}/{version}", row.profile)),
+                ),
+                (iri!(fw:conforms), terms.typed(&row.conforms.to_string(), iri!(xsd:boolean))),
+            ];
+            facts.extend(
+                (row.subject != row.id.uri()).then(|| (iri!(fw:record), terms.iri(&row.id.uri()))),
+            );
+            if let Some(Fetch { url, at }) = fetched {
+                let url = if crate::value::iri::is_absolute(&url) {
+                    terms.iri(&url)
+                } else {
+                    terms.text(&url)
+                };
+                facts.extend([
+                    (iri!(fw:fetchedFrom), url),
+                    (iri!(fw:fetchedAt), terms.typed(&at, iri!(xsd:dateTime))),
+                ]);
+            }
+            facts.extend(doi.map(|doi| (iri!(dct:identifier), terms.text(&doi))));
+            facts.extend(view.is_some().then(|| (iri!(rdf:type), terms.iri(iri!(prov:Entity)))));
+            let suggested = view.iter().flat_map(|view| &view.suggested_keywords);
+            facts.extend(suggested.map(|keyword| (iri!(fw:suggestedKeyword), terms.text(keyword))));
+            for (property, value) in facts {
+                statements.add_normalised(root, property, value, None);
+            }
+        }
+        add_entailments(&mut statements, root, vocabulary);
+        statements
+    }
+}
+
+/// The name of the graph that holds a record's public triples.
+pub(crate) fn graph_name(row: &RecordRow) -> String {
+    format!("{MINTED}/{}/{}", if row.is_leftover() { "sources" } else { "records" }, row.id)
+}

@@ -1,0 +1,8 @@
+//! The commands that change records, and who and what they come from.
+
+pub(super) mod curate;
+pub(super) mod doi;
+pub(super) mod harvest;
+pub(super) mod history;
+pub(super) mod profile;
+pub(super) mod token;

@@ -1,0 +1,4 @@
+//! Signing in, and accounts.
+
+pub(super) mod login;
+pub(super) mod tokens;

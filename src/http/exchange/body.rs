@@ -1,0 +1,66 @@
+//! A request's body: a file by itself, or the fields and files of a form.
+
+use axum::body::Bytes;
+use axum::http::header::CONTENT_TYPE;
+use axum::http::{HeaderMap, StatusCode};
+
+use crate::http::{ApiError, Result};
+
+#[derive(Default)]
+pub(crate) struct Form {
+    pub fields: Vec<(String, String)>,
+    /// The name and the content of each file.
+    pub files: Vec<(String, Bytes)>,
+}
+
+impl Form {
+    /// Any other body is an empty form.
+    pub async fn read(headers: &HeaderMap, body: &Bytes) -> Result<Self> {
+        let content_type =
+            headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+        let mut form = Self::default();
+        // curl calls every body a form unless it is told otherwise, but no real one holds white space.
+        if content_type.starts_with("application/x-www-form-urlencoded")
+            && !body.trim_ascii().iter().any(u8::is_ascii_whitespace)
+        {
+            form.fields = form_urlencoded::parse(body).into_owned().collect();
+        }
+        let Ok(boundary) = multer::parse_boundary(content_type) else { return Ok(form) };
+        let fault =
+            |error| ApiError::invalid(format!("The multipart body cannot be read: {error}."));
+        let mut parts =
+            multer::Multipart::new(tokio_stream::once(std::io::Result::Ok(body.clone())), boundary);
+        while let Some(part) = parts.next_field().await.map_err(fault)? {
+            let name = part.name().unwrap_or_default().to_owned();
+            let file_name = part
+                .file_name()
+                .map(str::to_owned)
+                .or_else(|| part.content_type().map(|_| name.clone()));
+            let content = part.bytes().await.map_err(fault)?;
+            match file_name {
+                // A browser sends a file input that was left empty too.
+                Some(file_name) if file_name.is_empty() && content.is_empty() => {}
+                Some(file_name) => form.files.push((file_name, content)),
+                None => form.fields.push((name, String::from_utf8_lossy(&content).into_owned())),
+            }
+        }
+        Ok(form)
+    }
+
+    /// The error whose page carries these fields through a new sign-in.
+    pub fn held_for_sign_in(&self, status: StatusCode) -> ApiError {
+        let fields = self.fields.iter().filter(|(name, _)| name != "csrf");
+        let typed = form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish();
+        let detail = "Nothing is saved yet, because your session has ended. Sign in again to send what you typed.";
+        ApiError::new(status, detail).with("typed", typed)
+    }
+
+    /// The last value of a field, unless that is blank.
+    pub fn field(&self, name: &str) -> Option<&str> {
+        self.fields
+            .iter()
+            .rfind(|(key, _)| key == name)
+            .map(|(_, value)| value.as_str())
+            .filter(|value| !value.trim().is_empty())
+    }
+}

@@ -1,0 +1,141 @@
+//! Pages from the templates in `web/`, and the files that they use.
+
+use anyhow::Context;
+use axum::http::HeaderMap;
+use axum::http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY};
+use axum::response::Response;
+use include_dir::{Dir, include_dir};
+use minijinja::value::Serde;
+use minijinja::{AutoEscape, Environment, State, context};
+use serde_json::Value;
+
+use super::caller::Caller;
+use super::negotiate::HTML;
+use crate::catalogue::Snapshot;
+use crate::http::{ApiError, Call, Reply, Result, Service};
+
+static TEMPLATES: Dir<'static> = include_dir!("$CARGO_MANIFEST_DIR/web/templates");
+static FILES: Dir<'static> = include_dir!("$CARGO_MANIFEST_DIR/web/static");
+
+/// The setting that puts another server's tiles under the maps.
+#[derive(serde::Serialize)]
+pub(crate) struct Tiles {
+    url: String,
+    credit: Option<String>,
+    origin: String,
+}
+
+impl Tiles {
+    pub fn new(url: String, credit: Option<String>) -> anyhow::Result<Self> {
+        let origin = reqwest::Url::parse(&url)
+            .ok()
+            .map(|url| url.origin())
+            .filter(|origin| origin.is_tuple());
+        let origin = origin.map(|origin| origin.ascii_serialization());
+        let origin = origin.filter(|origin| {
+            !origin.contains(['{', ';'])
+                && ["{z}", "{x}", "{y}"].iter().all(|part| url.contains(part))
+        });
+        let origin = origin.context(
+            "tile-url must be an address such as https://tiles.example.org/{z}/{x}/{y}.png",
+        )?;
+        Ok(Self { url, origin, credit })
+    }
+}
+
+pub(crate) struct Pages {
+    templates: Environment<'static>,
+    tiles: Option<Tiles>,
+    policy: String,
+}
+
+impl Pages {
+    pub fn new(tiles: Option<Tiles>) -> anyhow::Result<Self> {
+        let policy = format!(
+            "default-src 'none'; style-src 'self'; img-src 'self'{}; script-src 'self'; connect-src 'self'; \
+             form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+            tiles.as_ref().map(|tiles| format!(" {}", tiles.origin)).unwrap_or_default()
+        );
+        let mut templates = Environment::new();
+        templates.set_auto_escape_callback(|_| AutoEscape::Html);
+        templates.add_filter("address", address);
+        templates.add_filter("number", number);
+        for file in TEMPLATES.files() {
+            templates.add_template(
+                file.path().to_str().unwrap_or_default(),
+                file.contents_utf8().unwrap_or_default(),
+            )?;
+        }
+        Ok(Self { templates, tiles, policy })
+    }
+
+    pub fn render(
+        &self,
+        name: &str,
+        Snapshot { base, site, .. }: Snapshot<'_>,
+        caller: &Caller,
+        values: &Value,
+    ) -> anyhow::Result<Reply> {
+        let (account, csrf) =
+            (minijinja::Value::from(Serde(&caller.account)), caller.csrf.as_deref());
+        let tiles = minijinja::Value::from(Serde(&self.tiles));
+        let values = context! { base => base.as_str(), root => base.path(), site => site.name.as_str(), account, csrf, tiles, ..minijinja::Value::from(Serde(values)) };
+        let page = self.templates.get_template(&format!("{name}.html"))?.render(values)?;
+        Ok(Reply::content(HTML, page).header(CONTENT_SECURITY_POLICY, &self.policy))
+    }
+
+    pub fn error(
+        &self,
+        service: &Service,
+        request: &HeaderMap,
+        problem: &Value,
+    ) -> anyhow::Result<Response> {
+        let caller = Caller::of(service, request).unwrap_or_default();
+        match service.catalogue.read(|snapshot| self.render("error", snapshot, &caller, problem))? {
+            Reply::Response(response) => Ok(response),
+            Reply::Query(_) => anyhow::bail!("a page is no query"),
+        }
+    }
+}
+
+/// Where a value leads if it is an http, https or mailto address. Ours stay on the host that the reader came by.
+fn address(state: &State<'_, '_>, value: Option<&str>) -> Option<String> {
+    let setting = |name| state.lookup(name).map(|value| value.to_string()).unwrap_or_default();
+    let value = value.filter(|value| !value.contains(char::is_whitespace))?;
+    match value
+        .strip_prefix(&setting("base"))
+        .filter(|path| path.starts_with('/') && !path[1..].starts_with(['/', '\\']))
+    {
+        Some(path) => Some(format!("{}{path}", setting("root"))),
+        None => ["http://", "https://", "mailto:"]
+            .iter()
+            .any(|scheme| value.starts_with(scheme))
+            .then(|| value.into()),
+    }
+}
+
+/// With a comma between thousands.
+fn number(count: u64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", number(count / 1000), count % 1000),
+    }
+}
+
+impl Call {
+    pub fn page(&self, name: &str, snapshot: Snapshot<'_>, values: Value) -> Result<Reply> {
+        Ok(self.service.pages.render(name, snapshot, &self.caller, &values)?)
+    }
+}
+
+pub(crate) fn file(call: &Call) -> Result<Reply> {
+    let name = call.placeholder(0);
+    let file = FILES.get_file(name).ok_or_else(|| ApiError::not_found("There is no such file."))?;
+    let media_type = match name.rsplit('.').next() {
+        Some("css") => "text/css",
+        Some("js") => "text/javascript",
+        Some("svg") => "image/svg+xml",
+        _ => "application/octet-stream",
+    };
+    Ok(Reply::content(media_type, file.contents()).header(CACHE_CONTROL, "max-age=600"))
+}

@@ -1,0 +1,180 @@
+//! Creating and editing a record by the form of its profile. Every step works without a script.
+
+mod inputs;
+mod layout;
+
+use axum::http::StatusCode;
+use serde_json::{Value, json};
+
+use crate::catalogue::State;
+use crate::catalogue::{Audience, Intent, Load, Patch, Receipt, Snapshot, Status};
+use crate::http::{ApiError, Call, Reply, Result};
+use crate::profile::{Entries, Field, Profile};
+use crate::record::FindingView;
+
+/// A form with all that has been typed into it.
+struct FilledForm {
+    form: Field,
+    entries: Entries,
+    findings: Vec<FindingView>,
+    fault: Option<ApiError>,
+    /// The input or group to put the cursor in.
+    focus: Option<String>,
+    /// The button that was pressed, if the record was refused for its violations alone.
+    refused: Option<String>,
+}
+
+impl FilledForm {
+    fn new(form: Field, entries: Entries) -> Self {
+        Self { form, entries, findings: Vec::new(), fault: None, focus: None, refused: None }
+    }
+
+    /// Does what the pressed button asks. Returns the line of `save`, if that has stored the record or left it as it was.
+    fn submit(
+        &mut self,
+        call: &Call,
+        save: impl Fn(&Patch, &Load) -> anyhow::Result<Option<Receipt>>,
+    ) -> Result<Option<Option<Receipt>>> {
+        if call.form.field("layout").is_some_and(|sent| sent != inputs::layout_of(&self.form)) {
+            let detail = "The profile has changed since this form was opened, so nothing is saved. Go back, copy what you typed, and reload the form.";
+            return Err(ApiError::new(StatusCode::CONFLICT, detail));
+        }
+        self.entries = inputs::read(&call.form.fields)?;
+        if let Some(path) = call.form.field("add") {
+            self.focus = inputs::add(&mut self.entries, path);
+            return Ok(None);
+        } else if let Some(path) = call.form.field("remove") {
+            self.focus = inputs::remove(&mut self.entries, path);
+            return Ok(None);
+        }
+        let insists = call.form.field("insist");
+        let button = insists.or(call.form.field("save")).unwrap_or("save");
+        let visibility = [("publish", State::Public), ("draft", State::Hidden)]
+            .into_iter()
+            .find(|(name, _)| *name == button);
+        let intent = Intent { visibility: visibility.map(|(_, state)| state), ..call.intent()? };
+        let load =
+            Load { strict: insists.is_none() && button != "draft", intent, ..Load::default() };
+        match save(&Patch { form: Some(self.entries.clone()), ..Patch::default() }, &load)
+            .map_err(ApiError::from)
+        {
+            Ok(Some(line)) if line.status == Status::Refused => {
+                (self.findings, self.refused) =
+                    (line.findings, (!line.is_erased).then(|| button.to_owned()));
+                let detail = format!(
+                    "Nothing is saved yet, because the record does not meet {}.",
+                    line.profile
+                );
+                self.fault = Some(ApiError::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
+            }
+            Ok(line) => return Ok(Some(line)),
+            Err(error) => self.fault = Some(error),
+        }
+        Ok(None)
+    }
+
+    fn page(
+        self,
+        call: &Call,
+        snapshot: Snapshot<'_>,
+        profile: &Profile,
+        mut values: Value,
+    ) -> Result<Reply> {
+        let (sections, faults) =
+            layout::lay_out(&self.form, &self.entries, &self.findings, self.focus.as_deref());
+        values["profile"] = profile.summary();
+        values["sections"] = sections;
+        values["layout"] = inputs::layout_of(&self.form).into();
+        values["query"] = call.query_with(&[]).into();
+        values["faults"] = faults;
+        values["fault"] = self.fault.as_ref().map(|fault| fault.detail.as_str()).into();
+        values["refused"] = self.refused.into();
+        Ok(call
+            .page("form", snapshot, values)?
+            .status(self.fault.map_or(StatusCode::OK, |fault| fault.status)))
+    }
+}
+
+pub(crate) fn choose(call: &Call) -> Result<Reply> {
+    call.snapshot(|snapshot| {
+        let (profiles, vocabulary) = (&snapshot.rules.profiles, &snapshot.rules.vocabulary);
+        let offer = |profile: &Profile| {
+            let mut offer = profile.summary();
+            let mut classes = profile.classes();
+            classes.retain(|(class, _)| {
+                vocabulary.kind([*class]).is_some_and(|kind| !kind.recurs && !kind.only_when_named)
+            });
+            offer["classes"] = json!(classes);
+            offer
+        };
+        let offers = profiles.names().filter_map(|name| profiles.get(name).ok()).map(offer);
+        call.page("new", snapshot, json!({"profiles": Value::from_iter(offers)}))
+    })
+}
+
+pub(crate) fn create(call: &Call) -> Result<Reply> {
+    let (rules, _) = call.service.catalogue.setup()?;
+    let profile = rules
+        .profiles
+        .get(call.placeholder(0))
+        .map_err(|error| ApiError::not_found(error.to_string()))?;
+    let class = call
+        .parameter("class")
+        .map(|class| crate::rdf::vocab::expand(class).unwrap_or_else(|| class.into()));
+    if class.as_deref().is_some_and(|class| rules.vocabulary.kind([class]).is_none()) {
+        return Err(ApiError::invalid("`class` must be a class of records, such as dcat:Dataset."));
+    }
+    let (form, entries) =
+        call.snapshot(|snapshot| Ok(snapshot.empty_form(profile, class.as_deref())))?;
+    let mut filled = FilledForm::new(form, entries);
+    let save = |patch: &Patch, load: &Load| {
+        call.service.catalogue.create(&profile.name, class.as_deref(), patch, load).map(Some)
+    };
+    if call.is_write
+        && let Some(Some(line)) = filled.submit(call, save)?
+    {
+        return call.go_to(&format!("/id/{}", line.id));
+    }
+    call.snapshot(|snapshot| filled.page(call, snapshot, profile, json!({})))
+}
+
+pub(crate) fn edit(call: &Call) -> Result<Reply> {
+    let (id, anytime) = (call.record_id()?, Intent { expected: None, ..call.intent()? });
+    let (row, mut filled) = call.snapshot(|snapshot| {
+        let row = snapshot.editable(&id, &anytime)?;
+        let (form, entries) = snapshot.form(&row)?;
+        let findings = if call.is_write {
+            Vec::new()
+        } else {
+            snapshot.own_resource(row.clone(), Audience::Trusted)?.view().findings
+        };
+        Ok((row, FilledForm { findings, ..FilledForm::new(form, entries) }))
+    })?;
+    if call.is_write
+        && filled
+            .submit(call, |patch, load| call.service.catalogue.patch(&id, patch, load))?
+            .is_some()
+    {
+        return call.go_to(&format!("/id/{id}"));
+    }
+    // The form keeps the version that it was made from, so that a later change is never overwritten unseen.
+    let mut version =
+        call.form.field("version").map_or_else(|| row.version.to_string(), str::to_owned);
+    if let Some(fault) =
+        filled.fault.as_mut().filter(|fault| fault.status == StatusCode::PRECONDITION_FAILED)
+    {
+        version = row.version.to_string();
+        fault.detail = format!(
+            "Nothing is saved yet, because version {version} was stored after you opened this form. Look at it in another tab. Saving again puts the values below in place of its own."
+        );
+    }
+    call.snapshot(|snapshot| {
+        let profile = snapshot.rules.profiles.get(&row.profile).map_err(anyhow::Error::from)?;
+        filled.page(
+            call,
+            snapshot,
+            profile,
+            json!({"entry": snapshot.entry(&row), "version": version}),
+        )
+    })
+}

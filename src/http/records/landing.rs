@@ -1,0 +1,104 @@
+//! A record's landing page, with all that machines read in its head.
+
+use axum::http::header::LINK;
+use serde_json::{Value, json};
+
+use super::signposting;
+use crate::catalogue::Privilege;
+use crate::catalogue::{Audience, Resource, Snapshot};
+use crate::http::{Call, Reply, Result};
+use crate::rdf::vocab::iri;
+use crate::write::Format;
+use crate::write::crosswalk::{Agent, Sheet, dublin_core, schema_org};
+use crate::write::draw::{Diagram, Map};
+
+pub(crate) fn page(call: &Call, snapshot: Snapshot<'_>, resource: &Resource<'_>) -> Result<Reply> {
+    let row = &resource.row;
+    let formats = Format::all().iter().map(|format| {
+        json!({"name": format.name(), "label": format.label(), "type": format.media_type(), "is_rdf": format.rdf_syntax().is_some()})
+    });
+    let credits = row.credits.map_or_else(|| snapshot.publishes_creators(), Ok)?;
+    let approves = call.account().is_some_and(|account| account.role >= Privilege::Curator)
+        && call.service.registrar.access().is_ok();
+    let doi = approves.then(|| snapshot.doi_status(row)).transpose()?;
+    let latest = snapshot.row(&row.id)?.map(|row| row.version);
+    let operations = super::expand::operations(snapshot, resource)?;
+    resource.with_sheet(|sheet| {
+        let (view, profile, signposts) = (&sheet.view, sheet.profile(), signposting::brief(sheet));
+        let values = json!({
+            "record": view,
+            "entry": snapshot.entry(row),
+            "latest": latest,
+            "profile_version": resource.record.summary.profile_version,
+            "sections": profile.map(|profile| profile.sections(&view.fields)).unwrap_or_default(),
+            "formats": Value::from_iter(formats),
+            "may_edit": call.audience(row) == Audience::Trusted,
+            "credits": profile.filter(|profile| profile.has_credits()).map(|_| credits),
+            "doi": doi,
+            "quality": resource.quality(view),
+            "citation": row.is_work().then(|| sheet.citation()),
+            "files": sheet.files(),
+            "access": sheet.access().map(|access| access.label()),
+            "spdx": sheet.spdx_id(),
+            "signposts": signposts,
+        "map": (!view.bbox.is_empty()).then(|| Map::of([(&view.bbox[..], "", None)], None)),
+        "diagram": Diagram::of(view.title.as_deref().unwrap_or("This record"), &view.links),
+        "operations": operations,
+            "tags": tags(sheet),
+            "json_ld": for_script(&schema_org::describe(sheet)),
+        });
+        Ok(call.page("record", snapshot, values)?.header(LINK, &signposting::header(&signposts)))
+    })
+}
+
+/// JSON that nothing in it can end the `script` element around it.
+fn for_script(value: &Value) -> String {
+    value.to_string().replace('<', "\\u003c").replace('>', "\\u003e").replace('&', "\\u0026")
+}
+
+/// The name and the content of each `meta` tag: Dublin Core's, and Google Scholar's.
+fn tags(sheet: &Sheet<'_>) -> Vec<(String, String)> {
+    let mut tags: Vec<_> = dublin_core::elements(sheet)
+        .into_iter()
+        .map(|(name, value)| (format!("DC.{name}"), value))
+        .collect();
+    let authors: Vec<_> = sheet.agents(iri!(dct:creator)).iter().map(Agent::sorted_name).collect();
+    // Scholar uses all three of these, or none.
+    let (Some(title), false, Some(date)) = (&sheet.view.title, authors.is_empty(), sheet.dated())
+    else {
+        return tags;
+    };
+    let own = |property| sheet.facts.text(&[property]).map(str::to_owned);
+    let pages = own(iri!(schema:pagination)).unwrap_or_default();
+    let mut pages =
+        pages.split(['-', '–']).map(|page| page.trim().to_owned()).filter(|page| !page.is_empty());
+    let mut scholar = vec![("title", Some(title.clone()))];
+    scholar.extend(authors.into_iter().map(|author| ("author", Some(author))));
+    scholar.extend([
+        ("publication_date", scholar_date(&date)),
+        ("online_date", scholar_date(sheet.created)),
+        ("publisher", Some(sheet.publisher().into())),
+        ("doi", sheet.doi()),
+        ("keywords", Some(sheet.view.keywords.join("; ")).filter(|keywords| !keywords.is_empty())),
+        ("journal_title", own(iri!(fw:journalTitle))),
+        ("conference_title", own(iri!(fw:conferenceTitle))),
+        ("issn", own(iri!(schema:issn))),
+        ("isbn", own(iri!(schema:isbn))),
+        ("volume", own(iri!(schema:volumeNumber))),
+        ("issue", own(iri!(schema:issueNumber))),
+        ("firstpage", pages.next()),
+        ("lastpage", pages.next()),
+    ]);
+    tags.extend(
+        scholar.into_iter().filter_map(|(name, value)| Some((format!("citation_{name}"), value?))),
+    );
+    tags
+}
+
+/// `2010/5/12`, or a year alone.
+fn scholar_date(iso: &str) -> Option<String> {
+    match iso.get(..10).and_then(|day| day.parse::<jiff::civil::Date>().ok()) {
+        Some(day) => Some(format!("{}/{}/{}", day.year(), day.month(), day.day())),
+        None => iso.get(..4).map(str::to_owned),
+    }
+}

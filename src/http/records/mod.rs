@@ -1,0 +1,13 @@
+//! The routes of single records.
+
+pub(super) mod doi;
+pub(super) mod expand;
+pub(super) mod form;
+pub(super) mod history;
+pub(super) mod landing;
+pub(super) mod lookup;
+pub(super) mod managed;
+pub(super) mod resource;
+pub(super) mod signposting;
+pub(super) mod validate;
+pub(super) mod writes;

@@ -1,0 +1,60 @@
+//! Reading a request, and turning away those who may not make it.
+
+use std::sync::Arc;
+
+use axum::extract::{FromRequestParts, RawPathParams, Request};
+use axum::http::header::CONTENT_LENGTH;
+
+use crate::http::exchange::body::Form;
+use crate::http::exchange::caller::{Caller, is_from_elsewhere};
+use crate::http::exchange::negotiate::Accept;
+use crate::http::exchange::route::{Body, Route};
+use crate::http::{ApiError, Call, Result, Service};
+
+/// Nobody's body is read before they are known to have the role that the route needs, but for a
+/// record's form, which a session that has ended must not cost.
+pub(super) async fn call(service: Arc<Service>, route: &Route, request: Request) -> Result<Call> {
+    let (mut parts, body) = request.into_parts();
+    let placeholders = RawPathParams::from_request_parts(&mut parts, &()).await;
+    let placeholders =
+        placeholders.map_err(|_| ApiError::invalid("The path is not valid UTF-8."))?;
+    // This is one lookup by key, which never waits for a writer.
+    let caller = Caller::of(&service, &parts.headers)?;
+    let has_role = || route.needs.map_or(Ok(()), |role| caller.require(role).map(drop));
+    // A browser that signs in comes back to this page.
+    let path = parts.uri.path_and_query().map(|path| path.as_str());
+    let path = path.and_then(|path| path.get(path.find(route.fixed_start())?..));
+    let keeps_form = route.body == Body::Record
+        && Accept::of(&parts.headers).prefers_page()
+        && !is_from_elsewhere(&parts.headers);
+    if !keeps_form || caller.account.is_some() {
+        has_role().map_err(|error| error.with("path", path.filter(|_| route.method.is_safe())))?;
+    }
+    let limit = route.body_limit(&service, caller.account.as_ref());
+    let length =
+        parts.headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
+    let (body, memory) = service.admission.read(body, length, limit).await?;
+    let form = Form::read(&parts.headers, &body).await?;
+    let query = parts.uri.query().unwrap_or_default().as_bytes();
+    let parameters: Vec<(String, _)> = form_urlencoded::parse(query).into_owned().collect();
+    if route.is_guarded_write() {
+        let header = parts.headers.get("x-csrf-token").and_then(|value| value.to_str().ok());
+        let allowed = has_role().and_then(|()| caller.check_csrf(header.or(form.field("csrf"))));
+        allowed.map_err(|error| match keeps_form {
+            true => form.held_for_sign_in(error.status).with("path", path),
+            false => error,
+        })?;
+        parameters.iter().try_for_each(|(name, _)| route.check_spelling(name))?;
+    }
+    Ok(Call {
+        placeholders: placeholders.iter().map(|(_, value)| value.to_owned()).collect(),
+        parameters,
+        body,
+        form,
+        caller,
+        is_write: !route.method.is_safe(),
+        _memory: memory,
+        headers: parts.headers,
+        service,
+    })
+}

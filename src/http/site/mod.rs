@@ -1,0 +1,9 @@
+//! The routes about the whole catalogue.
+
+pub(super) mod dashboard;
+pub(super) mod harvests;
+pub(super) mod home;
+pub(super) mod monitoring;
+pub(super) mod profiles;
+pub(super) mod search;
+pub(super) mod vocabulary;

@@ -1,0 +1,110 @@
+//! `/search`: as JSON, as CSV and as a page.
+
+mod page;
+
+use axum::http::header::{CONTENT_DISPOSITION, LINK};
+use clap::ValueEnum;
+
+use crate::catalogue::{Snapshot, write_csv};
+use crate::http::exchange::negotiate::{HTML, JSON};
+use crate::http::{ApiError, Call, Reply, Result};
+use crate::projection::search::{Days, Facet, Found, Request, Sort, Text, parse_box};
+
+const PAGE: u32 = 20;
+const LARGEST_PAGE: u32 = 1000;
+const LARGEST_TABLE: u32 = 10_000;
+const FACET_VALUES: u32 = 20;
+/// How long a search waits for the index to catch up, before it fails with 503.
+const PATIENCE: std::time::Duration = std::time::Duration::from_secs(20);
+const CSV: &str = "text/csv";
+
+/// The facet that a parameter filters by, if any. `format` also chooses the form of the answer.
+fn facet_of<'a>(name: &'a str, value: &str) -> Option<&'a str> {
+    match name {
+        _ if value.trim().is_empty() => None,
+        "format" if ["json", "csv", "html"].contains(&value) => None,
+        "data_format" => Some("format"),
+        "licence" | "organization" => Some(name),
+        _ => (Facet::named(name).is_some() || name.contains('.')).then_some(name),
+    }
+}
+
+fn media_type(call: &Call) -> &'static str {
+    let offers = [("html", HTML), ("json", JSON), ("csv", CSV)];
+    let is_named =
+        |name: &str| call.parameters.iter().any(|(key, value)| key == "format" && value == name);
+    let named =
+        offers.into_iter().find(|(name, _)| is_named(name)).map(|(_, media_type)| media_type);
+    named.or_else(|| call.accept().choose(offers.map(|(_, offer)| (offer, offer)))).unwrap_or(JSON)
+}
+
+fn request(call: &Call, snapshot: Snapshot<'_>, is_table: bool) -> Result<Request> {
+    let filters = call
+        .parameters
+        .iter()
+        .filter_map(|(name, value)| Some(snapshot.filter(facet_of(name, value)?, value)));
+    let sort = call.parameter("sort").map(|name| Sort::from_str(name, true)).transpose();
+    let (usual, most) =
+        if is_table { (LARGEST_TABLE, LARGEST_TABLE) } else { (PAGE, LARGEST_PAGE) };
+    Ok(Request {
+        text: Text::Free(call.parameter("q").unwrap_or_default().into()),
+        filters: filters.collect::<anyhow::Result<_>>()?,
+        bbox: call.parameter("bbox").map(parse_box).transpose().map_err(ApiError::sentence)?,
+        period: Days::parse(call.parameter("from"), call.parameter("to"))
+            .map_err(ApiError::sentence)?,
+        sort: sort
+            .map_err(|_| ApiError::invalid("`sort` is relevance, date, title or modified."))?
+            .unwrap_or_default(),
+        offset: call.number("offset")?.unwrap_or(0) as usize,
+        limit: call.number("limit")?.unwrap_or(usual).min(most) as usize,
+        facet_limit: if is_table {
+            0
+        } else {
+            call.number("facet_limit")?.unwrap_or(FACET_VALUES).min(LARGEST_PAGE) as usize
+        },
+        ..Request::default()
+    })
+}
+
+impl Call {
+    pub fn search(&self, request: &Request) -> Result<Found> {
+        Ok(self.service.search.search(&self.service.catalogue, request, PATIENCE)?)
+    }
+}
+
+pub(crate) fn get(call: &Call) -> Result<Reply> {
+    let media_type = media_type(call);
+    let request = match call.snapshot(|snapshot| request(call, snapshot, media_type == CSV)) {
+        Err(error) if media_type == HTML && error.status.is_client_error() => {
+            return page::refusal(call, &error);
+        }
+        request => request?,
+    };
+    let found = call.search(&request)?;
+    call.snapshot(|snapshot| {
+        let reply = match media_type {
+            HTML => page::results(call, snapshot, &request, &found)?,
+            CSV => {
+                // Without the byte order mark, Excel reads UTF-8 as the local code page.
+                let mut table = "\u{feff}".as_bytes().to_vec();
+                write_csv(snapshot, &found.ids, &mut table)?;
+                Reply::content(CSV, table)
+                    .header(CONTENT_DISPOSITION, "attachment; filename=\"results.csv\"")
+            }
+            _ => Reply::json(&found.answer(snapshot.hits(&found, true)?))?,
+        };
+        let next = next_offset(&request, &found)
+            .map(|next| call.query_with(&[("offset", Some(&next.to_string()))]));
+        let links = next.map(|query| format!("<{}/search?{query}>; rel=\"next\"", snapshot.base));
+        Ok(links.into_iter().fold(reply.negotiated(), |reply, link| reply.header(LINK, &link)))
+    })
+}
+
+pub(crate) fn next_offset(request: &Request, found: &Found) -> Option<usize> {
+    Some(request.offset + request.limit).filter(|&next| next < found.total && request.limit > 0)
+}
+
+pub(crate) fn suggest(call: &Call) -> Result<Reply> {
+    let (text, service) = (call.parameter("q").unwrap_or_default(), &call.service);
+    Reply::json(&service.search.suggest(&service.catalogue, text, 8, PATIENCE)?)
+}

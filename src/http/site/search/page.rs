@@ -1,0 +1,144 @@
+//! The page of results, with links that add and remove filters.
+
+use serde_json::{Value, json};
+
+use super::{LARGEST_TABLE, facet_of, next_offset};
+use crate::catalogue::{Hit, Snapshot};
+use crate::http::{ApiError, Call, Reply, Result};
+use crate::projection::search::{Count, Facet, Found, Request};
+use crate::value::language;
+use crate::write::draw::Map;
+
+/// The parameters that have inputs of their own on the page.
+const TYPED: [&str; 6] = ["q", "bbox", "from", "to", "sort", "offset"];
+
+fn query<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> String {
+    let kept = pairs.filter(|(name, value)| !value.trim().is_empty() && *name != "offset");
+    form_urlencoded::Serializer::new(String::new()).extend_pairs(kept).finish()
+}
+
+fn pairs(call: &Call) -> impl Iterator<Item = (&str, &str)> {
+    call.parameters.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+}
+
+fn facet_label(snapshot: Snapshot<'_>, name: &str) -> String {
+    let of_field = || Some(snapshot.listed_field(name)?.label.clone());
+    Facet::named(name)
+        .map(|facet| facet.label.into())
+        .or_else(of_field)
+        .unwrap_or_else(|| name.into())
+}
+
+fn value_label(name: &str, value: &str) -> String {
+    match (name, value) {
+        ("conforms", "true") => "conforms".into(),
+        ("conforms", _) => "flagged".into(),
+        ("language", tag) => language::parse(tag).map_or(tag, |language| language.name).into(),
+        _ => value.into(),
+    }
+}
+
+/// What was typed, and each filter with the address that removes it.
+fn controls(call: &Call, snapshot: Snapshot<'_>) -> Value {
+    let filter = |(name, value): (&str, &str)| {
+        let (label, shown) = match name {
+            _ if value.trim().is_empty() => return None,
+            "bbox" => ("Box".into(), value.into()),
+            "from" => ("From".into(), value.into()),
+            "to" => ("To".into(), value.into()),
+            _ => {
+                let facet = facet_of(name, value)?;
+                let (facet, known) =
+                    snapshot.filter(facet, value).unwrap_or_else(|_| (facet.into(), value.into()));
+                (facet_label(snapshot, &facet), value_label(&facet, &known))
+            }
+        };
+        Some(
+            json!({"label": label, "value": shown, "without": query(pairs(call).filter(|pair| *pair != (name, value)))}),
+        )
+    };
+    let mut controls = json!({
+        "filters": Value::from_iter(pairs(call).filter_map(filter)),
+        "kept": call.parameters_but(&TYPED),
+    });
+    TYPED.iter().for_each(|name| controls[name] = call.parameter(name).unwrap_or_default().into());
+    controls
+}
+
+pub(super) fn refusal(call: &Call, error: &ApiError) -> Result<Reply> {
+    call.snapshot(|snapshot| {
+        let values =
+            json!({"asked": controls(call, snapshot), "fault": error.detail, "map": Map::world()});
+        Ok(call.page("search", snapshot, values)?.status(error.status))
+    })
+}
+
+pub(super) fn results(
+    call: &Call,
+    snapshot: Snapshot<'_>,
+    request: &Request,
+    found: &Found,
+) -> Result<Reply> {
+    let hits = snapshot.hits(found, false)?;
+    let places = hits
+        .iter()
+        .map(|hit| (hit.view.bbox.as_slice(), hit.view.id.as_str(), hit.view.title.as_deref()));
+    let at = |offset: usize| call.query_with(&[("offset", Some(&offset.to_string()))]);
+    let values = json!({
+        "asked": controls(call, snapshot),
+        "total": found.total,
+        "first": request.offset + 1,
+        "hits": Value::from_iter(hits.iter().map(card)),
+        "corrections": found.corrections,
+        "facets": facets(call, snapshot, request, found),
+        "map": Map::of(places, request.bbox),
+        "previous": (request.offset > 0).then(|| at(request.offset.min(found.total).saturating_sub(request.limit))),
+        "next": next_offset(request, found).map(at),
+        "everything": query(pairs(call).filter(|(name, value)| *name != "limit" && (*name, *value) != ("format", "html"))),
+        "largest_table": LARGEST_TABLE,
+    });
+    call.page("search", snapshot, values)
+}
+
+fn card(Hit { view, date, highlighted_title, snippet }: &Hit) -> Value {
+    let people =
+        view.creators.iter().chain(view.publisher.iter().filter(|_| view.creators.is_empty()));
+    json!({
+        "id": view.id, "kind": view.kind, "conforms": view.conforms, "profile": view.profile,
+        "identifier": view.identifiers.first(), "title": highlighted_title, "snippet": snippet, "date": date,
+        "people": Value::from_iter(people.filter_map(|party| party.name.as_deref())),
+    })
+}
+
+/// The facets of all records and, where the results have one profile, those of its fields.
+fn facets(call: &Call, snapshot: Snapshot<'_>, request: &Request, found: &Found) -> Value {
+    let only = found
+        .facets
+        .get("profile")
+        .and_then(|profiles| <&[Count; 1]>::try_from(&profiles[..]).ok());
+    let profile = only.and_then(|[profile]| snapshot.rules.profiles.get(&profile.value).ok());
+    let fields = profile
+        .iter()
+        .flat_map(|profile| profile.fields())
+        .map(|field| (field.id.as_str(), field.label.as_str()));
+    let facet = |(name, label): (&str, &str)| {
+        let value = |Count { value, count }: &Count| {
+            let parameter = if name == "format" { "data_format" } else { name };
+            let is_chosen = request
+                .filters
+                .iter()
+                .any(|(own, chosen)| own == name && chosen.to_lowercase() == value.to_lowercase());
+            let with =
+                (!is_chosen).then(|| query(pairs(call).chain([(parameter, value.as_str())])));
+            json!({"label": value_label(name, value), "count": count, "with": with})
+        };
+        let values = Value::from_iter(found.facets.get(name)?.iter().map(value));
+        Some(json!({"label": label, "is_common": Facet::named(name).is_some(), "items": values}))
+    };
+    Facet::ALL
+        .iter()
+        .map(|facet| (facet.name, facet.label))
+        .chain(fields)
+        .filter_map(facet)
+        .collect()
+}

@@ -1,0 +1,100 @@
+//! `/sparql`: the SPARQL 1.1 Protocol, for queries alone.
+
+use axum::http::StatusCode;
+use axum::http::header::CONTENT_TYPE;
+
+use super::discovery;
+use super::editor;
+use crate::http::{ApiError, Call, Reply, Result};
+use crate::projection::graph::{Error, Format, Formats, Query};
+
+pub(crate) fn get(call: &Call) -> Result<Reply> {
+    if call.parameters.iter().all(|(name, _)| name != "query" && name != "update") {
+        return discovery::service_description(call);
+    }
+    run(call, call.parameters.clone())
+}
+
+pub(crate) fn post(call: &Call) -> Result<Reply> {
+    let mut parameters = call.parameters.clone();
+    let content_type =
+        call.header(CONTENT_TYPE).unwrap_or_default().to_ascii_lowercase().replace(['"', ' '], "");
+    let is_utf8 = !content_type.contains("charset=") || content_type.contains("charset=utf-8");
+    match call.media_type().as_str() {
+        "application/x-www-form-urlencoded" => {
+            parameters.extend(form_urlencoded::parse(&call.body).into_owned())
+        }
+        "application/sparql-query" => {
+            let text = std::str::from_utf8(&call.body)
+                .ok()
+                .filter(|text| is_utf8 || text.is_ascii() && !content_type.contains("utf-16"));
+            parameters.push((
+                "query".into(),
+                text.ok_or_else(|| ApiError::invalid("A query must be in UTF-8."))?.into(),
+            ));
+        }
+        "application/sparql-update" => return Err(Error::Update.into()),
+        _ => {
+            let detail = "Send the query as application/sparql-query, or as the field `query` of a URL-encoded form.";
+            return Err(ApiError::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail));
+        }
+    }
+    run(call, parameters)
+}
+
+fn run(call: &Call, parameters: Vec<(String, String)>) -> Result<Reply> {
+    let all = |wanted: &str| -> Vec<String> {
+        parameters
+            .iter()
+            .filter(|(name, value)| name == wanted && !value.is_empty())
+            .map(|(_, value)| value.clone())
+            .collect()
+    };
+    if !all("update").is_empty() {
+        return Err(Error::Update.into());
+    }
+    let [text] = <[String; 1]>::try_from(all("query"))
+        .map_err(|_| ApiError::invalid("Give exactly one parameter `query`."))?;
+    let query = Query {
+        text,
+        base_url: call.snapshot(|snapshot| Ok(snapshot.base.to_string()))?,
+        // rdflib has a name for the default graph, and sends it.
+        default_graphs: all("default-graph-uri")
+            .into_iter()
+            .filter(|name| name != "urn:x-rdflib:default")
+            .collect(),
+        named_graphs: all("named-graph-uri"),
+        bindings: Vec::new(),
+        formats: formats(call, all("format").last().map(String::as_str)),
+    };
+    if call.is_browser() {
+        editor::page(call, Some(query), &parameters)
+    } else {
+        Ok(Reply::Query(Box::new(query)))
+    }
+}
+
+/// `Accept` decides. The parameter `format` counts only where that is a browser's, or says nothing.
+pub(crate) fn formats(call: &Call, named: Option<&str>) -> Formats {
+    let accept = call.accept();
+    if accept.takes_anything() || accept.prefers_page() {
+        let pick = |formats: &[Format]| {
+            formats.iter().find(|format| named.is_some_and(|name| format.answers_to(name))).copied()
+        };
+        let graph = pick(&Format::GRAPHS).or(pick(&Format::ROWS));
+        return Formats {
+            rows: pick(&Format::ROWS).or(Some(Format::Json)),
+            graph: graph.or(Some(Format::Turtle)),
+        };
+    }
+    let choose =
+        |formats: &[Format]| {
+            accept.choose(formats.iter().flat_map(|&format| {
+                format.media_types().map(move |media_type| (media_type, format))
+            }))
+        };
+    Formats {
+        rows: choose(&Format::ROWS),
+        graph: choose(&Format::GRAPHS).or_else(|| choose(&Format::ROWS)),
+    }
+}

@@ -1,0 +1,171 @@
+//! The SPARQL protocol, as a client.
+
+use std::io::{BufReader, Read};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use anyhow::Context;
+use digest_auth::{AuthContext, WwwAuthenticateHeader};
+use reqwest::blocking::{Client, Response};
+use reqwest::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, WWW_AUTHENTICATE};
+use reqwest::{StatusCode, Url};
+use sparesults::{
+    QueryResultsFormat, QueryResultsParser, QuerySolution, ReaderQueryResultsParserOutput as Parsed,
+};
+
+use super::{REQUEST_TIME, unavailable};
+use crate::projection::graph::Error;
+
+pub(crate) struct Endpoint {
+    query_url: Url,
+    update_url: Url,
+    credentials: Option<(String, String)>,
+    client: Client,
+    /// What the server last asked for. Credentials are sent only once it has.
+    challenge: Mutex<Option<Challenge>>,
+}
+
+enum Challenge {
+    Basic,
+    Digest(Box<WwwAuthenticateHeader>),
+}
+
+impl Endpoint {
+    pub fn new(
+        query_url: &str,
+        update_url: &str,
+        credentials: Option<(String, String)>,
+    ) -> anyhow::Result<Self> {
+        let parse =
+            |url: &str| Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let wrong = "graph.query_url and graph.update_url must be http or https addresses";
+        let (mut query_url, mut update_url) =
+            parse(query_url).zip(parse(update_url)).context(wrong)?;
+        let decoded =
+            |text| percent_encoding::percent_decode_str(text).decode_utf8_lossy().into_owned();
+        let in_url = update_url
+            .password()
+            .map(|password| (decoded(update_url.username()), decoded(password)));
+        let credentials = credentials.or(in_url);
+        for url in [&mut query_url, &mut update_url] {
+            url.set_username("").and_then(|()| url.set_password(None)).ok();
+        }
+        let client = crate::remote::fetch::client(Duration::from_secs(5))?;
+        Ok(Self { query_url, update_url, credentials, client, challenge: Mutex::default() })
+    }
+
+    pub(super) fn update(&self, text: &str) -> Result<(), Error> {
+        self.try_update(text).map_err(super::our_fault)
+    }
+
+    /// Like [`Self::update`], but tells a refusal from an outage.
+    pub(super) fn try_update(&self, text: &str) -> Result<(), Error> {
+        let response = self.post(&self.update_url, "update", text, REQUEST_TIME)?;
+        response.bytes().map(drop).map_err(|error| unavailable(error.without_url()))
+    }
+
+    /// Gives `take` each row. Returns the answer of an `ASK`.
+    pub(super) fn select(
+        &self,
+        text: &str,
+        time: Duration,
+        take: &mut dyn FnMut(QuerySolution) -> Result<(), Error>,
+    ) -> Result<Option<bool>, Error> {
+        let (began, response) = (Instant::now(), self.post(&self.query_url, "query", text, time)?);
+        // Virtuoso cuts an answer short at its own limits, and says so only here.
+        if let Some(name) = ["x-sparql-maxrows", "x-sql-state"]
+            .into_iter()
+            .find(|name| response.headers().contains_key(*name))
+        {
+            return Err(Error::Failed(format!(
+                "the SPARQL server cut the answer short ({name}); add a LIMIT"
+            )));
+        }
+        let broken = |error| {
+            if began.elapsed() >= time {
+                Error::TimedOut(time)
+            } else {
+                unavailable(format!("its answer cannot be read: {error}"))
+            }
+        };
+        match QueryResultsParser::from_format(QueryResultsFormat::Json)
+            .for_reader(BufReader::new(response))
+            .map_err(broken)?
+        {
+            Parsed::Boolean(answer) => Ok(Some(answer)),
+            Parsed::Solutions(mut rows) => {
+                rows.try_for_each(|row| take(row.map_err(broken)?)).map(|()| None)
+            }
+        }
+    }
+
+    fn post(&self, url: &Url, name: &str, text: &str, time: Duration) -> Result<Response, Error> {
+        let body = form_urlencoded::Serializer::new(String::new()).append_pair(name, text).finish();
+        let mut response = self.send(url, &body, time)?;
+        if response.status() == StatusCode::UNAUTHORIZED && self.credentials.is_some() {
+            let offers = response
+                .headers()
+                .get_all(WWW_AUTHENTICATE)
+                .iter()
+                .filter_map(|offer| offer.to_str().ok());
+            let digest = offers
+                .filter(|offer| offer.starts_with("Digest"))
+                .find_map(|offer| digest_auth::parse(offer).ok());
+            *self.challenge.lock().unwrap_or_else(PoisonError::into_inner) =
+                Some(digest.map_or(Challenge::Basic, |digest| Challenge::Digest(digest.into())));
+            response = self.send(url, &body, time)?;
+        }
+        let status = response.status();
+        if status.is_success() {
+            return Ok(response);
+        }
+        let mut said = Vec::new();
+        response.take(400).read_to_end(&mut said).ok();
+        let said = String::from_utf8_lossy(&said);
+        let said = format!(
+            "the SPARQL server answered {status}: {}",
+            said.trim().lines().next().unwrap_or_default()
+        );
+        Err(match status {
+            StatusCode::BAD_REQUEST => Error::Refused(said),
+            StatusCode::INTERNAL_SERVER_ERROR => Error::Failed(said),
+            _ => Error::Unavailable(said),
+        })
+    }
+
+    fn send(&self, url: &Url, body: &str, time: Duration) -> Result<Response, Error> {
+        let mut request = self.client.post(url.clone()).timeout(time).body(body.to_owned());
+        request = request
+            .header(CONTENT_TYPE, "application/x-www-form-urlencoded")
+            .header(ACCEPT, "application/sparql-results+json");
+        match (
+            &self.credentials,
+            &mut *self.challenge.lock().unwrap_or_else(PoisonError::into_inner),
+        ) {
+            (Some((user, password)), Some(Challenge::Basic)) => {
+                request = request.basic_auth(user, Some(password))
+            }
+            (Some((user, password)), Some(Challenge::Digest(prompt))) => {
+                let target = url
+                    .query()
+                    .map_or(url.path().into(), |query| format!("{}?{query}", url.path()));
+                let answer = prompt.respond(&AuthContext::new_post(
+                    user,
+                    password,
+                    target,
+                    Some(body.as_bytes()),
+                ));
+                request =
+                    request.header(AUTHORIZATION, answer.map_err(unavailable)?.to_header_string());
+            }
+            _ => {}
+        }
+        request.send().map_err(|error| match error.is_timeout() && !error.is_connect() {
+            true => Error::TimedOut(time),
+            false => unavailable(
+                anyhow::Error::from(error.without_url())
+                    .context("the SPARQL server does not answer"),
+            ),
+        })
+    }
+}

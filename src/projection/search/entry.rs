@@ -1,0 +1,75 @@
+//! What the index holds of a record, and where it gets that from.
+
+use serde::Serialize;
+
+use super::Days;
+use crate::projection::Position;
+use crate::record::RecordId;
+use crate::value::geometry::Bbox;
+
+/// The public side of one record.
+#[derive(Debug, Serialize)]
+pub(crate) struct Entry {
+    pub id: RecordId,
+    /// The main one first.
+    pub titles: Vec<String>,
+    pub keywords: Vec<String>,
+    pub descriptions: Vec<String>,
+    pub people: Vec<String>,
+    /// Every other text of the record.
+    pub details: Vec<String>,
+    pub identifiers: Vec<String>,
+    /// The primary tags of the languages that its texts are in.
+    pub languages: Vec<String>,
+    /// The name of each facet with one value.
+    pub facets: Vec<(String, String)>,
+    pub boxes: Vec<Bbox>,
+    pub periods: Vec<Days>,
+    /// When it was published or made, in ISO 8601.
+    pub date: Option<String>,
+    /// When it last changed in the catalogue.
+    pub modified: String,
+    /// Works come before people and concepts that rank the same.
+    pub is_work: bool,
+    /// The records of people and organisations that it was worked out from, whether or not they exist.
+    pub depends: Vec<RecordId>,
+}
+
+/// The catalogue, as the index sees it.
+pub(crate) trait Source: Sync {
+    /// The latest position. Asked before every search, so it must be cheap.
+    fn position(&self) -> anyhow::Result<Position>;
+
+    /// The latest position, and the records that changed between sequence number `after` and it.
+    fn changed_records(&self, after: u64) -> anyhow::Result<(Position, Vec<RecordId>)>;
+
+    /// The entries of those of `ids` that are public.
+    fn entries(&self, ids: &[RecordId]) -> anyhow::Result<Vec<Entry>>;
+}
+
+/// A facet that records of every profile have. A field with a code list is one too, named by its id.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Facet {
+    pub name: &'static str,
+    pub label: &'static str,
+    /// A record has one value at most, so several filters on it are alternatives.
+    pub is_single: bool,
+}
+
+impl Facet {
+    pub const ALL: [Self; 9] = [
+        Self { name: "kind", label: "Kind", is_single: true },
+        Self { name: "keyword", label: "Keyword", is_single: false },
+        Self { name: "organisation", label: "Organisation", is_single: false },
+        Self { name: "license", label: "Licence", is_single: true },
+        Self { name: "profile", label: "Profile", is_single: true },
+        Self { name: "format", label: "Format", is_single: false },
+        Self { name: "language", label: "Language", is_single: false },
+        Self { name: "year", label: "Year", is_single: true },
+        Self { name: "conforms", label: "Conformance", is_single: true },
+    ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|facet| facet.name == name)
+    }
+}

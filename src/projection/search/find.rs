@@ -1,0 +1,223 @@
+//! Running a search: one pass over the matches filters, counts and ranks them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use serde::Serialize;
+use tantivy::columnar::Column;
+use tantivy::query::{EnableScoring, Weight};
+use tantivy::schema::Value;
+use tantivy::{DocAddress, DocId, Searcher, SegmentReader, TantivyDocument};
+
+use super::facets::keep_first;
+use super::facets::{self, Segment};
+use super::matching::{Blended, Matcher};
+use super::request::boxes_meet;
+use super::schema::{FIELDS, column};
+use super::{Count, Days, Facet, Highlighter, Request, Sort};
+use crate::record::RecordId;
+
+pub(crate) struct Found {
+    pub total: usize,
+    /// Those of the page that was asked for.
+    pub ids: Vec<RecordId>,
+    pub facets: BTreeMap<String, Vec<Count>>,
+    pub highlighter: Highlighter,
+    /// Each word that no record has, with those that were sought in its place.
+    pub corrections: Vec<(String, Vec<String>)>,
+}
+
+/// A match. The least comes first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Hit {
+    key: i64,
+    order: u64,
+    document: DocId,
+}
+
+/// `segments` holds the facets of each of the searcher's, and `conditions` the filters on them.
+pub(super) fn find(
+    searcher: &Searcher,
+    segments: &[Arc<Segment>],
+    conditions: &[Vec<u32>],
+    request: &Request,
+) -> Result<Found> {
+    let (mut matcher, statistics) = (Matcher::new(searcher), Blended(searcher));
+    let query = matcher.query(request)?;
+    let sort = if request.sort == Sort::Relevance && matcher.stems.is_empty() {
+        Sort::Date
+    } else {
+        request.sort
+    };
+    let weight = query.weight(match sort {
+        Sort::Relevance => EnableScoring::enabled_from_statistics_provider(&statistics, searcher),
+        _ => EnableScoring::disabled_from_searcher(searcher),
+    })?;
+
+    let wanted = request.offset.saturating_add(request.limit);
+    let (mut total, mut best, mut tallies) = (0, Vec::new(), Vec::new());
+    for ((reader, segment), number) in searcher.segment_readers().iter().zip(segments).zip(0..) {
+        let pass = Pass { reader, segment, conditions, request, sort };
+        let Matches { count, mut hits, tally } = pass.run(&*weight, wanted)?;
+        total += count;
+        tallies.push((&**segment, tally));
+        keep_first(&mut hits, wanted);
+        for hit in hits {
+            // A title's number holds in its own segment alone.
+            let title = pass.title(&hit)?;
+            let key = if title.is_some() { 0 } else { hit.key };
+            best.push((key, title, hit.order, DocAddress::new(number, hit.document)));
+        }
+    }
+    best.sort_unstable_by(|a, b| {
+        let by_title = if request.reversed { b.1.cmp(&a.1) } else { a.1.cmp(&b.1) };
+        a.0.cmp(&b.0).then(by_title).then(a.2.cmp(&b.2))
+    });
+    let page = best.into_iter().skip(request.offset).take(request.limit);
+    Ok(Found {
+        total,
+        ids: page.map(|(.., address)| id_at(searcher, address)).collect::<Result<_>>()?,
+        facets: facets::commonest(&tallies, request.facet_limit),
+        highlighter: Highlighter(matcher.stems),
+        corrections: matcher.corrections,
+    })
+}
+
+pub(super) fn id_at(searcher: &Searcher, address: DocAddress) -> Result<RecordId> {
+    let document: TantivyDocument = searcher.doc(address)?;
+    document
+        .get_first(FIELDS.id)
+        .and_then(|id| id.as_str()?.parse().ok())
+        .context("a document has no id")
+}
+
+/// One search of one segment.
+#[derive(Clone, Copy)]
+struct Pass<'a> {
+    reader: &'a SegmentReader,
+    segment: &'a Segment,
+    conditions: &'a [Vec<u32>],
+    request: &'a Request,
+    sort: Sort,
+}
+
+struct Matches {
+    count: usize,
+    /// At least the best that were wanted.
+    hits: Vec<Hit>,
+    /// How many have each value of the facets.
+    tally: Vec<u32>,
+}
+
+impl Pass<'_> {
+    fn run(&self, weight: &dyn Weight, wanted: usize) -> Result<Matches> {
+        let (Self { reader, segment, request, sort, .. }, columns) =
+            (*self, self.reader.fast_fields());
+        let (boxes, periods) = (columns.f64(column::BOXES)?, columns.i64(column::PERIODS)?);
+        let (order, titles) = (columns.u64(column::ORDER)?, columns.str(column::TITLE)?);
+        let dates =
+            columns.i64(if sort == Sort::Modified { column::MODIFIED } else { column::DATE })?;
+        let (mut hits, mut tally) = (Vec::new(), segment.tally());
+        let (mut count, mut worst) = (0, i64::MAX);
+        let mut take = |document, score: f32| {
+            let passes = !reader.is_deleted(document)
+                && self.conditions.iter().all(|wanted| segment.has_any(document, wanted))
+                && request
+                    .bbox
+                    .is_none_or(|bbox| self.any_of(&boxes, document, |own| boxes_meet(own, bbox)))
+                && request.period.is_none_or(|period| {
+                    self.any_of(&periods, document, |[start, end]| period.meets(Days(start, end)))
+                });
+            if !passes {
+                return;
+            }
+            count += 1;
+            if request.facet_limit > 0 {
+                segment.of(document).iter().for_each(|&value| tally[value as usize] += 1);
+            }
+            let key = match sort {
+                Sort::Relevance => Some(-i64::from(score.to_bits())),
+                Sort::Date | Sort::Modified => dates.first(document).map(|date| -date),
+                Sort::Title => titles
+                    .as_ref()
+                    .and_then(|titles| titles.ords().first(document))
+                    .map(u64::cast_signed),
+            };
+            let key = key.map_or(i64::MAX, |key| if request.reversed { -key } else { key });
+            if key <= worst {
+                hits.push(Hit { key, order: order.first(document).unwrap_or(0), document });
+            }
+            if hits.len() > wanted.saturating_mul(2).max(256) {
+                keep_first(&mut hits, wanted);
+                worst = hits.last().map_or(i64::MIN, |last| last.key);
+            }
+        };
+        match sort {
+            Sort::Relevance => weight.for_each(reader, &mut take)?,
+            _ => weight.for_each_no_score(reader, &mut |block| {
+                block.iter().for_each(|&document| take(document, 0.0))
+            })?,
+        }
+        Ok(Matches { count, hits, tally })
+    }
+
+    /// Whether any run of `N` of a document's values in a column passes `test`.
+    fn any_of<T, const N: usize>(
+        &self,
+        column: &Column<T>,
+        document: DocId,
+        test: impl Fn([T; N]) -> bool,
+    ) -> bool
+    where
+        T: Copy + Default + PartialOrd + std::fmt::Debug + Send + Sync + 'static,
+    {
+        let (mut values, mut is_unknown) = (column.values_for_doc(document).peekable(), true);
+        while values.peek().is_some() {
+            if test(std::array::from_fn(|_| values.next().unwrap_or_default())) {
+                return true;
+            }
+            is_unknown = false;
+        }
+        is_unknown && self.request.unknown_passes
+    }
+
+    fn title(&self, hit: &Hit) -> Result<Option<String>> {
+        if self.sort != Sort::Title || hit.key == i64::MAX {
+            return Ok(None);
+        }
+        let mut title = String::new();
+        if let Some(titles) = self.reader.fast_fields().str(column::TITLE)? {
+            titles.ord_to_str(hit.key.unsigned_abs(), &mut title)?;
+        }
+        Ok(Some(title))
+    }
+}
+
+/// A search as JSON.
+#[derive(Serialize)]
+pub(crate) struct Answer<'a, T> {
+    total: usize,
+    results: Vec<T>,
+    facets: BTreeMap<&'a str, &'a [Count]>,
+    corrections: BTreeMap<&'a str, &'a [String]>,
+}
+
+impl Found {
+    pub fn answer<T>(&self, results: Vec<T>) -> Answer<'_, T> {
+        let empty = Facet::ALL.map(|facet| (facet.name, &[][..]));
+        Answer {
+            total: self.total,
+            results,
+            facets: empty
+                .into_iter()
+                .chain(self.facets.iter().map(|(name, counts)| (&name[..], &counts[..])))
+                .collect(),
+            corrections: self
+                .corrections
+                .iter()
+                .map(|(word, meant)| (&word[..], &meant[..]))
+                .collect(),
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! The fields of the index, and how an entry fills them.
+
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use foldhash::HashSet;
+use tantivy::TantivyDocument;
+use tantivy::schema::{
+    FAST, Field, IndexRecordOption, STORED, STRING, Schema, TextFieldIndexing, TextOptions,
+};
+
+use super::Entry;
+use super::analysis::{LANGUAGES, native_stem, plain, stem, words};
+use super::request::day;
+use crate::value::hash::hash;
+use crate::value::identifier::match_key;
+
+/// Raised whenever an index of an earlier release would give other answers, which rebuilds it.
+pub(super) const VERSION: u32 = 1;
+/// Parts the name of a facet from its value.
+pub(super) const SEPARATOR: char = '\u{1f}';
+/// The bytes of a record's further texts that are indexed.
+const DETAILS: usize = 64 << 10;
+/// The characters of a title that count for sorting.
+const SORTED: usize = 64;
+
+pub(super) struct Fields {
+    pub schema: Schema,
+    pub id: Field,
+    pub depends: Field,
+    pub identifier: Field,
+    /// The fields of stems, each with its weight: titles, keywords, descriptions, people, the rest.
+    pub texts: [(Field, f32); 5],
+    /// Stems in the record's own languages.
+    pub native: Field,
+    /// Whole words, from which typos are mended and prefixes completed.
+    pub words: Field,
+    columns: [Field; 8],
+}
+
+/// The names of the columns.
+pub(super) mod column {
+    pub const FACETS: &str = "facets";
+    pub const BOXES: &str = "boxes";
+    pub const PERIODS: &str = "periods";
+    pub const DATE: &str = "date";
+    pub const MODIFIED: &str = "modified";
+    pub const TITLE: &str = "sorted_title";
+    /// Breaks every tie, so that pages neither skip nor repeat.
+    pub const ORDER: &str = "order";
+    pub const DIGEST: &str = "digest";
+}
+
+pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
+    let mut schema = Schema::builder();
+    // Text is analysed before it is handed over.
+    let analysed = |detail| {
+        let indexing =
+            TextFieldIndexing::default().set_tokenizer("whitespace").set_index_option(detail);
+        TextOptions::default().set_indexing_options(indexing)
+    };
+    let weights = [
+        ("title", 25.0),
+        ("keywords", 5.0),
+        ("description", 1.0),
+        ("people", 1.0),
+        ("details", 0.2),
+    ];
+    let texts = weights.map(|(name, weight)| {
+        (schema.add_text_field(name, analysed(IndexRecordOption::WithFreqsAndPositions)), weight)
+    });
+    Fields {
+        texts,
+        id: schema.add_text_field("id", STRING | STORED),
+        depends: schema.add_text_field("depends", STRING),
+        identifier: schema.add_text_field("identifier", STRING),
+        native: schema.add_text_field("native", analysed(IndexRecordOption::WithFreqs)),
+        words: schema.add_text_field("words", analysed(IndexRecordOption::Basic)),
+        columns: [
+            schema.add_text_field(column::FACETS, FAST),
+            schema.add_f64_field(column::BOXES, FAST),
+            schema.add_i64_field(column::PERIODS, FAST),
+            schema.add_i64_field(column::DATE, FAST),
+            schema.add_i64_field(column::MODIFIED, FAST),
+            schema.add_text_field(column::TITLE, FAST),
+            schema.add_u64_field(column::ORDER, FAST),
+            schema.add_u64_field(column::DIGEST, FAST),
+        ],
+        schema: schema.build(),
+    }
+});
+
+fn joined<'a>(words: impl IntoIterator<Item = impl AsRef<str> + 'a>) -> String {
+    words.into_iter().fold(String::new(), |text, word| text + word.as_ref() + " ")
+}
+
+impl Entry {
+    pub(super) fn digest(&self) -> u64 {
+        hash([serde_json::to_vec(self).unwrap_or_default()]) as u64
+    }
+
+    pub(super) fn to_document(&self) -> TantivyDocument {
+        let (fields, mut document) = (&*FIELDS, TantivyDocument::new());
+        document.add_text(fields.id, self.id.as_str());
+        self.depends.iter().for_each(|id| document.add_text(fields.depends, id.as_str()));
+        for identifier in self.identifiers.iter().map(String::as_str).chain([self.id.as_str()]) {
+            document.add_text(fields.identifier, match_key(identifier));
+        }
+        self.add_texts(&mut document);
+
+        let [facets, boxes, periods, date, modified, title, order, digest] = fields.columns;
+        for (name, value) in &self.facets {
+            document.add_text(
+                facets,
+                format!("{name}{SEPARATOR}{}", &value[..value.floor_char_boundary(500)]),
+            );
+        }
+        self.boxes.iter().flatten().for_each(|&edge| document.add_f64(boxes, edge));
+        self.periods
+            .iter()
+            .flat_map(|days| [days.0, days.1])
+            .for_each(|end| document.add_i64(periods, end));
+        self.date.iter().filter_map(|iso| day(iso, 1)).for_each(|day| document.add_i64(date, day));
+        document.add_i64(modified, self.modified.parse().map_or(0, jiff::Timestamp::as_second));
+        if let Some(main) = self.titles.first() {
+            let main = plain(main.trim_start_matches(|c: char| !c.is_alphanumeric()));
+            document.add_text(title, main.chars().take(SORTED).collect::<String>());
+        }
+        document
+            .add_u64(order, u64::from(!self.is_work) << 63 | hash([self.id.as_str()]) as u64 >> 1);
+        document.add_u64(digest, self.digest());
+        document
+    }
+
+    fn add_texts(&self, document: &mut TantivyDocument) {
+        let mut room = DETAILS;
+        let fitting = self.details.iter().take_while(|text| {
+            room = room.saturating_sub(text.len().min(DETAILS / 4));
+            room > 0
+        });
+        let details = &self.details[..fitting.count()];
+        let texts = [&self.titles, &self.keywords, &self.descriptions, &self.people, details];
+        let mut whole = HashSet::<Cow<'_, str>>::default();
+        for (place, (texts, (field, _))) in texts.into_iter().zip(FIELDS.texts).enumerate() {
+            for text in texts {
+                let mut stems = String::with_capacity(text.len());
+                for (_, word) in words(text) {
+                    stems.extend([&*stem(&word), " "]);
+                    whole.extend((place < 4).then_some(word));
+                }
+                document.add_text(field, stems);
+            }
+        }
+        for language in
+            LANGUAGES.into_iter().filter(|(tag, _)| self.languages.iter().any(|own| own == tag))
+        {
+            document.add_text(
+                FIELDS.native,
+                joined(whole.iter().map(|word| native_stem(word, language))),
+            );
+        }
+        document.add_text(FIELDS.words, joined(whole));
+    }
+}
