@@ -1,6 +1,7 @@
 """Measures loading, validating and serving beside pycsw and oxigraph's bulk loader, and prints Markdown tables.
 
-Usage: catalogue_speed.py FAIRWEAVE SHARED [PART...], where a part is load, dump, validate or scale.
+Usage: catalogue_speed.py FAIRWEAVE SHARED [PART...]
+A part is load, dump, validate, scale, busy or publisher.
 """
 
 import shutil
@@ -9,7 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from inputs import write_folder
+from busy import measure_busy
+from inputs import write_folder, write_shared_publisher
 from measure import Cost, measure
 from serving import measure_serving
 
@@ -22,7 +24,7 @@ import sqlite3; print(sqlite3.connect(f"{sys.argv[1]}/pycsw.db").execute("SELECT
 DUMP_QUADS = """import pyoxigraph, sys
 store = pyoxigraph.Store.read_only(sys.argv[1]); store.dump(sys.argv[2], pyoxigraph.RdfFormat.N_QUADS); print(len(store))"""
 BULK_LOAD = "import pyoxigraph, sys; pyoxigraph.Store(sys.argv[1]).bulk_load(path=sys.argv[2], lenient=True)"
-RECORDS, MANY_RECORDS = 10_000, 100_000
+RECORDS, BUSY_RECORDS, MANY_RECORDS = 10_000, 20_000, 100_000
 
 
 class Bench:
@@ -89,12 +91,29 @@ class Bench:
             *measure_serving(self.fairweave, self.folder / "many", self.shared),
         ]
 
+    def busy(self) -> list[str]:
+        return measure_busy(self.fairweave, self.folder / "busy", self.records("iso", BUSY_RECORDS), BUSY_RECORDS)
+
+    def publisher(self) -> list[str]:
+        ratios = []
+        for each_adds, what in ((False, "the same publisher"), (True, "a publisher that each adds to")):
+            costs = []
+            for count in (RECORDS // 10, RECORDS):
+                name = f"publisher-{count}-{each_adds}"
+                files = str(write_shared_publisher(self.folder / f"{name}-files", count, each_adds))
+                works = (f"`load` of {count:,} files with {what}", "The same again, unchanged")
+                costs.append([self.load_into(work, name, files).cpu_seconds / count for work in works])
+            first, again = (many / few for few, many in zip(*costs, strict=True))
+            ratios.append(f"Ten times the files with {what}: {first:.2f} times the CPU for each; unchanged, {again:.2f}")
+        return ratios
+
 
 def main(fairweave: str, shared: str, *parts: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(fairweave, Path(shared), Path(folder))
         print("| Work | Clock s | CPU s | Peak MiB |\n|---|---|---|---|")
         known = {"load": bench.load, "dump": bench.dump, "validate": bench.validate, "scale": bench.scale}
+        known |= {"busy": bench.busy, "publisher": bench.publisher}
         ratios = [ratio for part in parts or known for ratio in known[part]()]
         print("", *(f"- {ratio}" for ratio in ratios), sep="\n")
 

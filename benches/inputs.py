@@ -39,3 +39,17 @@ def write_folder(folder: Path, shared: Path, kind: str, count: int) -> Path:
     for number, text in enumerate(islice(records(shared, kind, 1), count)):
         (folder / f"{number:06}.xml").write_bytes(text)
     return folder
+
+
+def write_shared_publisher(folder: Path, count: int, each_adds: bool) -> Path:
+    """Turtle files that each describe a dataset and the same publisher, of which each may say something more."""
+    folder.mkdir(parents=True)
+    for number in range(count):
+        more = f" ; foaf:made :d{number}" if each_adds else ""
+        (folder / f"{number:06}.ttl").write_text(
+            "@prefix : <https://example.org/> . @prefix dcat: <http://www.w3.org/ns/dcat#> .\n"
+            "@prefix dct: <http://purl.org/dc/terms/> . @prefix foaf: <http://xmlns.com/foaf/0.1/> .\n"
+            f':d{number} a dcat:Dataset ; dct:title "Core {number}" ; dct:description "Peat" ; dct:publisher :fen .\n'
+            f':fen a foaf:Organization ; foaf:name "Fen Institute"{more} .\n'
+        )
+    return folder

@@ -8,7 +8,8 @@ import random
 import subprocess
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from http.client import HTTPConnection
 from itertools import islice
 from pathlib import Path
@@ -49,18 +50,31 @@ def searches(chance: random.Random, results: list[dict[str, str]], keywords: lis
         yield "GET", f"/search?{urlencode(query)}", None
 
 
-def measure_serving(fairweave: str, data: Path, shared: Path) -> list[str]:
-    command, chance = [fairweave, "--data", str(data)], random.Random(1)
-    create = [*command, "token", "create", f"bench-{time.time()}", "--role", "curator"]
-    token = subprocess.run(create, capture_output=True, text=True, check=True).stdout.strip()
-    began = time.perf_counter()
-    # The usual port keeps the base URL, and with it the projections, as they are.
+def create_token(command: list[str], role: str) -> str:
+    create = [*command, "token", "create", f"bench-{time.time()}", "--role", role]
+    return subprocess.run(create, capture_output=True, text=True, check=True).stdout.strip()
+
+
+@contextmanager
+def serve(command: list[str]) -> Iterator[int]:
+    """Gives the port. The usual one keeps the base URL, and with it the projections, as they are."""
     server = subprocess.Popen([*command, "serve", "--log-level", "warn"], stderr=subprocess.PIPE, text=True)
     try:
         if not server.stderr or not (said := server.stderr.readline()).startswith("Listening"):
             raise RuntimeError(f"the server did not start: {server.stderr and said}")
+        yield 7878
+    finally:
+        server.terminate()
+        server.wait()
+
+
+def measure_serving(fairweave: str, data: Path, shared: Path) -> list[str]:
+    command, chance = [fairweave, "--data", str(data)], random.Random(1)
+    token = create_token(command, "curator")
+    began = time.perf_counter()
+    with serve(command) as port:
         connection, as_json, as_page = (
-            HTTPConnection("127.0.0.1", 7878),
+            HTTPConnection("127.0.0.1", port),
             {"Accept": "application/json"},
             {"Accept": "text/html"},
         )
@@ -80,9 +94,6 @@ def measure_serving(fairweave: str, data: Path, shared: Path) -> list[str]:
             timed("One-hop link query", connection, hops, {}),
             timed("`POST /records`", connection, posts, {"Authorization": f"Bearer {token}"}),
         ]
-    finally:
-        server.terminate()
-        server.wait()
 
 
 if __name__ == "__main__":

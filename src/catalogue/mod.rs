@@ -1,37 +1,38 @@
 //! The catalogue: the ledger together with the rules. The command line and HTTP reach the ledger only through it.
 
 mod access;
-mod backup;
+mod change;
 mod curate;
 mod feeds;
 mod harvest;
 mod ingest;
+mod upkeep;
 mod view;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(crate) use access::{Audience, Intent, OPERATOR};
 use anyhow::{Context, Result};
+
+pub(crate) use access::{Actor, Audience, Intent};
+pub(crate) use change::Status;
 pub(crate) use curate::{DoiAction, Patch};
 pub(crate) use harvest::{Harvest, HarvestView, RunOptions, RunReport};
 pub(crate) use ingest::{
-    Checked, DEFAULT_GRAPH, Input, Load, Loaded, Options, Outcome, Receipt, Status,
+    Checked, DEFAULT_GRAPH, Input, Load, Loaded, Options, Outcome, Receipt, Synced,
 };
 pub(crate) use view::{Direction, Export, Hit, NamedQuery, Report, Resource, Step, write_csv};
 
 pub(crate) use crate::ledger::{
-    Account, Harvestable, LedgerError, Privilege, RecordFilter, RecordRow, State,
+    Account, Harvestable, LedgerError, Privilege, RecordFilter, RecordRow, Scope, State,
 };
-
 use crate::ledger::{Ledger, Tx};
 use crate::ontology::Assets;
+use crate::projection::Projections;
 use crate::record::{BaseUrl, Rules};
 
 const BASE_URL: &str = "base-url";
-/// Present once someone has set the base URL, which then no longer follows the server's address.
-const BASE_URL_CHOSEN: &str = "base-url-chosen";
 const PUBLISH_CREATORS: &str = "publish-creators";
 /// Changes whenever a profile is added, so that other processes notice.
 const PROFILES_STAMP: &str = "profiles";
@@ -43,6 +44,10 @@ pub(crate) enum Refusal {
     NotFound(String),
     #[error("{0}")]
     Invalid(String),
+    #[error(
+        "Sign in, or send `Authorization: Bearer TOKEN`. The operator makes tokens with `fairweave token create`."
+    )]
+    Anonymous,
     #[error("{0}")]
     Forbidden(String),
     #[error("{0}")]
@@ -76,6 +81,8 @@ pub(crate) struct Site {
 pub(crate) struct Catalogue {
     ledger: Ledger,
     config: Config,
+    /// Those that a large change is carried into before it is acknowledged.
+    projections: Option<Projections>,
     rules: Mutex<Option<(Option<String>, Arc<Rules>)>>,
 }
 
@@ -94,13 +101,26 @@ impl Catalogue {
         crate::ledger::prepare_for_ledger(data)?;
         let ledger = Ledger::open(data)
             .with_context(|| format!("cannot open the catalogue in {}", data.display()))?;
-        ledger.purge(std::time::Duration::ZERO)?;
-        Ok(Self { ledger, config, rules: Mutex::default() })
+
+        Ok(Self { ledger, config, projections: None, rules: Mutex::default() })
+    }
+
+    pub fn with_projections(self, projections: Projections) -> Self {
+        Self { projections: Some(projections), ..self }
+    }
+
+    pub fn projections(&self) -> Result<&Projections> {
+        self.projections.as_ref().context("the catalogue has no data directory")
     }
 
     /// An empty catalogue that leaves nothing on disk.
     pub fn in_memory(config: Config) -> Result<Self> {
-        Ok(Self { ledger: Ledger::in_memory()?, config, rules: Mutex::default() })
+        Ok(Self {
+            ledger: Ledger::in_memory()?,
+            config,
+            projections: None,
+            rules: Mutex::default(),
+        })
     }
 
     /// An empty catalogue in memory with this one's rules and base URL.
@@ -144,38 +164,6 @@ impl Catalogue {
         let rules = Arc::new(Rules::new(assets, tx.profiles()?, default_profiles)?);
         *cached = Some((stamp, Arc::clone(&rules)));
         Ok(rules)
-    }
-
-    /// Returns whether it had not been set to that before.
-    pub fn set_base_url(&self, base: &BaseUrl) -> Result<bool> {
-        let is_set = |tx: &Tx<'_>| {
-            anyhow::Ok(tx.setting(BASE_URL_CHOSEN)?.is_some() && base_url(tx)? == *base)
-        };
-        if self.ledger.read(is_set)? {
-            return Ok(false);
-        }
-        self.ledger.write(|tx| {
-            tx.set_setting(BASE_URL, base.as_str())?;
-            tx.set_setting(BASE_URL_CHOSEN, "true")?;
-            Ok(true)
-        })
-    }
-
-    /// Sets whether private creators are published, where a record's owner has not chosen. Returns whether that is a change.
-    pub fn set_publish_creators(&self, publish: bool) -> Result<bool> {
-        if self.read(|snapshot| snapshot.publishes_creators())? == publish {
-            return Ok(false);
-        }
-        self.ledger.write(|tx| tx.set_setting(PUBLISH_CREATORS, &publish.to_string()))?;
-        Ok(true)
-    }
-
-    /// Makes a server's address the base URL, unless someone has set that.
-    pub fn follow_address(&self, address: &BaseUrl) -> Result<()> {
-        self.ledger.write(|tx| match tx.setting(BASE_URL_CHOSEN)? {
-            Some(_) => Ok(()),
-            None => Ok(tx.set_setting(BASE_URL, address.as_str())?),
-        })
     }
 }
 

@@ -12,9 +12,10 @@ use crate::ontology::Assets;
 use crate::remote::fetch::Fetcher;
 
 use super::settings::{DataCite, Graph, Settings};
-use crate::projection::{graph, search};
+use crate::projection::{Projections, graph, search};
 use crate::record::BaseUrl;
 use crate::remote::datacite::Registrar;
+use crate::value::text::counted;
 
 const DEFAULT_DATA: &str = "fairweave-data";
 
@@ -47,10 +48,9 @@ pub(crate) struct Context {
     pub settings: Settings,
 }
 
-/// A catalogue with its data directory.
+/// A catalogue, and the directory that stands in for a missing one.
 pub(crate) struct Place {
     pub catalogue: Catalogue,
-    pub data: PathBuf,
     _stand_in: Option<tempfile::TempDir>,
 }
 
@@ -94,18 +94,44 @@ impl Context {
 
     /// The catalogue, which is started if there is none.
     pub fn catalogue(&self) -> Result<Catalogue> {
+        self.up_to_date(self.with_stored_settings(|_| {})?)
+    }
+
+    /// For a command that reads the stored files again itself.
+    pub fn catalogue_to_refresh(&self) -> Result<Catalogue> {
         self.with_stored_settings(|_| {})
     }
 
     /// Any command stores settings, which someone who only wants to read may not expect.
     fn catalogue_to_read(&self) -> Result<Catalogue> {
-        self.with_stored_settings(|change| {
+        self.up_to_date(self.with_stored_settings(|change| {
             say(format_args!("note: {change}, for all commands and for a running server."));
-        })
+        })?)
+    }
+
+    /// Does what an upgrade, or a crash in the middle of an erasure, has left to be done.
+    pub fn up_to_date(&self, catalogue: Catalogue) -> Result<Catalogue> {
+        let refreshed = catalogue.refresh_after_upgrade()?;
+        if refreshed.changed > 0 {
+            say(format_args!(
+                "note: another release stored this catalogue; {} read again.",
+                counted(refreshed.records, "record")
+            ));
+        }
+        refreshed.warnings().for_each(|warning| say(format_args!("warning: {warning}.")));
+        catalogue.resume_purge()?;
+        Ok(catalogue)
+    }
+
+    /// The catalogue in `data` with its projections.
+    fn open(&self, data: &Path) -> Result<Catalogue> {
+        let catalogue = Catalogue::open(data, self.config()?)?;
+        let (graph, search) = (self.graph_in(data)?.into(), search::Index::new(data).into());
+        Ok(catalogue.with_projections(Projections { graph, search }))
     }
 
     fn with_stored_settings(&self, note: impl Fn(&str)) -> Result<Catalogue> {
-        let catalogue = Catalogue::open(&self.data, self.config()?)?;
+        let catalogue = self.open(&self.data)?;
         if let Some(base) = &self.base_url
             && catalogue.set_base_url(base)?
         {
@@ -135,16 +161,12 @@ impl Context {
     /// The catalogue or, since the projections need a directory even to find nothing, an empty one in a temporary place.
     pub fn readable(&self) -> Result<Place> {
         if self.has_catalogue() {
-            return Ok(Place {
-                catalogue: self.catalogue_to_read()?,
-                data: self.data.clone(),
-                _stand_in: None,
-            });
+            return Ok(Place { catalogue: self.catalogue_to_read()?, _stand_in: None });
         }
         self.note_absence();
         let folder = tempfile::tempdir()?;
-        let catalogue = Catalogue::open(folder.path(), self.config()?)?;
-        Ok(Place { catalogue, data: folder.path().into(), _stand_in: Some(folder) })
+        let catalogue = self.open(folder.path())?;
+        Ok(Place { catalogue, _stand_in: Some(folder) })
     }
 
     fn note_absence(&self) {
@@ -169,7 +191,7 @@ impl Context {
             "there is no catalogue in {}; name its directory with --data",
             self.data.display()
         );
-        self.untouched_catalogue()
+        self.open(&self.data)
     }
 
     pub fn with_base_url(&self, catalogue: Catalogue) -> Result<Catalogue> {
@@ -201,11 +223,7 @@ impl Context {
         }
     }
 
-    pub fn graph(&self) -> Result<graph::Store> {
-        self.graph_in(&self.data)
-    }
-
-    pub fn graph_in(&self, data: &Path) -> Result<graph::Store> {
+    fn graph_in(&self, data: &Path) -> Result<graph::Store> {
         // An empty stand-in must not take another server's graphs for its own to clear.
         if let Some(endpoint) =
             self.endpoint()?.filter(|_| data == self.data && self.has_catalogue())
@@ -222,20 +240,8 @@ impl Context {
 
     /// Brings the projections up to date, so that the next reader need not wait. The change is safe either way.
     pub fn catch_up(&self, catalogue: &Catalogue) {
-        let outcomes = std::thread::scope(|scope| {
-            let graph = scope.spawn(|| self.graph().and_then(|graph| Ok(graph.catch_up()?)));
-            let search = search::Index::new(&self.data).catch_up(catalogue);
-            [
-                ("searches", search),
-                ("queries", graph.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
-            ]
-        });
-        for (readers, error) in
-            outcomes.into_iter().filter_map(|(readers, outcome)| Some((readers, outcome.err()?)))
-        {
-            say(format_args!(
-                "warning: the change is stored, but {readers} cannot see it yet: {error:#}"
-            ));
+        if let Err(error) = catalogue.project() {
+            say(format_args!("warning: the change is stored, but {error:#}"));
         }
     }
 }

@@ -1,11 +1,12 @@
 //! Every route. The router and the OpenAPI document are made from this table.
 
 use super::auth::{login, tokens};
+use super::exchange::call::Parameters;
 use super::exchange::pages;
-use super::exchange::route::{Body, Parameters, Route, delete, get, patch, post, put};
+use super::exchange::route::{Body, Lane, Route, delete, get, patch, post, put};
 use super::protocols::{oai, ogc, openapi, sitemap};
 use super::records::{
-    doi, expand, form, history, managed, resource, signposting, validate, writes,
+    doi, expand, form, history, links, managed, resource, signposting, validate, writes,
 };
 use super::site::{dashboard, harvests, home, monitoring, profiles, search, vocabulary};
 use super::sparql::{discovery, endpoint, graph_store, queries};
@@ -26,6 +27,7 @@ const QUERY: Parameters = &[
     ("query", "The query"),
     ("default-graph-uri", "A graph to merge into the default graph; may be repeated"),
     ("named-graph-uri", "A named graph of the dataset; may be repeated"),
+    ("download", "true gives CSV as a file for a spreadsheet, in which no cell is a formula"),
 ];
 const DRY_RUN: Parameters = &[("dry_run", "true gives the request to DataCite, and sends nothing")];
 const OAI: Parameters = &[
@@ -37,38 +39,7 @@ const OAI: Parameters = &[
     ("set", "Such as kind:dataset or profile:epos"),
     ("resumptionToken", "Continues a list"),
 ];
-const LIST: Parameters = &[
-    ("limit", "The size of a page: 100 unless given, and at most 1000"),
-    ("after", "The id after which the page starts"),
-    ("offset", "How many records to skip"),
-    ("kind", "Only the records of this kind"),
-    ("profile", "Only the records of this profile"),
-    ("flagged", "Only the records that do not conform"),
-    ("mine", "Only your own records"),
-    ("source", "Only the records of this source; for curators"),
-    FORMAT,
-];
 
-const SEARCH: Parameters = &[
-    ("q", "Words, phrases in double quotes, or an identifier"),
-    ("kind", "Such as dataset. Like every facet, it may be repeated"),
-    ("profile", "The name of a profile"),
-    ("keyword", "A keyword, in any case"),
-    ("organisation", "The name of an organisation"),
-    ("license", "A licence, in any spelling"),
-    ("language", "A language, in any spelling"),
-    ("data_format", "The format of the data, such as csv"),
-    ("year", "The year of publication"),
-    ("conforms", "true or false. The id of any field with a code list is a parameter too"),
-    ("bbox", "West, south, east and north; west > east crosses the antimeridian"),
-    ("from", "The year, month or day at which the period starts"),
-    ("to", "The year, month or day at which the period ends"),
-    ("sort", "relevance, date, title or modified"),
-    ("limit", "The size of a page: 20 unless given, and at most 1000; of CSV, 10,000"),
-    ("offset", "How many records to skip"),
-    ("facet_limit", "How many values of each facet to count: 20 unless given"),
-    ("format", "html, json or csv, in place of the header Accept"),
-];
 const CLASS: Parameters = &[("class", "The class of the record, where the profile has several")];
 
 #[rustfmt::skip]
@@ -76,21 +47,22 @@ pub(super) static ALL: &[Route] = &[
     get("/", home::get, "The home page, or the catalogue in DCAT").with(&[FORMAT, ("after", "The id after which a page of DCAT starts")]),
     get("/id/{id}", resource::get, "A record, as a page or in any format").with(&[FORMAT]),
     get("/id/{id}/expand", expand::get, "The URL of an EPOS operation, for the values given as parameters"),
+    get("/id/{id}/links", links::get, "The links that lead to a record, page by page").with(&[("offset", "How many links to skip"), FORMAT]),
     get("/id/{id}/linkset", signposting::linkset, "A record's typed links, for FAIR Signposting").with(&[("format", "json or text")]),
     get("/sources/{id}", resource::get, "The triples of a dump that hang from no record").with(&[FORMAT]),
     get("/local/{*path}", resource::local, "An IRI that was relative in its file").gives(303),
     get("/lookup", resource::lookup, "The record with an identifier").with(&[("id", "Any identifier or IRI")]).gives(303),
 
-    get("/search", search::get, "Search, with the counts of facets").with(SEARCH),
-    get("/search/suggest", search::suggest, "Completions of the last word").with(&[("q", "What has been typed")]),
-    get("/dashboard", dashboard::get, "Conformance, completeness and unresolved links").with(&[FORMAT]),
+    get("/search", search::get, "Search, with the counts of facets").with(search::SEARCH).in_lane(Lane::Searches),
+    get("/search/suggest", search::suggest, "Completions of the last word").with(&[("q", "What has been typed")]).in_lane(Lane::Searches),
+    get("/dashboard", dashboard::get, "Conformance, completeness and unresolved links").with(&[FORMAT]).in_lane(Lane::Reports),
 
     get("/ogcapi", ogc::landing, "OGC API - Records"),
     get("/ogcapi/api", ogc::api, "Its OpenAPI document"),
     get("/ogcapi/conformance", ogc::conformance, "The conformance classes that it implements"),
     get("/ogcapi/collections", ogc::collections, "Its one collection, in a list"),
     get("/ogcapi/collections/catalogue", ogc::collection, "The collection of the public records"),
-    get("/ogcapi/collections/catalogue/items", ogc::items, "Search, as GeoJSON").with(ogc::ITEMS),
+    get("/ogcapi/collections/catalogue/items", ogc::items, "Search, as GeoJSON").with(ogc::ITEMS).in_lane(Lane::Searches),
     get("/ogcapi/collections/catalogue/items/{id}", ogc::item, "A record as GeoJSON"),
 
     get("/new", form::choose, "The page on which a new record is begun").needs(Contributor),
@@ -99,7 +71,7 @@ pub(super) static ALL: &[Route] = &[
     get("/records/{id}/edit", form::edit, "The form of a record").needs(Contributor),
     post("/records/{id}/edit", form::edit, "Send that form").needs(Contributor).takes(Body::Record).gives(303),
 
-    get("/records", managed::list, "The records, page by page").with(LIST),
+    get("/records", managed::list, "The records, page by page").with(managed::LIST),
     post("/records", writes::post, "Store a file of any readable format, or a profile and its fields")
         .needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY, CREDITS, NAME]).gives(201),
     get("/records/{id}", managed::get, "A record with its state, or its graph").with(&[FORMAT]),
@@ -126,10 +98,10 @@ pub(super) static ALL: &[Route] = &[
 
     get("/oai", oai::answer, "OAI-PMH 2.0").with(OAI),
     post("/oai", oai::answer, "OAI-PMH 2.0, with the arguments in a form").takes(Body::Form),
-    get("/sparql", endpoint::get, "A SPARQL query, or without one the service description").with(QUERY),
-    post("/sparql", endpoint::post, "A SPARQL query").takes(Body::Query).with(QUERY),
+    get("/sparql", endpoint::get, "A SPARQL query, or without one the service description").with(QUERY).in_lane(Lane::Queries),
+    post("/sparql", endpoint::post, "A SPARQL query").takes(Body::Query).with(QUERY).in_lane(Lane::Queries),
     get("/queries", queries::list, "The named queries"),
-    get("/queries/{name}", queries::run, "A named query, with its parameters"),
+    get("/queries/{name}", queries::run, "A named query, with its parameters").in_lane(Lane::Queries),
     get("/store", graph_store::get, "What was put into a graph").with(GRAPH),
     put("/store", graph_store::put, "Replace a graph").needs(Curator).takes(Body::File).with(GRAPH),
     post("/store", graph_store::post, "Add to a graph, or make a new one").needs(Curator).takes(Body::File).with(GRAPH),
@@ -158,9 +130,9 @@ pub(super) static ALL: &[Route] = &[
 
     get("/openapi.json", openapi::document, "This description, as OpenAPI"),
     get("/api", openapi::page, "This description, as a page"),
-    get("/health", monitoring::health, "200 once the projections have caught up with the ledger"),
-    get("/metrics", monitoring::metrics, "Counts and times, for Prometheus"),
-    get("/.well-known/void", discovery::void, "The graph in VoID"),
+    get("/health", monitoring::health, "200 while the service can answer, with the lag of the projections").in_lane(Lane::Monitoring),
+    get("/metrics", monitoring::metrics, "Counts and times, for Prometheus").in_lane(Lane::Monitoring),
+    get("/.well-known/void", discovery::void, "The graph in VoID").in_lane(Lane::Queries),
     get("/robots.txt", sitemap::robots, "What crawlers may fetch"),
     get("/sitemap.xml", sitemap::get, "The landing pages").with(&[("page", "A page of 10,000, from 1")]),
     get("/static/{file}", pages::file, "A style sheet, script or image of the pages"),

@@ -2,13 +2,26 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Ledger, Result, Tx, connect, first, lock};
+use super::{Ledger, Result, Tx, connect, first, rewrite};
 use crate::record::RecordId;
 
-/// Counts the erasures. The projections start again whenever it changes.
-const ERASURES: &str = "erasures";
-/// The count at which the files were last rewritten.
-const PURGED: &str = "purged";
+/// The files that may still hold erased text.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Purge {
+    Ledger,
+    /// They hold only what has been public.
+    Projections,
+}
+
+impl Purge {
+    /// The settings that count the erasures which concern these files, and those which have reached them.
+    fn counters(self) -> [&'static str; 2] {
+        match self {
+            Self::Ledger => ["erasures", "purged"],
+            Self::Projections => ["public-erasures", "public-purged"],
+        }
+    }
+}
 
 impl Tx<'_> {
     /// Deletes every content of a record, and every source file that speaks of it.
@@ -20,36 +33,53 @@ impl Tx<'_> {
             "DELETE FROM watches WHERE content IN (SELECT id FROM contents WHERE record = ?1)",
             "DELETE FROM contents WHERE record = ?1",
             "DELETE FROM blobs WHERE hash IN (SELECT hash FROM appearances WHERE record = ?1)",
-            "DELETE FROM documents WHERE hash IN (SELECT hash FROM appearances WHERE record = ?1)
-                AND id NOT IN (SELECT document FROM contents UNION SELECT document FROM descriptions)",
             "DELETE FROM appearances WHERE record = ?1",
         ];
         statements.into_iter().try_for_each(|sql| self.run(sql, [id]).map(drop))?;
-        self.set_setting(ERASURES, &(self.erasures()? + 1).to_string())
+        self.count_erasure(Purge::Ledger)?;
+        if self.was_ever_public(id)? {
+            self.count_erasure(Purge::Projections)?;
+        }
+        Ok(())
     }
 
-    pub fn erasures(&self) -> Result<u64> {
-        self.count_in(ERASURES)
+    fn count_erasure(&self, purge: Purge) -> Result<()> {
+        let [erasures, _] = purge.counters();
+        self.set_number(erasures, self.number(erasures)?.unwrap_or(0) + 1)
     }
 
-    fn count_in(&self, setting: &str) -> Result<u64> {
-        Ok(self.setting(setting)?.and_then(|count| count.parse().ok()).unwrap_or(0))
+    /// The number of erasures, unless they have all reached the files.
+    pub fn unpurged(&self, purge: Purge) -> Result<Option<u64>> {
+        let [erasures, purged] = purge.counters();
+        let purged = self.number(purged)?.unwrap_or(0);
+        Ok(self.number(erasures)?.filter(|&erasures| erasures > purged))
+    }
+
+    pub fn purged(&self, purge: Purge) -> Result<u64> {
+        Ok(self.number(purge.counters()[1])?.unwrap_or(0))
+    }
+
+    pub fn set_purged(&self, purge: Purge, erasures: u64) -> Result<()> {
+        self.set_number(purge.counters()[1], erasures)
     }
 }
 
 impl Ledger {
-    /// Rewrites the files if an erasure has not reached them yet, as after a crash in the middle of one.
+    /// Leaves nothing of what has been deleted in the files. Only one process may do this at a time.
     /// Returns `false` if a reader has kept the old pages in use for longer than `patience`.
-    pub fn purge(&self, patience: Duration) -> Result<bool> {
-        let (erasures, purged) =
-            self.read(|tx| Result::Ok((tx.erasures()?, tx.count_in(PURGED)?)))?;
-        let Some(path) = self.path.as_ref().filter(|_| erasures != purged) else { return Ok(true) };
-        // secure_delete misses the copies that SQLite leaves in a page when it moves rows to another.
-        lock(&self.writer)
-            .execute_batch("PRAGMA temp_store = FILE; VACUUM; PRAGMA temp_store = MEMORY")?;
+    pub fn rewrite(&self, patience: Duration) -> Result<bool> {
+        let Some(path) = &self.path else { return Ok(true) };
+        self.write(|tx| {
+            rewrite::drop_drafts(tx.0)?;
+            // An erasure leaves these, since a table that is being emptied may still refer to them.
+            let unused = "DELETE FROM documents WHERE hash NOT IN (SELECT hash FROM blobs)
+                AND id NOT IN (SELECT document FROM contents UNION SELECT document FROM descriptions)";
+            tx.run(unused, [])
+        })?;
+        let mut connection = connect(path)?;
+        rewrite::all_tables(&mut connection)?;
         // A checkpoint keeps writers out while it waits for readers, so it waits in short turns.
-        let (connection, began, turn) =
-            (connect(path)?, Instant::now(), Duration::from_millis(100));
+        let (began, turn) = (Instant::now(), Duration::from_millis(100));
         connection.busy_timeout(turn)?;
         while connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], first::<bool>)? {
             if began.elapsed() >= patience {
@@ -57,6 +87,6 @@ impl Ledger {
             }
             std::thread::sleep(3 * turn);
         }
-        self.write(|tx| tx.set_setting(PURGED, &erasures.to_string())).map(|()| true)
+        Ok(true)
     }
 }

@@ -71,8 +71,7 @@ impl Ledger {
     /// Makes a copy a ledger of its own, for which no projection of the original will do.
     pub fn adopt(&self) -> Result<()> {
         self.write(identify)?;
-        Ok(super::lock(&self.writer)
-            .execute_batch("PRAGMA journal_mode = WAL; PRAGMA wal_checkpoint(TRUNCATE)")?)
+        Ok(super::lock(&self.writer).execute_batch("PRAGMA journal_mode = WAL")?)
     }
 }
 

@@ -42,6 +42,9 @@ pub(crate) struct Handling {
     /// The key of the record that the file replaces, for want of one in the file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub key: Option<String>,
+    /// From a key that the file gives to the one that its record has, where an edit has changed an identifier.
+    #[serde(skip_serializing_if = "std::collections::BTreeMap::is_empty")]
+    pub moved_keys: std::collections::BTreeMap<String, String>,
     /// Further profiles whose private fields stay private.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub guards: Vec<String>,
@@ -151,6 +154,7 @@ fn lifted_records<T>(
             .map(identifier::normalise)
             .or_else(|| options.handling.key.clone());
         let key = own_key.unwrap_or_else(|| nameless_key(options.file_name, facts));
+        let key = options.handling.moved_keys.get(&key).cloned().unwrap_or(key);
         if let Some(key) = keys.claim(key, digest, entry.line(), &mut lifted.findings) {
             let mut draft = draft(entry, lifted, profile, key, digest, options);
             draft.record.summary.guards = guards;

@@ -50,11 +50,13 @@ pub(crate) enum NameKind {
     Title = 4,
     /// What the revisions of one record have in common.
     Series = 5,
+    /// The identifier that its id was made from, after an edit has replaced that.
+    Former = 6,
 }
 
 impl NameKind {
-    pub const ALL: [Self; 6] =
-        [Self::Id, Self::Key, Self::Alias, Self::Part, Self::Title, Self::Series];
+    pub const ALL: [Self; 7] =
+        [Self::Id, Self::Key, Self::Alias, Self::Part, Self::Title, Self::Series, Self::Former];
 }
 
 #[derive(Clone, Debug, Default)]
@@ -64,6 +66,8 @@ pub(crate) struct Index {
     pub types: BTreeSet<(Key, String)>,
     /// The graphs that the source named.
     pub graphs: BTreeSet<String>,
+    /// Its key, if it has identifiers and that is none of them.
+    unstated_key: Option<Key>,
 }
 
 impl Index {
@@ -112,6 +116,12 @@ impl Index {
         let facts = record.facts(vocabulary);
         let key = Key::of_identifier(&record.summary.key);
         let mut aliases = facts.identifiers();
+        let is_stated = aliases
+            .iter()
+            .chain([&record.summary.subject])
+            .any(|name| Key::of_identifier(name) == key);
+        let is_nameless = record.summary.key.contains('\n');
+        self.unstated_key = (!is_stated && !is_nameless && !aliases.is_empty()).then_some(key);
         aliases.extend(facts.texts(iri!(owl:sameAs)).map(str::to_owned));
         aliases.push(record.summary.subject.clone());
         let own = Key::of_id(&record.id);
@@ -141,6 +151,14 @@ impl Index {
             self.links.push((Key::of_title(&reference.target), reference.clone()));
         }
         self.links.push((Key::of_identifier(&reference.target), reference));
+    }
+
+    /// For an edited record: an identifier that the edit has replaced is free for others.
+    pub fn release_unstated_key(&mut self) {
+        if let Some(key) = self.unstated_key {
+            self.names.remove(&(key, NameKind::Key));
+            self.names.insert((key, NameKind::Former));
+        }
     }
 
     /// What is left for a hidden record: only a curator's lookups may find it.

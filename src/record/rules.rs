@@ -27,6 +27,9 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
+    /// Differs between two builds whose code or built-in rules might read or publish a file differently.
+    pub const RELEASE: &str = env!("RELEASE_DIGEST");
+
     /// `added` holds the name and the Turtle of each profile that was added at run time.
     pub fn new(
         assets: Arc<Assets>,
@@ -35,7 +38,7 @@ impl Rules {
     ) -> anyhow::Result<Self> {
         let ontology = Arc::new(Ontology::load(&assets)?);
         let files = |folder| assets.under(folder).flat_map(|(path, text)| [path, text]);
-        let ontology_digest = hash(files("ontology/").chain([env!("CARGO_PKG_VERSION")]));
+        let ontology_digest = hash(files("ontology/").chain([Self::RELEASE]));
         let chosen = added.iter().map(|(name, text)| (name, text)).chain(&default_profiles);
         let chosen = chosen.flat_map(|(name, text)| [name.as_str(), text]);
         let digest =

@@ -99,6 +99,14 @@ pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// A cell that is no formula to a spreadsheet: a leading apostrophe makes it take the rest as text.
+pub(crate) fn inert(cell: &str) -> String {
+    let first = cell.trim_start().chars().next().map(narrow);
+    let is_formula =
+        first.is_some_and(|first| "=+-@".contains(first)) || cell.starts_with(['\t', '\r']);
+    if is_formula { format!("'{cell}") } else { cell.into() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

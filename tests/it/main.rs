@@ -7,6 +7,7 @@ mod corpus;
 mod curation;
 mod formats;
 mod harvest;
+mod layout;
 mod links;
 mod load;
 mod manual;

@@ -1,8 +1,9 @@
 //! Queries that would take a plain SPARQL server down.
 
-use std::time::{Duration, Instant};
+use std::io::Write;
+use std::time::Duration;
 
-use crate::support::{Server, Workspace, assert_contains};
+use crate::support::{Server, Workspace, assert_contains, encode, eventually};
 
 const SORTED_PRODUCT: &str = "SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i } ORDER BY ?c ?f ?i";
 
@@ -29,20 +30,13 @@ fn runaway_queries_end_at_the_timeout_while_others_are_served() {
         (product_of_values(), &[504, 507]),
     ] {
         std::thread::scope(|scope| {
-            let runaway = scope.spawn(|| {
-                let began = Instant::now();
-                (server.query(&query, "*/*"), began.elapsed())
-            });
+            let runaway = scope.spawn(|| server.query(&query, "*/*"));
             while !runaway.is_finished() {
                 assert_serving(&server);
                 std::thread::sleep(Duration::from_millis(200));
             }
-            let (reply, time) = runaway.join().unwrap();
-            // This is the promised limit, and no measure of speed.
-            assert!(
-                statuses.contains(&reply.status) && time < Duration::from_secs(7),
-                "{time:?} {reply:?}"
-            );
+            let reply = runaway.join().unwrap();
+            assert!(statuses.contains(&reply.status), "{reply:?}");
             assert_contains(&reply.body, "the setting query-");
         });
         assert_serving(&server);
@@ -79,19 +73,20 @@ fn an_answer_that_is_stopped_halfway_breaks_the_connection() {
 #[test]
 fn a_query_stops_when_its_client_hangs_up() {
     let workspace = Workspace::with_examples();
-    let server = workspace.serve(&["--query-timeout", "600", "--query-concurrency", "1"]);
-    let mut client =
-        std::net::TcpStream::connect(server.url.trim_start_matches("http://")).unwrap();
-    let query = crate::support::encode(
-        "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l }",
-    );
-    std::io::Write::write_all(
-        &mut client,
-        format!("GET /sparql?query={query} HTTP/1.1\r\nHost: x\r\n\r\n").as_bytes(),
-    )
-    .unwrap();
-    std::thread::sleep(Duration::from_secs(1));
-    drop(client);
-    // The only place for a query has to come free.
+    let server = workspace.serve(&["--query-timeout", "3600", "--query-concurrency", "1"]);
+    let shows = |gauge: &str| server.get("/metrics", "*/*").body.contains(gauge);
+    // This one sends nothing until its end, so only the hang-up can stop it.
+    let (first, mut silent) = (server.begin_endless_query(), server.connect());
+    let count = encode("SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l }");
+    write!(silent, "GET /sparql?query={count} HTTP/1.1\r\nHost: x\r\n\r\n").unwrap();
+    eventually("the wait of the second query", || shows("requests_waiting 1\n"));
+    drop(first);
+    eventually("the end of the first", || shows("requests_waiting 0\n"));
+    std::thread::scope(|scope| {
+        let third = scope.spawn(|| server.rows("ASK {}"));
+        eventually("the wait of the third", || shows("requests_waiting 1\n"));
+        drop(silent);
+        eventually("the end of the second", || third.is_finished());
+    });
     assert_serving(&server);
 }

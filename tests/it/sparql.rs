@@ -227,3 +227,58 @@ fn the_endpoint_describes_itself() {
         &format!("void:triples {}", server.rows("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }")[0]),
     );
 }
+
+#[test]
+fn several_graphs_are_merged_as_a_set() {
+    let workspace = Workspace::new();
+    let both = ":a a dcat:Dataset ; dct:title 'Peat' ; :next :b ; :also :b . :b :next :c .";
+    workspace.load(&[&workspace
+        .turtle("a.trig", &format!(":g1 {{ {both} :a dct:subject 'one' }} :g2 {{ {both} }}"))]);
+    let server = workspace.serve(&[]);
+    let (prefix, from) = (
+        "PREFIX : <https://example.org/>",
+        "FROM :g1 FROM :g2 FROM :g1 FROM NAMED :g1 FROM NAMED :g2",
+    );
+    for (pattern, count) in [
+        ("?d dct:title ?t", "1"),
+        ("?d a dcat:Dataset ; dct:title [] ; dct:subject ?s", "1"),
+        (":a dct:title 'Peat'", "1"),
+        ("?d dct:title ?t OPTIONAL { ?d :next ?n } FILTER EXISTS { ?d :also ?n }", "1"),
+        (":a :next/:next ?c", "1"),
+        (":a (:next|:also)/:next ?c", "2"),
+        (":a :next+ ?c", "2"),
+        ("{ ?d dct:title ?t } UNION { ?d dct:title ?t }", "2"),
+        ("?d dct:title ?t GRAPH ?g { ?d :also ?b }", "2"),
+    ] {
+        assert_eq!(
+            server.rows(&format!("{prefix} SELECT (COUNT(*) AS ?n) {from} {{ {pattern} }}")),
+            [count],
+            "{pattern}"
+        );
+    }
+}
+
+#[test]
+fn csv_is_exact_for_clients_and_inert_as_a_download() {
+    let workspace = Workspace::with_examples();
+    let server = workspace.serve(&[]);
+    let query = crate::support::encode(
+        "SELECT ?a ?b ?c { BIND ('=1+1' AS ?a) BIND (-5 AS ?b) BIND ('x;@y' AS ?c) }",
+    );
+    let ask = |more: &str, accept| {
+        server.get(&format!("/sparql?query={query}{more}"), accept).expect(200)
+    };
+    for exact in [ask("", "text/csv"), ask("&format=csv", "*/*")] {
+        assert_eq!(exact.body, "a,b,c\r\n=1+1,-5,x;@y\r\n");
+    }
+    assert_contains(&server.get("/sparql", "text/html").body, "format=csv&amp;download=true");
+    let browser = "text/html,application/xhtml+xml,*/*;q=0.8";
+    for download in [ask("&format=csv&download=true", "*/*"), ask("&format=csv", browser)] {
+        assert_eq!(download.body, "\u{feff}a,b,c\r\n'=1+1,-5,x;'@y\r\n");
+        assert_contains(download.header("content-disposition"), "attachment");
+    }
+    assert_contains(
+        server.get("/queries/keywords?format=csv", browser).header("content-disposition"),
+        "attachment",
+    );
+}

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::intent::OPERATOR;
+use super::rules::OPERATOR;
 use crate::catalogue::{Catalogue, Refusal};
 use crate::ledger::{Account, Privilege};
 use crate::value::hash::{hash, random_text};

@@ -1,20 +1,17 @@
-//! Who asks for a change, and whether they may.
+//! What a writer asks for, and the record that they may change.
 
 use anyhow::{Result, ensure};
 
-use super::audience::Audience;
+use super::rules::Actor;
 use crate::catalogue::{Refusal, Snapshot};
-use crate::ledger::{Account, Privilege, RecordRow, State};
+use crate::ledger::{RecordRow, State};
 use crate::record::RecordId;
 use crate::value::text::quote;
-
-/// Who the audit trail says made a change that no account asked for.
-pub(crate) const OPERATOR: &str = "command line";
 
 /// What a writer asks besides the content. By default that is the operator, who asks nothing.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Intent {
-    pub account: Option<Account>,
+    pub actor: Actor,
     /// Whether the account becomes the owner of the records that it creates, and leaves others' owners as they are.
     pub is_personal: bool,
     pub visibility: Option<State>,
@@ -27,36 +24,20 @@ pub(crate) struct Intent {
 }
 
 impl Intent {
-    pub fn actor(&self) -> &str {
-        self.account.as_ref().map_or(OPERATOR, |account| &account.name)
-    }
-
-    /// Whether the writer may change only records of their own.
-    pub fn is_restricted(&self) -> bool {
-        self.account.as_ref().is_some_and(|account| account.role < Privilege::Curator)
-    }
-
     pub fn has_switches(&self) -> bool {
         self.visibility.is_some() || self.credits.is_some()
-    }
-
-    pub fn owns(&self, row: &RecordRow) -> bool {
-        !self.is_restricted() || Audience::of(self.account.as_ref(), row) == Audience::Trusted
     }
 }
 
 impl Snapshot<'_> {
     /// The record or tombstone that a writer wants to change, if they may.
     pub fn changeable(self, id: &RecordId, intent: &Intent) -> Result<RecordRow> {
-        let row = self
-            .tx
-            .record(id)?
-            .filter(|row| !row.is_leftover() && (row.is_known() || intent.owns(row)));
-        let row = row.ok_or_else(|| {
-            Refusal::NotFound(format!("No record has the id {}.", quote(id.as_str())))
-        })?;
+        let is_known =
+            |row: &RecordRow| !row.is_leftover() && intent.actor.audience(row).may_know_of(row);
+        let unknown = || Refusal::NotFound(format!("No record has the id {}.", quote(id.as_str())));
+        let row = self.tx.record(id)?.filter(is_known).ok_or_else(unknown)?;
         ensure!(
-            intent.owns(&row),
+            intent.actor.may_edit(&row),
             Refusal::Forbidden("Only its owner or a curator may change this record.".into())
         );
         let is_expected =

@@ -1,8 +1,11 @@
 //! Who may see and do what.
 
 mod accounts;
-mod audience;
+mod custody;
+mod forgery;
 mod intent;
+mod rules;
 
-pub(crate) use audience::Audience;
-pub(crate) use intent::{Intent, OPERATOR};
+pub(crate) use forgery::drop_forgeries;
+pub(crate) use intent::Intent;
+pub(crate) use rules::{Actor, Audience, OPERATOR};

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 
 use crate::catalogue::access::{Audience, Intent};
-use crate::catalogue::ingest::DOI_ISSUED;
+use crate::catalogue::change::Occasion;
 use crate::catalogue::{Catalogue, Refusal, Snapshot};
 use crate::ledger::{DoiRow, RecordRow, State};
 use crate::record::RecordId;
@@ -90,8 +90,7 @@ impl Catalogue {
             after.synced += u32::from(is_new && now.version == row.version);
             tx.put_doi(id, &after)?;
             if is_new {
-                change.action = Some(DOI_ISSUED);
-                change.update_record(id)?;
+                change.update_record(id, Occasion::DoiIssued)?;
             }
             Ok(())
         })?;
@@ -145,8 +144,7 @@ impl Snapshot<'_> {
         });
         let read_with = self
             .tx
-            .descriptions(&row.id)?
-            .first()
+            .current_description(&row.id)?
             .map(|current| self.tx.document(current.document))
             .transpose()?
             .flatten();
@@ -189,7 +187,7 @@ impl Snapshot<'_> {
         let mut attributes = match row.state {
             State::Public => self.doi_metadata(&row, &doi.doi)?,
             // A tombstone keeps what was public, so that citations can still be checked.
-            State::Removed if row.is_known() => json!({}),
+            State::Removed if Audience::Public.may_know_of(&row) => json!({}),
             _ => with_lists(
                 json!({"creators": [{"name": UNAVAILABLE}], "titles": [{"title": UNAVAILABLE}], "publisher": self.site.name}),
             ),

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail};
 
 use super::fields::{Patch, kept_handling};
 use crate::catalogue::access::Intent;
-use crate::catalogue::ingest::{Batch, Input, Load, Options, PreparedRecord, Receipt};
+use crate::catalogue::ingest::{Batch, Input, Load, Options, Origin, Receipt};
 use crate::catalogue::view::EDITS;
 use crate::catalogue::{Catalogue, Refusal};
 use crate::ledger::Document;
@@ -27,9 +27,7 @@ impl Catalogue {
                 Some((bytes, options)) => self
                     .store_one(id, bytes, &Load { options, intent, ..load.clone() }, true)
                     .map(Some),
-                None if intent.has_switches() && !load.dry_run => {
-                    self.switch(id, &intent).map(|_| None)
-                }
+                None if intent.has_switches() => self.switch(id, &intent).map(|_| None),
                 None => Ok(None),
             };
             if !stored
@@ -58,15 +56,11 @@ impl Catalogue {
     pub fn replace(&self, id: &RecordId, bytes: Vec<u8>, load: &Load) -> Result<Receipt> {
         let mut handling = self.read(|snapshot| {
             snapshot.editable(id, &load.intent)?;
-            let current = snapshot
-                .tx
-                .descriptions(id)?
-                .into_iter()
-                .next()
-                .context("the record has no description")?;
+            let current =
+                snapshot.tx.current_description(id)?.context("the record has no description")?;
             Ok(kept_handling(&snapshot.tx.content_head(current.content)?.0))
         })?;
-        handling.confined |= load.intent.is_restricted();
+        handling.confined |= !load.intent.actor.curates();
         self.store_one(
             id,
             bytes,
@@ -82,12 +76,12 @@ impl Catalogue {
         load: &Load,
         exists: bool,
     ) -> Result<Receipt> {
-        let load = &Load { source: Some(EDITS.into()), ..load.clone() };
+        let mut load = Load { source: Some(EDITS.into()), ..load.clone() };
         let (batch, leftover) = (Batch::new(self, &[], &load.options)?, RecordId::of_key(""));
-        let options = load.options.for_file(&batch.rules, &batch.base, id.as_str(), &leftover)?;
-        let reading = batch.read(&bytes, options, |draft, watches| {
-            PreparedRecord::new(draft, watches, &batch.rules)
-        })?;
+        let origin = Origin { source: EDITS, is_one_off: true, replaces: Some(id) };
+        let reading =
+            batch.read_records(&bytes, &mut load.options, id.as_str(), &leftover, origin)?;
+        let load = &load;
         let reading = reading.map_err(|error| Refusal::Unreadable("the body".into(), error))?;
         let mut records = reading.records;
         records.retain(|prepared| !prepared.is_leftover());
@@ -110,7 +104,7 @@ impl Catalogue {
         let document =
             Document { format: reading.format, descriptions: records.len() as u32, ..document };
         let packed = Document::pack(&bytes);
-        self.apply(load, |change| {
+        self.curate(&load.intent, |change| {
             if exists {
                 change.snapshot.editable(id, &load.intent)?;
             } else if change.snapshot.tx.record(id)?.is_some_and(|old| old.state.is_live()) {
@@ -133,7 +127,7 @@ impl Catalogue {
                     &Load { intent, ..load.clone() },
                 )?;
             }
-            change.reassess_watchers()?;
+
             lines.pop().context("a record gave no line")
         })
     }

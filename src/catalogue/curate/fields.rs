@@ -4,7 +4,6 @@ use anyhow::{Result, ensure};
 use serde_json::{Map, Value};
 
 use crate::catalogue::ingest::Options;
-use crate::catalogue::view::contributing;
 use crate::catalogue::{Refusal, Snapshot};
 use crate::ledger::RecordRow;
 use crate::profile::{Editor, Entries, Field, Profile};
@@ -53,6 +52,7 @@ pub(crate) fn kept_handling(summary: &Summary) -> Handling {
         key: Some(summary.key.clone()),
         guards,
         edited: None,
+        moved_keys: Default::default(),
         described: summary.described.clone(),
     }
 }
@@ -79,7 +79,7 @@ fn with_records_named(statements: &Statements) -> Statements {
 impl Snapshot<'_> {
     /// A record in the state that an edit starts from.
     fn to_edit(self, row: &RecordRow) -> Result<Record> {
-        let mut record = self.merge(&contributing(&self.tx.descriptions(&row.id)?))?;
+        let mut record = self.merged(&row.id)?;
         record.statements = with_records_named(&record.statements);
         if record.statements.terms.is_blank(record.root) {
             record.name_nodes(&row.subject);
@@ -160,6 +160,7 @@ impl Snapshot<'_> {
         let (statements, node) = start(MINTED)?;
         let own = Facts { statements: &statements, node, vocabulary }.values(iri!(dct:identifier));
         let key = own.into_iter().find_map(Facts::as_identifier).map_or_else(random_text, Ok)?;
+        let key = self.free_key(&key)?;
         let id = RecordId::of_key(&key);
 
         let kind = vocabulary.kind([class]).map_or("resource", |kind| &kind.name).to_owned();

@@ -2,21 +2,20 @@
 
 use anyhow::{Result, ensure};
 
-use crate::catalogue::access::Intent;
-use crate::catalogue::ingest::{Change, Status, top_rank};
+use crate::catalogue::access::{Audience, Intent};
+use crate::catalogue::change::{Occasion, Status};
+use crate::catalogue::ingest::top_rank;
 use crate::catalogue::view::EDITS;
 use crate::catalogue::{Catalogue, Refusal};
 use crate::ledger::{Description, Document, RecordRow, State};
 use crate::record::RecordId;
-
-const PURGE_PATIENCE: std::time::Duration = std::time::Duration::from_secs(3600);
 
 impl Catalogue {
     /// Sets the visibility and the credits that `intent` asks for.
     pub fn switch(&self, id: &RecordId, intent: &Intent) -> Result<Status> {
         self.curate(intent, |change| {
             change.snapshot.editable(id, intent)?;
-            change.update_record_as(id, None, intent)
+            change.update_record_as(id, Occasion::Switched, intent, None)
         })
     }
 
@@ -27,12 +26,13 @@ impl Catalogue {
             tx.descriptions(id)?
                 .iter()
                 .try_for_each(|description| tx.delete_description(description))?;
-            change.bury(row, State::Removed)
+            change.bury(taken_down_by(row, intent), State::Removed)
         })
     }
 
-    /// Destroys a record or what is left of it. The projections follow when they next catch up.
-    pub fn erase(&self, id: &RecordId, intent: &Intent) -> Result<()> {
+    /// Destroys a record or what is left of it. [`Self::purge`] then takes it out of the files.
+    /// Returns whether it was ever public.
+    pub fn erase(&self, id: &RecordId, intent: &Intent) -> Result<bool> {
         self.curate(intent, |change| {
             let row = change.snapshot.changeable(id, intent)?;
             ensure!(
@@ -40,13 +40,9 @@ impl Catalogue {
                 Refusal::Gone(format!("The record was erased on {}.", row.modified))
             );
             change.snapshot.tx.erase(id)?;
-            change.bury(row, State::Erased)
-        })?;
-        ensure!(
-            self.ledger.purge(PURGE_PATIENCE)?,
-            "the record is erased, but a long read keeps its text in the ledger's log; run `fairweave check` once that has ended"
-        );
-        Ok(())
+            change.bury(taken_down_by(row, intent), State::Erased)?;
+            Ok(change.snapshot.tx.was_ever_public(id)?)
+        })
     }
 
     /// Lets loads and harvests store an erased record again.
@@ -67,8 +63,7 @@ impl Catalogue {
         self.curate(intent, |change| {
             let (snapshot, tx) = (change.snapshot, change.snapshot.tx);
             let row = snapshot.changeable(id, intent)?;
-            let (version, old) =
-                snapshot.version(&row, number, crate::catalogue::Audience::Trusted)?;
+            let (version, old) = snapshot.version(&row, number, Audience::Trusted)?;
             let document = tx.document(tx.content_document(old)?)?;
             let document = document.ok_or_else(|| anyhow::anyhow!("a version has no document"))?;
             let (source, name, loaded) = (EDITS.to_owned(), id.to_string(), change.now.clone());
@@ -87,26 +82,14 @@ impl Catalogue {
                 content: tx.copy_content(old, document)?,
                 digest: version.digest,
                 shared: false,
-                rank: top_rank(&tx.descriptions(id)?),
+                rank: top_rank(tx.current_description(id)?.as_ref()),
                 fetched: None,
             })?;
-            change.action = Some("restored");
-            let status = change.update_record_as(id, None, intent);
-            change.action = None;
-            status
+            change.update_record_as(id, Occasion::Restored, intent, None)
         })
     }
+}
 
-    /// One change, after which the records that link to the changed one are judged again.
-    pub fn curate<T>(
-        &self,
-        intent: &Intent,
-        work: impl FnOnce(&mut Change<'_>) -> Result<T>,
-    ) -> Result<T> {
-        self.write(intent.actor(), |change| {
-            let result = work(change)?;
-            change.reassess_watchers()?;
-            Ok(result)
-        })
-    }
+fn taken_down_by(row: RecordRow, intent: &Intent) -> RecordRow {
+    RecordRow { taken_down: row.taken_down || intent.actor.curates(), ..row }
 }

@@ -2,7 +2,8 @@
 
 use anyhow::{Result, ensure};
 
-use crate::catalogue::access::Audience;
+use crate::catalogue::access::{Audience, Intent};
+use crate::catalogue::change::Occasion;
 use crate::catalogue::{Catalogue, Refusal, Snapshot};
 use crate::record::{Key, RecordId, Role};
 use crate::value::identifier;
@@ -37,8 +38,8 @@ impl<'a> Snapshot<'a> {
 
 impl Catalogue {
     /// States a link that outlasts reloads of either record. Returns whether its target is a record.
-    pub fn add_link(&self, [from, role, to]: [&str; 3], actor: &str) -> Result<bool> {
-        self.write(actor, |change| {
+    pub fn add_link(&self, [from, role, to]: [&str; 3], intent: &Intent) -> Result<bool> {
+        self.curate(intent, |change| {
             let snapshot = change.snapshot;
             let (from, role) = (snapshot.require(from, Audience::Trusted)?, snapshot.role(role)?);
             let (target, written) = snapshot.stated_target(to)?;
@@ -48,16 +49,16 @@ impl Catalogue {
                 Refusal::Invalid("a record cannot be linked to itself".into())
             );
             if snapshot.tx.add_stated_link(&from.id, &role.name, &written)? {
-                snapshot.tx.add_audit(&from, "linked", actor, &change.now)?;
-                change.update_record(&from.id)?;
+                snapshot.tx.add_audit(&from, "linked", change.actor, &change.now)?;
+                change.update_record(&from.id, Occasion::Adjusted)?;
             }
             Ok(target.is_some())
         })
     }
 
     /// Takes back a link that a curator stated, from either of its ends.
-    pub fn remove_link(&self, [from, role, to]: [&str; 3], actor: &str) -> Result<()> {
-        self.write(actor, |change| {
+    pub fn remove_link(&self, [from, role, to]: [&str; 3], intent: &Intent) -> Result<()> {
+        self.curate(intent, |change| {
             let snapshot = change.snapshot;
             let role = snapshot.role(role)?;
             let ways = [(from, role, to), (to, snapshot.rules.vocabulary.inverse(role), from)];
@@ -68,8 +69,8 @@ impl Catalogue {
                 for (name, target) in snapshot.tx.stated_links(&from.id)? {
                     if name == role.name && Key::of_identifier(&snapshot.stated_target(&target)?.1) == wanted {
                         snapshot.tx.delete_stated_link(&from.id, &name, &target)?;
-                        snapshot.tx.add_audit(&from, "unlinked", actor, &change.now)?;
-                        return change.update_record(&from.id).map(drop);
+                        snapshot.tx.add_audit(&from, "unlinked", change.actor, &change.now)?;
+                        return change.update_record(&from.id, Occasion::Adjusted).map(drop);
                     }
                 }
             }

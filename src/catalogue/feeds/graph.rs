@@ -4,91 +4,106 @@ use anyhow::Result;
 use oxrdf::{NamedNode, Triple};
 
 use crate::catalogue::access::Audience;
-use crate::catalogue::view::graph_name;
+use crate::catalogue::view::{graph_name, record_of_graph};
 use crate::catalogue::{Catalogue, Snapshot};
-use crate::ledger::State;
-use crate::projection::Position;
-use crate::projection::graph::Feed;
+use crate::ledger::{RecordRow, State};
+use crate::projection::graph::{Content, Feed};
 use crate::rdf::{Statement, Statements};
 use crate::record::{RecordId, skolem_iri};
 use crate::write::Publisher;
 
 impl Snapshot<'_> {
-    pub fn position(self) -> Result<Position> {
-        let identity = self.tx.setting("identity")?.unwrap_or_default();
-        let (erasures, credits) = (self.tx.erasures()?, self.publishes_creators()?);
-        let epoch = format!(
-            "{identity} {} {:032x} {erasures} {credits}",
-            self.base, self.rules.ontology_digest
-        );
-        Ok(Position { epoch, sequence: self.tx.sequence()? })
-    }
-
-    fn public_graph(
-        self,
-        id: &RecordId,
-        fits: impl Fn(&str) -> bool,
-    ) -> Result<Option<Statements>> {
-        let row =
-            self.tx.record(id)?.filter(|row| row.state == State::Public && fits(&graph_name(row)));
-        let Some(resource) = row.map(|row| self.own_resource(row, Audience::Public)).transpose()?
-        else {
+    /// `None` unless the record is public.
+    fn public_graph(self, id: &RecordId) -> Result<Option<(RecordRow, Statements)>> {
+        let Some(row) = self.tx.record(id)?.filter(|row| row.state == State::Public) else {
             return Ok(None);
         };
+        let resource = self.own_resource(row.clone(), Audience::Public)?;
         // A fault of ours with one record must not keep all others from being queried.
         let graph =
             std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| resource.into_graph()));
-        Ok(graph
-            .inspect_err(|_| tracing::error!("the record {id} is left out of the graph store"))
-            .ok())
+        let graph = graph
+            .inspect_err(|_| tracing::error!("the record {id} is left out of the graph store"));
+        Ok(graph.ok().map(|graph| (row, graph)))
     }
 
-    /// A graph is a record's own, or one that sources named, or both.
-    fn triples(self, graph: &str) -> Result<Vec<Triple>> {
-        let name = self.base.internal(graph).unwrap_or_else(|| graph.to_owned());
+    fn triples(self, statements: &Statements, belongs: impl Fn(&Statement) -> bool) -> Vec<Triple> {
         let publisher = Publisher::skolemising(self.base);
-        let mut triples = Vec::new();
-        let mut add = |statements: &Statements, belongs: &dyn Fn(&Statement) -> bool| {
-            let wanted = statements.all().iter().filter(|s| s.is_normalised() && belongs(s));
-            triples.extend(wanted.filter_map(|s| publisher.triple(s, &statements.terms)));
-        };
-        if let Some(id) = name.rsplit('/').next().and_then(|id| id.parse().ok())
-            && let Some(statements) = self.public_graph(&id, |own| own == name)?
-        {
-            add(&statements, &|_| true);
+        let wanted = statements.all().iter().filter(|s| s.is_normalised() && belongs(s));
+        wanted.filter_map(|s| publisher.triple(s, &statements.terms)).collect()
+    }
+
+    /// What a record has in a graph: all if that is one of its sources, and else what its source put there.
+    fn part(self, row: &RecordRow, statements: &Statements, graph: &str) -> Result<Vec<Triple>> {
+        let (terms, published) = (&statements.terms, self.base.publish(graph));
+        let mut is_source = false;
+        for source in [graph, &published] {
+            is_source |= self.tx.last_description_from(&row.id, source)?.is_some();
         }
-        for id in self.tx.graph_members(&name)? {
-            if let Some(statements) = self.public_graph(&id, |_| true)? {
-                let terms = &statements.terms;
-                let is_named = |id| match terms.is_blank(id) {
-                    true => skolem_iri(terms.lexical(id)) == name,
-                    false => terms.lexical(id) == name,
-                };
-                let is_source =
-                    self.tx.descriptions(&id)?.iter().any(|description| description.source == name);
-                add(&statements, &|s| is_source || s.graph.is_some_and(is_named));
+        let is_named = |name| match terms.is_blank(name) {
+            true => skolem_iri(terms.lexical(name)) == graph,
+            false => [graph, &published].contains(&terms.lexical(name)),
+        };
+        Ok(self.triples(statements, |s| {
+            is_source || !row.contributed && s.graph.is_some_and(is_named)
+        }))
+    }
+
+    fn content(self, graph: &NamedNode) -> Result<Content> {
+        let (name, mut content) = (self.internal_name(graph), Content::default());
+        let Some(id) = record_of_graph(&name) else { return Ok(content) };
+        if self.tx.record(&id)?.is_some_and(|row| graph_name(&row) == name) {
+            let own = self.public_graph(&id)?;
+            content
+                .triples
+                .extend(own.iter().flat_map(|(_, statements)| self.triples(statements, |_| true)));
+            for shared in
+                self.tx.graphs_of(&id)?.iter().filter(|shared| record_of_graph(shared).is_none())
+            {
+                let part = own
+                    .as_ref()
+                    .map(|(row, statements)| self.part(row, statements, shared))
+                    .transpose()?;
+                content.parts.push((
+                    NamedNode::new_unchecked(self.base.publish(shared)),
+                    part.unwrap_or_default(),
+                ));
             }
         }
-        Ok(triples)
+        // A dump may have put other records' triples here.
+        for member in self.tx.graph_members(&name)? {
+            if let Some((row, statements)) = self.public_graph(&member)? {
+                content.triples.extend(self.part(&row, &statements, &name)?);
+            }
+        }
+        Ok(content)
+    }
+
+    fn internal_name(self, graph: &NamedNode) -> String {
+        self.base.internal(graph.as_str()).unwrap_or_else(|| graph.as_str().to_owned())
     }
 }
 
 impl Feed for Catalogue {
-    fn position(&self) -> Result<Position> {
-        self.read(|snapshot| snapshot.position())
-    }
-
-    fn changed(&self, after: u64) -> Result<(Position, Vec<(u64, NamedNode)>)> {
+    fn changed(&self, after: u64, until: u64) -> Result<Vec<(u64, NamedNode)>> {
         self.read(|snapshot| {
-            let graphs = snapshot.tx.changed_after(after)?.into_iter();
-            let graphs = graphs.map(|(sequence, graph)| {
+            let published = |(sequence, graph): (u64, String)| {
                 (sequence, NamedNode::new_unchecked(snapshot.base.publish(&graph)))
-            });
-            Ok((snapshot.position()?, graphs.collect()))
+            };
+            Ok(snapshot.tx.changed_between(after, until)?.into_iter().map(published).collect())
         })
     }
 
-    fn triples(&self, graph: &NamedNode) -> Result<Vec<Triple>> {
-        self.read(|snapshot| snapshot.triples(graph.as_str()))
+    fn content(&self, graph: &NamedNode) -> Result<Content> {
+        self.read(|snapshot| snapshot.content(graph))
+    }
+
+    fn has_part_in(&self, graph: &NamedNode, shared: &NamedNode) -> Result<bool> {
+        self.read(|snapshot| {
+            let Some(id) = record_of_graph(&snapshot.internal_name(graph)) else {
+                return Ok(false);
+            };
+            Ok(snapshot.tx.is_graph_member(&snapshot.internal_name(shared), &id)?)
+        })
     }
 }

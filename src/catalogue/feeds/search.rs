@@ -6,15 +6,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 
-use crate::catalogue::view::Resource;
+use crate::catalogue::view::{Resource, record_of_graph};
 use crate::catalogue::{Catalogue, Refusal, Snapshot};
 use crate::ledger::State;
 use crate::profile::Field;
-use crate::projection::Position;
-use crate::projection::graph::Feed;
 use crate::projection::search::{Days, Entry, Facet, Source};
 use crate::rdf::vocab::iri;
-use crate::record::{MINTED, Party, RecordId, distinct, media_type, single_spaced};
+use crate::record::{Party, RecordId, distinct, media_type, single_spaced};
 use crate::value::text::{local_name, nearest, quote};
 use crate::value::{boolean, language, licence};
 use crate::write::crosswalk::Sheet;
@@ -23,24 +21,9 @@ use crate::write::crosswalk::Sheet;
 const LONGEST_VALUE: usize = 120;
 
 impl Source for Catalogue {
-    fn position(&self) -> Result<Position> {
-        Feed::position(self)
-    }
-
-    fn changed_records(&self, after: u64) -> Result<(Position, Vec<RecordId>)> {
-        self.read(|snapshot| {
-            let id =
-                |graph: String| graph.strip_prefix(MINTED)?.strip_prefix("/records/")?.parse().ok();
-            Ok((
-                snapshot.position()?,
-                snapshot
-                    .tx
-                    .changed_after(after)?
-                    .into_iter()
-                    .filter_map(|(_, graph)| id(graph))
-                    .collect(),
-            ))
-        })
+    fn changed_records(&self, after: u64, until: u64) -> Result<Vec<RecordId>> {
+        let graphs = self.ledger.read(|tx| tx.changed_between(after, until))?;
+        Ok(graphs.iter().filter_map(|(_, graph)| record_of_graph(graph)).collect())
     }
 
     fn entries(&self, ids: &[RecordId]) -> Result<Vec<Entry>> {

@@ -1,17 +1,16 @@
 //! The list of harvests, and when each is due.
 
-use std::fs::File;
-
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 use serde_json::Value;
 
 use super::report::RunReport;
+use crate::catalogue::access::Intent;
 use crate::catalogue::view::EDITS;
 use crate::catalogue::{Catalogue, Refusal, Snapshot};
 use crate::ledger::HarvestRow;
+use crate::ledger::Lock;
 use crate::remote::harvest::{Target, public_form};
-use crate::value::hash::{base32, hash};
 use crate::value::text::quote;
 
 /// After a run that failed, the next comes within this many seconds.
@@ -120,19 +119,15 @@ impl Snapshot<'_> {
 }
 
 impl Catalogue {
-    /// The file that a run holds locked.
-    pub fn harvest_lock(&self, name: &str) -> Result<File> {
-        let data = self.ledger.folder().context("a catalogue in memory has no harvests")?;
-        Ok(File::create(data.join(format!("harvest-{}.lock", base32(hash([name]), 8))))?)
-    }
-
-    /// Keeps runs out until the file is dropped. A run would take a harvest that changes under it for an emptied source.
-    fn pause_harvest(&self, name: &str) -> Result<File> {
-        let lock = self.harvest_lock(name)?;
-        let advice =
-            format!("the harvest {} is running; try again when that has ended", quote(name));
-        ensure!(lock.try_lock().is_ok(), Refusal::Conflict(advice));
-        Ok(lock)
+    /// Keeps runs out until the result is dropped. A run would take a harvest that changes under it for an emptied source.
+    fn pause_harvest(&self, name: &str) -> Result<Lock> {
+        let running = || {
+            Refusal::Conflict(format!(
+                "the harvest {} is running; try again when that has ended",
+                quote(name)
+            ))
+        };
+        Ok(self.ledger.try_lock(&harvest_lock(name))?.ok_or_else(running)?)
     }
 
     /// With `replace`, one of that name gives way. If it had another target, the next run starts from nothing.
@@ -169,7 +164,7 @@ impl Catalogue {
     pub fn remove_harvest(&self, name: &str, withdraw: bool) -> Result<u32> {
         self.read(|snapshot| snapshot.harvest_row(name))?;
         let _paused = self.pause_harvest(name)?;
-        self.curate(&crate::catalogue::Intent::default(), |change| {
+        self.curate(&Intent::default(), |change| {
             let tx = change.snapshot.tx;
             let records = tx.count_described(name)?;
             for description in
@@ -181,4 +176,9 @@ impl Catalogue {
             Ok(records)
         })
     }
+}
+
+/// The lock that a run holds.
+pub(crate) fn harvest_lock(name: &str) -> String {
+    format!("harvest {name}")
 }

@@ -1,17 +1,19 @@
 //! One run of a harvest. Each page is stored as it comes, and records are removed only once all pages have.
 
 use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::list::Harvest;
+use super::list::{Harvest, harvest_lock};
 use super::report::{Failure, RunReport};
 use crate::catalogue::Catalogue;
 use crate::catalogue::access::Intent;
-use crate::catalogue::ingest::{Change, Input, Load, Outcome, Status};
+use crate::catalogue::change::{Change, Occasion, Status};
+use crate::catalogue::ingest::{Input, Load, Outcome};
 use crate::catalogue::view::EDITS;
 use crate::ledger::State as RecordState;
 use crate::remote::fetch::Fetcher;
@@ -107,9 +109,8 @@ impl Catalogue {
         show: &mut dyn FnMut(&RunReport, Option<u64>),
     ) -> Result<RunReport> {
         self.read(|snapshot| snapshot.harvest_row(name))?;
-        let lock = self.harvest_lock(name)?;
         // Another run, such as a server's, ends first.
-        lock.lock()?;
+        let _running = self.ledger.lock(&harvest_lock(name))?;
         let row = self.read(|snapshot| snapshot.harvest_row(name))?;
         let (harvest, state) = (Harvest::of(&row)?, serde_json::from_str(&row.state)?);
         let report = RunReport {
@@ -125,20 +126,25 @@ impl Catalogue {
             report,
             has_advanced: false,
         };
-        let outcome = Server::new(&harvest.target.url, fetcher).and_then(|server| {
-            let pager = harvest.target.open(&server)?;
-            run.begin(&*pager, options)?;
-            let walked = run.walk(&*pager, show);
-            // A run that is stuck at one page would never see changes on the others.
-            if walked.as_ref().is_err_and(|error| error.is::<Loop>() || !run.has_advanced) {
-                self.ledger.write(|tx| {
-                    anyhow::Ok(tx.set_harvest_state(name, &serde_json::to_string(&run.state)?)?)
-                })?;
-            }
-            walked.and_then(|()| {
-                self.curate(&Intent::default(), |change| run.finish(change, options.force))
+        let work = || {
+            Server::new(&harvest.target.url, fetcher).and_then(|server| {
+                let pager = harvest.target.open(&server)?;
+                run.begin(&*pager, options)?;
+                let walked = run.walk(&*pager, show);
+                // A run that is stuck at one page would never see changes on the others.
+                if walked.as_ref().is_err_and(|error| error.is::<Loop>() || !run.has_advanced) {
+                    self.ledger.write(|tx| {
+                        anyhow::Ok(tx.set_harvest_state(name, &serde_json::to_string(&run.state)?)?)
+                    })?;
+                }
+                walked.and_then(|()| {
+                    self.curate(&Intent::default(), |change| run.finish(change, options.force))
+                })
             })
-        });
+        };
+        // A fault of ours ends this run like any failure, so that it is reported, and the other harvests go on.
+        let outcome = catch_unwind(AssertUnwindSafe(work))
+            .unwrap_or_else(|_| Err(anyhow!("fairweave has a fault here; the log has more")));
         let report = RunReport {
             ended: crate::catalogue::now(),
             error: outcome.err().map(|error| format!("{error:#}")),
@@ -362,7 +368,7 @@ impl Run<'_> {
                 if !left.is_empty() && left.iter().all(|other| other.source == EDITS) {
                     let intent =
                         Intent { visibility: Some(RecordState::Hidden), ..Intent::default() };
-                    change.update_record_as(id, None, &intent)?;
+                    change.update_record_as(id, Occasion::Switched, &intent, None)?;
                     self.report.hidden += 1;
                 }
             }

@@ -19,6 +19,8 @@ use crate::value::text::quote;
 
 /// The files that are read together, and stored in one transaction.
 const CHUNK_FILES: usize = 256;
+/// The first are few, so that they are reported, and can be queried, at once.
+const FIRST_CHUNK_FILES: usize = 32;
 const CHUNK_BYTES: u64 = 8 << 20;
 
 /// How files are to be read. They are stored with each document, as JSON.
@@ -177,9 +179,11 @@ impl<'a> Batch<'a> {
         std::thread::scope(|scope| {
             let (prepare, mut rest) = (&prepare, self.inputs);
             scope.spawn(move || {
+                let mut most = FIRST_CHUNK_FILES;
                 while !rest.is_empty() {
                     let chunk;
-                    (chunk, rest) = rest.split_at(chunk_length(rest));
+                    (chunk, rest) = rest.split_at(chunk_length(rest, most));
+                    most = CHUNK_FILES;
                     let results: Result<Vec<T>> = chunk.par_iter().map(prepare).collect();
                     if sender.send((chunk, results)).is_err() {
                         return;
@@ -191,13 +195,13 @@ impl<'a> Batch<'a> {
     }
 }
 
-fn chunk_length(inputs: &[Input]) -> usize {
+fn chunk_length(inputs: &[Input], most: usize) -> usize {
     let mut bytes = 0;
     let fills = |input: &Input| {
         bytes += input.size();
         bytes >= CHUNK_BYTES
     };
-    let inputs = &inputs[..inputs.len().min(CHUNK_FILES)];
+    let inputs = &inputs[..inputs.len().min(most)];
     inputs.iter().position(fills).map_or(inputs.len(), |last| last + 1)
 }
 
@@ -242,5 +246,9 @@ pub(crate) struct Load {
     pub dry_run: bool,
     /// Whether to withdraw what the source described before and no longer does.
     pub sync: bool,
+    /// Whether `sync` may withdraw all of a source.
+    pub force: bool,
+    /// Whether the report of a file promises that every later read shows it.
+    pub reports_acknowledge: bool,
     pub intent: Intent,
 }

@@ -1,13 +1,14 @@
 //! Named graphs that curators put. Each is a source, whose name is the graph's.
 
 use anyhow::{Result, bail, ensure};
+use foldhash::HashMap;
 
-use super::batch::{Load, Options, Outcome};
+use super::batch::{Batch, Load, Options, Outcome};
 use super::input::Input;
 use super::store::Receipt;
-use crate::catalogue::access::{Audience, Intent};
+use crate::catalogue::access::{Actor, Audience, Intent};
 use crate::catalogue::{Catalogue, Refusal, Snapshot};
-use crate::ledger::{Account, State};
+use crate::ledger::State;
 use crate::rdf::{Layer, Statement, Statements};
 use crate::read::read_rdf;
 use crate::record::{BaseUrl, MINTED};
@@ -17,6 +18,8 @@ use crate::write::{Syntax, document};
 
 /// The source of what is put into the default graph.
 pub(crate) const DEFAULT_GRAPH: &str = "default";
+/// How often a write is worked out again when another comes between.
+const ATTEMPTS: usize = 20;
 
 impl Snapshot<'_> {
     /// The source that stands for the graph `name`.
@@ -41,13 +44,12 @@ impl Snapshot<'_> {
     }
 
     /// What a source asserts, less what the reader may not see.
-    pub fn graph(self, source: &str, account: Option<&Account>) -> Result<Statements> {
+    pub fn graph(self, source: &str, actor: &Actor) -> Result<Statements> {
         let mut graph = Statements::default();
         for description in self.tx.descriptions_from(source)? {
             let Some(row) = self.tx.record(&description.record)? else { continue };
             // An owner sees their own description of the record, which this is not.
-            let audience =
-                Audience::of(account, &crate::ledger::RecordRow { owner: None, ..row.clone() });
+            let audience = if actor.curates() { Audience::Trusted } else { Audience::Public };
             if audience == Audience::Trusted || row.state == State::Public {
                 let mut record = self.tx.content(description.content)?;
                 self.withhold(&row, &mut record, audience)?;
@@ -64,7 +66,7 @@ impl Snapshot<'_> {
 }
 
 impl Catalogue {
-    /// Makes the RDF documents `bodies` the content of a graph or, with `merge`, a part of it.
+    /// Makes the RDF documents `bodies` the content of a graph or, with `merge`, a part of it, in one transaction.
     ///
     /// Returns whether the graph is new, and a line for each record.
     pub fn put_graph(
@@ -74,29 +76,50 @@ impl Catalogue {
         merge: bool,
         load: &Load,
     ) -> Result<(bool, Vec<Receipt>)> {
-        let (existed, old, base) = self.read(|snapshot| {
-            let old =
-                merge.then(|| snapshot.graph(source, load.intent.account.as_ref())).transpose()?;
-            Ok((snapshot.has_graph(source)?, old.unwrap_or_default(), snapshot.base.clone()))
-        })?;
+        let base = self.setup()?.1;
         let relative_to = (source != DEFAULT_GRAPH).then(|| base.publish(source).into_owned());
-        let bytes = merged(old, bodies, relative_to.as_deref().unwrap_or(base.as_str()), &base)?;
         let options = Options { relative_to, ..load.options.clone() };
-        let load = Load { source: Some(source.into()), sync: true, options, ..load.clone() };
-        let inputs: Vec<_> =
-            bytes.into_iter().map(|bytes| Input::in_memory(source, bytes)).collect();
-        let mut lines = Vec::new();
-        self.load(&inputs, &load, |_, outcome| match outcome {
-            Outcome::Read(loaded) => {
-                lines = loaded.lines;
-                Ok(())
+        let load = &Load { source: Some(source.into()), sync: true, options, ..load.clone() };
+        let relative_to = load.options.relative_to.as_deref().unwrap_or(base.as_str());
+        let _turn = self.lock_source(load)?;
+        for _ in 0..ATTEMPTS {
+            let (before, old) = self.read(|snapshot| {
+                let old = merge.then(|| snapshot.graph(source, &load.intent.actor)).transpose()?;
+                Ok((snapshot.tx.descriptions_from(source)?, old.unwrap_or_default()))
+            })?;
+            let bytes = merged(old, &bodies, relative_to, &base)?;
+            let inputs: Vec<_> =
+                bytes.into_iter().map(|bytes| Input::in_memory(source, bytes)).collect();
+            let batch = Batch::new(self, &inputs, &load.options)?;
+            let file = match inputs.first().map(|input| batch.prepare(input, load)).transpose()? {
+                Some(Outcome::Read(file)) => Some(file),
+                Some(Outcome::Skipped(error) | Outcome::Unreadable(error)) => {
+                    bail!(Refusal::Unreadable("the body".into(), error))
+                }
+                None => None,
+            };
+            let stored = self.curate(&load.intent, |change| {
+                let tx = change.snapshot.tx;
+                // A record may have been removed since the graph was read, and must not come back with it.
+                if tx.descriptions_from(source)? != before {
+                    return Ok(None);
+                }
+                let is_new = !change.snapshot.has_graph(source)?;
+                let lines = file
+                    .map(|file| change.store_file(file, load))
+                    .transpose()?
+                    .map(|loaded| loaded.lines)
+                    .unwrap_or_default();
+                let kept = lines.iter().map(|line| (source.to_owned(), line.id.clone())).collect();
+                change.sync(&HashMap::from_iter([(source.to_owned(), kept)]), true)?;
+                tx.set_stored_graph(source, true)?;
+                Ok(Some((is_new, lines)))
+            })?;
+            if let Some(stored) = stored {
+                return Ok(stored);
             }
-            Outcome::Skipped(error) | Outcome::Unreadable(error) => {
-                bail!(Refusal::Unreadable("the body".into(), error))
-            }
-        })?;
-        self.ledger.write(|tx| tx.set_stored_graph(source, true))?;
-        Ok((!existed, lines))
+        }
+        bail!(Refusal::Conflict("Others keep changing this graph; try again shortly.".into()))
     }
 
     /// Withdraws all that a graph describes.
@@ -118,7 +141,7 @@ impl Catalogue {
 /// One document with all the triples, or `None` if there is none. A single body stays as it was sent.
 fn merged(
     mut graph: Statements,
-    mut bodies: Vec<Vec<u8>>,
+    bodies: &[Vec<u8>],
     relative_to: &str,
     base: &BaseUrl,
 ) -> Result<Option<Vec<u8>>> {
@@ -128,7 +151,7 @@ fn merged(
             .map_err(|error| Refusal::Unreadable("the body".into(), error))?
             .document;
         if is_alone {
-            return Ok(bodies.pop().filter(|_| !part.quads.is_empty()));
+            return Ok((!part.quads.is_empty()).then(|| body.clone()));
         }
         for triple in part.quads.iter().map(|quad| quad.triple) {
             let [subject, predicate, object] = triple.map(|term| match part.terms.is_blank(term) {

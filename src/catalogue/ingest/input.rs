@@ -27,8 +27,6 @@ pub(crate) struct Input {
     /// Where it was fetched.
     pub url: Option<String>,
     content: Content,
-    /// The most bytes that it may unpack to.
-    limit: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -73,7 +71,7 @@ impl Input {
         let mut inputs = Vec::new();
         for path in paths {
             if path.as_os_str() == "-" {
-                let input = match read_limited(io::stdin().lock(), Limits::get().file_bytes) {
+                let input = match read_limited(io::stdin().lock()) {
                     Ok(bytes) => Self::in_memory("stdin", bytes),
                     Err(error) => Self::without_file("stdin", Content::Unreadable(error)),
                 };
@@ -96,20 +94,13 @@ impl Input {
             Ok(metadata) if !metadata.is_file() => {
                 let bytes = File::open(path)
                     .map_err(|error| io_fault(&error))
-                    .and_then(|file| read_limited(file, Limits::get().file_bytes));
+                    .and_then(|file| read_limited(file));
                 bytes.map_or_else(Content::Unreadable, |bytes| Content::Memory(bytes.into()))
             }
             _ => Content::File(path.to_owned()),
         };
         let (name, canonical_name) = (path.display().to_string(), canonical.display().to_string());
-        Self {
-            name,
-            canonical_name,
-            named_directly,
-            url: None,
-            content,
-            limit: Limits::get().file_bytes,
-        }
+        Self { name, canonical_name, named_directly, url: None, content }
     }
 
     pub fn in_memory(name: &str, bytes: impl Into<Arc<[u8]>>) -> Self {
@@ -129,7 +120,6 @@ impl Input {
             named_directly: true,
             url: None,
             content,
-            limit: Limits::get().file_bytes,
         }
     }
 
@@ -170,11 +160,21 @@ impl Input {
 
     /// The content, unpacked if it is gzip.
     pub fn bytes(&self) -> Result<Vec<u8>, ReadError> {
-        let bytes = match &self.content {
+        let bytes = self.packed_bytes()?;
+        if bytes.starts_with(GZIP) {
+            read_limited(MultiGzDecoder::new(&bytes[..]))
+        } else {
+            Ok(bytes)
+        }
+    }
+
+    fn packed_bytes(&self) -> Result<Vec<u8>, ReadError> {
+        let limit = Limits::get().file_bytes;
+        Ok(match &self.content {
             Content::File(path) => {
                 let size = fs::metadata(path).map_err(|error| io_fault(&error))?.len();
-                if size > self.limit {
-                    return Err(too_large(self.limit));
+                if size > limit {
+                    return Err(too_large());
                 }
                 fs::read(path).map_err(|error| io_fault(&error))?
             }
@@ -182,37 +182,38 @@ impl Input {
             Content::Member(archive, index) => {
                 // A member may hold more than its archive says, which is what the archive's limit was judged by.
                 let (mut archive, stated) = (archive.clone(), self.size());
-                if stated > self.limit {
-                    return Err(too_large(self.limit));
+                if stated > limit {
+                    return Err(too_large());
                 }
-                read_limited(
-                    archive.by_index(*index).map_err(archive_fault)?.take(stated + 1),
-                    self.limit,
-                )?
+                read_limited(archive.by_index(*index).map_err(archive_fault)?.take(stated + 1))?
             }
             Content::Unreadable(error) => return Err(error.clone()),
-        };
-        if bytes.starts_with(GZIP) {
-            read_limited(MultiGzDecoder::new(&bytes[..]), self.limit)
-        } else {
-            Ok(bytes)
-        }
+        })
     }
 
-    /// Like [`Self::unpack_into`], but all that it unpacks to may take no more than `limit` bytes.
-    pub fn unpack_within(self, limit: u64, inputs: &mut Vec<Self>) {
-        let (whole, mut members) =
-            (Self { limit: limit.min(Limits::get().file_bytes), ..self }, Vec::new());
-        whole.clone().unpack_into(&mut members);
-        if members.iter().map(Self::size).fold(0, u64::saturating_add) > whole.limit {
-            return inputs
-                .push(Self { content: Content::Unreadable(too_large(whole.limit)), ..whole });
+    /// The files of some uploads and of the archives among them, or `None` if together they unpack to more than `limit` bytes.
+    pub fn unpack_within(uploads: Vec<Self>, limit: u64) -> Option<Vec<Self>> {
+        let (mut inputs, mut left) = (Vec::new(), limit);
+        uploads.into_iter().for_each(|upload| upload.unpack_into(&mut inputs));
+        for input in &inputs {
+            left = left.checked_sub(input.unpacked_size(left))?;
         }
-        // An archive may understate sizes, or hold packed files, so each member gets a share of the limit.
-        let spare = whole.limit / members.len().max(1) as u64;
-        inputs.extend(
-            members.into_iter().map(|member| Self { limit: member.size().max(spare), ..member }),
-        );
+        Some(inputs)
+    }
+
+    /// The bytes that unpacking it gives, counted until they pass `limit`. What an archive says of itself is not believed.
+    fn unpacked_size(&self, limit: u64) -> u64 {
+        if self.size() > limit {
+            return self.size();
+        }
+        let Ok(packed) = self.packed_bytes() else { return self.size() };
+        if !packed.starts_with(GZIP) {
+            return packed.len() as u64;
+        }
+        let mut unpacked = MultiGzDecoder::new(&packed[..]).take(limit + 1);
+        // What comes before a fault has cost as much as any other byte.
+        io::copy(&mut unpacked, &mut io::sink()).ok();
+        (limit + 1 - unpacked.limit()).max(packed.len() as u64)
     }
 
     /// Adds this input or, if it is a zip archive, its files.
@@ -253,7 +254,6 @@ impl Input {
                     named_directly: false,
                     url: self.url.clone(),
                     content: Content::Member(archive.clone(), index),
-                    limit: self.limit,
                 });
             }
         }
@@ -266,17 +266,15 @@ impl Input {
     }
 }
 
-fn read_limited(reader: impl Read, limit: u64) -> Result<Vec<u8>, ReadError> {
+fn read_limited(reader: impl Read) -> Result<Vec<u8>, ReadError> {
+    let limit = Limits::get().file_bytes;
     let mut bytes = Vec::new();
     reader.take(limit + 1).read_to_end(&mut bytes).map_err(|error| io_fault(&error))?;
-    if bytes.len() as u64 > limit { Err(too_large(limit)) } else { Ok(bytes) }
+    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
-fn too_large(limit: u64) -> ReadError {
-    crate::read::too_large(
-        limit,
-        if limit == Limits::get().file_bytes { "file-size" } else { "upload-size" },
-    )
+fn too_large() -> ReadError {
+    crate::read::too_large(Limits::get().file_bytes, "file-size")
 }
 
 fn io_fault(error: &io::Error) -> ReadError {

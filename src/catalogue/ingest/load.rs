@@ -3,281 +3,144 @@
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 
-use super::batch::{Batch, Load, Options, Outcome};
-use super::change::Change;
+use super::batch::{Batch, Load, Outcome};
+use super::file::{Loaded, PreparedFile};
 use super::input::Input;
-use super::store::{PreparedRecord, Receipt};
-use crate::catalogue::{Catalogue, Snapshot};
-use crate::ledger::Document;
-use crate::read::ReadError;
+use crate::catalogue::Catalogue;
+use crate::catalogue::change::{Change, Writing};
+use crate::ledger::Lock;
 use crate::record::RecordId;
-use crate::value::finding::{Finding, Severity};
-use crate::value::hash::hash;
 
-/// What became of the records of one file.
-pub(crate) struct Loaded {
-    pub lines: Vec<Receipt>,
-    /// How many records an earlier state of the file described, and this one does not.
-    pub dropped: usize,
+/// The most files whose reports wait to be acknowledged together.
+const MOST_HELD: usize = 8192;
+
+/// What became of the wish to withdraw what a source no longer describes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Synced {
+    Withdrawn(usize),
+    /// Nothing was withdrawn, since a file could not be read.
+    Incomplete,
+    /// Nothing was withdrawn, since that would have been all the records of a source, this many.
+    WouldEmpty(usize),
 }
 
-enum PreparedFile {
-    /// The same bytes have been read in the same way before.
-    Unchanged(Loaded),
-    New {
-        document: Box<Document>,
-        packed: Vec<u8>,
-        records: Vec<PreparedRecord>,
-        /// Whether the next file of this name will be another, and not this one in a later state.
-        is_one_off: bool,
-    },
-}
-
-/// The id under which a document's leftover triples are kept.
-pub(crate) fn leftover_id(document: &Document, is_one_off: bool) -> RecordId {
-    let content = if is_one_off { document.hash } else { 0 };
-    RecordId::of_key(&format!("\n{}\n{}\n{content}", document.source, document.name))
-}
+/// Each description that a load has given, by the name of its file and its record.
+pub(crate) type Described = HashSet<(String, RecordId)>;
 
 impl Catalogue {
-    /// Reports each file once it is safe on disk. Returns how many descriptions `sync` withdrew, or `None` if it
-    /// held back because a file was unreadable.
+    /// Reports each file once it is safe on disk.
     pub fn load(
         &self,
         inputs: &[Input],
         load: &Load,
         mut report: impl FnMut(&Input, Outcome<Loaded>) -> Result<()>,
-    ) -> Result<Option<usize>> {
+    ) -> Result<Synced> {
         let batch = Batch::new(self, inputs, &load.options)?;
-        let mut described = HashMap::<String, HashSet<(String, RecordId)>>::default();
-        described.extend(load.source.clone().map(|source| (source, HashSet::default())));
-        let mut is_whole = true;
-        let consume = |inputs: &[Input], prepared: Vec<Outcome<PreparedFile>>| {
-            for (input, outcome) in inputs.iter().zip(self.store(prepared, load)?) {
+        let _turn = self.lock_source(load)?;
+        let mut writing = self.begin_writing(load.intent.actor.name())?;
+        let mut described = HashMap::<String, Described>::default();
+        described.extend(load.source.clone().map(|source| (source, Described::default())));
+        let (mut is_whole, mut held, mut reported) = (true, Vec::new(), 0);
+
+        let consume = |chunk: &[Input], files: Vec<Outcome<PreparedFile>>| {
+            let outcomes: Vec<_> = writing.apply(load, |change| {
+                files
+                    .into_iter()
+                    .map(|file| file.try_map(|file| change.store_file(file, load)))
+                    .collect()
+            })?;
+            for (input, outcome) in chunk.iter().zip(&outcomes) {
                 is_whole &= !matches!(outcome, Outcome::Unreadable(_));
-                if let (Outcome::Read(loaded), true) = (&outcome, load.sync) {
+                if let (Outcome::Read(loaded), true) = (outcome, load.sync) {
                     let records = loaded
                         .lines
                         .iter()
                         .map(|line| (input.canonical_name.clone(), line.id.clone()));
                     described.entry(load.source_of(input)).or_default().extend(records);
                 }
-                report(input, outcome)?;
+            }
+            held.extend(outcomes);
+            // The projections take many records much more cheaply at once, so the steps grow unless others are waiting.
+            let is_due =
+                held.len() >= reported.min(MOST_HELD) || reported + held.len() == inputs.len();
+            if writing.has_company()? || load.reports_acknowledge && is_due {
+                writing.acknowledge()?;
+            } else if load.reports_acknowledge {
+                return Ok(());
+            }
+            for outcome in held.drain(..) {
+                report(&inputs[reported], outcome)?;
+                reported += 1;
             }
             Ok(())
         };
         batch.run(|input| batch.prepare(input, load), consume)?;
-        self.apply(load, |change| {
-            let mut withdrawn = 0;
-            for (source, kept) in described.iter().filter(|_| load.sync && is_whole) {
-                for old in change.snapshot.tx.descriptions_from(source)? {
-                    if !kept.contains(&(old.name.clone(), old.record.clone())) {
-                        // A record that has only moved to another file is still described.
-                        change.withdraw(&old)?;
-                        let descriptions = change.snapshot.tx.descriptions(&old.record)?;
-                        let is_leftover = change
-                            .snapshot
-                            .tx
-                            .record(&old.record)?
-                            .is_some_and(|row| row.is_leftover());
-                        withdrawn += usize::from(
-                            !is_leftover
-                                && descriptions.iter().all(|other| other.source != *source),
-                        );
-                    }
-                }
-            }
-            change.reassess_watchers()?;
-            Ok(is_whole.then_some(withdrawn))
-        })
+
+        let synced = writing.apply(load, |change| {
+            let synced = match (load.sync, is_whole) {
+                (false, _) => Synced::Withdrawn(0),
+                (true, false) => Synced::Incomplete,
+                (true, true) => change.sync(&described, load.force)?,
+            };
+            change.complete()?;
+            Ok(synced)
+        })?;
+        writing.acknowledge()?;
+        Ok(synced)
     }
 
+    /// Two loads that each withdraw what they do not hold must take turns, or they would withdraw each other's records.
+    pub fn lock_source(&self, load: &Load) -> Result<Option<Lock>> {
+        let name = format!("source {}", load.source.as_deref().unwrap_or_default());
+        Ok(match load.sync {
+            _ if load.intent.is_personal || load.dry_run => None,
+            true => Some(self.ledger.lock(&name)?),
+            false if load.source.is_some() => Some(self.ledger.lock_shared(&name)?),
+            false => None,
+        })
+    }
+}
+
+impl Writing<'_> {
+    /// Commits `work`, unless the load is a dry run.
     pub fn apply<T>(
-        &self,
+        &mut self,
         load: &Load,
         work: impl FnOnce(&mut Change<'_>) -> Result<T>,
     ) -> Result<T> {
-        if !load.dry_run {
-            return self.write(load.intent.actor(), work);
-        }
-        self.ledger.rehearse(|tx| {
-            self.with_snapshot(tx, |snapshot| Change::run(snapshot, load.intent.actor(), work))
-        })
-    }
-
-    fn store(
-        &self,
-        prepared: Vec<Outcome<PreparedFile>>,
-        load: &Load,
-    ) -> Result<Vec<Outcome<Loaded>>> {
-        self.apply(load, |change| {
-            let mut store = |prepared| match prepared {
-                PreparedFile::Unchanged(loaded) => Ok(loaded),
-                PreparedFile::New { document, packed, records, is_one_off } => {
-                    change.add_document(*document, &packed, records, is_one_off, load)
-                }
-            };
-            prepared.into_iter().map(|outcome| outcome.try_map(&mut store)).collect()
-        })
-    }
-}
-
-impl Load {
-    /// The relative IRIs of a fetched document resolve against its address.
-    fn options_for(&self, input: &Input) -> Options {
-        let address = input.url.clone().filter(|url| oxiri::Iri::parse(url.as_str()).is_ok());
-        Options {
-            relative_to: self.options.relative_to.clone().or(address),
-            ..self.options.clone()
-        }
-    }
-
-    fn source_of(&self, input: &Input) -> String {
-        self.source.as_ref().unwrap_or(&input.canonical_name).clone()
-    }
-}
-
-impl Batch<'_> {
-    /// A file's row, as far as that is known before the file is read.
-    pub fn document(&self, input: &Input, bytes: &[u8], load: &Load) -> Result<Document> {
-        Ok(Document {
-            source: load.source_of(input),
-            name: input.canonical_name.clone(),
-            file_name: input.file_name().to_owned(),
-            hash: hash([bytes]),
-            options: serde_json::to_string(&load.options_for(input))?,
-            rules: self.rules.digest,
-            format: String::new(),
-            descriptions: 0,
-            loaded: String::new(),
-            url: input.url.clone(),
-        })
-    }
-
-    /// A file that has held records is no clutter, even if a failed download has left it empty.
-    fn fault(&self, input: &Input, load: &Load, error: ReadError) -> Result<Outcome<PreparedFile>> {
-        let earlier = self
-            .catalogue
-            .ledger
-            .read(|tx| tx.descriptions_in_file(&load.source_of(input), &input.canonical_name))?;
-        Ok(if earlier.is_empty() {
-            Outcome::fault(input, error)
-        } else {
-            Outcome::Unreadable(error)
-        })
-    }
-
-    fn prepare(&self, input: &Input, load: &Load) -> Result<Outcome<PreparedFile>> {
-        let bytes = match input.bytes() {
-            Ok(bytes) => bytes,
-            Err(error) => return self.fault(input, load, error),
-        };
-        let mut document = self.document(input, &bytes, load)?;
-        let is_one_off = input.is_one_off() && !load.sync;
-        if !is_one_off
-            && let Some(loaded) =
-                self.catalogue.read(|snapshot| snapshot.unchanged_file(&document, load.strict))?
-        {
-            return Ok(Outcome::Read(PreparedFile::Unchanged(loaded)));
-        }
-        let leftover = leftover_id(&document, is_one_off);
-        let options = load.options_for(input);
-        let options = options.for_file(&self.rules, &self.base, input.file_name(), &leftover)?;
-        Ok(
-            match self.read(&bytes, options, |draft, watches| {
-                PreparedRecord::new(draft, watches, &self.rules)
-            })? {
-                Err(error) => self.fault(input, load, error)?,
-                Ok(reading) => {
-                    (document.format, document.descriptions) =
-                        (reading.format, reading.records.len() as u32);
-                    Outcome::Read(PreparedFile::New {
-                        document: document.into(),
-                        packed: Document::pack(&bytes),
-                        records: reading.records,
-                        is_one_off,
-                    })
-                }
-            },
-        )
-    }
-}
-
-impl Snapshot<'_> {
-    /// What a file gives, if all of that stands already.
-    fn unchanged_file(self, new: &Document, strict: bool) -> Result<Option<Loaded>> {
-        let is_same = |old: &Document| {
-            (old.hash, &old.options, old.rules) == (new.hash, &new.options, new.rules)
-        };
-        let Some((id, old)) =
-            self.tx.latest_document(&new.source, &new.name)?.filter(|(_, old)| is_same(old))
-        else {
-            return Ok(None);
-        };
-        let all = self.tx.descriptions_in_file(&new.source, &new.name)?;
-        let own: Vec<_> = all.iter().filter(|description| description.document == id).collect();
-        if own.len() != old.descriptions as usize {
-            return Ok(None);
-        }
-        let lines = own.iter().map(|description| Receipt::unchanged(self, description, strict));
-        Ok(Some(Loaded { lines: lines.collect::<Result<_>>()?, dropped: all.len() - own.len() }))
+        if load.dry_run { self.rehearse(work) } else { self.commit(work) }
     }
 }
 
 impl Change<'_> {
-    pub fn add_document(
-        &mut self,
-        mut document: Document,
-        packed: &[u8],
-        mut records: Vec<PreparedRecord>,
-        is_one_off: bool,
-        load: &Load,
-    ) -> Result<Loaded> {
+    /// Withdraws all that each source describes besides what it has just given.
+    pub fn sync(&mut self, described: &HashMap<String, Described>, force: bool) -> Result<Synced> {
         let tx = self.snapshot.tx;
-        document.loaded.clone_from(&self.now);
-        let stray = records.pop_if(|last| last.is_leftover() && last.summary.confined);
-        if let (Some(stray), Some(first)) = (&stray, records.first_mut()) {
-            let message = "Some statements hang from no dataset, service or other record of this file. They are kept \
-                           in its source only; link to their subjects from the record to publish them.";
-            first.findings.push(Finding::new(Severity::Warning, message, stray.summary.line));
+        let is_record =
+            |id: &RecordId| anyhow::Ok(tx.record(id)?.is_some_and(|row| !row.is_leftover()));
+        let (mut gone, mut emptied) = (Vec::new(), 0);
+        for (source, kept) in described {
+            let mut old = tx.descriptions_from(source)?;
+            old.retain(|old| !kept.contains(&(old.name.clone(), old.record.clone())));
+            // A record that has only moved to another file is still described.
+            let still: HashSet<_> = kept.iter().map(|(_, id)| id).collect();
+            let mut lost = HashSet::default();
+            for id in old.iter().map(|old| &old.record).filter(|id| !still.contains(id)) {
+                if is_record(id)? {
+                    lost.insert(id.clone());
+                }
+            }
+            let mut keeps_any = lost.is_empty();
+            for id in still {
+                keeps_any = keeps_any || is_record(id)?;
+            }
+            emptied += if keeps_any { 0 } else { lost.len() };
+            gone.push((old, lost.len()));
         }
-        let mut holds_erased = false;
-        for prepared in &records {
-            self.snapshot.check_claim(prepared, &load.intent)?;
-            holds_erased |= self.is_barred(&prepared.id, &load.intent)?;
+        if emptied > 0 && !force {
+            return Ok(Synced::WouldEmpty(emptied));
         }
-
-        let ids: HashSet<_> = records.iter().map(|prepared| prepared.id.clone()).collect();
-        let mut dropped = if is_one_off {
-            Vec::new()
-        } else {
-            tx.descriptions_in_file(&document.source, &document.name)?
-        };
-        dropped.retain(|old| !ids.contains(&old.record));
-        // Leftover triples are no record, so they go with the state of the file that held them.
-        let leftover = leftover_id(&document, false);
-        if let Some(place) = dropped.iter().position(|old| old.record == leftover) {
-            self.withdraw(&dropped.swap_remove(place))?;
-        }
-
-        let mut is_wanted = records.is_empty() && stray.is_none() && !load.strict;
-        for prepared in records.iter().filter(|prepared| !load.strict || prepared.conforms()) {
-            is_wanted = is_wanted || !self.is_barred(&prepared.id, &load.intent)?;
-        }
-        let id = if is_wanted { tx.put_document(&document)? } else { 0 };
-        if is_wanted && !holds_erased {
-            tx.put_bytes(&document, packed)?;
-        }
-        for prepared in records
-            .iter()
-            .filter(|prepared| is_wanted && (!prepared.is_leftover() || prepared.has_private))
-        {
-            tx.add_appearance(&document, &prepared.id, prepared.has_private)?;
-        }
-        let lines = records
-            .into_iter()
-            .zip(0..)
-            .map(|(prepared, position)| self.describe((id, &document), position, prepared, load));
-        Ok(Loaded { lines: lines.collect::<Result<_>>()?, dropped: dropped.len() })
+        gone.iter().flat_map(|(old, _)| old).try_for_each(|old| self.withdraw(old))?;
+        Ok(Synced::Withdrawn(gone.iter().map(|(_, lost)| lost).sum()))
     }
 }

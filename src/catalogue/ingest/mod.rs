@@ -1,18 +1,19 @@
 //! Storing what files say.
 
 mod batch;
-mod change;
 mod claims;
+mod file;
 mod graph_store;
 mod input;
 mod load;
-mod profiles;
-mod refresh;
+mod reassess;
+mod renamed;
 mod store;
 
 pub(crate) use batch::{Batch, Checked, Load, Options, Outcome};
-pub(crate) use change::{Change, DOI_ISSUED, Status};
+pub(crate) use file::Loaded;
 pub(crate) use graph_store::DEFAULT_GRAPH;
 pub(crate) use input::Input;
-pub(crate) use load::Loaded;
+pub(crate) use load::Synced;
+pub(crate) use renamed::Origin;
 pub(crate) use store::{PreparedRecord, Receipt, top_rank};

@@ -4,13 +4,14 @@ use anyhow::Result;
 use serde::Serialize;
 
 use super::batch::Load;
-use super::change::{Change, Precomputed, Status};
 use crate::catalogue::Snapshot;
 use crate::catalogue::access::Intent;
-use crate::catalogue::view::{EDITS, rivalry};
-use crate::ledger::{Content, ContentId, Description, Document, DocumentId, Fetch, State};
+use crate::catalogue::change::{Change, Occasion, Precomputed, Status};
+use crate::catalogue::view::EDITS;
+use crate::ledger::{Content, ContentId, Description, Document, DocumentId, Fetch};
 use crate::record::{Draft, FindingView, Index, Key, RecordId, Rules, Summary, Watch};
 use crate::value::finding::{Finding, Severity, conforms};
+use crate::value::iri::is_absolute;
 
 /// What became of one record of a file.
 #[derive(Clone, Debug, Serialize)]
@@ -73,7 +74,7 @@ impl Receipt {
         content: ContentId,
     ) -> Result<Self> {
         if status != Status::Created {
-            let warning = rivalry(&snapshot.tx.descriptions(&self.id)?);
+            let warning = snapshot.rivalry(&self.id)?;
             self.has_rival = warning.is_some();
             self.findings.extend(FindingView::list(warning.as_slice(), snapshot.base));
         }
@@ -88,7 +89,7 @@ impl Receipt {
 /// A record with all that can be worked out before the transaction.
 pub(crate) struct PreparedRecord {
     pub id: RecordId,
-    digest: u128,
+    pub digest: u128,
     pub summary: Summary,
     pub findings: Vec<Finding>,
     content: Content,
@@ -123,7 +124,7 @@ impl PreparedRecord {
 impl Change<'_> {
     pub fn is_barred(&self, id: &RecordId, intent: &Intent) -> Result<bool> {
         Ok(!intent.revive
-            && self.snapshot.tx.record(id)?.is_some_and(|row| row.state == State::Erased))
+            && self.snapshot.tx.record(id)?.is_some_and(|row| intent.actor.is_barred_by(&row)))
     }
 
     /// Stores a record of `document`, unless it was erased, or the load is strict and the record has a violation.
@@ -148,28 +149,28 @@ impl Change<'_> {
         if *strict && !line.conforms {
             return Ok(line);
         }
-        let all = tx.descriptions(&prepared.id)?;
-        let is_edit = document.source == EDITS;
-        let is_own =
-            |old: &&Description| old.source == document.source && old.name == document.name;
-        let standing = all.iter().take(if is_edit { 1 } else { usize::MAX }).find(is_own);
-        if let Some(own) = standing.filter(|own| own.digest == prepared.digest) {
+        let (id, current) = (prepared.id.clone(), tx.current_description(&prepared.id)?);
+        let own = tx.description(&id, &document.source, &document.name)?;
+        // An edit that has been overtaken goes on top again, even if it is the same.
+        let stands = |own: &&Description| document.source != EDITS || current.as_ref() == Some(own);
+        if let Some(own) = own.as_ref().filter(stands).filter(|own| own.digest == prepared.digest) {
             self.recompute(
                 &Description { document: document_id, position, ..own.clone() },
                 prepared,
                 document,
             )?;
-            let status = if intent.has_switches() {
-                self.update_record_as(&own.record, None, intent)?
-            } else {
-                Status::Unchanged
+            let status = match intent.has_switches() {
+                true => self.update_record_as(&id, Occasion::Switched, intent, None)?,
+                false => Status::Unchanged,
             };
             return line.stored(snapshot, status, own.content);
         }
-        let content =
-            tx.add_content(&prepared.id, document_id, document.rules, &prepared.content)?;
+
+        let twin = self.twin(&prepared, current.as_ref(), &document.source)?;
+        let content = tx.add_content(&id, document_id, document.rules, &prepared.content)?;
+        self.stored_bytes += prepared.content.size();
         tx.put_description(&Description {
-            record: prepared.id.clone(),
+            record: id.clone(),
             source: document.source.clone(),
             name: document.name.clone(),
             document: document_id,
@@ -177,15 +178,42 @@ impl Change<'_> {
             content,
             digest: prepared.digest,
             shared: prepared.summary.shared,
-            rank: if is_edit {
-                top_rank(&all)
-            } else {
-                rank(&all, &document.source, prepared.digest)
-            },
+            rank: twin.as_ref().map_or(top_rank(current.as_ref()), |twin| twin.rank),
             fetched: document.url.clone().map(|url| Fetch { url, at: self.now.clone() }),
         })?;
-        let status = self.update_prepared(content, prepared, intent)?;
+        // One more file that says of a person what others have said changes nothing.
+        let is_repeat =
+            twin.is_some_and(|twin| twin.shared) && own.is_none() && !intent.has_switches();
+        let status = match is_repeat {
+            true => Status::Unchanged,
+            false => self.update_prepared(content, prepared, Occasion::Stored, intent)?,
+        };
+        if is_absolute(&document.source)
+            && let Some(row) = tx.record(&id)?
+        {
+            self.join_graph(&document.source, &row)?;
+        }
         line.stored(snapshot, status, content)
+    }
+
+    /// A description with the same content, whose rank a new one shares so that it undoes no later edit.
+    /// Any other content goes on top.
+    fn twin(
+        &self,
+        prepared: &PreparedRecord,
+        current: Option<&Description>,
+        source: &str,
+    ) -> Result<Option<Description>> {
+        let tx = self.snapshot.tx;
+        let Some(current) = current.filter(|_| source != EDITS) else { return Ok(None) };
+        if current.digest == prepared.digest {
+            return Ok(Some(current.clone()));
+        } else if current.shared && prepared.summary.shared {
+            return Ok(tx.shared_description(&prepared.id, prepared.digest)?);
+        }
+        Ok(tx
+            .last_description_from(&prepared.id, source)?
+            .filter(|last| last.digest == prepared.digest))
     }
 
     /// Puts another reading of the same assertions in place of a description's. Returns whether the two differ.
@@ -207,8 +235,14 @@ impl Change<'_> {
             &prepared.content,
         )?;
         if differs {
+            self.stored_bytes += prepared.content.size();
             tx.add_appearance(document, &prepared.id, prepared.has_private)?;
-            self.update_prepared(description.content, prepared, &Intent::default())?;
+            self.update_prepared(
+                description.content,
+                prepared,
+                Occasion::Recomputed,
+                &Intent::default(),
+            )?;
         }
         Ok(differs)
     }
@@ -217,35 +251,24 @@ impl Change<'_> {
         &mut self,
         content: ContentId,
         prepared: PreparedRecord,
+        occasion: Occasion,
         intent: &Intent,
     ) -> Result<Status> {
         // What it saw of other records may have changed since, or never have been stored.
         prepared.watched.iter().try_for_each(|&node| self.snapshot.tx.mark_retyped(node))?;
         let PreparedRecord { id, summary, findings, index, .. } = prepared;
-        self.update_record_as(
-            &id,
-            Some(Precomputed { content, summary, conforms: conforms(&findings), index }),
-            intent,
-        )
+        let precomputed = Precomputed { content, summary, conforms: conforms(&findings), index };
+        self.update_record_as(&id, occasion, intent, Some(precomputed))
     }
 
     /// Takes a description away, which restores the one before it or removes the record.
     pub fn withdraw(&mut self, description: &Description) -> Result<()> {
         self.snapshot.tx.delete_description(description)?;
-        self.update_record(&description.record).map(drop)
+        self.update_record(&description.record, Occasion::Adjusted).map(drop)
     }
 }
 
-/// New content goes on top. Content equal to the current description, or to this source's last, goes just below
-/// its twin, so that it undoes no later edit. Ranks on top are even, which leaves room for that.
-fn rank(all: &[Description], source: &str, digest: u128) -> i64 {
-    let last_from_source = all.iter().find(|old| old.source == source);
-    match all.first().into_iter().chain(last_from_source).find(|old| old.digest == digest) {
-        Some(twin) => (twin.rank - 1) | 1,
-        None => top_rank(all),
-    }
-}
-
-pub(crate) fn top_rank(all: &[Description]) -> i64 {
-    all.first().map_or(2, |top| (top.rank + 3) & !1)
+/// The rank that makes a description the current one.
+pub(crate) fn top_rank(current: Option<&Description>) -> i64 {
+    current.map_or(1, |current| current.rank + 1)
 }

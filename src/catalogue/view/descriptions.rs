@@ -6,25 +6,82 @@ use foldhash::HashMap;
 use crate::catalogue::Snapshot;
 use crate::ledger::Description;
 use crate::rdf::Names;
-use crate::record::Record;
+use crate::record::{Record, RecordId};
 use crate::value::finding::{Finding, Severity};
 use crate::value::text::{counted, quote};
 
 /// The source of what people change by hand. Its descriptions always go on top.
 pub(crate) const EDITS: &str = "edit";
-
-/// The descriptions that make up a record: its current one, or all that merge, each content once.
-pub(crate) fn contributing(descriptions: &[Description]) -> Vec<&Description> {
-    let merges = descriptions.first().is_some_and(|current| current.shared);
-    let mut seen = foldhash::HashSet::default();
-    let all = descriptions.iter().take(if merges { usize::MAX } else { 1 });
-    all.filter(|description| description.shared == merges && seen.insert(description.digest))
-        .collect()
-}
+/// How many different contents are looked at for a warning, and for what another record shows of this one.
+const MOST_RIVALS: usize = 20;
+const MOST_BORROWED: usize = 16;
 
 impl Snapshot<'_> {
+    /// The descriptions that make up a record: its current one or, if that is shared, one of each shared content.
+    pub fn contributing(self, id: &RecordId) -> Result<Vec<Description>> {
+        Ok(match self.tx.current_description(id)? {
+            Some(current) if current.shared => {
+                self.tx.different_descriptions(id, true, usize::MAX)?
+            }
+            current => current.into_iter().collect(),
+        })
+    }
+
+    /// A live record, whole.
+    pub fn merged(self, id: &RecordId) -> Result<Record> {
+        self.merge(&self.contributing(id)?)
+    }
+
+    /// The public side of the record with the key `iri`, if other records may show it as part of themselves.
+    ///
+    /// Each of thousands of records may ask for it, so only a few of its descriptions are read.
+    pub fn described_elsewhere(self, iri: &str) -> Result<Option<Record>> {
+        let id = RecordId::of_key(iri);
+        let is_fit = self.tx.record(&id)?.is_some_and(|row| row.speaks_for_all());
+        let Some(current) = self.tx.current_description(&id)?.filter(|_| is_fit) else {
+            return Ok(None);
+        };
+        let mut descriptions = Vec::new();
+        if current.shared {
+            descriptions = self.tx.different_descriptions(&id, true, MOST_BORROWED)?;
+            descriptions.retain(|other| other.digest != current.digest);
+        }
+        descriptions.insert(0, current);
+        let mut record = self.merge(&descriptions)?;
+        record.withhold_private();
+        Ok(Some(record))
+    }
+
+    /// The warning that a record has several descriptions, of which only one counts.
+    pub fn rivalry(self, id: &RecordId) -> Result<Option<Finding>> {
+        let Some(current) =
+            self.tx.current_description(id)?.filter(|current| current.source != EDITS)
+        else {
+            return Ok(None);
+        };
+        let mut rivals = self.tx.different_descriptions(id, false, MOST_RIVALS)?;
+        if !current.shared {
+            rivals.extend(self.tx.different_descriptions(id, true, MOST_RIVALS)?);
+        }
+        rivals.retain(|other| other.digest != current.digest);
+        let Some((rival, more)) = rivals.split_first() else { return Ok(None) };
+        let more = match more.len() {
+            0 => String::new(),
+            count if count + 2 < MOST_RIVALS => format!(" and {}", counted(count, "other")),
+            _ => " and many others".into(),
+        };
+        let message = format!(
+            "Several sources describe this record differently. The description from {} is current; that from {}{more} is \
+            kept in reserve. If they are different resources, give each an identifier of its own.",
+            current.origin(),
+            rival.origin()
+        );
+        // Sources are paths on the operator's machine.
+        Ok(Some(Finding { private: true, ..Finding::new(Severity::Warning, message, 0) }))
+    }
+
     /// The first description, with what the others add.
-    pub fn merge(self, descriptions: &[&Description]) -> Result<Record> {
+    pub fn merge(self, descriptions: &[Description]) -> Result<Record> {
         let (first, others) =
             descriptions.split_first().context("the record has no description")?;
         let mut merged = self.tx.content(first.content)?;
@@ -41,28 +98,6 @@ impl Snapshot<'_> {
         merged.assessment.notes = crate::record::distinct(merged.assessment.notes);
         Ok(merged)
     }
-}
-
-/// The warning that a record has several descriptions, of which only one counts.
-pub(crate) fn rivalry(descriptions: &[Description]) -> Option<Finding> {
-    let (current, others) =
-        descriptions.split_first().filter(|(current, _)| current.source != EDITS)?;
-    let mut rivals = others
-        .iter()
-        .filter(|other| other.digest != current.digest && !(other.shared && current.shared));
-    let rival = rivals.next()?;
-    let more = Some(rivals.count())
-        .filter(|&more| more > 0)
-        .map(|more| format!(" and {}", counted(more, "other")));
-    let message = format!(
-        "Several sources describe this record differently. The description from {} is current; that from {}{} is \
-         kept in reserve. If they are different resources, give each an identifier of its own.",
-        current.origin(),
-        rival.origin(),
-        more.unwrap_or_default()
-    );
-    // Sources are paths on the operator's machine.
-    Some(Finding { private: true, ..Finding::new(Severity::Warning, message, 0) })
 }
 
 /// The record's own literals, by property and language.

@@ -5,9 +5,9 @@ use serde::Serialize;
 
 use super::descriptions::EDITS;
 use super::resource::Resource;
-use crate::catalogue::access::Audience;
+use crate::catalogue::access::{Actor, Audience};
 use crate::catalogue::{Refusal, Snapshot};
-use crate::ledger::{Account, ContentId, RecordRow, State, VersionRow};
+use crate::ledger::{ContentId, RecordRow, State, VersionRow};
 use crate::record::Record;
 
 #[derive(Debug, Serialize)]
@@ -39,7 +39,7 @@ impl<'a> Snapshot<'a> {
             .tx
             .versions(&row.id)?
             .into_iter()
-            .filter(|version| is_trusted || version.public)
+            .filter(|version| audience.may_see_version(row, version))
             .map(view)
             .collect())
     }
@@ -50,9 +50,8 @@ impl<'a> Snapshot<'a> {
         number: u32,
         audience: Audience,
     ) -> Result<(VersionRow, ContentId)> {
-        let is_shown = |version: &VersionRow| {
-            audience == Audience::Trusted || version.public && row.state == State::Public
-        };
+        let is_open = audience == Audience::Trusted || row.state == State::Public;
+        let is_shown = |version: &VersionRow| is_open && audience.may_see_version(row, version);
         let version = self
             .tx
             .versions(&row.id)?
@@ -127,10 +126,9 @@ impl<'a> Snapshot<'a> {
         self,
         row: &RecordRow,
         number: Option<u32>,
-        account: Option<&Account>,
+        actor: &Actor,
     ) -> Result<(String, Vec<u8>)> {
-        let (_, content) =
-            self.version(row, number.unwrap_or(row.version), Audience::of(account, row))?;
+        let (_, content) = self.version(row, number.unwrap_or(row.version), actor.audience(row))?;
         let document = self
             .tx
             .document(self.tx.content_document(content)?)?
@@ -138,13 +136,8 @@ impl<'a> Snapshot<'a> {
         for (id, has_private) in self.tx.appearances(&document)? {
             let is_open = |other: &RecordRow| other.state == State::Public && !has_private;
             let may_see = match self.tx.record(&id)? {
-                Some(other) => {
-                    is_open(&other) || Audience::of(account, &other) == Audience::Trusted
-                }
-                None => {
-                    Audience::of(account, &RecordRow { owner: None, ..row.clone() })
-                        == Audience::Trusted
-                }
+                Some(other) => is_open(&other) || actor.may_edit(&other),
+                None => actor.curates(),
             };
             let reason = "The source file holds private fields or unpublished records, so only a curator or their owner may have it.";
             ensure!(may_see, Refusal::Forbidden(reason.into()));

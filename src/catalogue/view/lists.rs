@@ -2,9 +2,16 @@
 
 use anyhow::Result;
 
-use crate::catalogue::Snapshot;
+use crate::catalogue::{Catalogue, Snapshot};
 use crate::ledger::{Account, AuditRow, Harvestable, RecordFilter, RecordRow, SourceRow};
 use crate::record::RecordId;
+
+impl Catalogue {
+    /// A time such that any later read shows every record whose datestamp is before it.
+    pub fn visible_until(&self) -> Result<String> {
+        Ok(format!("{:.0}", self.ledger.visible_until()?))
+    }
+}
 
 impl Snapshot<'_> {
     /// A record or its tombstone, whoever may see it.
@@ -56,7 +63,7 @@ impl Snapshot<'_> {
     }
 
     pub fn was_ever_public(self, id: &RecordId) -> Result<bool> {
-        Ok(self.tx.versions(id)?.iter().any(|version| version.public))
+        Ok(self.tx.was_ever_public(id)?)
     }
 
     /// When the first record arrived, if any has.

@@ -3,6 +3,7 @@
 mod descriptions;
 mod difference;
 mod export;
+mod find;
 mod history;
 mod lists;
 mod named_query;
@@ -12,11 +13,12 @@ mod resource;
 mod results;
 mod walk;
 
-pub(crate) use descriptions::{EDITS, contributing, rivalry};
+pub(crate) use descriptions::EDITS;
 pub(crate) use export::Export;
+pub(crate) use find::is_outranked;
 pub(crate) use named_query::NamedQuery;
 pub(crate) use report::Report;
-pub(crate) use resolve::{MAX_NAMESAKES, is_outranked};
-pub(crate) use resource::{Resource, graph_name};
+pub(crate) use resolve::MAX_NAMESAKES;
+pub(crate) use resource::{Resource, graph_name, record_of_graph};
 pub(crate) use results::{Hit, write_csv};
 pub(crate) use walk::{Direction, Step};

@@ -46,7 +46,7 @@ pub(crate) struct Missed {
 impl Catalogue {
     /// With `limit`, of the records with the first ids, which are a fair sample since ids are hashes.
     pub fn report(&self, profile: Option<&str>, limit: Option<u32>) -> Result<Vec<Report>> {
-        let filter = RecordFilter { only_public: true, profile, limit, ..RecordFilter::default() };
+        let filter = RecordFilter { profile, limit, ..RecordFilter::default() };
         let mut rows = self.read(|snapshot| Ok(snapshot.tx.records(filter)?))?;
         rows.retain(RecordRow::is_work);
         let mut reports = BTreeMap::<String, Report>::new();

@@ -1,124 +1,30 @@
-//! Finding a record by any of its names, and following links to their targets.
+//! Following links to their targets, and from there back.
 
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 
-use crate::catalogue::access::Audience;
-use crate::catalogue::{Refusal, Snapshot};
-use crate::ledger::{Account, RecordRow};
+use super::find::{FEW_HOLDERS, SharedPart, is_outranked};
+use crate::catalogue::Snapshot;
+use crate::ledger::Holder;
+use crate::ledger::RecordRow;
 use crate::record::{
     Key, Link, Matching, NameKind, Record, RecordId, Reference, Role, Target, distinct,
 };
-use crate::value::identifier;
-use crate::value::text::quote;
 
 /// An identifier that more records share, such as "n/a", identifies none of them.
 pub(crate) const MAX_NAMESAKES: u32 = 20;
-/// How many holders of one name are looked at.
-const MAX_HOLDERS: u32 = 200;
-/// How many are looked at first, which nearly always settles it.
-const FEW_HOLDERS: u32 = 4;
+
+/// Some of the links that lead to a record.
+pub(crate) struct Incoming<'a> {
+    pub first: Vec<Link<'a>>,
+    pub total: usize,
+}
 
 fn target(row: RecordRow, matched_by_name: bool) -> Target {
     Target { id: row.id, subject: row.subject, kind: row.kind, title: row.title, matched_by_name }
 }
 
-/// Whether no link can lead to `row` by a name that `others` have too, each given by its id and its kind.
-pub(crate) fn is_outranked(row: &RecordRow, name: NameKind, others: &[(RecordId, String)]) -> bool {
-    // Whichever of three states the link, two are left that come before this record and fit where it does.
-    let earlier = others.iter().filter(|(id, kind)| *id < row.id && *kind == row.kind);
-    name >= NameKind::Alias && earlier.count() >= 3
-}
-
 impl<'a> Snapshot<'a> {
-    /// The record that has `name` as its id, URI, key or alias, in any spelling. It may be a tombstone.
-    pub fn find(self, name: &str, audience: Audience) -> Result<Option<RecordRow>> {
-        let name = name.trim();
-        let name = self.base.internal(name).unwrap_or_else(|| name.to_owned());
-        let by_id = |id: Option<RecordId>| {
-            let row = id.map(|id| self.tx.record(&id)).transpose()?.flatten();
-            anyhow::Ok(row.filter(|row| !row.is_leftover() && audience.may_know_of(row)))
-        };
-        if let Some(row) = by_id(name.parse().ok().or_else(|| RecordId::of_uri(&name)))? {
-            return Ok(Some(row));
-        }
-        match self.holder(&name, audience == Audience::Public, usize::MAX, |_| true)? {
-            Some(row) => Ok(Some(row)),
-            None => by_id(Some(RecordId::of_key(&identifier::normalise(&name)))),
-        }
-    }
-
-    /// Like [`Self::find`], for an account, which also finds the hidden records that are its own.
-    pub fn find_for(self, name: &str, account: Option<&Account>) -> Result<Option<RecordRow>> {
-        let any = account.map(|_| self.find(name, Audience::Trusted)).transpose()?.flatten();
-        match any.filter(|row| Audience::of(account, row) == Audience::Trusted) {
-            Some(row) => Ok(Some(row)),
-            None => self.find(name, Audience::Public),
-        }
-    }
-
-    /// Like [`Self::find`], but a record that never was is an error.
-    pub fn require_any(self, name: &str, audience: Audience) -> Result<RecordRow> {
-        let unknown = || {
-            format!("no record has the identifier {}; `fairweave list` shows the ids", quote(name))
-        };
-        Ok(self.find(name, audience)?.ok_or_else(|| Refusal::NotFound(unknown()))?)
-    }
-
-    /// Like [`Self::require_any`], but a tombstone is an error too.
-    pub fn require(self, name: &str, audience: Audience) -> Result<RecordRow> {
-        let row = self.require_any(name, audience)?;
-        let removed = || format!("the record {} was removed on {}", quote(name), row.modified);
-        anyhow::ensure!(row.state.is_live(), Refusal::NotFound(removed()));
-        Ok(row)
-    }
-
-    /// The holder of the key comes first, then the lowest id with that alias, then a record with that part,
-    /// if no more than `max_sharers` have it.
-    fn holder(
-        self,
-        identifier: &str,
-        only_public: bool,
-        max_sharers: usize,
-        mut fits: impl FnMut(&RecordRow) -> bool,
-    ) -> Result<Option<RecordRow>> {
-        let key = Key::of_identifier(identifier);
-        for kind in self.tx.name_kinds(key)? {
-            let enough = match kind {
-                NameKind::Id | NameKind::Key => usize::MAX,
-                NameKind::Part => max_sharers.saturating_add(1),
-                _ => 1,
-            };
-            let mut rows = self.first_holders((key, kind), only_public, enough, &mut fits)?;
-            let exact =
-                rows.iter().position(|row| row.subject == identifier || row.key == identifier);
-            if !rows.is_empty() && (kind != NameKind::Part || rows.len() <= max_sharers) {
-                return Ok(Some(rows.swap_remove(exact.unwrap_or(0))));
-            }
-        }
-        Ok(None)
-    }
-
-    /// The first holders of a name that fit, and no more than are `enough`.
-    fn first_holders(
-        self,
-        (key, kind): (Key, NameKind),
-        only_public: bool,
-        enough: usize,
-        mut fits: impl FnMut(&RecordRow) -> bool,
-    ) -> Result<Vec<RecordRow>> {
-        let mut limit = FEW_HOLDERS;
-        loop {
-            let rows = self.tx.holders(key, kind, only_public, limit)?;
-            let has_all = rows.len() < limit as usize || limit == MAX_HOLDERS;
-            let fitting: Vec<_> = rows.into_iter().filter(&mut fits).take(enough).collect();
-            if has_all || fitting.len() == enough {
-                return Ok(fitting);
-            }
-            limit = MAX_HOLDERS;
-        }
-    }
-
     /// The public record, other than `from`, that a link leads to.
     pub fn resolve(
         self,
@@ -140,26 +46,30 @@ impl<'a> Snapshot<'a> {
         let fits = |row: &RecordRow| {
             (reference.matching != Matching::IfRecord || is_right_kind(row)) && may_be(&row.id)
         };
-        if let Some(row) = self.holder(&reference.target, true, 1, fits)? {
-            return Ok(Some(target(row, false)));
-        }
-        if reference.matching != Matching::IdentifierOrName {
-            return Ok(None);
+        let by_identifier = self.holder(&reference.target, true, SharedPart::TakeNone, fits)?;
+        let is_final = by_identifier.as_ref().is_some_and(Holder::is_vouched);
+        let by_identifier = by_identifier.map(|holder| target(holder.row, false));
+        if is_final || reference.matching != Matching::IdentifierOrName {
+            return Ok(by_identifier);
         }
         let title = (Key::of_title(&reference.target), NameKind::Title);
-        let mut rows =
-            self.first_holders(title, true, 2, |row| is_right_kind(row) && may_be(&row.id))?;
-        Ok(rows.pop().filter(|_| rows.is_empty()).map(|row| target(row, true)))
+        let mut titled =
+            self.first_holders(title, true, |row| is_right_kind(row) && may_be(&row.id))?;
+        let only = titled.pop().filter(|_| titled.is_empty());
+        // A contributor cannot draw a link away from a title by taking that as an identifier.
+        let only = only.filter(|only| only.is_vouched() || by_identifier.is_none());
+        Ok(only.map(|only| target(only.row, true)).or(by_identifier))
     }
 
-    /// The records whose `reference` to `key` leads to `id`.
+    /// The first records whose `reference` to `key` leads to `id`, and how many there are.
     fn referrers(
         self,
         id: &RecordId,
         key: Key,
         role: &Role,
         reference: &Reference,
-    ) -> Result<Vec<Target>> {
+        limit: u32,
+    ) -> Result<(Vec<Target>, usize)> {
         // Thousands may state one reference. It leads to the same record for all but those that it could lead to.
         let mut rivals = Vec::new();
         let by_name = |found: Option<Target>| {
@@ -175,15 +85,19 @@ impl<'a> Snapshot<'a> {
             exceptions.insert(rival, own);
         }
         if usual.is_none() && exceptions.values().all(Option::is_none) {
-            return Ok(Vec::new());
+            return Ok((Vec::new(), 0));
         }
-        let all = self.tx.records_stating(key, reference)?.into_iter();
-        Ok(all
-            .filter_map(|from| {
-                let matched_by_name = (*exceptions.get(&from.id).unwrap_or(&usual))?;
-                Some(Target { matched_by_name, ..from })
-            })
-            .collect())
+        let limit =
+            if usual.is_some() { limit.saturating_add(exceptions.len() as u32) } else { u32::MAX };
+        let (stating, count) = self.tx.records_stating(key, reference, limit)?;
+        let unread = count - stating.len();
+        let leads_here = |from: Target| {
+            let matched_by_name = (*exceptions.get(&from.id).unwrap_or(&usual))?;
+            Some(Target { matched_by_name, ..from })
+        };
+        let found: Vec<_> = stating.into_iter().filter_map(leads_here).collect();
+        let count = found.len() + unread;
+        Ok((found, count))
     }
 
     /// What a reference of the record `from` comes to. `None` if it turns out to be no link.
@@ -219,41 +133,48 @@ impl<'a> Snapshot<'a> {
         Ok(links)
     }
 
-    /// The links that public records state to this one, in the inverse role.
-    pub fn incoming(self, row: &RecordRow) -> Result<Vec<Link<'a>>> {
+    /// The first `limit` links that public records state to this one, in the inverse role.
+    pub fn incoming(self, row: &RecordRow, limit: u32) -> Result<Incoming<'a>> {
         let vocabulary = &self.rules.vocabulary;
-        let (mut links, mut seen) = (Vec::new(), HashSet::default());
-        for (key, kind) in self.tx.names_of(&row.id)? {
-            if is_outranked(row, kind, &self.tx.other_holders((key, kind), &row.id, FEW_HOLDERS)?) {
+        let (mut first, mut total, mut seen) = (Vec::new(), 0, HashSet::default());
+        for name @ (key, kind) in self.tx.names_of(&row.id)? {
+            if is_outranked(row, kind, &self.tx.namesakes(name, &row.id, FEW_HOLDERS)?) {
                 continue;
             }
             for reference in self.tx.references_to(key)? {
                 let role = vocabulary.role(&reference.role);
                 let Some(role) = role.filter(|_| seen.insert(reference.clone())) else { continue };
-                for from in self.referrers(&row.id, key, role, &reference)? {
-                    let (role, written) = (vocabulary.inverse(role), reference.target.clone());
-                    links.push(Link {
-                        role,
-                        written,
-                        target: Some(from),
-                        origin: None,
-                        incoming: true,
-                    });
-                }
+                let (referrers, count) = self.referrers(&row.id, key, role, &reference, limit)?;
+                total += count;
+                first.extend(referrers.into_iter().map(|from| Link {
+                    role: vocabulary.inverse(role),
+                    written: reference.target.clone(),
+                    target: Some(from),
+                    origin: None,
+                    incoming: true,
+                }));
             }
         }
-        links.sort_by_cached_key(|link| {
+        first.sort_by_cached_key(|link| {
             (link.role.name.clone(), link.target.as_ref().map(|from| from.id.clone()))
         });
-        links.extend(self.kin(row)?.into_iter().filter(|link| link.incoming));
-        Ok(links)
+        for link in self.kin(row)?.into_iter().filter(|link| link.incoming) {
+            first.push(link);
+            total += 1;
+        }
+        first.truncate(limit as usize);
+        Ok(Incoming { first, total })
     }
 
     /// The records that share an identifier with this one, and its neighbours among its revisions.
     fn kin(self, row: &RecordRow) -> Result<Vec<Link<'a>>> {
         let mut kin = Vec::new();
         for (key, kind) in self.tx.names_of(&row.id)? {
-            let holders = |kind, limit| self.tx.holders(key, kind, true, limit);
+            let holders = |kind, limit| {
+                let all =
+                    self.tx.holders((key, kind), true, limit)?.into_iter().map(|holder| holder.row);
+                anyhow::Ok(all.filter(|other| other.speaks_for(row)).collect::<Vec<_>>())
+            };
             if matches!(kind, NameKind::Key | NameKind::Alias)
                 && self.tx.is_shared_name(key, &row.id)?
             {

@@ -2,12 +2,13 @@
 
 use anyhow::{Context, Result};
 
-use super::descriptions::{contributing, rivalry};
 use crate::catalogue::Snapshot;
-use crate::catalogue::access::Audience;
-use crate::ledger::{ContentId, DoiRow, Fetch, RecordRow, State};
+use crate::catalogue::access::{Audience, drop_forgeries};
+use crate::ledger::{ContentId, DoiRow, Fetch, RecordRow};
+use crate::profile::Profile;
 use crate::rdf::Statements;
 use crate::rdf::vocab::iri;
+use crate::record::Summary;
 use crate::record::{
     Link, MINTED, Party, Quality, Record, RecordId, View, add_automatic, add_entailments,
     add_links, confine,
@@ -27,17 +28,15 @@ pub(crate) struct Resource<'a> {
 impl<'a> Snapshot<'a> {
     /// A live record with the links from both ends.
     pub fn resource(self, row: RecordRow, audience: Audience) -> Result<Resource<'a>> {
-        let mut resource = self.own_resource(row, audience)?;
-        resource.links.extend(self.incoming(&resource.row)?);
-        Ok(resource)
+        self.own_resource(row, audience)?.with_incoming()
     }
 
     /// A live record with its own links alone.
     pub fn own_resource(self, row: RecordRow, audience: Audience) -> Result<Resource<'a>> {
-        let descriptions = self.tx.descriptions(&row.id)?;
-        let mut record = self.merge(&contributing(&descriptions))?;
+        let descriptions = self.contributing(&row.id)?;
+        let mut record = self.merge(&descriptions)?;
         if audience == Audience::Trusted {
-            record.assessment.notes.extend(rivalry(&descriptions));
+            record.assessment.notes.extend(self.rivalry(&row.id)?);
         }
         let fetched = descriptions.into_iter().next().and_then(|current| current.fetched);
         Ok(Resource { fetched, ..self.complete(row, record, audience)? })
@@ -45,7 +44,7 @@ impl<'a> Snapshot<'a> {
 
     /// A public record without its links, which take longer to resolve than all the rest.
     pub fn unlinked_resource(self, row: RecordRow) -> Result<Resource<'a>> {
-        let record = self.merge(&contributing(&self.tx.descriptions(&row.id)?))?;
+        let record = self.merged(&row.id)?;
         self.without_links(row, record, Audience::Public)
     }
 
@@ -85,19 +84,26 @@ impl<'a> Snapshot<'a> {
 
     /// Leaves out what `audience` may not see of a record in any of its versions.
     pub fn withhold(self, row: &RecordRow, record: &mut Record, audience: Audience) -> Result<()> {
+        drop_forgeries(row, record);
         if audience == Audience::Trusted {
             return Ok(());
         }
         if record.has_private() && row.credits.map_or_else(|| self.publishes_creators(), Ok)? {
-            let names = record.summary.guards.iter().chain([&record.summary.profile]);
-            let guards: Vec<_> =
-                names.filter_map(|name| self.rules.profiles.get(name).ok()).collect();
-            for guard in guards.into_iter().filter(|guard| guard.has_credits()) {
+            for guard in self.credit_guards(&record.summary) {
                 guard.publish_credits(&mut record.statements, record.root);
             }
         }
         record.withhold_private();
         Ok(())
+    }
+
+    /// The profiles by which a record's creators are private unless they are published.
+    pub fn credit_guards(self, summary: &Summary) -> Vec<&'a Profile> {
+        let names = summary.guards.iter().chain([&summary.profile]);
+        names
+            .filter_map(|name| self.rules.profiles.get(name).ok())
+            .filter(|guard| guard.has_credits())
+            .collect()
     }
 
     /// A record's line in a list.
@@ -111,18 +117,18 @@ impl<'a> Snapshot<'a> {
 
     /// The person or organisation that has `iri`, if a public record describes them.
     fn party(self, iri: &str) -> Result<Option<Party>> {
-        let Some(row) =
-            self.tx.record(&RecordId::of_key(iri))?.filter(|row| row.state == State::Public)
-        else {
-            return Ok(None);
-        };
-        let mut record = self.merge(&contributing(&self.tx.descriptions(&row.id)?))?;
-        record.withhold_private();
-        Ok(Party::described(record.facts(&self.rules.vocabulary)))
+        let record = self.described_elsewhere(iri)?;
+        Ok(record.and_then(|record| Party::described(record.facts(&self.rules.vocabulary))))
     }
 }
 
 impl Resource<'_> {
+    /// Adds the links that lead to it.
+    pub fn with_incoming(mut self) -> Result<Self> {
+        self.links.extend(self.snapshot.incoming(&self.row, u32::MAX)?.first);
+        Ok(self)
+    }
+
     /// A party that cannot be read is shown by its IRI.
     pub fn party(&self, iri: &str) -> Option<Party> {
         self.snapshot.party(iri).ok().flatten()
@@ -235,4 +241,10 @@ impl Resource<'_> {
 /// The name of the graph that holds a record's public triples.
 pub(crate) fn graph_name(row: &RecordRow) -> String {
     format!("{MINTED}/{}/{}", if row.is_leftover() { "sources" } else { "records" }, row.id)
+}
+
+/// The opposite of [`graph_name`].
+pub(crate) fn record_of_graph(name: &str) -> Option<RecordId> {
+    let path = name.strip_prefix(MINTED)?;
+    path.strip_prefix("/records/").or(path.strip_prefix("/sources/"))?.parse().ok()
 }

@@ -10,6 +10,7 @@ use crate::catalogue::access::Audience;
 use crate::ledger::{RecordRow, State};
 use crate::projection::search::{Found, Piece};
 use crate::record::{Party, RecordId, View};
+use crate::value::text::inert;
 
 const SNIPPET: usize = 240;
 
@@ -82,15 +83,7 @@ pub(crate) fn write_csv(snapshot: Snapshot<'_>, ids: &[RecordId], out: impl Writ
                 view.conforms.to_string(),
             ]
         });
-        table.write_record(cells.map(inert)).map_err(std::io::Error::from)?;
+        table.write_record(cells.iter().map(|cell| inert(cell))).map_err(std::io::Error::from)?;
     }
     Ok(table.flush()?)
-}
-
-/// A leading apostrophe makes a spreadsheet take the rest as text.
-fn inert(cell: String) -> String {
-    let first = cell.trim_start().chars().next().map(crate::value::text::narrow);
-    let is_formula =
-        first.is_some_and(|first| "=+-@".contains(first)) || cell.starts_with(['\t', '\r']);
-    if is_formula { format!("'{cell}") } else { cell }
 }

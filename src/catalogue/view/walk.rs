@@ -49,7 +49,7 @@ impl<'a> Snapshot<'a> {
                 links = self.own_resource(row.clone(), audience)?.links;
             }
             if direction != Direction::Out {
-                links.extend(self.incoming(&row)?);
+                links.extend(self.incoming(&row, u32::MAX)?.first);
             }
             for link in links {
                 let (here, there) = (

@@ -42,7 +42,6 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
             .map(|name| super::sources::name_of(name, snapshot))
             .transpose()?;
         let everything = RecordFilter {
-            only_public: true,
             with_leftovers: true,
             source: source.as_deref(),
             ..RecordFilter::default()

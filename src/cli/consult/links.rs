@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 
+use crate::catalogue::Intent;
 use crate::catalogue::{Audience, Direction, Step};
 use crate::cli::terminal::{self, json_lines, say, table};
 use crate::cli::{Context, Status};
@@ -62,7 +63,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
     let mut out = terminal::stdout();
     match &args.action {
         Some(Action::Add(Ends { from, role, to })) => {
-            match catalogue.add_link([from, role, to], crate::catalogue::OPERATOR)? {
+            match catalogue.add_link([from, role, to], &Intent::default())? {
                 true => say("Linked."),
                 false => say(
                     "Linked, but no record has that identifier yet: the link resolves when one arrives.",
@@ -70,7 +71,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
             }
         }
         Some(Action::Remove(Ends { from, role, to })) => {
-            catalogue.remove_link([from, role, to], crate::catalogue::OPERATOR)?;
+            catalogue.remove_link([from, role, to], &Intent::default())?;
             say("Unlinked.");
         }
         None if args.roles => {

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use crate::catalogue::Scope;
 use crate::catalogue::{RecordFilter, RecordRow, State};
 use crate::cli::terminal::{self, json_lines, say, table};
 use crate::cli::{Context, Status};
@@ -18,6 +19,9 @@ pub(crate) struct Args {
     /// Only the records of this kind, such as dataset or service
     #[arg(long)]
     kind: Option<String>,
+    /// Only the records that are public, hidden, removed or erased
+    #[arg(long, value_enum)]
+    visibility: Option<State>,
     /// Print a line of JSON for each record
     #[arg(long)]
     json: bool,
@@ -32,6 +36,8 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
             .transpose()?;
         let (source, kind) = (source.as_deref(), args.kind.as_deref());
         let mut rows = snapshot.rows(RecordFilter {
+            scope: Scope::All,
+            state: args.visibility,
             only_flagged: args.flagged,
             source,
             kind,
@@ -56,8 +62,11 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
 
 fn cells(row: &RecordRow, base: &crate::record::BaseUrl) -> [String; 5] {
     let verdict = if row.conforms { "conforms" } else { "flagged" };
-    let status =
-        if row.state == State::Hidden { format!("{verdict}, hidden") } else { verdict.into() };
+    let status = if row.state == State::Public {
+        verdict.into()
+    } else {
+        format!("{verdict}, {}", row.state.name())
+    };
     let title = row.title.clone().unwrap_or_else(|| format!("({})", base.publish(&row.key)));
     [row.id.to_string(), row.kind.clone(), row.profile.clone(), status, title]
 }

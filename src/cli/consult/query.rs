@@ -13,8 +13,10 @@ use crate::cli::{Context, Status};
 
 use crate::catalogue::Input;
 use crate::catalogue::NamedQuery;
+use crate::projection::Reach;
 use crate::projection::graph::{self, Formats, Query};
 use crate::value::text::counted;
+use std::time::Duration;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -69,7 +71,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
     let Some(written) = &args.query else { return list(context) };
     let limits = context.settings.query_limits()?;
     let place = context.readable()?;
-    let (catalogue, graph) = (&place.catalogue, context.graph_in(&place.data)?);
+    let (catalogue, graph) = (&place.catalogue, &place.catalogue.projections()?.graph);
     let query = catalogue.read(|snapshot| {
         let (text, bindings) = match text_of(written)? {
             Some(text) if args.parameters.is_empty() => (text, Vec::new()),
@@ -94,7 +96,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
             ..Query::default()
         })
     })?;
-    graph.catch_up()?;
+    graph.catch_up_within(Reach::Acknowledged, Duration::MAX)?;
     let (answer, mut out) = (graph.query(query, limits, &|| false)?, terminal::stdout());
     if answer.format == graph::Format::Json && args.format != Some(Format::Json) {
         write_table(&answer.collect::<Result<Vec<_>, _>>()?.concat(), &mut out)?;

@@ -9,7 +9,7 @@ use serde_json::json;
 use crate::catalogue::{Hit, write_csv};
 use crate::cli::terminal::{self, json_lines, say, table};
 use crate::cli::{Context, Status};
-use crate::projection::search::{Days, Facet, Found, Index, Request, Sort, Text, parse_box};
+use crate::projection::search::{Days, Facet, Found, Request, Sort, Text, parse_box};
 use crate::value::text::{counted, one_line};
 
 #[derive(Debug, clap::Args)]
@@ -131,8 +131,10 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         facet_limit: if format == Format::Json || args.count_facets { 20 } else { 0 },
         ..Request::default()
     };
-    let (found, mut out) =
-        (Index::new(&place.data).search(catalogue, &request, Duration::MAX)?, terminal::stdout());
+    let (found, mut out) = (
+        catalogue.projections()?.search.search(catalogue, &request, Duration::MAX)?,
+        terminal::stdout(),
+    );
     for (word, meant) in &found.corrections {
         say(format_args!("note: no record has {word}, so these have {}.", meant.join(" or ")));
     }

@@ -70,23 +70,44 @@ fn switch(records: &Records, state: State, creators: bool, context: &Context) ->
 
 pub(crate) fn remove(args: &Remove, context: &Context) -> Result<Status> {
     let intent = Intent::default();
+    if args.erase {
+        return erase(&args.records, context);
+    }
     args.records.each(context, |catalogue, id| {
-        Ok(if args.revive {
+        if args.revive {
             catalogue.revive(id, &intent)?;
-            "it can be loaded again".into()
-        } else if args.erase {
-            catalogue.erase(id, &intent)?;
-            "it is erased. Backups made before now still hold it".into()
-        } else {
-            catalogue.remove(id, &intent)?;
-            format!(
-                "it is removed. `fairweave history {id}` shows the versions that can be restored"
-            )
-        })
+            return Ok("it can be loaded again".into());
+        }
+        catalogue.remove(id, &intent)?;
+        Ok(format!(
+            "it is removed. `fairweave history {id}` shows the versions that can be restored"
+        ))
     })
 }
 
+/// The files are rewritten once for all the records, also if one of them cannot be erased.
+fn erase(records: &Records, context: &Context) -> Result<Status> {
+    let catalogue = context.existing_catalogue()?;
+    let (mut erased, mut was_public) = (Vec::new(), false);
+    let outcome = records.rows(&catalogue)?.into_iter().try_for_each(|row| {
+        was_public |= catalogue.erase(&row.id, &Intent::default())?;
+        erased.push(row.id);
+        Ok(())
+    });
+    catalogue.purge(was_public)?;
+    for id in erased {
+        say(format_args!("{id}: it is erased. Backups made before now still hold it."));
+    }
+    outcome.map(|()| Status::Success)
+}
+
 impl Records {
+    fn rows(&self, catalogue: &Catalogue) -> Result<Vec<RecordRow>> {
+        catalogue.read(|snapshot| {
+            self.ids.iter().map(|name| snapshot.require_any(name, Audience::Trusted)).collect()
+        })
+    }
+
     /// Changes nothing unless every identifier is known. `change` says what it did.
     fn each(
         &self,
@@ -94,9 +115,7 @@ impl Records {
         change: impl Fn(&Catalogue, &RecordId) -> Result<String>,
     ) -> Result<Status> {
         let catalogue = context.existing_catalogue()?;
-        let rows: Vec<RecordRow> = catalogue.read(|snapshot| {
-            self.ids.iter().map(|name| snapshot.require_any(name, Audience::Trusted)).collect()
-        })?;
+        let rows = self.rows(&catalogue)?;
         let changed = rows.iter().try_for_each(|row| {
             say(format_args!("{}: {}.", row.id, change(&catalogue, &row.id)?));
             Ok(())

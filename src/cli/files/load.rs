@@ -10,6 +10,7 @@ use serde::Serialize;
 
 use super::reading::{Files, Unread};
 use crate::catalogue::Input;
+use crate::catalogue::Synced;
 use crate::catalogue::{self, Intent, Load, Loaded, Outcome, Receipt};
 use crate::cli::terminal::{self, json_lines, say};
 use crate::cli::{Context, Status};
@@ -31,6 +32,9 @@ pub(crate) struct Args {
     /// Withdraw the records that the source described before and no longer does
     #[arg(long)]
     sync: bool,
+    /// Let --sync withdraw all the records of a source
+    #[arg(long, requires = "sync")]
+    force: bool,
     /// Refuse the records that do not conform, instead of flagging them
     #[arg(long)]
     strict: bool,
@@ -95,20 +99,24 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         // A catalogue in memory is thrown away anyhow.
         dry_run: args.dry_run && context.has_catalogue(),
         sync: args.sync,
+        force: args.force,
+        reports_acknowledge: args.json,
         intent: Intent { revive: args.revive, ..Intent::default() },
     };
     let style = ProgressStyle::with_template("{spinner} {wide_bar} {pos}/{len} files {msg}")?;
     let progress = ProgressBar::new(inputs.len() as u64).with_style(style);
     progress.enable_steady_tick(std::time::Duration::from_millis(200));
     let (mut tally, mut out) = (Tally::default(), terminal::stdout());
-    let withdrawn = catalogue.load(&inputs, &load, |input, outcome| {
+    let synced = catalogue.load(&inputs, &load, |input, outcome| {
         progress.inc(1);
+if progress.position() == inputs.len() as u64 {
+progress.set_message("- indexing");
+}
         let is_quiet = matches!(&outcome, Outcome::Read(loaded) if !args.json && loaded.lines.iter().all(|line| line.conforms && !line.has_rival));
         let report = || tally.report(input, outcome, args, &mut out);
         if is_quiet { report() } else { progress.suspend(report) }
     })?;
     if !args.dry_run && (tally.has_news || args.sync) {
-        progress.set_message("- indexing");
         context.catch_up(&catalogue);
     }
     progress.finish_and_clear();
@@ -120,8 +128,8 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         }
         Ok(())
     })?;
-    tally.sum_up(args, withdrawn);
-    Ok(tally.unread.status(tally.has_refusal))
+    tally.sum_up(args, synced);
+    Ok(tally.unread.status(tally.has_refusal || matches!(synced, Synced::WouldEmpty(_))))
 }
 
 impl Tally {
@@ -201,7 +209,8 @@ impl Tally {
         }
     }
 
-    fn sum_up(&self, args: &Args, withdrawn: Option<usize>) {
+    fn sum_up(&self, args: &Args, synced: Synced) {
+        let withdrawn = if let Synced::Withdrawn(count) = synced { count } else { 0 };
         let Self {
             created,
             updated,
@@ -215,14 +224,21 @@ impl Tally {
             "{created} created, {updated} updated, {unchanged} unchanged, {flagged} flagged, {failed} failed"
         );
         for (count, what) in
-            [(*refused, "refused"), (withdrawn.unwrap_or(0), "withdrawn"), (*skipped, "skipped")]
+            [(*refused, "refused"), (withdrawn, "withdrawn"), (*skipped, "skipped")]
         {
             if count > 0 {
                 summary += &format!(", {count} {what}");
             }
         }
-        if args.sync && withdrawn.is_none() {
-            say("note: nothing was withdrawn, because a file could not be read.");
+        match synced {
+            Synced::Withdrawn(_) => {}
+            Synced::Incomplete => {
+                say("note: nothing was withdrawn, because a file could not be read.")
+            }
+            Synced::WouldEmpty(count) => say(format_args!(
+                "note: nothing was withdrawn, because no record of the source would be left. If that is right, --force withdraws its {}.",
+                counted(count, "record")
+            )),
         }
         if args.dry_run {
             return say(format_args!("Dry run, so nothing was stored: {summary}."));

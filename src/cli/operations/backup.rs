@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use crate::catalogue::Catalogue;
 use crate::catalogue::RecordFilter;
+use crate::catalogue::Scope;
 use crate::cli::terminal::say;
 use crate::cli::{Context, Status};
 use crate::value::text::counted;
@@ -31,7 +32,9 @@ pub(crate) fn restore(Args { file }: &Args, context: &Context) -> Result<Status>
     Catalogue::restore_backup(file, &context.data)?;
     let catalogue = context.catalogue()?;
     context.catch_up(&catalogue);
-    let records = catalogue.read(|snapshot| snapshot.count(RecordFilter::default()))?;
+    let records = catalogue.read(|snapshot| {
+        snapshot.count(RecordFilter { scope: Scope::All, ..RecordFilter::default() })
+    })?;
     say(format_args!(
         "Restored {} into {}.",
         counted(records as usize, "record"),

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use crate::cli::terminal::{self, say};
 use crate::cli::{Context, Status};
-use crate::projection::graph::Feed;
+use crate::projection::{Followed, Projections};
 use crate::value::text::{counted, one_line};
 
 const SHOWN: usize = 20;
@@ -21,7 +21,8 @@ pub(crate) fn run(context: &Context) -> Result<Status> {
     if !is_sound {
         return Ok(Status::Violation);
     }
-    let (graph, search) = (context.graph()?, crate::projection::search::Index::new(&context.data));
+    let catalogue = context.up_to_date(catalogue)?;
+    let Projections { graph, search } = catalogue.projections()?;
     let projections: [(&str, Comparison<'_>); 2] = [
         ("graph store", &|| graph.differences(&catalogue)),
         ("search index", &|| search.differences(&catalogue)),
@@ -29,9 +30,9 @@ pub(crate) fn run(context: &Context) -> Result<Status> {
     for (name, compare) in projections {
         let mut attempts = 0;
         let differences = loop {
-            let (before, differences) = (catalogue.position()?, compare()?);
+            let (before, differences) = (catalogue.head()?.position, compare()?);
             attempts += 1;
-            if differences.is_empty() || catalogue.position()? == before {
+            if differences.is_empty() || catalogue.head()?.position == before {
                 break differences;
             }
             ensure!(

@@ -14,12 +14,13 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
-    let catalogue = context.existing_catalogue()?;
-    let refreshed = catalogue.refresh(args.all, crate::catalogue::OPERATOR)?;
-    refreshed
-        .failures
-        .iter()
-        .for_each(|failure| say(format_args!("error: {failure}; its records stay as they were")));
+    let catalogue = if context.has_catalogue() {
+        context.catalogue_to_refresh()
+    } else {
+        context.existing_catalogue()
+    }?;
+    let refreshed = catalogue.refresh(args.all)?;
+    refreshed.warnings().for_each(|warning| say(format_args!("warning: {warning}.")));
     if refreshed.changed > 0 {
         context.catch_up(&catalogue);
     }

@@ -11,8 +11,7 @@ pub(crate) struct Args {}
 pub(crate) fn run(_: &Args, context: &Context) -> Result<Status> {
     let catalogue = context.existing_catalogue()?;
     if context.has_catalogue() {
-        crate::projection::search::Index::new(&context.data).rebuild(&catalogue)?;
-        context.graph()?.rebuild()?;
+        catalogue.projections()?.rebuild(&catalogue)?;
         say("The graph store and the search index were rebuilt from the ledger.");
     }
     Ok(Status::Success)

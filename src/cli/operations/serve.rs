@@ -8,8 +8,7 @@ use anyhow::{Context as _, Result};
 use crate::cli::limits::LimitArgs;
 use crate::cli::terminal::{self, LogFormat, say};
 use crate::cli::{Context, Status};
-use crate::http::{self, Admission, Service, Tiles, Tuning};
-use crate::projection::search::Index;
+use crate::http::{self, Admission, Capacity, Service, Tiles, Tuning};
 
 #[derive(Debug, serde::Serialize, clap::Args)]
 pub(crate) struct Args {
@@ -52,11 +51,11 @@ pub(crate) fn run(context: &Context) -> Result<Status> {
         format!("cannot listen on {bind}; choose another address with --bind HOST:PORT")
     })?;
     let address = reachable(listener.local_addr()?);
-    let catalogue = context.catalogue()?;
+    let catalogue = context.catalogue_to_refresh()?;
     catalogue.follow_address(&format!("http://{address}").parse()?)?;
     crate::cli::curation::harvest::adopt_settings(&catalogue, context)?;
     let (_, base) = catalogue.setup()?;
-    let service = Service::new(catalogue, context.graph()?, Index::new(&context.data), tuning)?;
+    let service = Service::new(catalogue, tuning)?;
     say(format_args!(
         "Listening on http://{address}; the catalogue is at {base}/ and its SPARQL endpoint at {base}/sparql"
     ));
@@ -71,9 +70,15 @@ fn tuning(context: &Context) -> Result<Tuning> {
     let tiles = |url| Tiles::new(url, settings.tile_credit.clone());
     Ok(Tuning {
         limits: settings.query_limits()?,
-        query_concurrency: settings.query_concurrency.clamp(1, 256),
+
         // Each request takes one of the runtime's 512 threads, and each connection one of the usual 1024 files.
-        admission: Admission::new(settings.requests, settings.connections, patience, upload_bytes),
+        admission: Admission::new(Capacity {
+            requests: settings.requests,
+            connections: settings.connections,
+            queries: settings.query_concurrency.clamp(1, 256),
+            upload_bytes,
+            patience,
+        }),
         upload_bytes,
         registrar: context.registrar()?,
         tiles: settings.tile_url.clone().filter(|url| !url.is_empty()).map(tiles).transpose()?,

@@ -4,6 +4,7 @@ use axum::http::StatusCode;
 use axum::http::header::SET_COOKIE;
 use serde_json::json;
 
+use crate::catalogue::Actor;
 use crate::http::exchange::caller::{Caller, is_from_elsewhere};
 use crate::http::{ApiError, Call, Reply, Result};
 
@@ -44,11 +45,16 @@ pub(crate) fn login(call: &Call) -> Result<Reply> {
         let reply = match typed {
             Some(typed) => {
                 let fields: Vec<_> = form_urlencoded::parse(typed.as_bytes()).collect();
-                let (caller, values) =
-                    (Caller { account, csrf: Some(csrf) }, json!({"next": next, "fields": fields}));
+                let (caller, values) = (
+                    Caller {
+                        actor: account.map_or(Actor::Nobody, Actor::Account),
+                        csrf: Some(csrf),
+                    },
+                    json!({"next": next, "fields": fields}),
+                );
                 call.service.pages.render("resume", snapshot, &caller, &values)?
             }
-            None => call.go_to(next)?,
+            None => Reply::see_other(&format!("{}{next}", snapshot.base.path())),
         };
         Ok(reply.header(SET_COOKIE, &cookie))
     })

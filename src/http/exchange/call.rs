@@ -10,10 +10,10 @@ use super::body::Form;
 use super::caller::Caller;
 use super::negotiate::Accept;
 
-use crate::catalogue::{Account, RecordRow};
+use crate::catalogue::{Actor, RecordRow};
 use crate::catalogue::{Audience, Snapshot};
 use crate::http::{ApiError, Result, Service};
-use crate::value::text::quote;
+use crate::value::text::{nearest, quote};
 
 pub(crate) struct Call {
     pub service: Arc<Service>,
@@ -50,6 +50,31 @@ impl Call {
             .collect()
     }
 
+    /// A list must not pass over a filter that it does not know. What browsers and trackers add to an address is no filter.
+    pub fn refuse_unknown_parameters(
+        &self,
+        known: Parameters,
+        is_other: impl Fn(&str) -> bool,
+    ) -> Result<()> {
+        let is_noise = |name: &str| {
+            name.starts_with('_') || name.starts_with("utm_") || name.ends_with("clid")
+        };
+        let is_known = |name: &str| {
+            known.iter().any(|(known, _)| *known == name) || is_other(name) || is_noise(name)
+        };
+        let Some((name, _)) = self.parameters.iter().find(|(name, _)| !is_known(name)) else {
+            return Ok(());
+        };
+        let names = known.iter().map(|&(name, _)| name);
+        let closest = nearest(name, names.clone().map(|name| (name, name)))
+            .map_or("", |(closest, _)| closest);
+        Err(ApiError::invalid(format!(
+            "There is no parameter {}; the nearest is `{closest}`, and there are {}.",
+            quote(name),
+            names.collect::<Vec<_>>().join(", ")
+        )))
+    }
+
     pub fn header(&self, name: impl AsHeaderName) -> Option<&str> {
         self.headers.get(name)?.to_str().ok()
     }
@@ -69,12 +94,12 @@ impl Call {
         Accept::of(&self.headers)
     }
 
-    pub fn account(&self) -> Option<&Account> {
-        self.caller.account.as_ref()
+    pub fn actor(&self) -> &Actor {
+        &self.caller.actor
     }
 
     pub fn audience(&self, row: &RecordRow) -> Audience {
-        Audience::of(self.account(), row)
+        self.actor().audience(row)
     }
 
     /// A parameter in the URL, or else a field of the form.
@@ -115,3 +140,6 @@ impl Call {
         self.service.catalogue.read(|snapshot| Ok(work(snapshot)))?
     }
 }
+
+/// The name and the meaning of each parameter in the URL.
+pub(crate) type Parameters = &'static [(&'static str, &'static str)];

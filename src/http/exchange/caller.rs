@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use axum::http::header::{AUTHORIZATION, COOKIE};
 use axum::http::{HeaderMap, StatusCode};
+use cookie::{Cookie, SameSite};
 use foldhash::HashMap;
 
-use crate::catalogue::{Account, Privilege};
+use crate::catalogue::Actor;
 use crate::http::{ApiError, Result, Service};
 use crate::record::BaseUrl;
 use crate::value::hash::{hash, random_text};
@@ -27,9 +28,9 @@ struct Session {
     ends: Instant,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct Caller {
-    pub account: Option<Account>,
+    pub actor: Actor,
     /// What a browser must send with each write. `None` unless the account comes from a cookie.
     pub csrf: Option<String>,
 }
@@ -64,23 +65,20 @@ impl Sessions {
 }
 
 fn cookie(secret: &str, time: Duration, base: &BaseUrl) -> String {
-    let secure = if base.as_str().starts_with("https:") { "; Secure" } else { "" };
-    let path = if base.path().is_empty() { "/" } else { base.path() };
-    format!(
-        "{COOKIE_NAME}={secret}; Path={path}; Max-Age={}; HttpOnly; SameSite=Lax{secure}",
-        time.as_secs()
-    )
+    let cookie = Cookie::build((COOKIE_NAME, secret))
+        .path(if base.path().is_empty() { "/" } else { base.path() })
+        .max_age(cookie::time::Duration::seconds(time.as_secs().cast_signed()))
+        .http_only(true)
+        .same_site(SameSite::Lax)
+        .secure(base.as_str().starts_with("https:"));
+    cookie.to_string()
 }
 
 fn secrets(headers: &HeaderMap) -> impl Iterator<Item = u128> {
-    let cookies = headers
-        .get_all(COOKIE)
-        .iter()
-        .filter_map(|value| value.to_str().ok())
-        .flat_map(|all| all.split(';'));
-    cookies.filter_map(|cookie| {
-        Some(hash([cookie.trim().strip_prefix(COOKIE_NAME)?.strip_prefix('=')?]))
-    })
+    let lists = headers.get_all(COOKIE).iter().filter_map(|value| value.to_str().ok());
+    let ours =
+        lists.flat_map(Cookie::split_parse).flatten().filter(|cookie| cookie.name() == COOKIE_NAME);
+    ours.map(|cookie| hash([cookie.value()]))
 }
 
 /// Whether the browser says that another site made it send the request.
@@ -89,6 +87,13 @@ pub(crate) fn is_from_elsewhere(headers: &HeaderMap) -> bool {
 }
 
 impl Caller {
+    pub const NOBODY: Self = Self { actor: Actor::Nobody, csrf: None };
+
+    /// Whether [`Self::of`] has to read the ledger.
+    pub fn is_claimed(headers: &HeaderMap) -> bool {
+        headers.contains_key(AUTHORIZATION) || secrets(headers).next().is_some()
+    }
+
     /// A wrong token is an error. A session that has ended is nobody's, as is a proxy's own scheme of login.
     pub fn of(service: &Service, headers: &HeaderMap) -> Result<Self> {
         let authorization = headers
@@ -104,31 +109,19 @@ impl Caller {
                 )
             };
             return Ok(Self {
-                account: Some(service.catalogue.account(token)?.ok_or_else(unknown)?),
+                actor: Actor::Account(service.catalogue.account(token)?.ok_or_else(unknown)?),
                 csrf: None,
             });
         }
         let session = secrets(headers).find_map(|key| service.sessions.all().get(&key).cloned());
         let Some(session) = session.filter(|session| session.ends > Instant::now()) else {
-            return Ok(Self::default());
+            return Ok(Self::NOBODY);
         };
         let account = service.catalogue.account(&session.token)?;
-        Ok(Self { csrf: account.is_some().then_some(session.csrf), account })
-    }
-
-    pub fn require(&self, needed: Privilege) -> Result<&Account> {
-        match &self.account {
-            Some(account) if account.role >= needed => Ok(account),
-            Some(Account { role, .. }) => {
-                let detail =
-                    format!("This needs the role {}, and yours is {}.", needed.name(), role.name());
-                Err(ApiError::new(StatusCode::FORBIDDEN, detail))
-            }
-            None => Err(ApiError::new(
-                StatusCode::UNAUTHORIZED,
-                "Sign in, or send `Authorization: Bearer TOKEN`. The operator makes tokens with `fairweave token create`.",
-            )),
-        }
+        Ok(Self {
+            csrf: account.is_some().then_some(session.csrf),
+            actor: account.map_or(Actor::Nobody, Actor::Account),
+        })
     }
 
     /// Refuses a write that another site may have made the browser send.

@@ -1,14 +1,12 @@
 //! Every failure as an RFC 9457 problem, or as a page for browsers.
 
 use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, VARY, WWW_AUTHENTICATE};
-use axum::http::{HeaderMap, HeaderValue, StatusCode};
+use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde_json::{Map, Value, json};
 
-use super::negotiate::Accept;
 use crate::catalogue::LedgerError;
 use crate::catalogue::Refusal;
-use crate::http::Service;
 use crate::projection::{graph, search};
 use crate::remote::datacite;
 
@@ -52,6 +50,7 @@ impl ApiError {
         match refusal {
             Refusal::NotFound(_) => with_status(StatusCode::NOT_FOUND),
             Refusal::Invalid(_) => with_status(StatusCode::BAD_REQUEST),
+            Refusal::Anonymous => with_status(StatusCode::UNAUTHORIZED),
             Refusal::Forbidden(_) => with_status(StatusCode::FORBIDDEN),
             Refusal::Conflict(_) => with_status(StatusCode::CONFLICT),
             Refusal::Gone(_) => with_status(StatusCode::GONE),
@@ -78,12 +77,10 @@ impl ApiError {
         problem
     }
 
-    pub fn respond(self, service: &Service, request: &HeaderMap) -> Response {
+    /// As `page`, if there is one.
+    pub fn into_response(self, page: Option<Response>) -> Response {
         let (status, problem) = (self.status, self.to_json());
-        let page = Accept::of(request)
-            .prefers_page()
-            .then(|| service.pages.error(service, request, &problem).ok());
-        let mut response = page.flatten().unwrap_or_else(|| {
+        let mut response = page.unwrap_or_else(|| {
             ([(CONTENT_TYPE, "application/problem+json")], format!("{problem}\n")).into_response()
         });
         *response.status_mut() = status;
@@ -112,6 +109,10 @@ impl From<anyhow::Error> for ApiError {
         }
         match (error.downcast_ref(), error.downcast_ref()) {
             (Some(refusal), _) => Self::refusing(refusal),
+            (_, Some(busy @ LedgerError::Busy(_))) => {
+                tracing::warn!("{error:#}");
+                Self::new(StatusCode::SERVICE_UNAVAILABLE, busy.to_string())
+            }
             (_, Some(full @ LedgerError::Full)) => {
                 Self::new(StatusCode::INSUFFICIENT_STORAGE, full.to_string())
             }

@@ -77,7 +77,7 @@ impl Pages {
         values: &Value,
     ) -> anyhow::Result<Reply> {
         let (account, csrf) =
-            (minijinja::Value::from(Serde(&caller.account)), caller.csrf.as_deref());
+            (minijinja::Value::from(Serde(caller.actor.account())), caller.csrf.as_deref());
         let tiles = minijinja::Value::from(Serde(&self.tiles));
         let values = context! { base => base.as_str(), root => base.path(), site => site.name.as_str(), account, csrf, tiles, ..minijinja::Value::from(Serde(values)) };
         let page = self.templates.get_template(&format!("{name}.html"))?.render(values)?;
@@ -90,10 +90,10 @@ impl Pages {
         request: &HeaderMap,
         problem: &Value,
     ) -> anyhow::Result<Response> {
-        let caller = Caller::of(service, request).unwrap_or_default();
+        let caller = Caller::of(service, request).unwrap_or(Caller::NOBODY);
         match service.catalogue.read(|snapshot| self.render("error", snapshot, &caller, problem))? {
             Reply::Response(response) => Ok(response),
-            Reply::Query(_) => anyhow::bail!("a page is no query"),
+            _ => anyhow::bail!("a page is a plain response"),
         }
     }
 }

@@ -22,6 +22,11 @@ pub(crate) enum Reply {
     Response(Response),
     /// The answer to this query, streamed.
     Query(Box<Query>),
+    /// A reply that is sent once an erasure has reached the files.
+    AfterPurge {
+        was_public: bool,
+        reply: Box<Reply>,
+    },
 }
 
 impl Reply {

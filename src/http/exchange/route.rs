@@ -2,14 +2,12 @@
 
 use axum::http::Method;
 
-use crate::catalogue::{Account, Privilege};
+use super::call::Parameters;
+use crate::catalogue::{Actor, Privilege};
 use crate::http::{ApiError, Call, Reply, Result, Service};
 use crate::value::text::{nearest, quote};
 
 type Handler = fn(&Call) -> Result<Reply>;
-
-/// The name and the meaning of each parameter in the URL.
-pub(crate) type Parameters = &'static [(&'static str, &'static str)];
 
 pub(crate) struct Route {
     pub method: Method,
@@ -20,6 +18,7 @@ pub(crate) struct Route {
     pub needs: Option<Privilege>,
     pub parameters: Parameters,
     pub body: Body,
+    pub lane: Lane,
     /// The status of success.
     pub status: u16,
 }
@@ -33,6 +32,20 @@ pub(crate) enum Body {
     Query,
     Patch,
     File,
+}
+
+/// Requests that may have to wait for something take turns among themselves, so that they never keep out the others.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Lane {
+    /// They get through to a server that is full.
+    Monitoring,
+    Pages,
+    Searches,
+    Queries,
+    /// They read many records.
+    Reports,
+    /// Any route that writes and needs a role.
+    Writes,
 }
 
 const fn route(
@@ -49,6 +62,7 @@ const fn route(
         needs: None,
         parameters: &[],
         body: Body::None,
+        lane: Lane::Pages,
         status: 200,
     }
 }
@@ -78,6 +92,11 @@ impl Route {
         self
     }
 
+    pub const fn in_lane(mut self, lane: Lane) -> Self {
+        self.lane = lane;
+        self
+    }
+
     pub const fn gives(mut self, status: u16) -> Self {
         self.status = status;
         self
@@ -103,11 +122,11 @@ impl Route {
         }
     }
 
-    pub fn body_limit(&self, service: &Service, account: Option<&Account>) -> usize {
+    pub fn body_limit(&self, service: &Service, actor: &Actor) -> usize {
         match self.body {
             // A form may write each byte of a query as three.
             Body::Query => service.limits.text_bytes.saturating_mul(3).saturating_add(1 << 16),
-            Body::Patch | Body::File | Body::Record => service.upload_limit(account),
+            Body::Patch | Body::File | Body::Record => service.upload_limit(actor),
             Body::None | Body::Form => 1 << 20,
         }
     }

@@ -21,8 +21,7 @@ pub(crate) fn robots(call: &Call) -> Result<Reply> {
 /// The landing pages or, if they are more than one page of them, an index of those pages.
 pub(crate) fn get(call: &Call) -> Result<Reply> {
     call.snapshot(|snapshot| {
-        let (base, all) =
-            (snapshot.base, RecordFilter { only_public: true, ..RecordFilter::default() });
+        let (base, all) = (snapshot.base, RecordFilter::default());
         let pages = snapshot.count(all)?.div_ceil(PAGE).max(1);
         let root = match call.number("page")?.or((pages == 1).then_some(1)) {
             None => {

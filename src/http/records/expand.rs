@@ -23,7 +23,7 @@ pub(crate) fn operations(
         .filter_map(|link| link.target.as_ref())
         .filter(|target| target.kind == "operation");
     for id in crate::record::distinct(targets.map(|target| &target.id)) {
-        if let Some(row) = snapshot.row(id)? {
+        if let Some(row) = snapshot.row(id)?.filter(|row| row.speaks_for(&resource.row)) {
             operations.extend(Operation::all_in(
                 snapshot.own_resource(row, Audience::Public)?.record.facts(vocabulary),
             ));

@@ -85,7 +85,7 @@ pub(crate) fn audit(call: &Call) -> Result<Reply> {
 pub(crate) fn source(call: &Call) -> Result<Reply> {
     call.snapshot(|snapshot| {
         let (row, _) = record(call, snapshot)?;
-        let (name, bytes) = snapshot.source_file(&row, call.number("version")?, call.account())?;
+        let (name, bytes) = snapshot.source_file(&row, call.number("version")?, call.actor())?;
         let disposition = format!(
             "attachment; filename*=UTF-8''{}",
             utf8_percent_encode(&name, NON_ALPHANUMERIC)

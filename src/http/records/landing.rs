@@ -4,22 +4,28 @@ use axum::http::header::LINK;
 use serde_json::{Value, json};
 
 use super::signposting;
-use crate::catalogue::Privilege;
-use crate::catalogue::{Audience, Resource, Snapshot};
+use crate::catalogue::{Resource, Snapshot};
 use crate::http::{Call, Reply, Result};
 use crate::rdf::vocab::iri;
 use crate::write::Format;
 use crate::write::crosswalk::{Agent, Sheet, dublin_core, schema_org};
 use crate::write::draw::{Diagram, Map};
 
-pub(crate) fn page(call: &Call, snapshot: Snapshot<'_>, resource: &Resource<'_>) -> Result<Reply> {
-    let row = &resource.row;
+/// `resource` has its own links alone.
+pub(crate) fn page<'a>(
+    call: &Call,
+    snapshot: Snapshot<'a>,
+    mut resource: Resource<'a>,
+) -> Result<Reply> {
+    let incoming = snapshot.incoming(&resource.row, super::links::PAGE)?;
+    let more_links = incoming.total - incoming.first.len();
+    resource.links.extend(incoming.first);
+    let (resource, row) = (&resource, &resource.row);
     let formats = Format::all().iter().map(|format| {
         json!({"name": format.name(), "label": format.label(), "type": format.media_type(), "is_rdf": format.rdf_syntax().is_some()})
     });
     let credits = row.credits.map_or_else(|| snapshot.publishes_creators(), Ok)?;
-    let approves = call.account().is_some_and(|account| account.role >= Privilege::Curator)
-        && call.service.registrar.access().is_ok();
+    let approves = call.actor().curates() && call.service.registrar.access().is_ok();
     let doi = approves.then(|| snapshot.doi_status(row)).transpose()?;
     let latest = snapshot.row(&row.id)?.map(|row| row.version);
     let operations = super::expand::operations(snapshot, resource)?;
@@ -32,7 +38,9 @@ pub(crate) fn page(call: &Call, snapshot: Snapshot<'_>, resource: &Resource<'_>)
             "profile_version": resource.record.summary.profile_version,
             "sections": profile.map(|profile| profile.sections(&view.fields)).unwrap_or_default(),
             "formats": Value::from_iter(formats),
-            "may_edit": call.audience(row) == Audience::Trusted,
+            "may_edit": call.actor().may_edit(row),
+            "may_publish": call.actor().may_publish(row),
+            "more_links": more_links,
             "credits": profile.filter(|profile| profile.has_credits()).map(|_| credits),
             "doi": doi,
             "quality": resource.quality(view),

@@ -2,8 +2,8 @@
 
 use axum::http::StatusCode;
 
-use crate::catalogue::{Audience, Resource, Snapshot};
 use crate::catalogue::{RecordRow, State};
+use crate::catalogue::{Resource, Snapshot};
 use crate::http::{ApiError, Call, Result};
 use crate::record::RecordId;
 use crate::value::text::quote;
@@ -26,10 +26,7 @@ pub(crate) fn visible(call: &Call, snapshot: Snapshot<'_>, name: &str) -> Result
                 StatusCode::GONE,
                 format!("The record{named} was removed on {}.", row.modified),
             )
-            .with(
-                "restorable",
-                row.state == State::Removed && call.audience(&row) == Audience::Trusted,
-            )
+            .with("restorable", row.state == State::Removed && call.actor().may_publish(&row))
             .with("id", row.id.as_str())
             .with("identifier", snapshot.base.publish(row.key.lines().next().unwrap_or_default()))
             .with("record_title", row.title)
@@ -43,4 +40,15 @@ pub(crate) fn current<'a>(call: &Call, snapshot: Snapshot<'a>, name: &str) -> Re
     let row = visible(call, snapshot, name)?;
     let audience = call.audience(&row);
     Ok(snapshot.resource(row, audience)?)
+}
+
+/// Like [`current`], without the links that lead to it, of which there may be thousands.
+pub(crate) fn with_own_links<'a>(
+    call: &Call,
+    snapshot: Snapshot<'a>,
+    name: &str,
+) -> Result<Resource<'a>> {
+    let row = visible(call, snapshot, name)?;
+    let audience = call.audience(&row);
+    Ok(snapshot.own_resource(row, audience)?)
 }

@@ -2,33 +2,50 @@
 
 use serde_json::{Value, json};
 
-use super::lookup::current;
+use super::lookup::with_own_links;
 use super::resource::render;
+use crate::catalogue::State;
 use crate::catalogue::{Audience, Resource, Snapshot};
 use crate::catalogue::{Privilege, RecordFilter};
+use crate::http::ApiError;
+use crate::http::exchange::call::Parameters;
 use crate::http::exchange::reply::split_extension;
 use crate::http::{Call, Reply, Result};
+use crate::value::text::quote;
 use crate::write::{Format, data};
 
 const PAGE: u32 = 100;
 const LARGEST_PAGE: u32 = 1000;
+pub(crate) const LIST: Parameters = &[
+    ("limit", "The size of a page: 100 unless given, and at most 1000"),
+    ("after", "The id after which the page starts"),
+    ("offset", "How many records to skip"),
+    ("kind", "Only the records of this kind"),
+    ("profile", "Only the records of this profile"),
+    ("flagged", "Only the records that do not conform"),
+    ("visibility", "Only the records that are public, hidden or removed"),
+    ("mine", "Only your own records"),
+    ("source", "Only the records of this source; for curators"),
+    ("format", "The name of a format, in place of the header Accept"),
+];
 
 /// Pages follow the order of ids, so a write elsewhere makes a client skip nothing.
 pub(crate) fn list(call: &Call) -> Result<Reply> {
     let limit = call.number("limit")?.unwrap_or(PAGE).clamp(1, LARGEST_PAGE);
-    let has_role = |role| call.account().filter(|account| account.role >= role);
-    let is_curator = has_role(Privilege::Curator).is_some();
+    call.refuse_unknown_parameters(LIST, |_| false)?;
+    let (actor, source) = (call.actor(), call.parameter("source"));
+    if source.is_some() {
+        actor.require(Privilege::Curator)?;
+    }
+    let is_mine = call.flag("mine")?.unwrap_or(false);
     let filter = RecordFilter {
-        only_public: !is_curator,
+        scope: actor.scope(),
+        state: call.parameter("visibility").map(state).transpose()?,
         only_flagged: call.flag("flagged")?.unwrap_or(false),
         kind: call.parameter("kind"),
         profile: call.parameter("profile"),
-        source: call.parameter("source").filter(|_| is_curator),
-        owner: call
-            .flag("mine")?
-            .filter(|&mine| mine)
-            .map(|_| call.account().map_or("", |account| &account.name)),
-        viewer: has_role(Privilege::Contributor).map(|account| account.name.as_str()),
+        source,
+        owner: is_mine.then(|| actor.account().map_or("", |account| &account.name)),
         after: call.parameter("after").unwrap_or_default(),
         offset: call.number("offset")?.unwrap_or(0),
         limit: Some(limit + 1),
@@ -61,18 +78,21 @@ pub(crate) fn list(call: &Call) -> Result<Reply> {
 
 pub(crate) fn get(call: &Call) -> Result<Reply> {
     let (name, extension) = split_extension(call.placeholder(0));
-    call.snapshot(|snapshot| negotiate(call, snapshot, current(call, snapshot, name)?, extension))
+    call.snapshot(|snapshot| {
+        negotiate(call, snapshot, with_own_links(call, snapshot, name)?, extension)
+    })
 }
 
 /// Unlike at a record's URI, plain data comes first here.
-pub(crate) fn negotiate(
+pub(crate) fn negotiate<'a>(
     call: &Call,
-    snapshot: Snapshot<'_>,
-    resource: Resource<'_>,
+    snapshot: Snapshot<'a>,
+    resource: Resource<'a>,
     extension: Option<&str>,
 ) -> Result<Reply> {
     match call.data_format(extension, &[Format::data(), Format::all()].concat())? {
         Some(format) if Format::data().contains(&format) && !resource.row.is_leftover() => {
+            let resource = resource.with_incoming()?;
             let body = data("record", &managed_view(call, &resource)?, format)?;
             Ok(Reply::content(format.media_type(), body)
                 .negotiated()
@@ -98,7 +118,7 @@ pub(crate) fn managed_view(call: &Call, resource: &Resource<'_>) -> Result<Value
 
 pub(crate) fn report(call: &Call) -> Result<Reply> {
     call.snapshot(|snapshot| {
-        let resource = current(call, snapshot, call.placeholder(0))?;
+        let resource = with_own_links(call, snapshot, call.placeholder(0))?;
         let (view, version) = (resource.view(), &resource.record.summary.profile_version);
         if call.data_format(None, &[Format::data(), &[Format::Turtle]].concat())?
             == Some(Format::Turtle)
@@ -118,4 +138,16 @@ pub(crate) fn report(call: &Call) -> Result<Reply> {
         });
         call.data("report", &report)
     })
+}
+
+fn state(name: &str) -> Result<State> {
+    match name {
+        "public" => Ok(State::Public),
+        "hidden" | "draft" | "private" => Ok(State::Hidden),
+        "removed" => Ok(State::Removed),
+        _ => Err(ApiError::invalid(format!(
+            "`visibility` is public, hidden or removed, not {}.",
+            quote(name)
+        ))),
+    }
 }

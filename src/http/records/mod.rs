@@ -5,6 +5,7 @@ pub(super) mod expand;
 pub(super) mod form;
 pub(super) mod history;
 pub(super) mod landing;
+pub(super) mod links;
 pub(super) mod lookup;
 pub(super) mod managed;
 pub(super) mod resource;

@@ -3,7 +3,7 @@
 use axum::http::header::LINK;
 
 use super::landing;
-use super::lookup::current;
+use super::lookup::with_own_links;
 use super::signposting;
 use crate::catalogue::{Audience, Export, Resource, Snapshot};
 use crate::http::exchange::reply::split_extension;
@@ -15,17 +15,17 @@ use crate::write::Format;
 pub(crate) fn get(call: &Call) -> Result<Reply> {
     let (name, extension) = split_extension(call.placeholder(0));
     call.snapshot(|snapshot| {
-        let resource = current(call, snapshot, name)?;
+        let resource = with_own_links(call, snapshot, name)?;
         let offers = if resource.row.is_leftover() { Format::rdf() } else { Format::all() };
         render(call, snapshot, resource, call.format(extension, offers)?)
     })
 }
 
-/// A record in `format`, or else as a page.
-pub(crate) fn render(
+/// A record, which has its own links alone, in `format` or else as a page.
+pub(crate) fn render<'a>(
     call: &Call,
-    snapshot: Snapshot<'_>,
-    resource: Resource<'_>,
+    snapshot: Snapshot<'a>,
+    resource: Resource<'a>,
     format: Option<Format>,
 ) -> Result<Reply> {
     let (version, back) = (
@@ -33,11 +33,14 @@ pub(crate) fn render(
         signposting::back_to(&snapshot.base.publish(&resource.row.id.uri())),
     );
     let reply = match format {
-        None if !resource.row.is_leftover() => landing::page(call, snapshot, &resource)?,
+        None if !resource.row.is_leftover() => landing::page(call, snapshot, resource)?,
         format => {
             let format = format.unwrap_or(Format::Turtle);
-            Reply::content(format.media_type(), resource.render(format, snapshot.base)?)
-                .header(LINK, &back)
+            Reply::content(
+                format.media_type(),
+                resource.with_incoming()?.render(format, snapshot.base)?,
+            )
+            .header(LINK, &back)
         }
     };
     Ok(reply.negotiated().of_version(version))
@@ -48,7 +51,7 @@ pub(crate) fn lookup(call: &Call) -> Result<Reply> {
         .parameter("id")
         .ok_or_else(|| ApiError::invalid("Give an identifier or IRI as the parameter `id`."))?;
     call.snapshot(|snapshot| {
-        let row = snapshot.find_for(name, call.account())?;
+        let row = snapshot.find_for(name, call.actor())?;
         let row = row.ok_or_else(|| {
             ApiError::not_found(format!("No record has the identifier {}.", quote(name)))
         })?;
@@ -61,7 +64,7 @@ pub(crate) fn local(call: &Call) -> Result<Reply> {
     let iri = format!("{MINTED}/local/{}", crate::value::iri::escape(call.placeholder(0)));
     call.snapshot(|snapshot| {
         let rows = snapshot.rows_under(&format!("{iri}#"))?;
-        match (snapshot.find_for(&iri, call.account())?.as_ref(), &rows[..]) {
+        match (snapshot.find_for(&iri, call.actor())?.as_ref(), &rows[..]) {
             (Some(row), []) | (None, [row]) => {
                 Ok(Reply::see_other(&snapshot.base.publish(&row.id.uri())))
             }

@@ -56,10 +56,11 @@ impl Call {
                 bytes.ok_or_else(|| ApiError::invalid("Send a file as the body."))?,
             ));
         }
-        let mut inputs = Vec::new();
-        let limit = self.service.upload_limit(self.account()).saturating_mul(4) as u64;
-        sent.into_iter().for_each(|input| input.unpack_within(limit, &mut inputs));
-        Ok(inputs)
+        let limit = self.service.upload_limit(self.actor()).saturating_mul(4);
+        Input::unpack_within(sent, limit as u64).ok_or_else(|| {
+let detail = format!("The files together unpack to more than {} MB (the setting upload-size); send fewer at once.", limit >> 20);
+ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, detail)
+})
     }
 
     pub fn options(&self) -> Options {
@@ -75,7 +76,7 @@ impl Call {
         let tags =
             self.header(IF_MATCH).or(self.form.field("version")).filter(|tags| tags.trim() != "*");
         Ok(Intent {
-            account: self.account().cloned(),
+            actor: self.actor().clone(),
             is_personal: true,
             visibility: self.value("visibility").map(visibility).transpose()?,
             credits: self.flag("publish_creators")?,
@@ -221,11 +222,11 @@ pub(crate) fn post(call: &Call) -> Result<Reply> {
         lines.push(catalogue.create(&profile, class.as_deref(), &patch, &load)?);
         answer.push(serde_json::to_value(&lines[0])?);
     } else {
-        let account = load.intent.actor().to_owned();
+        let account = load.intent.actor.name().to_owned();
         load.source = Some(format!("upload by {account}"));
         // A draft's people must not be published as records of their own.
         load.options.handling.confined =
-            load.intent.is_restricted() || load.intent.visibility == Some(State::Hidden);
+            !load.intent.actor.curates() || load.intent.visibility == Some(State::Hidden);
         // The name goes into the keys of records without an identifier, which two accounts must not share.
         let fallback = format!("upload-{}", base32(hash([&account]), 8));
         let inputs = call.inputs(&fallback)?;
@@ -319,18 +320,19 @@ pub(crate) fn changed(call: &Call) -> Result<Reply> {
 }
 
 pub(crate) fn delete(call: &Call) -> Result<Reply> {
-    let (id, intent, service) = (call.record_id()?, call.intent()?, &call.service);
+    let (id, intent, catalogue) = (call.record_id()?, call.intent()?, &call.service.catalogue);
+    let reply = match call.wants_page() {
+        true => call.go_to("/records?mine=true")?,
+        false => Reply::empty(StatusCode::NO_CONTENT),
+    };
     if call.flag("erase")? == Some(true) {
-        service.catalogue.erase(&id, &intent)?;
-        service.purge_projections()?;
-    } else {
-        service.catalogue.remove(&id, &intent)?;
+        return Ok(Reply::AfterPurge {
+            was_public: catalogue.erase(&id, &intent)?,
+            reply: reply.into(),
+        });
     }
-    if call.wants_page() {
-        call.go_to("/records?mine=true")
-    } else {
-        Ok(Reply::empty(StatusCode::NO_CONTENT))
-    }
+    catalogue.remove(&id, &intent)?;
+    Ok(reply)
 }
 
 /// Hides or publishes, for browsers, which cannot send `PATCH`.

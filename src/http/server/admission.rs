@@ -6,13 +6,16 @@ use std::time::Duration;
 use axum::body::{Body, Bytes};
 use axum::http::StatusCode;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
-use tokio::time::{Instant, timeout_at};
+use tokio::time::{Instant, timeout, timeout_at};
 use tokio_stream::StreamExt;
 
+use crate::http::exchange::route::Lane;
 use crate::http::{ApiError, Result};
 
 /// How many uploads of the largest size may be held at once.
 const UPLOADS: usize = 4;
+/// How many erasures have a thread while they wait.
+const PURGES: usize = 16;
 /// The bytes of a body that buy another second.
 const SLOWEST: u64 = 10 << 10;
 
@@ -24,6 +27,44 @@ pub(crate) struct Admission {
     most_requests: usize,
     /// One for each KiB of the bodies in memory.
     memory: Arc<Semaphore>,
+    searches: Queue,
+    queries: Queue,
+    reports: Queue,
+    writes: Queue,
+    /// Erasures that are stored, and wait for the files to be rewritten.
+    pub purges: Queue,
+}
+
+/// What the operator has set.
+pub(crate) struct Capacity {
+    pub requests: usize,
+    pub connections: usize,
+    pub queries: usize,
+    pub upload_bytes: usize,
+    pub patience: Duration,
+}
+
+/// Requests that take turns. Those that wait hold no thread, and no place among the requests that are answered.
+pub(crate) struct Queue {
+    turns: Arc<Semaphore>,
+    places: Semaphore,
+    most_waiting: usize,
+    setting: &'static str,
+}
+
+impl Queue {
+    pub async fn turn(&self, patience: Duration) -> Result<OwnedSemaphorePermit> {
+        if let Ok(turn) = Arc::clone(&self.turns).try_acquire_owned() {
+            return Ok(turn);
+        }
+        let _place = self.places.try_acquire().map_err(|_| busy(self.setting))?;
+        let turn = timeout(patience, Arc::clone(&self.turns).acquire_owned()).await;
+        turn.ok().and_then(std::result::Result::ok).ok_or_else(|| busy(self.setting))
+    }
+
+    fn waiting(&self) -> usize {
+        self.most_waiting - self.places.available_permits()
+    }
 }
 
 fn busy(setting: &str) -> ApiError {
@@ -35,21 +76,47 @@ fn busy(setting: &str) -> ApiError {
 
 impl Admission {
     pub fn new(
-        requests: usize,
-        connections: usize,
-        patience: Duration,
-        upload_bytes: usize,
+        Capacity { requests, connections, queries, upload_bytes, patience }: Capacity,
     ) -> Self {
         let permits =
             |count: usize| Arc::new(Semaphore::new(count.clamp(1, Semaphore::MAX_PERMITS)));
-        let memory = permits((upload_bytes.max(16 << 20) >> 10).saturating_mul(UPLOADS));
+        // All queues together leave connections for others.
+        let most_waiting = (connections / 6).clamp(1, Semaphore::MAX_PERMITS);
+        let queue = |turns, setting| Queue {
+            turns: permits(turns),
+            places: Semaphore::new(most_waiting),
+            most_waiting,
+            setting,
+        };
         Self {
             patience,
             connections: permits(connections),
             requests: permits(requests),
             most_requests: requests.max(1),
-            memory,
+            memory: permits((upload_bytes.max(16 << 20) >> 10).saturating_mul(UPLOADS)),
+            searches: queue(requests / 4, "requests"),
+            queries: queue(queries, "query-concurrency"),
+            reports: queue(1, "connections"),
+            writes: queue(requests / 4, "requests"),
+            purges: queue(PURGES, "connections"),
         }
+    }
+
+    pub fn queue(&self, lane: Lane) -> Option<&Queue> {
+        match lane {
+            Lane::Monitoring | Lane::Pages => None,
+            Lane::Searches => Some(&self.searches),
+            Lane::Queries => Some(&self.queries),
+            Lane::Reports => Some(&self.reports),
+            Lane::Writes => Some(&self.writes),
+        }
+    }
+
+    pub fn waiting(&self) -> usize {
+        [&self.searches, &self.queries, &self.reports, &self.writes, &self.purges]
+            .map(Queue::waiting)
+            .iter()
+            .sum()
     }
 
     pub fn in_flight(&self) -> usize {

@@ -4,14 +4,15 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use axum::body::{Body, Bytes};
-use axum::http::header::{CONTENT_TYPE, VARY, X_CONTENT_TYPE_OPTIONS};
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE, VARY, X_CONTENT_TYPE_OPTIONS};
 use axum::response::{IntoResponse, Response};
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot};
 use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
 
 use crate::http::{Result, Service};
 use crate::projection::graph::{Error, Format, Limits, Query};
+use axum::http::{HeaderMap, HeaderValue};
 
 /// An answer up to this size is sent whole, so that any failure in it gets its own status.
 const HELD_BYTES: usize = 256 << 10;
@@ -21,9 +22,13 @@ type Start = std::result::Result<(Format, Vec<u8>, bool), Error>;
 /// `None` marks the end of a whole answer.
 type Pieces = mpsc::Sender<Option<Bytes>>;
 
-pub(crate) async fn stream(service: Arc<Service>, query: Query) -> Result<Response> {
-    let began = Instant::now();
-    let slot = service.query_slot().await?;
+/// `slot` is its turn among the queries, and `began` when it started to wait for that.
+pub(crate) async fn stream(
+    service: Arc<Service>,
+    query: Query,
+    slot: Option<OwnedSemaphorePermit>,
+    began: Instant,
+) -> Result<Response> {
     let (start_sender, start) = oneshot::channel();
     let (sender, receiver) = mpsc::channel(4);
     let time = service.limits.time;
@@ -36,11 +41,20 @@ pub(crate) async fn stream(service: Arc<Service>, query: Query) -> Result<Respon
         Err(Error::TimedOut(_)) => return Err(Error::TimedOut(time).into()),
         start => start?,
     };
-    let headers = [
-        (CONTENT_TYPE, format.content_type()),
-        (VARY, "Accept"),
-        (X_CONTENT_TYPE_OPTIONS, "nosniff"),
-    ];
+    let mut headers = HeaderMap::from_iter(
+        [
+            (CONTENT_TYPE, format.content_type()),
+            (VARY, "Accept"),
+            (X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        ]
+        .map(|(name, value)| (name, HeaderValue::from_static(value))),
+    );
+    if format == Format::Spreadsheet {
+        headers.insert(
+            CONTENT_DISPOSITION,
+            HeaderValue::from_static("attachment; filename=\"answer.csv\""),
+        );
+    }
     if is_whole {
         return Ok((headers, first).into_response());
     }

@@ -2,6 +2,7 @@
 
 pub(super) mod admission;
 mod answer;
+mod dispatch;
 mod log;
 
 mod receive;
@@ -12,11 +13,8 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::header::{
-    ACCEPT, AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE, IF_MATCH, IF_NONE_MATCH,
-};
-use axum::http::{HeaderName, HeaderValue, Method, StatusCode};
-use axum::response::Response;
+use axum::http::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, IF_MATCH, IF_NONE_MATCH};
+use axum::http::{HeaderName, Method, StatusCode};
 use axum::routing::{MethodFilter, on};
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
@@ -27,9 +25,8 @@ use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::CompressionLayer;
 use tower_http::cors::{Any, CorsLayer};
 
-use crate::http::exchange::route::Route;
 use crate::http::routes;
-use crate::http::{Admission, ApiError, Reply, Service};
+use crate::http::{Admission, ApiError, Service};
 
 /// How long the requests in flight may take once the server is told to stop.
 const DRAIN_TIME: Duration = Duration::from_secs(35);
@@ -37,6 +34,7 @@ const DRAIN_TIME: Duration = Duration::from_secs(35);
 /// Serves until SIGINT or SIGTERM.
 pub(crate) fn serve(listener: std::net::TcpListener, service: Service) -> anyhow::Result<()> {
     let service = Arc::new(service);
+    let _serving = service.catalogue.announce_server()?;
     upkeep::start(&service);
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .enable_all()
@@ -104,7 +102,7 @@ fn router(service: Arc<Service>) -> anyhow::Result<Router> {
     let (_, base) = service.catalogue.setup()?;
     let mut router = Router::new();
     for route in routes::ALL {
-        let handler = move |State(service), request| dispatch(service, route, request);
+        let handler = move |State(service), request| dispatch::to_route(service, route, request);
         let method = on(MethodFilter::try_from(route.method.clone())?, handler);
         // A reverse proxy may or may not strip the base URL's path.
         if !base.path().is_empty() {
@@ -121,7 +119,8 @@ fn router(service: Arc<Service>) -> anyhow::Result<Router> {
     }
     let refuse = |status, detail: &'static str| {
         move |State(service): State<Arc<Service>>, request: Request| async move {
-            ApiError::new(status, detail).respond(&service, request.headers())
+            dispatch::refusal(service, ApiError::new(status, detail), request.headers().clone())
+                .await
         }
     };
     let cors = CorsLayer::new()
@@ -154,34 +153,4 @@ fn router(service: Arc<Service>) -> anyhow::Result<Router> {
         .layer(cors)
         .layer(axum::middleware::from_fn_with_state(Arc::clone(&service), log::observe))
         .with_state(service))
-}
-
-async fn dispatch(service: Arc<Service>, route: &'static Route, request: Request) -> Response {
-    let headers = request.headers().clone();
-    let respond = async {
-        let call = receive::call(Arc::clone(&service), route, request).await?;
-        let is_personal = call.account().is_some();
-        // A monitor must get through to a server that is full.
-        let permit = (!["/health", "/metrics"].contains(&route.path))
-            .then(|| service.admission.admit())
-            .transpose()?;
-        let span = tracing::Span::current();
-        let handled =
-            tokio::task::spawn_blocking(move || (span.in_scope(|| (route.handler)(&call)), permit))
-                .await;
-        let (handled, _permit) = handled.map_err(anyhow::Error::from)?;
-        match handled? {
-            Reply::Query(query) => answer::stream(Arc::clone(&service), *query).await,
-            Reply::Response(mut response) => {
-                if is_personal {
-                    response
-                        .headers_mut()
-                        .entry(CACHE_CONTROL)
-                        .or_insert(HeaderValue::from_static("private, no-cache"));
-                }
-                Ok(crate::http::exchange::reply::conditional(response, &route.method, &headers))
-            }
-        }
-    };
-    respond.await.unwrap_or_else(|error| error.respond(&service, &headers))
 }

@@ -18,19 +18,24 @@ pub(super) async fn call(service: Arc<Service>, route: &Route, request: Request)
     let placeholders = RawPathParams::from_request_parts(&mut parts, &()).await;
     let placeholders =
         placeholders.map_err(|_| ApiError::invalid("The path is not valid UTF-8."))?;
-    // This is one lookup by key, which never waits for a writer.
-    let caller = Caller::of(&service, &parts.headers)?;
-    let has_role = || route.needs.map_or(Ok(()), |role| caller.require(role).map(drop));
+    let mut caller = Caller::NOBODY;
+    if Caller::is_claimed(&parts.headers) {
+        let (service, headers) = (Arc::clone(&service), parts.headers.clone());
+        let found = tokio::task::spawn_blocking(move || Caller::of(&service, &headers));
+        caller = found.await.map_err(anyhow::Error::from)??;
+    }
+    let has_role =
+        || route.needs.map_or(Ok(()), |role| caller.actor.require(role).map_err(ApiError::from));
     // A browser that signs in comes back to this page.
     let path = parts.uri.path_and_query().map(|path| path.as_str());
     let path = path.and_then(|path| path.get(path.find(route.fixed_start())?..));
     let keeps_form = route.body == Body::Record
         && Accept::of(&parts.headers).prefers_page()
         && !is_from_elsewhere(&parts.headers);
-    if !keeps_form || caller.account.is_some() {
+    if !keeps_form || caller.actor.account().is_some() {
         has_role().map_err(|error| error.with("path", path.filter(|_| route.method.is_safe())))?;
     }
-    let limit = route.body_limit(&service, caller.account.as_ref());
+    let limit = route.body_limit(&service, &caller.actor);
     let length =
         parts.headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
     let (body, memory) = service.admission.read(body, length, limit).await?;

@@ -1,20 +1,32 @@
 //! What a server does unasked.
 
-use std::sync::Arc;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
 use crate::catalogue::{DoiAction, Intent, RunOptions};
 use crate::http::Service;
+use crate::projection::Reach;
 
-const PAUSE: Duration = Duration::from_secs(2);
+const PAUSE: Duration = Duration::from_secs(1);
+/// For how long a server holds back its first answer while it reads an older release's records again.
+const REFRESH_PATIENCE: Duration = Duration::from_secs(10);
 
 pub(crate) fn start(service: &Arc<Service>) {
-    repeat(service, PAUSE, |service| service.follow_graph(Duration::MAX));
-    repeat(service, PAUSE, |service| service.search.warm_up(&service.catalogue, Duration::MAX));
-    repeat(service, 30 * PAUSE, run_harvests);
+    let (refreshing, (done, refreshed)) = (Arc::clone(service), mpsc::channel::<()>());
+    thread::spawn(move || {
+        attempt(|| refresh(&refreshing)).into_iter().for_each(|error| tracing::warn!("{error}"));
+        drop(done);
+    });
+    refreshed.recv_timeout(REFRESH_PATIENCE).ok();
+
+    repeat(service, PAUSE, |service| service.follow_graph(Reach::Everything, Duration::MAX));
+    repeat(service, PAUSE, |service| service.search.follow(&service.catalogue));
+    repeat(service, 60 * PAUSE, |service| service.catalogue.resume_purge());
+    repeat(service, 60 * PAUSE, run_harvests);
     if service.registrar.access().is_ok() {
-        repeat(service, 150 * PAUSE, sync_dois);
+        repeat(service, 300 * PAUSE, sync_dois);
     }
 }
 
@@ -27,12 +39,34 @@ fn repeat(
     let (service, mut last) = (Arc::clone(service), None);
     thread::spawn(move || {
         loop {
-            let failure = job(&service).err().map(|error| format!("{error:#}"));
+            let failure = attempt(|| job(&service));
             failure.iter().filter(|_| failure != last).for_each(|error| tracing::warn!("{error}"));
             thread::sleep(if failure.is_some() { after_failure } else { PAUSE });
             last = failure;
         }
     });
+}
+
+/// Why `job` failed, if it did. A panic is one more failure, and not the end of the thread.
+fn attempt(job: impl FnOnce() -> anyhow::Result<()>) -> Option<String> {
+    match catch_unwind(AssertUnwindSafe(job)) {
+        Ok(outcome) => outcome.err().map(|error| format!("{error:#}")),
+        Err(_) => Some("a job of the server has a fault, and will be tried again".into()),
+    }
+}
+
+/// Reads again what was stored under other rules than this server's.
+fn refresh(service: &Service) -> anyhow::Result<()> {
+    let refreshed = service.catalogue.refresh(false)?;
+    refreshed.warnings().for_each(|warning| tracing::warn!("{warning}"));
+    if refreshed.records > 0 {
+        tracing::info!(
+            records = refreshed.records,
+            changed = refreshed.changed,
+            "read again under new rules"
+        );
+    }
+    Ok(())
 }
 
 /// One DOI that fails does not hold up the others.
@@ -55,4 +89,17 @@ fn run_harvests(Service { catalogue, fetcher, .. }: &Service) -> anyhow::Result<
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::attempt;
+
+    #[test]
+    fn a_job_that_panics_has_only_failed() {
+        assert!(
+            attempt(|| panic!("a fault")).is_some_and(|failure| failure.contains("tried again"))
+        );
+        assert_eq!(attempt(|| Ok(())), None);
+    }
 }

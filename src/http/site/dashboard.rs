@@ -5,6 +5,7 @@ use std::sync::PoisonError;
 use serde_json::{Value, json};
 
 use crate::http::{Call, Reply, Result};
+use crate::projection::Followed;
 
 /// How many records of each profile are measured, and how many links are followed. `fairweave report` takes all.
 const SAMPLE: u32 = 1000;
@@ -14,9 +15,8 @@ const SHOWN_LINKS: usize = 50;
 pub(crate) fn get(call: &Call) -> Result<Reply> {
     let (catalogue, figures) = (&call.service.catalogue, &call.service.dashboard);
     let values = {
-        // Requests take turns, so that no number of them can keep more than one measurement running.
         let mut figures = figures.lock().unwrap_or_else(PoisonError::into_inner);
-        let position = crate::projection::graph::Feed::position(catalogue)?;
+        let position = catalogue.head()?.position;
         match figures.as_ref().filter(|(measured_at, _)| *measured_at == position) {
             Some((_, values)) => values.clone(),
             None => figures.insert((position, measure(call)?)).1.clone(),

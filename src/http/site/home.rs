@@ -36,12 +36,8 @@ fn feed(call: &Call, snapshot: Snapshot<'_>, format: Format) -> Result<Vec<u8>> 
     if !after.is_empty() && after.parse::<crate::record::RecordId>().is_err() {
         return Err(ApiError::invalid("`after` must be the id of a record."));
     }
-    let mut rows = snapshot.rows(RecordFilter {
-        only_public: true,
-        after,
-        limit: Some(PAGE + 1),
-        ..RecordFilter::default()
-    })?;
+    let mut rows =
+        snapshot.rows(RecordFilter { after, limit: Some(PAGE + 1), ..RecordFilter::default() })?;
     let has_more = rows.len() > PAGE as usize;
     rows.truncate(PAGE as usize);
     let address = |after: &str| {

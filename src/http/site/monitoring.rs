@@ -1,17 +1,16 @@
 //! `/health` and `/metrics`.
 
-use std::fmt::Write;
-use std::sync::PoisonError;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use axum::http::StatusCode;
+use prometheus::{IntGauge, IntGaugeVec, Registry, TextEncoder, opts};
 use serde_json::json;
 
-use crate::http::exchange::metrics::BUCKETS;
 use crate::http::{ApiError, Call, Reply, Result, Service};
+use crate::projection::Reach;
 
-/// How long a health check waits for the graph store to catch up.
+/// How long a health check waits for a projection to show what has been acknowledged.
 const PATIENCE: Duration = Duration::from_secs(3);
 
 impl Service {
@@ -19,11 +18,10 @@ impl Service {
         self.catalogue.read(|snapshot| snapshot.sequence())
     }
 
-    /// Brings the graph store up to date, and notes that it is.
-    pub fn follow_graph(&self, time: Duration) -> anyhow::Result<()> {
-        let sequence = self.sequence()?;
-        self.graph.catch_up_within(time)?;
-        self.metrics.graph_sequence.fetch_max(sequence, Ordering::Relaxed);
+    /// Brings the graph store up to date, and notes how far that is.
+    pub fn follow_graph(&self, reach: Reach, time: Duration) -> anyhow::Result<()> {
+        let reached = self.graph.catch_up_within(reach, time)?;
+        self.metrics.graph_sequence.fetch_max(reached, Ordering::Relaxed);
         Ok(())
     }
 
@@ -36,11 +34,13 @@ impl Service {
     }
 }
 
+/// A load that the projections have not followed yet is a lag, and no fault: queries and searches do not wait for it.
 pub(crate) fn health(call: &Call) -> Result<Reply> {
     let service = &call.service;
     let sequence = service.sequence()?;
-    let outcome =
-        service.follow_graph(PATIENCE).and(service.search.warm_up(&service.catalogue, PATIENCE));
+    let outcome = service
+        .follow_graph(Reach::Acknowledged, PATIENCE)
+        .and(service.search.check(&service.catalogue, PATIENCE));
     let lags = service.lags(sequence);
     let report = json!({
         "status": "ok", "version": env!("CARGO_PKG_VERSION"), "sequence": sequence,
@@ -59,71 +59,43 @@ pub(crate) fn health(call: &Call) -> Result<Reply> {
 }
 
 pub(crate) fn metrics(call: &Call) -> Result<Reply> {
-    let (service, mut text) = (&call.service, String::new());
     let (sequence, kinds) =
         call.snapshot(|snapshot| Ok((snapshot.sequence()?, snapshot.count_by_kind()?)))?;
-    let mut family = |name: &str, kind: &str, help: &str, samples: Vec<(String, f64)>| {
-        writeln!(text, "# HELP fairweave_{name} {help}\n# TYPE fairweave_{name} {kind}").ok();
-        samples
-            .iter()
-            .for_each(|(rest, value)| text += &format!("fairweave_{name}{rest} {value}\n"));
-    };
-    let labelled = |label: &str, value: &str, count: u64| {
-        (format!("{{{label}={}}}", json!(value)), count as f64)
-    };
-    let records = kinds.iter().map(|(kind, count)| labelled("kind", kind, (*count).into()));
-    family("records", "gauge", "Public records.", records.collect());
-    family(
-        "ledger_sequence",
-        "gauge",
-        "The number of the ledger's last change.",
-        vec![(String::new(), sequence as f64)],
-    );
-    let lags = service.lags(sequence).map(|(name, lag)| labelled("projection", name, lag));
-    family(
-        "projection_lag",
-        "gauge",
-        "Changes that a projection is not known to have.",
-        lags.into(),
-    );
-    let in_flight = service.admission.in_flight() as f64;
-    family(
-        "http_requests_in_flight",
-        "gauge",
-        "Requests that are being answered.",
-        vec![(String::new(), in_flight)],
-    );
+    let text = exposition(&call.service, sequence, &kinds).map_err(anyhow::Error::from)?;
+    Ok(Reply::content(prometheus::TEXT_FORMAT, text))
+}
 
-    let (mut counts, mut times) = (Vec::new(), Vec::new());
-    for ((method, path), route) in
-        service.metrics.routes.lock().unwrap_or_else(PoisonError::into_inner).iter()
-    {
-        let (labels, all) = (
-            format!("method=\"{method}\",route={}", json!(path)),
-            route.statuses.values().sum::<u64>() as f64,
-        );
-        counts.extend(
-            route.statuses.iter().map(|(status, count)| {
-                (format!("{{{labels},status=\"{status}\"}}"), *count as f64)
-            }),
-        );
-        times.extend(
-            BUCKETS.iter().zip(route.within).map(|(bound, count)| {
-                (format!("_bucket{{{labels},le=\"{bound}\"}}"), count as f64)
-            }),
-        );
-        times.push((format!("_bucket{{{labels},le=\"+Inf\"}}"), all));
-        times.extend([
-            (format!("_sum{{{labels}}}"), route.seconds),
-            (format!("_count{{{labels}}}"), all),
-        ]);
+fn exposition(
+    service: &Service,
+    sequence: u64,
+    kinds: &[(String, u32)],
+) -> prometheus::Result<String> {
+    let records = IntGaugeVec::new(opts!("records", "Public records."), &["kind"])?;
+    for (kind, count) in kinds {
+        records.with_label_values(&[kind]).set((*count).into());
     }
-    family("http_requests_total", "counter", "Requests that were answered.", counts);
-    family(
-        "http_request_duration_seconds",
-        "histogram",
-        "The time until an answer's first byte.",
-        times,
-    );
-    Ok(Reply::content("text/plain; version=0.0.4", text))
+    let lags = IntGaugeVec::new(
+        opts!("projection_lag", "Changes that a projection is not known to have."),
+        &["projection"],
+    )?;
+    for (name, lag) in service.lags(sequence) {
+        lags.with_label_values(&[name]).set(lag.cast_signed());
+    }
+    let last = IntGauge::new("ledger_sequence", "The number of the ledger's last change.")?;
+    last.set(sequence.cast_signed());
+    let in_flight = IntGauge::new("http_requests_in_flight", "Requests that are being answered.")?;
+    in_flight.set(service.admission.in_flight() as i64);
+    let waiting = IntGauge::new("http_requests_waiting", "Requests that wait for their turn.")?;
+    waiting.set(service.admission.waiting() as i64);
+
+    let registry = Registry::new_custom(Some("fairweave".into()), None)?;
+    for gauges in [records, lags] {
+        registry.register(Box::new(gauges))?;
+    }
+    for gauge in [last, in_flight, waiting] {
+        registry.register(Box::new(gauge))?;
+    }
+    registry.register(Box::new(service.metrics.requests.clone()))?;
+    registry.register(Box::new(service.metrics.durations.clone()))?;
+    TextEncoder::new().encode_to_string(&registry.gather())
 }

@@ -3,6 +3,7 @@
 use std::sync::PoisonError;
 
 use crate::http::{Call, Reply, Result};
+use crate::projection::Followed;
 use crate::projection::graph::{self, Formats, Query};
 use crate::rdf::Builder;
 use crate::rdf::vocab::{iri, namespace};
@@ -41,9 +42,8 @@ pub(crate) fn service_description(call: &Call) -> Result<Reply> {
 }
 
 pub(crate) fn void(call: &Call) -> Result<Reply> {
-    let (base, sequence, kinds) = call.snapshot(|snapshot| {
-        Ok((snapshot.base.clone(), snapshot.sequence()?, snapshot.count_by_kind()?))
-    })?;
+    let (base, kinds) =
+        call.snapshot(|snapshot| Ok((snapshot.base.clone(), snapshot.count_by_kind()?)))?;
     let format = call.data_format(None, Format::rdf())?.unwrap_or(Format::Turtle);
     let (document, dataset) =
         (format!("{base}/.well-known/void"), format!("{base}/.well-known/void#dataset"));
@@ -63,7 +63,7 @@ pub(crate) fn void(call: &Call) -> Result<Reply> {
         .text(iri!(void:uriSpace), &format!("{base}/id/"))
         .iri(iri!(void:uriLookupEndpoint), &format!("{base}/lookup?id="));
     dataset.integer(iri!(void:entities), kinds.iter().map(|(_, count)| u64::from(*count)).sum());
-    if let Some(triples) = triple_count(call, sequence) {
+    if let Some(triples) = triple_count(call) {
         dataset.integer(iri!(void:triples), triples);
     }
     for vocabulary in [
@@ -79,21 +79,23 @@ pub(crate) fn void(call: &Call) -> Result<Reply> {
     Reply::rdf(&graph.0, format, &base)
 }
 
-/// Counted once for each state of the ledger. `None` if that takes too long.
-fn triple_count(call: &Call, sequence: u64) -> Option<u64> {
-    let mut known = call.service.triple_count.lock().unwrap_or_else(PoisonError::into_inner);
-    if known.is_none_or(|(_, counted_at)| counted_at != sequence) {
-        let query = Query {
-            text: "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }".into(),
-            base_url: crate::record::MINTED.into(),
-            formats: Formats { rows: Some(graph::Format::Csv), graph: None },
-            ..Query::default()
-        };
-        let pieces = call.service.graph.query(query, call.service.limits, &|| false).ok()?;
-        let csv =
-            String::from_utf8(pieces.collect::<std::result::Result<Vec<_>, _>>().ok()?.concat())
-                .ok()?;
-        *known = Some((csv.lines().nth(1)?.parse().ok()?, sequence));
+/// Counted once for each state of the ledger, within the limits of any query. `None` if that takes too long.
+fn triple_count(call: &Call) -> Option<u64> {
+    let service = &call.service;
+    let known = || service.triple_count.lock().unwrap_or_else(PoisonError::into_inner);
+    let head = service.catalogue.head().ok()?;
+    if let Some((_, count)) = known().as_ref().filter(|(counted_at, _)| *counted_at == head) {
+        return Some(*count);
     }
-    known.map(|(count, _)| count)
+    let query = Query {
+        text: "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }".into(),
+        base_url: crate::record::MINTED.into(),
+        formats: Formats { rows: Some(graph::Format::Csv), graph: None },
+        ..Query::default()
+    };
+    let pieces = service.graph.query(query, service.limits, &|| false).ok()?;
+    let csv = pieces.collect::<std::result::Result<Vec<_>, _>>().ok()?.concat();
+    let count = String::from_utf8(csv).ok()?.lines().nth(1)?.parse().ok()?;
+    *known() = Some((head, count));
+    Some(count)
 }

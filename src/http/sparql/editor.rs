@@ -18,11 +18,13 @@ const FIRST_QUERY: &str =
 const PARAMETER: &str = "param.";
 
 impl Call {
-    /// Java's default `Accept` prefers HTML too, and only browsers add XHTML.
     pub fn is_browser(&self) -> bool {
-        self.wants_page()
-            && (self.parameter("format").is_some()
-                || self.header("accept").is_some_and(|all| all.contains("xhtml")))
+        self.wants_page() && (self.parameter("format").is_some() || self.has_browsers_accept())
+    }
+
+    /// Java's default `Accept` prefers HTML too, and only browsers add XHTML.
+    pub fn has_browsers_accept(&self) -> bool {
+        self.header("accept").is_some_and(|all| all.contains("xhtml"))
     }
 }
 
@@ -77,7 +79,7 @@ pub(crate) fn show(
 /// The first rows of the answer. The query is stopped once there are enough.
 fn table(call: &Call, query: Query) -> Result<Value> {
     let service = &call.service;
-    let _slot = tokio::runtime::Handle::current().block_on(service.query_slot())?;
+
     let (mut answer, mut text, mut lines) =
         (service.graph.query(query, service.limits, &|| false)?, Vec::new(), 0);
     let mut is_whole = true;

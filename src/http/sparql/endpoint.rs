@@ -76,6 +76,17 @@ fn run(call: &Call, parameters: Vec<(String, String)>) -> Result<Reply> {
 
 /// `Accept` decides. The parameter `format` counts only where that is a browser's, or says nothing.
 pub(crate) fn formats(call: &Call, named: Option<&str>) -> Formats {
+    let asked = asked_formats(call, named);
+    // What a page or a browser's address bar downloads is opened in a spreadsheet.
+    let is_download = call.parameter("download") == Some("true") || call.has_browsers_accept();
+    let safe = |format| match format {
+        Format::Csv | Format::Tsv if is_download => Format::Spreadsheet,
+        format => format,
+    };
+    Formats { rows: asked.rows.map(safe), graph: asked.graph.map(safe) }
+}
+
+fn asked_formats(call: &Call, named: Option<&str>) -> Formats {
     let accept = call.accept();
     if accept.takes_anything() || accept.prefers_page() {
         let pick = |formats: &[Format]| {

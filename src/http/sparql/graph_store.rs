@@ -1,7 +1,5 @@
 //! `/store`: the SPARQL 1.1 Graph Store Protocol.
 
-use std::sync::PoisonError;
-
 use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 
@@ -46,7 +44,7 @@ pub(crate) fn get(call: &Call) -> Result<Reply> {
             return Err(ApiError::not_found("There is no such graph."));
         }
         let format = call.data_format(None, Format::rdf())?.unwrap_or(Format::Turtle);
-        Reply::rdf(&snapshot.graph(&source, call.account())?, format, snapshot.base)
+        Reply::rdf(&snapshot.graph(&source, call.actor())?, format, snapshot.base)
     })
 }
 
@@ -79,7 +77,6 @@ fn write(call: &Call, source: &str, merge: bool) -> Result<Reply> {
     let bodies = inputs.iter().map(read).collect::<Result<_>>()?;
     let load = Load { intent: impersonal(call), ..call.load()? };
 
-    let _turn = call.service.graph_writer.lock().unwrap_or_else(PoisonError::into_inner);
     let (is_new, mut lines) = call.service.catalogue.put_graph(source, bodies, merge, &load)?;
     lines.retain(|line| !line.is_leftover());
     if load.strict {
@@ -96,11 +93,10 @@ fn write(call: &Call, source: &str, merge: bool) -> Result<Reply> {
 
 /// A dump is a load like the operator's: its records belong to nobody.
 fn impersonal(call: &Call) -> Intent {
-    Intent { account: call.account().cloned(), ..Intent::default() }
+    Intent { actor: call.actor().clone(), ..Intent::default() }
 }
 
 pub(crate) fn delete(call: &Call) -> Result<Reply> {
-    let _turn = call.service.graph_writer.lock().unwrap_or_else(PoisonError::into_inner);
     call.service.catalogue.delete_graph(&required(call)?, &impersonal(call))?;
     Ok(Reply::empty(StatusCode::NO_CONTENT))
 }

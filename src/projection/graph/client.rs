@@ -13,9 +13,10 @@ use std::sync::{Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::query::MEGABYTE;
+use super::query::request::MEGABYTE;
 use super::wire::{self, Reply, Request};
 use super::{Error, Format, Limits, Query};
+use crate::projection::Reach;
 
 const LOG: &str = "graph.log";
 /// How often a request is sent before the owner's deaths are put down to it.
@@ -41,12 +42,17 @@ impl Client {
         Ok(Self { data: data.to_owned(), program, arguments, lease: Mutex::default() })
     }
 
-    pub(super) fn catch_up_within(&self, time: Duration) -> Result<(), Error> {
-        self.order(&Request::CatchUp, Patience::until(Instant::now().checked_add(time)))
+    pub(super) fn catch_up_within(&self, reach: Reach, time: Duration) -> Result<u64, Error> {
+        match self
+            .order(&Request::CatchUp(reach), Patience::until(Instant::now().checked_add(time)))?
+        {
+            Reply::Reached(sequence) => Ok(sequence),
+            _ => Err(self.unavailable("its process answers out of turn")),
+        }
     }
 
-    pub(super) fn discard(&self) -> Result<(), Error> {
-        self.order(&Request::Discard, Patience::until(None))
+    pub(super) fn rebuild(&self) -> Result<(), Error> {
+        self.order(&Request::Rebuild, Patience::until(None)).map(drop)
     }
 
     pub(super) fn query<'a>(
@@ -73,12 +79,12 @@ impl Client {
         }
     }
 
-    fn order(&self, request: &Request, patience: Patience) -> Result<(), Error> {
+    fn order(&self, request: &Request, patience: Patience) -> Result<Reply, Error> {
         for _ in 0..ATTEMPTS {
             let sent = self.send(request, patience)?;
             match sent.and_then(|stream| patience.reply(&stream)) {
                 Ok(Reply::Failed(error)) => return Err(error),
-                Ok(_) => return Ok(()),
+                Ok(reply) => return Ok(reply),
                 Err(_) if patience.is_over() => return Err(Error::Behind),
                 Err(_) => {}
             }

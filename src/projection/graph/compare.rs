@@ -1,15 +1,17 @@
 //! Comparing the projection with its feed, by queries alone.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
 use foldhash::HashSet;
 use oxrdf::vocab::xsd;
-use oxrdf::{GraphName, Literal, NamedNode, Quad, Term};
+use oxrdf::{Literal, NamedNode, Term, Triple};
 use rayon::prelude::*;
 use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput as Parsed};
 
-use super::{Feed, Format, Formats, Limits, Query, Store};
+use super::owner::as_stored;
+use super::{Content, Feed, Format, Formats, Limits, Query, Store};
 
 const UNBOUNDED: Limits = Limits {
     time: Duration::from_secs(86_400),
@@ -22,14 +24,23 @@ impl Store {
     /// The feed must be at rest.
     pub fn differences(&self, feed: &dyn Feed) -> Result<Vec<String>> {
         self.catch_up()?;
-        let (_, graphs) = feed.changed(0)?;
-        let differing: Vec<_> = graphs
-            .par_iter()
-            .map(|(_, graph)| self.difference_in(graph, feed))
-            .collect::<Result<_>>()?;
-        let mut differences: Vec<_> = differing.into_iter().flatten().collect();
-
-        let known: HashSet<_> = graphs.into_iter().map(|(_, graph)| Term::from(graph)).collect();
+        let graphs = feed.changed(0, feed.head()?.position.sequence)?;
+        let compare = |(_, graph): &(u64, NamedNode)| {
+            let Content { triples, parts } = feed.content(graph)?;
+            Ok((self.difference_in(graph, triples)?, parts))
+        };
+        let (mut differences, mut shared) = (Vec::new(), BTreeMap::<NamedNode, Vec<Triple>>::new());
+        for (difference, parts) in graphs.par_iter().map(compare).collect::<Result<Vec<_>>>()? {
+            differences.extend(difference);
+            parts
+                .into_iter()
+                .for_each(|(graph, part)| shared.entry(graph).or_default().extend(part));
+        }
+        let known = graphs.into_iter().map(|(_, graph)| graph).chain(shared.keys().cloned());
+        let known: HashSet<_> = known.map(Term::from).collect();
+        for (graph, triples) in shared {
+            differences.extend(self.difference_in(&graph, triples)?);
+        }
         let stored = self.rows("SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }")?.concat();
         differences.extend(
             stored
@@ -49,9 +60,8 @@ impl Store {
         Ok(differences)
     }
 
-    fn difference_in(&self, graph: &NamedNode, feed: &dyn Feed) -> Result<Option<String>> {
-        let expected = feed
-            .triples(graph)?
+    fn difference_in(&self, graph: &NamedNode, triples: Vec<Triple>) -> Result<Option<String>> {
+        let expected = triples
             .into_iter()
             .map(|triple| vec![triple.subject.into(), triple.predicate.into(), triple.object]);
         let stored = self.rows(&format!("SELECT ?s ?p ?o {{ GRAPH {graph} {{ ?s ?p ?o }} }}"))?;
@@ -69,20 +79,12 @@ impl Store {
 
     /// Stores respell numbers and times. How oxigraph does is known; of another's only their presence is compared.
     fn as_stored(&self, term: Term) -> Term {
-        if !matches!(&term, Term::Literal(value) if value.language().is_none() && value.datatype() != xsd::STRING)
-        {
-            return term;
-        } else if matches!(self, Self::Remote(_)) {
-            return Literal::from("").into();
+        let is_typed = matches!(&term, Term::Literal(value) if value.language().is_none() && value.datatype() != xsd::STRING);
+        if is_typed && matches!(self, Self::Remote(_)) {
+            Literal::from("").into()
+        } else {
+            as_stored(term)
         }
-        let respelled = || {
-            let (store, any) = (oxigraph::store::Store::new().ok()?, NamedNode::from(xsd::STRING));
-            store
-                .insert(&Quad::new(any.clone(), any, term.clone(), GraphName::DefaultGraph))
-                .ok()?;
-            Some(store.iter().next()?.ok()?.object)
-        };
-        respelled().unwrap_or(term)
     }
 
     fn rows(&self, text: &str) -> Result<Vec<Vec<Term>>> {

@@ -1,18 +1,26 @@
 //! What the projection needs to know of the catalogue.
 
+use anyhow::Result;
 use oxrdf::{NamedNode, Triple};
 
-use crate::projection::Position;
+use crate::projection::Followed;
 
-/// Named graphs of public triples, and the order in which they changed.
-pub(crate) trait Feed: Send + Sync {
-    /// The latest position. Asked before every query, so it must be cheap.
-    fn position(&self) -> anyhow::Result<Position>;
+/// The public triples of one record, without blank nodes. There are none if it is gone.
+#[derive(Default)]
+pub(crate) struct Content {
+    pub triples: Vec<Triple>,
+    /// Each graph that it shares, or once shared, with other records, and those of `triples` that it has there.
+    pub parts: Vec<(NamedNode, Vec<Triple>)>,
+}
 
-    /// The latest position, and the graphs that changed between sequence number `after` and it, in order,
-    /// each with the number of its last change.
-    fn changed(&self, after: u64) -> anyhow::Result<(Position, Vec<(u64, NamedNode)>)>;
+/// The graphs of the records, and the order in which they changed.
+pub(crate) trait Feed: Followed {
+    /// The graphs that changed after `after` and not later than `until`, in order, each with the number of its last change.
+    fn changed(&self, after: u64, until: u64) -> Result<Vec<(u64, NamedNode)>>;
 
-    /// The present content of `graph`, without blank nodes. Empty if the graph is gone.
-    fn triples(&self, graph: &NamedNode) -> anyhow::Result<Vec<Triple>>;
+    /// The present content of a record's graph.
+    fn content(&self, graph: &NamedNode) -> Result<Content>;
+
+    /// Whether `graph` is that of a record which has, or once had, a part in `shared`.
+    fn has_part_in(&self, graph: &NamedNode, shared: &NamedNode) -> Result<bool>;
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::client::Client;
 use super::remote::Remote;
 use super::{Error, Format, Limits, Query};
+use crate::projection::Reach;
 
 pub(crate) enum Store {
     /// oxigraph, in the data directory.
@@ -30,27 +31,33 @@ impl Iterator for Answer<'_> {
 impl Store {
     /// Waits until the projection shows every change made so far.
     pub fn catch_up(&self) -> Result<(), Error> {
-        self.catch_up_within(Duration::MAX)
+        self.catch_up_within(Reach::Everything, Duration::MAX).map(drop)
     }
 
-    /// Like [`Self::catch_up`], but gives up waiting with [`Error::Behind`].
-    pub fn catch_up_within(&self, time: Duration) -> Result<(), Error> {
+    /// Returns the sequence number that it has reached, or gives up waiting with [`Error::Behind`].
+    pub fn catch_up_within(&self, reach: Reach, time: Duration) -> Result<u64, Error> {
         match self {
-            Self::Local(client) => client.catch_up_within(time),
-            Self::Remote(remote) => remote.catch_up_within(time),
+            Self::Local(client) => client.catch_up_within(reach, time),
+            Self::Remote(remote) => remote.catch_up_within(reach, time),
         }
     }
 
-    /// Deletes the projection and builds it again.
     pub fn rebuild(&self) -> Result<(), Error> {
         match self {
-            Self::Local(client) => client.discard(),
-            Self::Remote(remote) => remote.discard(),
-        }?;
-        self.catch_up()
+            Self::Local(client) => client.rebuild(),
+            Self::Remote(remote) => remote.discard().and_then(|()| self.catch_up()),
+        }
     }
 
-    /// Runs `query` on every change made so far. It is stopped once `abandoned` returns true.
+    /// Takes what has been deleted out of our files. Another server's are its operator's to purge.
+    pub fn purge(&self) -> Result<(), Error> {
+        match self {
+            Self::Local(client) => client.rebuild(),
+            Self::Remote(_) => self.catch_up(),
+        }
+    }
+
+    /// Runs `query` on every change that has been acknowledged. It is stopped once `abandoned` returns true.
     pub fn query<'a>(
         &'a self,
         query: Query,

@@ -13,10 +13,11 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::{Error, Format, Limits, Query};
+use crate::projection::Reach;
 
 pub(super) const SOCKET: &str = "graph.sock";
 /// Raised whenever a message changes: an owner may outlive an upgrade of the program.
-pub(super) const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 2;
 
 const MESSAGE: u8 = 0;
 const DATA: u8 = 1;
@@ -27,9 +28,8 @@ pub(super) enum Request {
     Lease {
         version: u32,
     },
-    CatchUp,
-    /// Gives up the projection's files, so that the next catch-up starts from nothing.
-    Discard,
+    CatchUp(Reach),
+    Rebuild,
     Query {
         query: Box<Query>,
         limits: Limits,
@@ -41,6 +41,8 @@ pub(super) enum Request {
 pub(super) enum Reply {
     /// The projection has caught up and the query is running.
     Started,
+    /// The projection has caught up, to this sequence number.
+    Reached(u64),
     Format(Format),
     #[serde(skip)]
     Data(Vec<u8>),
@@ -74,9 +76,9 @@ impl Reply {
     }
 }
 
-impl From<Result<(), Error>> for Reply {
-    fn from(outcome: Result<(), Error>) -> Self {
-        outcome.map_or_else(Self::Failed, |()| Self::Done)
+impl From<Result<u64, Error>> for Reply {
+    fn from(outcome: Result<u64, Error>) -> Self {
+        outcome.map_or_else(Self::Failed, Self::Reached)
     }
 }
 

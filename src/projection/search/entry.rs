@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Days;
-use crate::projection::Position;
+use crate::projection::Followed;
 use crate::record::RecordId;
 use crate::value::geometry::Bbox;
 
@@ -36,12 +36,9 @@ pub(crate) struct Entry {
 }
 
 /// The catalogue, as the index sees it.
-pub(crate) trait Source: Sync {
-    /// The latest position. Asked before every search, so it must be cheap.
-    fn position(&self) -> anyhow::Result<Position>;
-
-    /// The latest position, and the records that changed between sequence number `after` and it.
-    fn changed_records(&self, after: u64) -> anyhow::Result<(Position, Vec<RecordId>)>;
+pub(crate) trait Source: Followed {
+    /// The records that changed after sequence number `after`, and not later than `until`.
+    fn changed_records(&self, after: u64, until: u64) -> anyhow::Result<Vec<RecordId>>;
 
     /// The entries of those of `ids` that are public.
     fn entries(&self, ids: &[RecordId]) -> anyhow::Result<Vec<Entry>>;

@@ -1,24 +1,26 @@
-//! The one way to the index. Every search first makes sure that it shows the ledger's last change.
+//! The one way to the index. Every search first makes sure that it shows the last acknowledged change.
 
 use std::fs::{File, TryLockError};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, ensure};
 use foldhash::HashMap;
 use rayon::prelude::*;
 use tantivy::{DocAddress, Searcher};
 
 use super::analysis::words;
+use super::damage::{guarded, is_damaged};
 use super::facets::{Facets, Segment};
 use super::find::{find, id_at};
 use super::schema::column;
-use super::writer::{self, CHUNK, Commit};
+use super::writer::{self, CHUNK, Commit, Label};
 use super::{Found, Request, Source, vocabulary};
-use crate::projection::Position;
+use crate::projection::{Position, Reach, folder};
 
+/// The extension of the file that is locked while the index is written.
+const LOCK: &str = "lock";
 const POLL: Duration = Duration::from_millis(5);
 
 #[derive(Debug, thiserror::Error)]
@@ -27,7 +29,6 @@ pub(crate) struct Behind;
 
 pub(crate) struct Index {
     folder: PathBuf,
-    lock: PathBuf,
     state: Mutex<State>,
 }
 
@@ -39,18 +40,14 @@ struct State {
 
 struct View {
     searcher: Searcher,
-    position: Position,
+    label: Label,
     segments: Vec<Arc<Segment>>,
 }
 
 impl Index {
     /// The index in the data directory `data`.
     pub fn new(data: &Path) -> Self {
-        Self {
-            folder: data.join("search"),
-            lock: data.join("search.lock"),
-            state: Mutex::default(),
-        }
+        Self { folder: data.join("search"), state: Mutex::default() }
     }
 
     /// `patience` is how long to wait for another thread or process that is writing.
@@ -83,31 +80,50 @@ impl Index {
 
     /// Applies every change made so far, waiting for as long as that takes.
     pub fn catch_up(&self, source: &dyn Source) -> Result<()> {
-        let lock = self.lock_file()?;
-        lock.lock()?;
-        self.write(source)
+        let _lock = self.wait_for_lock(LOCK)?;
+        self.write(source, Reach::Everything)
     }
 
     /// Catches up and reads the new segments, so that the next search need not.
-    pub fn warm_up(&self, source: &dyn Source, patience: Duration) -> Result<()> {
+    pub fn follow(&self, source: &dyn Source) -> Result<()> {
+        if Label::read(&self.folder).map(|label| label.position) != Some(source.head()?.position) {
+            self.catch_up(source)?;
+        }
+        self.check(source, Duration::MAX)?;
+        self.reopen().map(drop)
+    }
+
+    /// Fails if a search would.
+    pub fn check(&self, source: &dyn Source, patience: Duration) -> Result<()> {
         self.with_view(source, patience, |_| Ok(()))
     }
 
+    /// Builds the index anew beside the present one, which answers meanwhile.
     pub fn rebuild(&self, source: &dyn Source) -> Result<()> {
-        let lock = self.lock_file()?;
-        lock.lock()?;
-        writer::discard(&self.folder)?;
-        *self.state() = State::default();
-        self.write(source)
+        let _turn = self.wait_for_lock("draft-lock")?;
+        let draft = folder::draft_of(&self.folder);
+        folder::remove(&draft)?;
+        // The second round takes what changed during the first, so that little is left to do under the lock.
+        (0..2).try_for_each(|_| writer::catch_up(&draft, source, Reach::Everything))?;
+        let lock = self.wait_for_lock(LOCK)?;
+        writer::catch_up(&draft, source, Reach::Everything)?;
+        folder::take_over(&self.folder)?;
+        folder::approve_draft(&self.folder)?;
+        folder::take_over(&self.folder)?;
+        drop(lock);
+        folder::remove_retired(&self.folder)?;
+        self.reopen().map(drop)
     }
 
     /// How far the index had come when this process last used it.
     pub fn position(&self) -> Option<Position> {
-        self.state().view.as_ref().map(|view| view.position.clone())
+        self.state().view.as_ref().map(|view| view.label.position.clone())
     }
 
     /// How the index differs from the source, which must be at rest.
     pub fn differences(&self, source: &dyn Source) -> Result<Vec<String>> {
+        self.catch_up(source)?;
+        self.reopen()?;
         let mut stored = self.with_view(source, Duration::MAX, |View { searcher, .. }| {
             let mut stored = HashMap::<_, Vec<_>>::default();
             for (reader, number) in searcher.segment_readers().iter().zip(0..) {
@@ -122,8 +138,11 @@ impl Index {
         let digests = |ids| {
             Ok(source.entries(ids)?.into_iter().map(|entry| (entry.digest(), entry.id)).collect())
         };
-        let expected: Vec<Vec<_>> =
-            source.changed_records(0)?.1.par_chunks(CHUNK).map(digests).collect::<Result<_>>()?;
+        let expected: Vec<Vec<_>> = source
+            .changed_records(0, source.head()?.position.sequence)?
+            .par_chunks(CHUNK)
+            .map(digests)
+            .collect::<Result<_>>()?;
         let mut differences = Vec::new();
         for (digest, id) in expected.into_iter().flatten() {
             match stored.remove(&id) {
@@ -146,85 +165,96 @@ impl Index {
         patience: Duration,
         work: impl Fn(&View) -> Result<T>,
     ) -> Result<T> {
-        let head = source.position()?;
-        let attempt = || guarded(|| work(&*self.view(source, &head, patience)?));
+        let attempt = || guarded(|| work(&*self.view(source, patience)?));
         match attempt() {
             Err(error) if !error.is::<Behind>() && !error.is::<Unwritten>() => {
-                tracing::warn!("rebuilding the search index: {error:#}");
-                self.rebuild(source)?;
-                attempt()
+                let lock = self.wait_for_lock(LOCK)?;
+                if self.discard_if_damaged()? {
+                    drop(lock);
+                    return attempt();
+                }
+                Err(error)
             }
             outcome => outcome,
         }
     }
 
-    fn view(&self, source: &dyn Source, head: &Position, patience: Duration) -> Result<Arc<View>> {
-        if let Some(view) = self.state().view.clone().filter(|view| head.precedes(&view.position)) {
+    fn view(&self, source: &dyn Source, patience: Duration) -> Result<Arc<View>> {
+        let mut due = source.head()?.due();
+        if let Some(view) =
+            self.state().view.clone().filter(|view| due.precedes(&view.label.position))
+        {
             return Ok(view);
         }
-        let (began, lock) = (Instant::now(), self.lock_file().context(Unwritten)?);
-        let mut head = head.clone();
+        let (began, lock) = (Instant::now(), self.lock_file(LOCK).context(Unwritten)?);
         loop {
             match lock.try_lock() {
                 Ok(()) => {
-                    self.write(source)?;
-                    if self.state().view.is_none() {
-                        self.verify()?;
+                    // Each process checks the files once.
+                    if self.state().view.is_none() && self.folder.exists() {
+                        self.discard_if_damaged()?;
                     }
+                    self.write(source, Reach::Acknowledged)?;
                     return self.reopen()?.context("the search index cannot be opened");
                 }
                 Err(TryLockError::Error(error)) => return Err(anyhow!(error).context(Unwritten)),
-                Err(TryLockError::WouldBlock) if began.elapsed() > patience => bail!(Behind),
-                Err(TryLockError::WouldBlock) => {
-                    std::thread::sleep(POLL.max(began.elapsed() / 10).min(20 * POLL))
-                }
+                Err(TryLockError::WouldBlock) => {}
             }
-            // The writer may have committed, and be merging.
+            // The writer may have committed what is due, and be at later changes or merging.
             match self.reopen().ok().flatten() {
-                Some(view) if head.precedes(&view.position) => return Ok(view),
-                Some(view) if view.position.epoch != head.epoch => head = source.position()?,
+                Some(view) if due.precedes(&view.label.position) => return Ok(view),
+                Some(view) if view.label.position.epoch != due.epoch => due = source.head()?.due(),
                 _ => {}
             }
+            ensure!(began.elapsed() < patience, Behind);
+            std::thread::sleep(POLL.max(began.elapsed() / 10).min(20 * POLL));
         }
     }
 
-    fn write(&self, source: &dyn Source) -> Result<()> {
-        let write = || guarded(|| writer::catch_up(&self.folder, source));
-        let rewrite = |error: anyhow::Error| {
-            let is_full = format!("{error:#}").contains("No space left");
-            if is_full || error.is::<crate::ledger::LedgerError>() {
-                return Err(error);
-            }
-            tracing::warn!("rebuilding the search index: {error:#}");
-            writer::discard(&self.folder)?;
-            write()
-        };
-        write().or_else(rewrite).context(Unwritten)
+    /// The caller holds the lock.
+    fn write(&self, source: &dyn Source, reach: Reach) -> Result<()> {
+        let write = || guarded(|| writer::catch_up(&self.folder, source, reach));
+        let mend = |error| if self.discard_if_damaged()? { write() } else { Err(error) };
+        write().or_else(mend).context(Unwritten)
     }
 
-    /// Done once in each process, under the lock, when no merge can take a file away.
-    fn verify(&self) -> Result<()> {
-        let damaged = tantivy::Index::open_in_dir(&self.folder)?.validate_checksum()?;
-        anyhow::ensure!(damaged.is_empty(), "the checksums of {damaged:?} are wrong");
-        Ok(())
+    /// The caller holds the lock.
+    fn discard_if_damaged(&self) -> Result<bool> {
+        if !is_damaged(&self.folder) {
+            return Ok(false);
+        }
+        tracing::warn!("the search index is damaged, and is rebuilt");
+        folder::remove(&self.folder)?;
+        *self.state() = State::default();
+        Ok(true)
     }
 
+    /// The last commit.
     fn reopen(&self) -> Result<Option<Arc<View>>> {
         let mut state = self.state();
-        let Some(Commit { searcher, position }) = Commit::open(&self.folder) else {
-            return Ok(None);
-        };
+        let known = state.view.as_ref().map(|view| view.label.clone());
+        if known.is_some() && known == Label::read(&self.folder) {
+            return Ok(state.view.clone());
+        }
+        let Some(Commit { searcher, label }) = Commit::open(&self.folder)? else { return Ok(None) };
         // What was erased must not stay in memory either.
-        if state.view.as_ref().is_some_and(|old| old.position.epoch != position.epoch) {
+        if known.is_some_and(|known| known.build != label.build) {
             *state = State::default();
         }
         let segments = state.facets.follow(&searcher)?;
-        Ok(Some(Arc::clone(state.view.insert(Arc::new(View { searcher, position, segments })))))
+        Ok(Some(Arc::clone(state.view.insert(Arc::new(View { searcher, label, segments })))))
     }
 
-    fn lock_file(&self) -> Result<File> {
-        let file = File::options().create(true).append(true).open(&self.lock);
-        file.with_context(|| format!("cannot open {}", self.lock.display()))
+    fn lock_file(&self, extension: &str) -> Result<File> {
+        let path = self.folder.with_extension(extension);
+        let file = File::options().create(true).append(true).open(&path);
+        file.with_context(|| format!("cannot open {}", path.display()))
+    }
+
+    fn wait_for_lock(&self, extension: &str) -> Result<File> {
+        let file = self.lock_file(extension)?;
+        file.lock()?;
+        Ok(file)
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -236,8 +266,3 @@ impl Index {
 #[derive(Debug, thiserror::Error)]
 #[error("the search index cannot be brought up to date")]
 pub(crate) struct Unwritten;
-
-/// tantivy trusts its files, and may panic on damaged ones.
-fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(anyhow!("its files are damaged")))
-}

@@ -1,6 +1,7 @@
 //! The search projection: a tantivy index of the public records, which any process may read and bring up to date.
 
 mod analysis;
+mod damage;
 mod entry;
 mod facets;
 mod find;

@@ -1,6 +1,7 @@
 //! Accounts, the write API, privacy, versions and removal.
 
 mod access;
+mod custody;
 mod editing;
 mod graph_store;
 mod history;

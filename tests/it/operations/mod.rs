@@ -3,9 +3,14 @@
 mod backup;
 mod crashes;
 mod elsewhere;
+mod growth;
 mod limits;
 mod monitoring;
+mod races;
+mod readers;
+mod releases;
 mod sequences;
+mod settings;
 
 use crate::support::rdf::turtle;
 

@@ -1,6 +1,6 @@
 //! A real server on loopback, and a client for it.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex};
@@ -69,6 +69,16 @@ impl Server {
     /// For requests that no well-behaved client sends.
     pub fn connect(&self) -> TcpStream {
         TcpStream::connect(self.url.trim_start_matches("http://")).unwrap()
+    }
+
+    /// Starts a query that has no end, and returns once it is running. Dropping the result hangs up.
+    pub fn begin_endless_query(&self) -> TcpStream {
+        let (mut client, mut start) = (self.connect(), [0; 12]);
+        let query = encode("SELECT ?a { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l }");
+        write!(client, "GET /sparql?query={query} HTTP/1.1\r\nHost: x\r\n\r\n").unwrap();
+        client.read_exact(&mut start).unwrap();
+        assert_eq!(&start, b"HTTP/1.1 200");
+        client
     }
 
     /// `target` is a path, or an address of this server. Fails if the connection breaks.

@@ -49,7 +49,7 @@ fn fail<T>(code: &'static str, message: impl Into<String>) -> Answer<T> {
 
 pub(crate) fn answer(call: &Call) -> Result<Reply> {
     // Taken before the ledger is read, so that a harvester who goes on from this time misses nothing.
-    let now = format!("{:.0}", jiff::Timestamp::now());
+    let now = call.service.catalogue.visible_until()?;
     let pairs: Vec<_> = call
         .parameters
         .iter()
@@ -187,7 +187,7 @@ fn header(snapshot: Snapshot<'_>, row: &RecordRow) -> Element {
         .set_if("status", (row.state != State::Public).then_some("deleted"))
         .with([
             leaf("identifier", snapshot.base.publish(&row.id.uri())),
-            leaf("datestamp", &row.modified),
+            leaf("datestamp", &row.datestamp),
         ])
         .with(leaves("setSpec", sets))
 }

@@ -5,14 +5,13 @@ mod feature;
 use serde_json::{Value, json};
 
 use crate::catalogue::Audience;
-use crate::http::exchange::route::Parameters;
+use crate::http::exchange::call::Parameters;
 use crate::http::protocols::openapi;
 use crate::http::records::lookup::known;
 use crate::http::site::search::next_offset;
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::projection::search::{Days, Request, Sort, Text, parse_box};
 use crate::record::BaseUrl;
-use crate::value::text::quote;
 
 const COLLECTION: &str = "/collections/catalogue";
 const GEOJSON: &str = "application/geo+json";
@@ -113,16 +112,7 @@ pub(crate) fn collection(call: &Call) -> Result<Reply> {
 }
 
 fn request(call: &Call) -> Result<Request> {
-    if let Some((name, _)) =
-        call.parameters.iter().find(|(name, _)| ITEMS.iter().all(|(known, _)| known != name))
-    {
-        let known: Vec<_> = ITEMS.iter().map(|(name, _)| *name).collect();
-        return Err(ApiError::invalid(format!(
-            "There is no parameter {}; there are {}.",
-            quote(name),
-            known.join(", ")
-        )));
-    }
+    call.refuse_unknown_parameters(ITEMS, |_| false)?;
     let list = |name| {
         let items =
             call.parameter(name).into_iter().flat_map(|list| list.split(',')).map(str::trim);

@@ -6,6 +6,7 @@ use axum::http::header::{CONTENT_DISPOSITION, LINK};
 use clap::ValueEnum;
 
 use crate::catalogue::{Snapshot, write_csv};
+use crate::http::exchange::call::Parameters;
 use crate::http::exchange::negotiate::{HTML, JSON};
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::projection::search::{Days, Facet, Found, Request, Sort, Text, parse_box};
@@ -17,6 +18,26 @@ const FACET_VALUES: u32 = 20;
 /// How long a search waits for the index to catch up, before it fails with 503.
 const PATIENCE: std::time::Duration = std::time::Duration::from_secs(20);
 const CSV: &str = "text/csv";
+pub(crate) const SEARCH: Parameters = &[
+    ("q", "Words, phrases in double quotes, or an identifier"),
+    ("kind", "Such as dataset. Like every facet, it may be repeated"),
+    ("profile", "The name of a profile"),
+    ("keyword", "A keyword, in any case"),
+    ("organisation", "The name of an organisation"),
+    ("license", "A licence, in any spelling"),
+    ("language", "A language, in any spelling"),
+    ("data_format", "The format of the data, such as csv"),
+    ("year", "The year of publication"),
+    ("conforms", "true or false. The id of any field with a code list is a parameter too"),
+    ("bbox", "West, south, east and north; west > east crosses the antimeridian"),
+    ("from", "The year, month or day at which the period starts"),
+    ("to", "The year, month or day at which the period ends"),
+    ("sort", "relevance, date, title or modified"),
+    ("limit", "The size of a page: 20 unless given, and at most 1000; of CSV, 10,000"),
+    ("offset", "How many records to skip"),
+    ("facet_limit", "How many values of each facet to count: 20 unless given"),
+    ("format", "html, json or csv, in place of the header Accept"),
+];
 
 /// The facet that a parameter filters by, if any. `format` also chooses the form of the answer.
 fn facet_of<'a>(name: &'a str, value: &str) -> Option<&'a str> {
@@ -39,6 +60,7 @@ fn media_type(call: &Call) -> &'static str {
 }
 
 fn request(call: &Call, snapshot: Snapshot<'_>, is_table: bool) -> Result<Request> {
+    call.refuse_unknown_parameters(SEARCH, |name| facet_of(name, "any").is_some())?;
     let filters = call
         .parameters
         .iter()

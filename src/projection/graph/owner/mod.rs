@@ -3,7 +3,9 @@
 //! Whatever cannot be stopped or mended from within (a query that ignores its cancellation, a damaged
 //! store) is dealt with by [`die`]: clients start another owner and ask again.
 
+mod apply;
 mod memory;
+mod projection;
 mod watch;
 mod writer;
 
@@ -22,11 +24,13 @@ use std::time::{Duration, Instant};
 use anyhow::Context;
 use oxigraph::store::Store;
 
+pub(super) use self::apply::as_stored;
 use self::watch::{Run, Watch};
 use self::writer::Writer;
-use super::sparql::{self, Failure};
+use super::query::evaluate::{self, Failure};
 use super::wire::{self, Reply, Request};
 use super::{Error, Feed, Limits, Query};
+use crate::projection::{Reach, folder};
 
 /// Only the pages that a query touches take memory.
 const QUERY_STACK: usize = 256 << 20;
@@ -39,9 +43,11 @@ pub(crate) fn own(data: &Path, feed: Arc<dyn Feed>) -> anyhow::Result<()> {
     let Some(lock) = lock(data).context("cannot lock graph.lock")? else {
         return Ok(());
     };
+    let store = data.join("graph");
+    // A process that was killed in a rebuild has left these.
+    folder::remove(&folder::draft_of(&store)).and_then(|()| folder::remove_retired(&store))?;
     let listener = wire::listen(data).context("cannot create graph.sock")?;
-    let owner =
-        Arc::new(Owner { writer: Writer::start(data.join("graph"), feed), watch: Watch::new() });
+    let owner = Arc::new(Owner { writer: Writer::start(store, feed), watch: Watch::new() });
     let accepting = Arc::clone(&owner);
     thread::spawn(move || {
         for stream in listener.incoming() {
@@ -106,17 +112,20 @@ impl Owner {
                 let cause = "another version of fairweave holds it; restart the server";
                 Reply::Failed(Error::Unavailable(cause.into())).write(&stream)
             }
-            Request::CatchUp => {
+            Request::CatchUp(reach) => {
                 let _busy = self.watch.busy();
-                let store = self.writer.catch_up(|| has_hung_up(&stream));
-                Reply::from(store.map(drop)).write(&stream)
+                let view = self.writer.catch_up(reach, || has_hung_up(&stream));
+                Reply::from(view.map(|view| view.position.sequence)).write(&stream)
             }
-            Request::Discard => self.writer.discard(stream),
+            Request::Rebuild => {
+                let _busy = self.watch.busy();
+                self.writer.rebuild().map_or_else(Reply::Failed, |()| Reply::Done).write(&stream)
+            }
             Request::Query { query, limits, time_left } => {
                 let _busy = self.watch.busy();
                 let deadline = Instant::now().checked_add(time_left);
-                match self.writer.catch_up(|| has_hung_up(&stream)) {
-                    Ok(store) => self.supervise(&stream, &store, &query, limits, deadline),
+                match self.writer.catch_up(Reach::Acknowledged, || has_hung_up(&stream)) {
+                    Ok(view) => self.supervise(&stream, &view.store, &query, limits, deadline),
                     Err(error) => Reply::Failed(error).write(&stream),
                 }
             }
@@ -150,7 +159,7 @@ impl Owner {
     fn answer(&self, run: &Run, store: &Store, query: &Query, limits: Limits) -> io::Result<()> {
         let mut pieces = Pieces { run, piece: Vec::new() };
         let evaluate = || {
-            let prepared = sparql::prepare(query, limits)?;
+            let prepared = evaluate::prepare(query, limits)?;
             run.reply(&Reply::Format(prepared.format))?;
             prepared.evaluate(store, run.token(), &mut pieces)?;
             Ok(pieces.send()?)

@@ -10,7 +10,7 @@ use spareval::CancellationToken;
 use super::writer::Writer;
 use super::{die, memory};
 use crate::projection::graph::Error;
-use crate::projection::graph::query::MEGABYTE;
+use crate::projection::graph::query::request::MEGABYTE;
 use crate::projection::graph::wire::Reply;
 
 const TICK: Duration = Duration::from_millis(20);

@@ -1,30 +1,41 @@
-//! The one thread that opens and changes the projection.
+//! The one thread that opens and changes the live projection. Queries wait for it only if they would miss a change.
 
 use std::io;
-use std::os::unix::net::UnixStream;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use oxigraph::store::{StorageError, Store};
+use oxigraph::store::StorageError;
 
+use super::projection::{Outdated, Projection, View};
 use super::{die, memory};
-use crate::projection::graph::projection::{Outdated, Projection, is_damage};
-use crate::projection::graph::wire::Reply;
+use crate::projection::graph::query::evaluate::is_damage;
 use crate::projection::graph::{Error, Feed};
+use crate::projection::{Position, Reach, folder};
 
 /// A flush writes a file for each index, so changes are gathered for this long before one.
 const SAVE_AFTER: Duration = Duration::from_secs(1);
-const POLL: Duration = Duration::from_millis(100);
+const POLL: Duration = Duration::from_millis(20);
+/// For how long new queries are held back, so that the running ones end and the store can be swapped.
+const DRAIN: Duration = Duration::from_millis(300);
+/// If they do not, that is tried again, and at last they have to start again in another process.
+const DRAIN_AGAIN_AFTER: Duration = Duration::from_secs(1);
+const DRAIN_ATTEMPTS: u32 = 45;
 
 enum Job {
-    CatchUp(Sender<Result<Store, Error>>),
-    /// Carries the connection to tell, if there is one, and the reason.
-    Discard(Option<UnixStream>, String),
+    CatchUp(Reach, Sender<Result<(), Error>>),
+    /// Puts a draft in the place of the live projection. It is sent back if queries are still running, unless `insists`.
+    Swap {
+        draft: Projection,
+        insists: bool,
+        reply: Sender<anyhow::Result<Option<Projection>>>,
+    },
+    /// Carries the reason.
+    Discard(String),
     /// The sender is dropped once the store is closed.
     Close(Sender<()>),
 }
@@ -32,49 +43,106 @@ enum Job {
 pub(super) struct Writer {
     jobs: Sender<Job>,
     shared: Arc<Shared>,
+    /// Held while a draft is built.
+    rebuilding: Mutex<()>,
 }
 
-#[derive(Default)]
 struct Shared {
+    folder: PathBuf,
+    feed: Arc<dyn Feed>,
+    /// What queries may read. `None` until the store is open, and while it is swapped.
+    view: Mutex<Option<View>>,
     closing: AtomicBool,
     at_rest: AtomicBool,
     resting_memory: OnceLock<u64>,
 }
 
+impl Shared {
+    fn view(&self) -> MutexGuard<'_, Option<View>> {
+        self.view.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn view_at(&self, due: &Position) -> Option<View> {
+        self.view().clone().filter(|view| due.precedes(&view.position))
+    }
+}
+
+fn unavailable(error: impl std::fmt::Display) -> Error {
+    Error::Unavailable(format!("{error:#}"))
+}
+
 impl Writer {
     pub fn start(folder: PathBuf, feed: Arc<dyn Feed>) -> Self {
         let (jobs, queue) = mpsc::channel();
-        let shared = Arc::<Shared>::default();
-        let worker = Worker { folder, feed, shared: Arc::clone(&shared), projection: None };
+        let shared = Arc::new(Shared {
+            folder,
+            feed,
+            view: Mutex::default(),
+            closing: false.into(),
+            at_rest: false.into(),
+            resting_memory: OnceLock::new(),
+        });
+        let worker = Worker { shared: Arc::clone(&shared), projection: None };
         thread::spawn(move || {
             if panic::catch_unwind(AssertUnwindSafe(|| worker.work(&queue))).is_err() {
                 die("a catch-up failed");
             }
         });
-        Self { jobs, shared }
+        Self { jobs, shared, rebuilding: Mutex::default() }
     }
 
-    /// The store, once it has every change made before this call.
-    pub fn catch_up(&self, abandoned: impl Fn() -> bool) -> Result<Store, Error> {
-        let (reply, outcome) = mpsc::channel();
-        self.jobs.send(Job::CatchUp(reply)).ok();
+    /// The store, once it has every change within `reach` that was made before this call.
+    pub fn catch_up(&self, reach: Reach, abandoned: impl Fn() -> bool) -> Result<View, Error> {
         loop {
-            match outcome.recv_timeout(POLL) {
-                Ok(outcome) => return outcome,
-                Err(RecvTimeoutError::Timeout) if !abandoned() => {}
-                Err(_) => return Err(Error::Behind),
+            let head = self.shared.feed.head().map_err(unavailable)?;
+            let due = if reach == Reach::Everything { head.position } else { head.due() };
+            // Writers always ask the worker, which is how it notices that its files were deleted.
+            let is_reader = reach == Reach::Acknowledged;
+            if let Some(view) = self.shared.view_at(&due).filter(|_| is_reader) {
+                return Ok(view);
+            }
+            let (reply, outcome) = mpsc::channel();
+            self.jobs.send(Job::CatchUp(reach, reply)).ok();
+            loop {
+                let waited = outcome.recv_timeout(POLL);
+                match (waited, self.shared.view_at(&due)) {
+                    (Ok(Err(error)), _) => return Err(error),
+                    (_, Some(view)) => return Ok(view),
+                    // The store is being swapped, or the epoch has changed meanwhile.
+                    (Ok(Ok(())), None) => break,
+                    (Err(RecvTimeoutError::Timeout), None) if !abandoned() => {}
+                    (Err(_), None) => return Err(Error::Behind),
+                }
             }
         }
     }
 
-    pub fn discard(&self, client: UnixStream) -> io::Result<()> {
-        let job = Job::Discard(Some(client), "a rebuild was asked for".into());
-        self.jobs.send(job).map_err(|_| io::ErrorKind::BrokenPipe.into())
+    /// Builds the store anew on this thread, while the live one answers, and then swaps the two.
+    pub fn rebuild(&self) -> Result<(), Error> {
+        let _turn = self.rebuilding.lock().unwrap_or_else(PoisonError::into_inner);
+        self.try_rebuild().map_err(unavailable)
+    }
+
+    fn try_rebuild(&self) -> anyhow::Result<()> {
+        let Shared { folder, feed, closing, .. } = &*self.shared;
+        let mut draft = Projection::create(&folder::draft_of(folder), feed.head()?.position.epoch)?;
+        draft.catch_up(&**feed, Reach::Everything, closing, drop)?;
+        for attempt in 1.. {
+            // What has changed meanwhile is applied here, so that little is left for the swap.
+            draft.catch_up(&**feed, Reach::Everything, closing, drop)?;
+            draft.save()?;
+            let (reply, outcome) = mpsc::channel();
+            self.jobs.send(Job::Swap { draft, insists: attempt == DRAIN_ATTEMPTS, reply }).ok();
+            let Some(returned) = outcome.recv()?? else { break };
+            draft = returned;
+            thread::sleep(DRAIN_AGAIN_AFTER);
+        }
+        Ok(folder::remove_retired(folder)?)
     }
 
     /// Discards a store in which a query found damage. The query's client asks the next owner.
     pub fn give_up(&self, damage: &str) -> io::Result<()> {
-        let job = Job::Discard(None, format!("the store is damaged: {damage}"));
+        let job = Job::Discard(format!("the store is damaged: {damage}"));
         self.jobs.send(job).map_err(|_| io::ErrorKind::BrokenPipe.into())
     }
 
@@ -94,8 +162,6 @@ impl Writer {
 }
 
 struct Worker {
-    folder: PathBuf,
-    feed: Arc<dyn Feed>,
     shared: Arc<Shared>,
     projection: Option<Projection>,
 }
@@ -110,10 +176,14 @@ impl Worker {
             let job = queue.recv_timeout(wait);
             self.shared.at_rest.store(false, Ordering::Relaxed);
             match job {
-                Ok(Job::CatchUp(reply)) => drop(reply.send(self.catch_up())),
-                Ok(Job::Discard(client, reason)) => self.discard(client, &reason),
+                Ok(Job::CatchUp(reach, reply)) => drop(reply.send(self.catch_up(reach))),
+                Ok(Job::Swap { draft, insists, reply }) => {
+                    drop(reply.send(self.swap(draft, insists)))
+                }
+                Ok(Job::Discard(reason)) => self.discard(&reason),
                 Ok(Job::Close(_closing)) => {
                     self.save();
+                    *self.shared.view() = None;
                     self.projection = None;
                     return;
                 }
@@ -128,34 +198,55 @@ impl Worker {
         }
     }
 
-    fn catch_up(&mut self) -> Result<Store, Error> {
-        self.try_catch_up().map_err(|error| {
-            let cause = format!("{error:#}");
+    fn catch_up(&mut self, reach: Reach) -> Result<(), Error> {
+        self.try_catch_up(reach).map_err(|error| {
             if error.is::<Outdated>() || error.downcast_ref::<StorageError>().is_some_and(is_damage)
             {
-                self.discard(None, &cause);
+                self.discard(&format!("{error:#}"));
             }
-            Error::Unavailable(cause)
+            unavailable(error)
         })
     }
 
-    fn try_catch_up(&mut self) -> anyhow::Result<Store> {
+    fn try_catch_up(&mut self, reach: Reach) -> anyhow::Result<()> {
+        let shared = &*self.shared;
         let projection = match &mut self.projection {
             Some(open) => open,
-            closed => closed.insert(Projection::open(&self.folder, &*self.feed)?),
+            closed => closed.insert(Projection::open(&shared.folder, &*shared.feed)?),
         };
-        self.shared.resting_memory.get_or_init(memory::used);
-        projection.catch_up(&*self.feed, &self.shared.closing)?;
-        Ok(projection.store().clone())
+        shared.resting_memory.get_or_init(memory::used);
+        projection
+            .catch_up(&*shared.feed, reach, &shared.closing, |view| *shared.view() = Some(view))
+    }
+
+    /// RocksDB knows its files by their paths, so both stores are closed while their folders are renamed.
+    fn swap(&mut self, mut draft: Projection, insists: bool) -> anyhow::Result<Option<Projection>> {
+        let shared = Arc::clone(&self.shared);
+        draft.catch_up(&*shared.feed, Reach::Everything, &shared.closing, drop)?;
+        draft.save()?;
+        *shared.view() = None;
+        let (began, is_read) =
+            (Instant::now(), || self.projection.as_ref().is_some_and(Projection::is_read));
+        while is_read() && began.elapsed() < DRAIN {
+            thread::sleep(Duration::from_millis(2));
+        }
+        let is_read = is_read();
+        if is_read && !insists {
+            *shared.view() = self.projection.as_ref().map(Projection::view);
+            return Ok(Some(draft));
+        }
+        drop(draft);
+        folder::approve_draft(&shared.folder)?;
+        if is_read {
+            die("queries kept the old store open");
+        }
+        self.projection = None;
+        self.try_catch_up(Reach::Acknowledged).map(|()| None)
     }
 
     /// Queries may still be reading an open store, so its files are left to the next owner to delete.
-    fn discard(&self, client: Option<UnixStream>, reason: &str) {
-        let outcome = Projection::discard(&self.folder);
-        if let Some(client) = client {
-            let outcome = outcome.map_err(|error| Error::Unavailable(error.to_string()));
-            Reply::from(outcome).write(&client).ok();
-        }
+    fn discard(&self, reason: &str) {
+        Projection::discard(&self.shared.folder).ok();
         if self.projection.is_some() {
             die(reason);
         }

@@ -11,11 +11,13 @@ use spargebra::algebra::{GraphPattern, QueryDataset};
 use spargebra::term::{TermPattern, TriplePattern};
 
 use super::{DEFAULT_GRAPH, MEMBER, REQUEST_TIME, Remote, STATE, rewrite};
-use crate::projection::graph::describe::Describer;
-use crate::projection::graph::format::Syntax;
-use crate::projection::graph::output::{GraphWriter, RowWriter};
-use crate::projection::graph::query::MEGABYTE;
-use crate::projection::graph::{Error, Format, Limits, Query, sparql};
+use crate::projection::Reach;
+use crate::projection::graph::query::describe::Describer;
+use crate::projection::graph::query::evaluate;
+use crate::projection::graph::query::format::Syntax;
+use crate::projection::graph::query::output::{GraphWriter, RowWriter};
+use crate::projection::graph::query::request::MEGABYTE;
+use crate::projection::graph::{Error, Format, Limits, Query};
 use crate::rdf::sparql::pattern_of;
 
 /// Holds nothing. It stands in an empty list of graphs, which some servers would take for all.
@@ -47,13 +49,13 @@ impl Remote {
     ) -> Result<(Format, Vec<u8>), Error> {
         stacker::grow(STACK, || {
             let began = Instant::now();
-            let sparql::Prepared { format, mut query, .. } = sparql::prepare(request, limits)?;
+            let evaluate::Prepared { format, mut query, .. } = evaluate::prepare(request, limits)?;
             rewrite::refuse_extensions(pattern_of(&mut query))?;
-            self.catch_up_within(limits.time)?;
+            self.catch_up_within(Reach::Acknowledged, limits.time)?;
             let mut out = Held(Vec::new(), limits.memory_megabytes);
             self.answer(
                 query,
-                format.syntax(),
+                format,
                 &request.base_url,
                 limits.time.saturating_sub(began.elapsed()),
                 &mut out,
@@ -65,7 +67,7 @@ impl Remote {
     fn answer(
         &self,
         mut query: spargebra::Query,
-        syntax: Syntax,
+        format: Format,
         base_url: &str,
         time: Duration,
         out: &mut Held,
@@ -85,7 +87,7 @@ impl Remote {
             (dataset.as_ref().map(|dataset| dataset.default.clone()), variables_of(pattern));
         let select = Select { dataset: dataset.clone(), pattern: pattern.clone(), base_iri: None }
             .to_string();
-        match (&query, syntax) {
+        match (&query, format.syntax()) {
             (Ask { .. }, Syntax::Rows(format)) => {
                 // Not every server answers ASK in the standard way.
                 let (Ask { dataset, pattern, .. }, mut found) = (query, false) else {
@@ -104,7 +106,7 @@ impl Remote {
                 QueryResultsSerializer::from_format(format)
                     .serialize_boolean_to_writer(out, found)?;
             }
-            (Select { .. }, Syntax::Rows(format)) => {
+            (Select { .. }, Syntax::Rows(_)) => {
                 let mut writer = RowWriter::new(format, variables.clone(), out)?;
                 let values = |row: QuerySolution| {
                     variables.iter().map(|variable| row.get(variable).cloned()).collect::<Vec<_>>()
@@ -113,7 +115,7 @@ impl Remote {
                 writer.finish()?;
             }
             (Construct { template, .. }, _) => {
-                let (mut writer, mut given) = (GraphWriter::new(syntax, out)?, HashSet::default());
+                let (mut writer, mut given) = (GraphWriter::new(format, out)?, HashSet::default());
                 self.endpoint.select(&select, time, &mut |row| {
                     let mut new = instances(template, &row)
                         .into_iter()
@@ -124,7 +126,7 @@ impl Remote {
             }
             (Describe { .. }, _) => {
                 let (mut writer, deadline) =
-                    (GraphWriter::new(syntax, out)?, Instant::now() + time);
+                    (GraphWriter::new(format, out)?, Instant::now() + time);
                 let triples = |graph: &GraphName, subject: Option<&NamedNode>| {
                     self.triples(graph, subject, deadline)
                 };

@@ -18,13 +18,16 @@ pub(crate) use endpoint::Endpoint;
 use literals::Opaque;
 use oxrdf::{Literal, NamedNode, Term, Triple};
 
-use super::{Error, Feed};
-use crate::projection::Position;
+use super::{Content, Error, Feed};
+use crate::projection::{Position, Reach};
+use crate::value::hash::{base32, hash};
 
 const DEFAULT_GRAPH: &str = "urn:fairweave:default";
 const STATE: &str = "urn:fairweave:state";
 /// In the state, the class of our graphs.
 const MEMBER: &str = "urn:fairweave:Graph";
+/// In the state, leads from one record's part of a shared graph to that graph, which is the union of its parts.
+const PART_OF: &str = "urn:fairweave:partOf";
 /// The triples of one update. Virtuoso compiles each into SQL, of which it takes 10,000 lines.
 const UPDATE_TRIPLES: usize = 400;
 /// The time for one of our own requests.
@@ -54,36 +57,59 @@ impl Remote {
     }
 
     /// Whoever finds the server behind, and nobody else at work, brings it up to date.
-    pub(super) fn catch_up_within(&self, time: Duration) -> Result<(), Error> {
-        let (began, head) = (Instant::now(), self.feed.position().map_err(unavailable)?);
-        if self.position(time.min(REQUEST_TIME))?.as_ref() == Some(&head) {
-            return Ok(());
+    pub(super) fn catch_up_within(&self, reach: Reach, time: Duration) -> Result<u64, Error> {
+        let (began, head) = (Instant::now(), self.feed.head().map_err(unavailable)?);
+        let due = if reach == Reach::Everything { head.position } else { head.due() };
+        let lock = File::create(&self.lock).map_err(unavailable)?;
+        loop {
+            if let Some(reached) =
+                self.position(time.min(REQUEST_TIME))?.filter(|reached| due.precedes(reached))
+            {
+                return Ok(reached.sequence);
+            }
+            match lock.try_lock() {
+                Ok(()) => return self.write_changes(reach, time.saturating_sub(began.elapsed())),
+                Err(TryLockError::Error(error)) => return Err(unavailable(error)),
+                Err(TryLockError::WouldBlock) if began.elapsed() > time => {
+                    return Err(Error::Behind);
+                }
+                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(50)),
+            }
         }
-        let _lock = self.take_lock(time)?;
-        let known = self.position(REQUEST_TIME)?;
-        let (mut head, mut graphs) = self
-            .feed
-            .changed(known.as_ref().map_or(0, |known| known.sequence))
-            .map_err(unavailable)?;
-        let is_new = !known.is_some_and(|known| known.precedes(&head));
+    }
+
+    /// The caller holds the lock.
+    fn write_changes(&self, reach: Reach, time: Duration) -> Result<u64, Error> {
+        let (began, head) = (Instant::now(), self.feed.head().map_err(unavailable)?);
+        let known = self.position(REQUEST_TIME)?.filter(|known| known.precedes(&head.position));
+        let (is_new, mut reached) = (known.is_none(), known.map_or(0, |known| known.sequence));
+        let note = |sequence| self.note(&Position { sequence, ..head.position.clone() });
         if is_new {
             self.clear()?;
-            (head, graphs) = self.feed.changed(0).map_err(unavailable)?;
         }
-        let mut noted = Instant::now();
-        for (place, (sequence, graph)) in graphs.iter().enumerate() {
-            self.replace(graph, is_new)?;
-            // A reader gives up on a long catch-up, and the next one goes on from there.
-            let gives_up = began.elapsed() > time && place + 1 < graphs.len();
-            if gives_up || noted.elapsed() > NOTE_EVERY {
-                self.note(&Position { sequence: *sequence, ..head.clone() })?;
-                noted = Instant::now();
-            }
-            if gives_up {
-                return Err(Error::Behind);
-            }
+        let steps = head.steps(reached, reach);
+        if is_new && steps.is_empty() {
+            note(0)?;
         }
-        self.note(&head)
+        for until in steps {
+            let graphs = self.feed.changed(reached, until).map_err(unavailable)?;
+            let mut noted = Instant::now();
+            for (place, (sequence, graph)) in graphs.iter().enumerate() {
+                self.replace(graph, is_new)?;
+                // A reader gives up on a long catch-up, and the next one goes on from there.
+                let gives_up = began.elapsed() > time && place + 1 < graphs.len();
+                if (gives_up || noted.elapsed() > NOTE_EVERY) && *sequence < until {
+                    note(*sequence)?;
+                    noted = Instant::now();
+                }
+                if gives_up {
+                    return Err(Error::Behind);
+                }
+            }
+            note(until)?;
+            reached = until;
+        }
+        Ok(reached)
     }
 
     fn note(&self, position: &Position) -> Result<(), Error> {
@@ -95,22 +121,9 @@ impl Remote {
     }
 
     pub(super) fn discard(&self) -> Result<(), Error> {
-        let _lock = self.take_lock(Duration::MAX)?;
+        let lock = File::create(&self.lock).map_err(unavailable)?;
+        lock.lock().map_err(unavailable)?;
         self.endpoint.update(&forget_position())
-    }
-
-    fn take_lock(&self, time: Duration) -> Result<File, Error> {
-        let (began, lock) = (Instant::now(), File::create(&self.lock).map_err(unavailable)?);
-        loop {
-            match lock.try_lock() {
-                Ok(()) => return Ok(lock),
-                Err(TryLockError::Error(error)) => return Err(unavailable(error)),
-                Err(TryLockError::WouldBlock) if began.elapsed() > time => {
-                    return Err(Error::Behind);
-                }
-                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
-            }
-        }
     }
 
     fn position(&self, time: Duration) -> Result<Option<Position>, Error> {
@@ -140,7 +153,7 @@ impl Remote {
         self.endpoint.update(&forget_position())?;
         loop {
             let graphs = self.column(
-                &format!("SELECT ?x {{ GRAPH <{STATE}> {{ ?x a <{MEMBER}> }} }} LIMIT 50"),
+                &format!("SELECT ?x {{ GRAPH <{STATE}> {{ ?x ?p ?o }} }} LIMIT 50"),
                 REQUEST_TIME,
             )?;
             if graphs.is_empty() {
@@ -149,7 +162,10 @@ impl Remote {
             let dropped: Vec<_> = graphs
                 .iter()
                 .map(|graph| {
-                    format!("CLEAR SILENT GRAPH {graph} ; DELETE DATA {{ {} }}", membership(graph))
+                    let entries = format!("GRAPH <{STATE}> {{ {graph} ?p ?o }}");
+                    format!(
+                        "CLEAR SILENT GRAPH {graph} ; DELETE {{ {entries} }} WHERE {{ {entries} }}"
+                    )
                 })
                 .collect();
             self.endpoint.update(&dropped.join(" ;\n"))?;
@@ -157,48 +173,73 @@ impl Remote {
     }
 
     fn replace(&self, graph: &NamedNode, is_new: bool) -> Result<(), Error> {
-        let triples = self.feed.triples(graph).map_err(unavailable)?;
-        let mut outcome = self.write(graph, &triples, is_new);
+        let Content { triples, parts } = self.feed.content(graph).map_err(unavailable)?;
+        let write = |opaque: Opaque, is_new| {
+            let spared = |triples: &[Triple]| {
+                triples.iter().map(|triple| opaque.apply(triple)).collect::<Vec<_>>()
+            };
+            // The parts go first, since a triple stays in the default graph while a shared one holds it.
+            for (shared, part) in &parts {
+                let name = format!(
+                    "<urn:fairweave:part:{}>",
+                    base32(hash([shared.as_str(), graph.as_str()]), 24)
+                );
+                let union =
+                    Union { graph: shared.to_string(), entry: format!("<{PART_OF}> {shared}") };
+                self.endpoint.try_update(&format!(
+                    "INSERT DATA {{ GRAPH <{STATE}> {{ {shared} a <{MEMBER}> }} }}"
+                ))?;
+                self.write(&name, &union, &spared(part), is_new)?;
+            }
+            let union =
+                Union { graph: format!("<{DEFAULT_GRAPH}>"), entry: format!("a <{MEMBER}>") };
+            self.write(&graph.to_string(), &union, &spared(&triples), is_new)
+        };
+        let mut outcome = write(Opaque::None, is_new);
         // The first refusal may be a passing one, such as a deadlock.
         for opaque in [Opaque::None, Opaque::Unusual, Opaque::All] {
             if matches!(outcome, Err(Error::Refused(_) | Error::Failed(_))) {
-                let triples: Vec<_> = triples.iter().map(|triple| opaque.apply(triple)).collect();
-                outcome = self.write(graph, &triples, false);
+                outcome = write(opaque, false);
             }
         }
         outcome.map_err(our_fault)
     }
 
-    /// Each step can be repeated, so a catch-up that breaks off is simply done again.
-    fn write(&self, graph: &NamedNode, triples: &[Triple], is_new: bool) -> Result<(), Error> {
+    /// Replaces a graph and its share of a union. Each step can be repeated, so a catch-up that breaks off is simply done again.
+    fn write(
+        &self,
+        graph: &str,
+        Union { graph: union, entry }: &Union,
+        triples: &[Triple],
+        is_new: bool,
+    ) -> Result<(), Error> {
+        let membership = format!("GRAPH <{STATE}> {{ {graph} {entry} }}");
         let mut steps = Vec::new();
         if !is_new {
             steps.push(format!(
-                "DELETE {{ GRAPH <{DEFAULT_GRAPH}> {{ ?s ?p ?o }} }} WHERE {{ GRAPH {graph} {{ ?s ?p ?o }} FILTER NOT EXISTS {{
-                   GRAPH ?g {{ ?s ?p ?o }} GRAPH <{STATE}> {{ ?g a <{MEMBER}> }} FILTER (?g != {graph}) }} }} ;
-                 CLEAR SILENT GRAPH {graph} ; DELETE DATA {{ {} }}",
-                membership(graph)
-            ));
+"DELETE {{ GRAPH {union} {{ ?s ?p ?o }} }} WHERE {{ GRAPH {graph} {{ ?s ?p ?o }} FILTER NOT EXISTS {{
+                    GRAPH ?g {{ ?s ?p ?o }} GRAPH <{STATE}> {{ ?g {entry} }} FILTER (?g != {graph}) }} }} ;
+                CLEAR SILENT GRAPH {graph} ; DELETE DATA {{ {membership} }}"
+));
         }
         for part in triples.chunks(UPDATE_TRIPLES) {
-            let text = part.iter().fold(String::new(), |mut text, triple| {
-                writeln!(text, "{triple} .").ok();
-                text
-            });
+            let text: String = part.iter().map(|triple| format!("{triple} .\n")).collect();
             steps.push(format!(
-                "INSERT DATA {{ {} }} ; INSERT DATA {{ GRAPH {graph} {{ {text} }} }}",
-                membership(graph)
+                "INSERT DATA {{ {membership} }} ; INSERT DATA {{ GRAPH {graph} {{ {text} }} }}"
             ));
         }
         if let Some(last) = steps.last_mut().filter(|_| !triples.is_empty()) {
-            write!(last, " ; INSERT {{ GRAPH <{DEFAULT_GRAPH}> {{ ?s ?p ?o }} }} WHERE {{ GRAPH {graph} {{ ?s ?p ?o }} }}").ok();
+            write!(last, " ; INSERT {{ GRAPH {union} {{ ?s ?p ?o }} }} WHERE {{ GRAPH {graph} {{ ?s ?p ?o }} }}").ok();
         }
         steps.iter().try_for_each(|step| self.endpoint.try_update(step))
     }
 }
 
-fn membership(graph: &impl std::fmt::Display) -> String {
-    format!("GRAPH <{STATE}> {{ {graph} a <{MEMBER}> }}")
+/// A graph that holds all that some others do.
+struct Union {
+    graph: String,
+    /// The predicate and the object by which the state lists each of the others.
+    entry: String,
 }
 
 fn forget_position() -> String {

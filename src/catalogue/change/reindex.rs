@@ -1,0 +1,91 @@
+//! Keeping the ledger's index of names, links and types in step with a record, and noting whom that concerns.
+
+use anyhow::Result;
+
+use super::transaction::Change;
+use crate::catalogue::Snapshot;
+use crate::catalogue::view::{MAX_NAMESAKES, graph_name, is_outranked};
+use crate::ledger::{DoiRow, RecordRow, State};
+use crate::record::{Index, Key, Matching, NameKind, Reference, distinct};
+use crate::value::iri;
+
+impl Change<'_> {
+    pub fn reindex(
+        &mut self,
+        old: Option<&RecordRow>,
+        row: &RecordRow,
+        mut index: Index,
+    ) -> Result<()> {
+        let Snapshot { tx, rules, .. } = self.snapshot;
+        if old.is_some() {
+            let doi = tx.doi(&row.id)?.filter(DoiRow::resolves);
+            index
+                .names
+                .extend(doi.map(|issued| (Key::of_identifier(&issued.doi), NameKind::Alias)));
+            for (role, target) in tx.stated_links(&row.id)? {
+                index.add_link(Reference { role, target, matching: Matching::Identifier });
+            }
+        }
+        if row.state != State::Public {
+            index = index.names_only();
+        }
+        if row.contributed {
+            // Whether others' records have a valid publisher or theme is not a contributor's to say.
+            index.types.retain(|(_, class)| {
+                rules.vocabulary.kind([class.as_str()]).is_some_and(|kind| !kind.recurs)
+            });
+        }
+        let before = tx.replace_index(row, &index, old.is_none())?;
+        let is_same_target = old.is_some_and(|old| {
+            old.state == row.state
+                && old.subject == row.subject
+                && old.kind == row.kind
+                && old.contributed == row.contributed
+        });
+        let changed: Vec<_> = match is_same_target {
+            true => before.names.symmetric_difference(&index.names).collect(),
+            false => before.names.union(&index.names).collect(),
+        };
+        for &name in changed {
+            self.note_name(name, old, row)?;
+        }
+        for node in distinct(before.types.symmetric_difference(&index.types).map(|(node, _)| *node))
+        {
+            tx.mark_retyped(node)?;
+        }
+        for graph in &index.graphs {
+            self.join_graph(graph, row)?;
+        }
+        self.graphs.insert(graph_name(row));
+
+        Ok(())
+    }
+
+    /// Notes that a record has triples in a graph that a source names, or that a source is.
+    pub fn join_graph(&mut self, graph: &str, row: &RecordRow) -> Result<()> {
+        // In an outside server, these are the names of our own graphs.
+        let may_be = iri::is_absolute(graph) && !graph.starts_with("urn:fairweave:");
+        let name = self.snapshot.base.internal(graph).unwrap_or_else(|| graph.to_owned());
+        if may_be && name != graph_name(row) && self.snapshot.tx.join_graph(&name, &row.id)? {
+            self.graphs.insert(graph_name(row));
+        }
+        Ok(())
+    }
+
+    /// Notes a name that a record has gained or lost, unless so many share it that this changes no link.
+    fn note_name(
+        &mut self,
+        name: (Key, NameKind),
+        old: Option<&RecordRow>,
+        row: &RecordRow,
+    ) -> Result<()> {
+        let others = self.snapshot.tx.namesakes(name, &row.id, MAX_NAMESAKES + 1)?;
+        if name.1 == NameKind::Series || others.len() <= MAX_NAMESAKES as usize {
+            self.names.insert(name);
+        }
+        if !old.into_iter().chain([row]).all(|row| is_outranked(row, name.1, &others)) {
+            self.targets.insert(name.0);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,104 @@
+//! One transaction: what it has touched, and what follows from that when it ends.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+
+use crate::catalogue::Snapshot;
+use crate::catalogue::view::{MAX_NAMESAKES, record_of_graph};
+use crate::ledger::Tx;
+use crate::profile::Profile;
+use crate::record::{Key, MINTED, NameKind};
+use crate::write::{Syntax, document};
+
+/// The most graphs that readers can be asked to wait for, and the bytes of statements that count as one.
+const FEW_GRAPHS: usize = 64;
+const BYTES_A_GRAPH: usize = 16 << 10;
+
+pub(crate) struct Change<'a> {
+    pub snapshot: Snapshot<'a>,
+    pub actor: &'a str,
+    pub now: String,
+    /// The size of the statements that have been stored.
+    pub stored_bytes: usize,
+    /// The profiles that records have been checked against.
+    pub(super) profiles: BTreeSet<String>,
+    pub(super) graphs: BTreeSet<String>,
+    /// The names whose holders have changed, and may so have become kin or ceased to be.
+    pub(super) names: BTreeSet<(Key, NameKind)>,
+    /// The names to which links may now lead elsewhere.
+    pub(super) targets: BTreeSet<Key>,
+}
+
+impl<'a> Change<'a> {
+    pub fn run<T>(
+        snapshot: Snapshot<'a>,
+        actor: &'a str,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let (profiles, graphs, names, targets) = Default::default();
+        let mut change = Self {
+            snapshot,
+            actor,
+            now: crate::catalogue::now(),
+            stored_bytes: 0,
+            profiles,
+            graphs,
+            names,
+            targets,
+        };
+        let result = work(&mut change)?;
+        change.finish()?;
+        Ok(result)
+    }
+
+    /// Tells the projections of each graph that has changed, those whose links now lead elsewhere included.
+    fn finish(mut self) -> Result<()> {
+        let Snapshot { tx, rules, .. } = self.snapshot;
+        for profile in self.profiles.iter().filter_map(|name| rules.profiles.get(name).ok()) {
+            if !tx.profile_versions(&profile.name)?.contains(&profile.version) {
+                keep_version(tx, profile)?;
+            }
+        }
+        let mut touched = BTreeSet::new();
+        for &key in &self.targets {
+            touched.extend(tx.records_pointing_to(key)?);
+        }
+        // Those that were few enough to be linked before this change are among the first.
+        let namesakes = MAX_NAMESAKES.saturating_add(self.graphs.len() as u32);
+        for &(key, kind) in &self.names {
+            match kind {
+                NameKind::Key | NameKind::Alias => {
+                    touched.extend(tx.holder_ids(key, NameKind::Key, namesakes)?);
+                    touched.extend(tx.holder_ids(key, NameKind::Alias, namesakes)?);
+                }
+                NameKind::Series => touched.extend(tx.holder_ids(key, kind, u32::MAX)?),
+                _ => {}
+            }
+        }
+        self.graphs.extend(touched.into_iter().map(|id| format!("{MINTED}/records/{id}")));
+        // A dump may have put triples into another record's own graph.
+        for id in self.graphs.iter().filter_map(|graph| record_of_graph(graph)).collect::<Vec<_>>()
+        {
+            self.graphs.extend(
+                tx.graphs_of(&id)?.into_iter().filter(|graph| record_of_graph(graph).is_some()),
+            );
+        }
+        if self.graphs.len().max(self.stored_bytes / BYTES_A_GRAPH) > FEW_GRAPHS {
+            tx.defer_acknowledgement()?;
+        }
+        Ok(tx.mark_changed(self.graphs)?)
+    }
+}
+
+/// Keeps a version as it is served, so that it outlasts a later one.
+pub(crate) fn keep_version(tx: &Tx<'_>, profile: &Profile) -> Result<()> {
+    let shapes =
+        String::from_utf8(document(&profile.statements, Syntax::Turtle, &MINTED.parse()?)?)?;
+    Ok(tx.put_profile_version(
+        &profile.name,
+        &profile.version,
+        &profile.to_json().to_string(),
+        &shapes,
+    )?)
+}

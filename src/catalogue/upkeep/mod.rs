@@ -1,0 +1,7 @@
+//! What keeps a whole catalogue in order: its settings, profiles, backups, and what follows an upgrade or an erasure.
+
+mod backup;
+mod profiles;
+mod purge;
+mod refresh;
+mod settings;

@@ -1,0 +1,88 @@
+//! The catalogues that are harvested, how far each run has come, and its report.
+
+use crate::ledger::{Result, Tx, first};
+
+#[derive(Clone, Debug)]
+pub(crate) struct HarvestRow {
+    pub name: String,
+    /// As JSON, like `state`.
+    pub target: String,
+    /// The seconds between runs of a server's own.
+    pub every: Option<i64>,
+    pub state: String,
+}
+
+impl Tx<'_> {
+    pub fn harvests(&self) -> Result<Vec<HarvestRow>> {
+        self.rows("SELECT name, target, every, state FROM harvests ORDER BY name", [], |row| {
+            let (name, target, every, state) = row.try_into()?;
+            Ok(HarvestRow { name, target, every, state })
+        })
+    }
+
+    pub fn put_harvest(
+        &self,
+        HarvestRow { name, target, every, state }: &HarvestRow,
+    ) -> Result<()> {
+        self.run(
+            "INSERT OR REPLACE INTO harvests (name, target, every, state) VALUES (?, ?, ?, ?)",
+            (name, target, every, state),
+        )
+        .map(drop)
+    }
+
+    pub fn set_harvest_state(&self, name: &str, state: &str) -> Result<()> {
+        self.run("UPDATE harvests SET state = ? WHERE name = ?", [state, name]).map(drop)
+    }
+
+    pub fn delete_harvest(&self, name: &str) -> Result<()> {
+        self.forget_sightings(name)?;
+        self.run("DELETE FROM harvest_runs WHERE harvest = ?", [name])?;
+        self.run("DELETE FROM harvests WHERE name = ?", [name]).map(drop)
+    }
+
+    /// Keeps the last `kept` reports of the harvest.
+    pub fn add_harvest_run(&self, name: &str, report: &str, kept: u32) -> Result<()> {
+        self.run("INSERT INTO harvest_runs (harvest, report) VALUES (?, ?)", [name, report])?;
+        let sql = "DELETE FROM harvest_runs WHERE number IN
+                   (SELECT number FROM harvest_runs WHERE harvest = ? ORDER BY number DESC LIMIT -1 OFFSET ?)";
+        self.run(sql, (name, kept)).map(drop)
+    }
+
+    /// The reports as JSON, the latest first.
+    pub fn harvest_runs(&self, name: &str) -> Result<Vec<String>> {
+        self.rows(
+            "SELECT report FROM harvest_runs WHERE harvest = ? ORDER BY number DESC",
+            [name],
+            first,
+        )
+    }
+
+    /// Notes which records an entry has in the present run: their ids, or `*` for whichever it had.
+    pub fn put_sighting(&self, harvest: &str, entry: &str, records: &str) -> Result<()> {
+        self.run(
+            "INSERT OR REPLACE INTO sightings (harvest, entry, records) VALUES (?, ?, ?)",
+            [harvest, entry, records],
+        )
+        .map(drop)
+    }
+
+    pub fn sighting(&self, harvest: &str, entry: &str) -> Result<Option<String>> {
+        self.row(
+            "SELECT records FROM sightings WHERE harvest = ? AND entry = ?",
+            [harvest, entry],
+            first,
+        )
+    }
+
+    pub fn forget_sightings(&self, harvest: &str) -> Result<()> {
+        self.run("DELETE FROM sightings WHERE harvest = ?", [harvest]).map(drop)
+    }
+
+    /// How many records a source describes.
+    pub fn count_described(&self, source: &str) -> Result<u32> {
+        let sql = "SELECT count(DISTINCT record) FROM descriptions JOIN records ON id = record
+                   WHERE descriptions.source = ? AND kind <> ''";
+        Ok(self.row(sql, [source], first)?.unwrap_or(0))
+    }
+}

@@ -1,0 +1,100 @@
+//! A record's versions and its audit trail.
+
+use serde::Serialize;
+
+use super::contents::ContentId;
+use super::records::RecordRow;
+use super::records::State;
+use crate::ledger::{Result, Tx, digest_at};
+use crate::record::RecordId;
+
+#[derive(Clone, Debug)]
+pub(crate) struct VersionRow {
+    pub number: u32,
+    /// `None` for a removal, and after an erasure.
+    pub content: Option<ContentId>,
+    pub source: String,
+    pub actor: String,
+    pub at: String,
+    pub action: String,
+    /// Whether the record was public in this version.
+    pub public: bool,
+    pub digest: u128,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct AuditRow {
+    pub action: String,
+    pub version: u32,
+    pub actor: String,
+    pub at: String,
+}
+
+impl Tx<'_> {
+    /// Notes the version that `row` has just reached, with its content and that content's digest.
+    pub fn add_version(
+        &self,
+        row: &RecordRow,
+        content: Option<(ContentId, u128)>,
+        action: &str,
+        actor: &str,
+    ) -> Result<()> {
+        let (content, digest) = content.unzip();
+        let (public, digest) = (row.state == State::Public, digest.unwrap_or(0).to_be_bytes());
+        let values = (
+            &row.id,
+            row.version,
+            content,
+            &row.source,
+            actor,
+            &row.modified,
+            action,
+            public,
+            digest,
+        );
+        self.run("INSERT INTO versions (record, number, content, source, actor, at, action, public, digest)
+            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values)?;
+        self.add_audit(row, action, actor, &row.modified)
+    }
+
+    /// The oldest first.
+    pub fn versions(&self, id: &RecordId) -> Result<Vec<VersionRow>> {
+        let sql = "SELECT number, content, source, actor, at, action, public, digest FROM versions
+            WHERE record = ? ORDER BY number";
+        self.rows(sql, [id], |row| {
+            let (number, content, source, actor, at, action, public) = row.try_into()?;
+            Ok(VersionRow {
+                number,
+                content,
+                source,
+                actor,
+                at,
+                action,
+                public,
+                digest: digest_at(row, 7)?,
+            })
+        })
+    }
+
+    pub fn was_ever_public(&self, id: &RecordId) -> Result<bool> {
+        self.exists("SELECT 1 FROM versions WHERE record = ? AND public", [id])
+    }
+
+    pub fn add_audit(&self, row: &RecordRow, action: &str, actor: &str, now: &str) -> Result<()> {
+        let values = (&row.id, action, row.version, actor, now);
+        self.run(
+            "INSERT INTO audit (record, action, version, actor, at)
+            VALUES (?, ?, ?, ?, ?)",
+            values,
+        )
+        .map(drop)
+    }
+
+    pub fn audit(&self, id: &RecordId) -> Result<Vec<AuditRow>> {
+        let sql = "SELECT action, version, actor, at FROM audit WHERE record = ? ORDER BY number";
+        self.rows(sql, [id], |row| {
+            let (action, version, actor, at) = row.try_into()?;
+            Ok(AuditRow { action, version, actor, at })
+        })
+    }
+}

@@ -1,0 +1,340 @@
+//! Each record's present state.
+
+use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, Null, ValueRef};
+use rusqlite::{Row, ToSql, params};
+use serde::Serialize;
+
+use crate::ledger::{Result, Tx, digest_at};
+use crate::record::RecordId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum State {
+    Public,
+    Hidden,
+    /// Only a tombstone is left.
+    Removed,
+    Erased,
+}
+
+impl State {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Public => "public",
+            Self::Hidden => "hidden",
+            Self::Removed => "removed",
+            Self::Erased => "erased",
+        }
+    }
+
+    pub fn is_live(self) -> bool {
+        matches!(self, Self::Public | Self::Hidden)
+    }
+}
+
+impl ToSql for State {
+    fn to_sql(&self, place: Assign<'_>) -> rusqlite::Result<()> {
+        self.name().to_sql(place)
+    }
+}
+
+impl FromSql for State {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        let name = value.as_str()?;
+        let states = [Self::Public, Self::Hidden, Self::Removed, Self::Erased];
+        states.into_iter().find(|state| state.name() == name).ok_or(FromSqlError::InvalidType)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct RecordRow {
+    pub id: RecordId,
+    pub state: State,
+    /// A curator's choice between public and hidden, which comes before the source's.
+    pub visibility: Option<State>,
+    pub owner: Option<String>,
+    pub key: String,
+    /// The IRI that the record's triples are about.
+    pub subject: String,
+    /// Empty for the leftover triples of a dump.
+    pub kind: String,
+    pub title: Option<String>,
+    pub profile: String,
+    pub conforms: bool,
+    /// The source of the current description.
+    pub source: String,
+    pub digest: u128,
+    pub version: u32,
+    pub created: String,
+    pub modified: String,
+    /// The owner's choice whether to publish private creators, which comes before the operator's.
+    pub credits: Option<bool>,
+    /// When anything that is published of it last changed, with or without a new version.
+    pub datestamp: String,
+    /// Whether it is a contributor's, for which no curator vouches.
+    pub contributed: bool,
+    /// Whether a curator hid, removed or erased it.
+    pub taken_down: bool,
+    /// Whether a curator withheld its creators.
+    pub credits_taken_down: bool,
+    /// The versions before this one are another record's, which had the same identifier.
+    pub first_version: u32,
+}
+
+impl RecordRow {
+    /// A record before its first version.
+    pub fn unborn(id: &RecordId) -> Self {
+        Self {
+            id: id.clone(),
+            state: State::Removed,
+            visibility: None,
+            owner: None,
+            key: String::new(),
+            subject: String::new(),
+            kind: String::new(),
+            title: None,
+            profile: String::new(),
+            conforms: false,
+            source: String::new(),
+            digest: 0,
+            version: 0,
+            created: String::new(),
+            modified: String::new(),
+            credits: None,
+            datestamp: String::new(),
+            contributed: false,
+            taken_down: false,
+            credits_taken_down: false,
+            first_version: 1,
+        }
+    }
+
+    /// Whether it is someone's work, unlike a person, an organisation or a concept.
+    pub fn is_work(&self) -> bool {
+        !["", "person", "organisation", "concept", "concept-scheme"].contains(&self.kind.as_str())
+    }
+
+    pub fn is_leftover(&self) -> bool {
+        self.kind.is_empty()
+    }
+}
+
+/// Whose hidden and removed records a list may hold.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum Scope<'a> {
+    #[default]
+    Public,
+    OwnedBy(&'a str),
+    All,
+}
+
+/// Which records to list.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct RecordFilter<'a> {
+    pub scope: Scope<'a>,
+    /// Without one, the public and the hidden records.
+    pub state: Option<State>,
+    pub only_flagged: bool,
+    pub with_leftovers: bool,
+    pub source: Option<&'a str>,
+    pub kind: Option<&'a str>,
+    pub profile: Option<&'a str>,
+    pub owner: Option<&'a str>,
+    /// The id after which to start.
+    pub after: &'a str,
+    pub offset: u32,
+    pub limit: Option<u32>,
+}
+
+impl RecordFilter<'_> {
+    fn values(&self) -> [&dyn ToSql; 9] {
+        let (sees_all, viewer): (&dyn ToSql, &dyn ToSql) = match &self.scope {
+            Scope::Public => (&false, &Null),
+            Scope::OwnedBy(name) => (&false, name),
+            Scope::All => (&true, &Null),
+        };
+        let Self { state, only_flagged, with_leftovers, source, kind, profile, owner, .. } = self;
+        [sees_all, only_flagged, with_leftovers, source, kind, profile, owner, viewer, state]
+    }
+}
+
+/// The columns that [`record`] reads.
+macro_rules! columns {
+    () => {
+        "id, state, visibility, owner, records.key, subject, records.kind, title, profile, conforms, source, digest,
+        version, created, modified, credits, datestamp, contributed, taken_down, credits_taken_down, first_version"
+    };
+}
+pub(super) use columns;
+
+macro_rules! select_filtered {
+    ($columns:expr, $rest:literal) => {
+        concat!(
+            "SELECT ", $columns, " FROM records
+            WHERE (state = ?9 OR ?9 IS NULL AND state IN ('public', 'hidden')) AND (state = 'public' OR ?1 OR owner = ?8)
+            AND NOT (?2 AND conforms) AND (?3 OR kind <> '')
+            AND (?4 IS NULL OR id IN (SELECT record FROM descriptions WHERE source = ?4))
+            AND (?5 IS NULL OR kind = ?5) AND (?6 IS NULL OR profile = ?6) AND (?7 IS NULL OR owner = ?7) ",
+            $rest
+        )
+    };
+}
+
+/// Which of the records that are or once were public to list. The times are inclusive.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Harvestable<'a> {
+    pub from: &'a str,
+    pub until: &'a str,
+    pub kind: Option<&'a str>,
+    pub profile: Option<&'a str>,
+}
+
+macro_rules! select_harvestable {
+    ($columns:expr, $rest:literal) => {
+        concat!(
+            "SELECT ", $columns, " FROM records WHERE kind <> '' AND datestamp BETWEEN ?1 AND ?2
+            AND (?3 IS NULL OR kind = ?3) AND (?4 IS NULL OR profile = ?4)
+            AND (state = 'public' OR EXISTS (SELECT 1 FROM versions WHERE record = id AND public)) ",
+            $rest
+        )
+    };
+}
+
+pub(super) fn record(row: &Row<'_>) -> rusqlite::Result<RecordRow> {
+    Ok(RecordRow {
+        id: row.get(0)?,
+        state: row.get(1)?,
+        visibility: row.get(2)?,
+        owner: row.get(3)?,
+        key: row.get(4)?,
+        subject: row.get(5)?,
+        kind: row.get(6)?,
+        title: row.get(7)?,
+        profile: row.get(8)?,
+        conforms: row.get(9)?,
+        source: row.get(10)?,
+        digest: digest_at(row, 11)?,
+        version: row.get(12)?,
+        created: row.get(13)?,
+        modified: row.get(14)?,
+        credits: row.get(15)?,
+        datestamp: row.get(16)?,
+        contributed: row.get(17)?,
+        taken_down: row.get(18)?,
+        credits_taken_down: row.get(19)?,
+        first_version: row.get(20)?,
+    })
+}
+
+impl Tx<'_> {
+    pub fn record(&self, id: &RecordId) -> Result<Option<RecordRow>> {
+        self.row(concat!("SELECT ", columns!(), " FROM records WHERE id = ?"), [id], record)
+    }
+
+    /// In order of id.
+    pub fn records(&self, filter: RecordFilter<'_>) -> Result<Vec<RecordRow>> {
+        let sql = select_filtered!(columns!(), "AND id > ?10 ORDER BY id LIMIT ?11 OFFSET ?12");
+        let limit = filter.limit.map_or(-1, i64::from);
+        let page: [&dyn ToSql; 3] = [&filter.after, &limit, &filter.offset];
+        self.rows(sql, &[&filter.values()[..], &page].concat()[..], record)
+    }
+
+    /// How many records pass, on all pages.
+    pub fn count_records(&self, filter: RecordFilter<'_>) -> Result<u32> {
+        Ok(self
+            .row(select_filtered!("count(*)", ""), &filter.values()[..], crate::ledger::first)?
+            .unwrap_or(0))
+    }
+
+    /// The first whose ids come after `after`.
+    pub fn harvestable(
+        &self,
+        filter: Harvestable<'_>,
+        after: &str,
+        limit: u32,
+    ) -> Result<Vec<RecordRow>> {
+        let values = (filter.from, filter.until, filter.kind, filter.profile, after, limit);
+        self.rows(
+            select_harvestable!(columns!(), "AND id > ?5 ORDER BY id LIMIT ?6"),
+            values,
+            record,
+        )
+    }
+
+    pub fn count_harvestable(&self, filter: Harvestable<'_>) -> Result<u32> {
+        let values = (filter.from, filter.until, filter.kind, filter.profile);
+        Ok(self
+            .row(select_harvestable!("count(*)", ""), values, crate::ledger::first)?
+            .unwrap_or(0))
+    }
+
+    /// When the first record arrived, if any has.
+    pub fn earliest(&self) -> Result<Option<String>> {
+        Ok(self.row("SELECT min(created) FROM records", [], crate::ledger::first)?.flatten())
+    }
+
+    /// The public records that changed last, leaving out people, concepts and the like.
+    pub fn recent_records(&self, limit: u32) -> Result<Vec<RecordRow>> {
+        let sql = concat!(
+            "SELECT ",
+            columns!(),
+            " FROM records WHERE state = 'public' AND title IS NOT NULL
+                   AND kind NOT IN ('', 'person', 'organisation', 'concept', 'concept-scheme')
+                   ORDER BY modified DESC, id DESC LIMIT ?"
+        );
+        self.rows(sql, [limit], record)
+    }
+
+    /// The public records whose subjects start with `prefix`.
+    pub fn records_under(&self, prefix: &str) -> Result<Vec<RecordRow>> {
+        let sql = concat!(
+            "SELECT ",
+            columns!(),
+            " FROM records WHERE state = 'public' AND substr(subject, 1, length(?1)) = ?1 LIMIT 1000"
+        );
+        self.rows(sql, [prefix], record)
+    }
+
+    /// How many public records there are of each kind, most first.
+    pub fn count_by_kind(&self) -> Result<Vec<(String, u32)>> {
+        let sql = "SELECT kind, count(*) FROM records WHERE state = 'public' AND kind <> '' GROUP BY kind ORDER BY 2 DESC, 1";
+        self.rows(sql, [], |row| row.try_into())
+    }
+
+    /// Each profile with the number of its public records, and of those that conform.
+    pub fn conformance_by_profile(&self) -> Result<Vec<(String, u32, u32)>> {
+        let sql = "SELECT profile, count(*), sum(conforms) FROM records WHERE state = 'public' AND kind <> ''
+                   GROUP BY profile ORDER BY 2 DESC, 1";
+        self.rows(sql, [], |row| row.try_into())
+    }
+
+    pub fn put_record(&self, row: &RecordRow) -> Result<()> {
+        let sql = "INSERT OR REPLACE INTO records (id, state, visibility, owner, key, subject, kind, title, profile, conforms,
+            source, digest, version, created, modified, credits, datestamp, contributed, taken_down, credits_taken_down,
+            first_version) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        let values = params![
+            row.id,
+            row.state,
+            row.visibility,
+            row.owner,
+            row.key,
+            row.subject,
+            row.kind,
+            row.title,
+            row.profile,
+            row.conforms,
+            row.source,
+            row.digest.to_be_bytes(),
+            row.version,
+            row.created,
+            row.modified,
+            row.credits,
+            row.datestamp,
+            row.contributed,
+            row.taken_down,
+            row.credits_taken_down,
+            row.first_version
+        ];
+        self.run(sql, values).map(drop)
+    }
+}

@@ -1,0 +1,251 @@
+//! Parsing a query, refusing what is never done, and writing its answer.
+
+use std::io::{self, Write};
+
+use oxigraph::sparql::{CancellationToken, QueryEvaluationError, QueryResults, SparqlEvaluator};
+use oxigraph::store::{StorageError, Store};
+use oxrdf::{GraphName, NamedNode, Triple};
+use sparesults::QueryResultsSerializer;
+use spargebra::SparqlParser;
+use spargebra::algebra::{GraphPattern, QueryDataset};
+
+use super::format::Syntax;
+use super::output::{GraphWriter, RowWriter};
+
+use super::format::Format;
+use super::request::{Error, Limits, Query};
+use super::{describe, merge, substitute};
+use crate::rdf::sparql::{code_only, nesting, pattern_of, visit_patterns};
+use crate::rdf::vocab::PREFIXES;
+use crate::record::distinct;
+use crate::value::text::quote;
+
+pub(crate) enum Failure {
+    Query(Error),
+    /// The store's files are damaged.
+    Damage(String),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Query(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Error::Failed(error.to_string()).into()
+    }
+}
+
+impl From<StorageError> for Failure {
+    fn from(error: StorageError) -> Self {
+        if is_damage(&error) {
+            Self::Damage(error.to_string())
+        } else {
+            Error::Failed(error.to_string()).into()
+        }
+    }
+}
+
+impl From<QueryEvaluationError> for Failure {
+    fn from(error: QueryEvaluationError) -> Self {
+        match error {
+            QueryEvaluationError::Dataset(error) => match error.downcast::<StorageError>() {
+                Ok(error) => (*error).into(),
+                Err(error) => Error::Failed(error.to_string()).into(),
+            },
+            QueryEvaluationError::UnsupportedCustomFunction(name) => {
+                Error::unknown_function(&name).into()
+            }
+            error => Error::Failed(error.to_string()).into(),
+        }
+    }
+}
+
+pub(crate) struct Prepared {
+    pub format: Format,
+    pub query: spargebra::Query,
+    base_url: String,
+}
+
+pub(crate) fn prepare(request: &Query, limits: Limits) -> Result<Prepared, Error> {
+    let text = request.text.trim_start_matches('\u{feff}');
+    if nesting(text) > limits.nesting {
+        let limit = limits.nesting;
+        return Err(Error::Refused(format!(
+            "the query nests brackets deeper than the limit of {limit} (the setting query-nesting)"
+        )));
+    }
+    let parser = || {
+        let based = SparqlParser::new().with_base_iri(format!("{}/", request.base_url));
+        PREFIXES
+            .iter()
+            .try_fold(based?, |parser, (prefix, namespace)| parser.with_prefix(*prefix, *namespace))
+    };
+    let parser = || parser().map_err(|error| Error::Failed(error.to_string()));
+    let mut query = match parser()?.parse_query(text) {
+        Ok(query) => query,
+        Err(_)
+            if parser()?.parse_update(text).is_ok_and(|update| !update.operations.is_empty()) =>
+        {
+            return Err(Error::Update);
+        }
+        Err(error) => return Err(syntax_error(text, &error.to_string())),
+    };
+    visit_patterns(pattern_of(&mut query), &mut |pattern| match pattern {
+        GraphPattern::Service { .. } => {
+            Err(Error::Refused("SERVICE is refused: this endpoint never calls another".into()))
+        }
+        _ => Ok(()),
+    })?;
+    for (name, term) in &request.bindings {
+        let term = term.parse().map_err(|error| {
+            Error::Refused(format!("the value of {name} is not valid: {error}"))
+        })?;
+        substitute::variable(&mut query, name, &term);
+    }
+    let graphs = |names: &[String]| -> Result<Vec<NamedNode>, Error> {
+        let invalid =
+            |name| Error::Refused(format!("the graph name {} is not an absolute IRI", quote(name)));
+        names.iter().map(|name| NamedNode::new(name).map_err(|_| invalid(name))).collect()
+    };
+    let (default, named) = (graphs(&request.default_graphs)?, graphs(&request.named_graphs)?);
+    use spargebra::Query::{Ask, Construct, Describe, Select};
+    let (format, dataset) = match &mut query {
+        Select { dataset, .. } | Ask { dataset, .. } => {
+            (request.formats.rows.ok_or(Error::NoFormatForRows)?, dataset)
+        }
+        Construct { dataset, .. } | Describe { dataset, .. } => {
+            (request.formats.graph.ok_or(Error::NoFormatForGraph)?, dataset)
+        }
+    };
+    if !(default.is_empty() && named.is_empty()) {
+        *dataset = Some(QueryDataset { default, named: Some(named) });
+    }
+    if let Some(dataset) = dataset {
+        dataset.default = distinct(std::mem::take(&mut dataset.default));
+        dataset.named = dataset.named.take().map(distinct);
+        if dataset.default.len() > 1 {
+            merge::as_set(pattern_of(&mut query));
+        }
+    }
+    Ok(Prepared { format, query, base_url: request.base_url.clone() })
+}
+
+/// The parser lists every character that could have come next, which helps nobody.
+fn syntax_error(text: &str, message: &str) -> Error {
+    let place = message.strip_prefix("error at ").and_then(|rest| {
+        let (line, rest) = rest.split_once(':')?;
+        let (column, cause) = rest.split_once(':')?;
+        Some((line.parse().ok()?, column.parse().ok()?, cause.trim()))
+    });
+    let (line, column, cause): (usize, usize, _) = place.unwrap_or((1, 1, message));
+    let rest: String =
+        text.lines().nth(line - 1).unwrap_or_default().chars().skip(column - 1).take(30).collect();
+    let expected = cause.strip_prefix("expected ").map(|list| list.trim_start_matches("one of "));
+    let cause = match (undeclared_prefix(text), expected) {
+        (Some(prefix), _) => {
+            format!("the prefix {prefix}: is not declared; add PREFIX {prefix}: <...>")
+        }
+        (None, Some(list)) => {
+            let found = match rest.trim() {
+                "" if text.lines().skip(line).all(|line| line.trim().is_empty()) => {
+                    "the query ends too early".into()
+                }
+                "" => "the line ends too early".into(),
+                rest => format!("{} is not expected here", quote(rest)),
+            };
+            if list.len() > 120 { found } else { format!("{found}; expected {list}") }
+        }
+        (None, None) => cause.to_owned(),
+    };
+    Error::Syntax { line, column, cause }
+}
+
+fn undeclared_prefix(text: &str) -> Option<String> {
+    let code = code_only(text);
+    let names = regex::Regex::new(r"(?i)(prefix\s+)?(?-u:\b)([a-z][a-z0-9_-]*):").ok()?;
+    let mut declared: Vec<&str> = PREFIXES.iter().map(|(prefix, _)| *prefix).collect();
+    for found in names.captures_iter(&code) {
+        let name = found.get(2)?.as_str();
+        match found.get(1) {
+            Some(_) => declared.push(name),
+            None if declared.contains(&name) => {}
+            None => return Some(name.to_owned()),
+        }
+    }
+    None
+}
+
+impl Prepared {
+    pub fn evaluate(
+        self,
+        store: &Store,
+        token: CancellationToken,
+        out: &mut impl Write,
+    ) -> Result<(), Failure> {
+        let mut evaluator = SparqlEvaluator::new().with_cancellation_token(token);
+        for (name, function) in spargeo::GEOSPARQL_EXTENSION_FUNCTIONS {
+            evaluator = evaluator.with_custom_function(name.into_owned(), function);
+        }
+        let (query, described) = match self.query {
+            spargebra::Query::Describe { dataset, pattern, base_iri } => {
+                let graphs = dataset.as_ref().map(|dataset| dataset.default.clone());
+                (spargebra::Query::Select { dataset, pattern, base_iri }, Some(graphs))
+            }
+            query => (query, None),
+        };
+        let syntax = self.format.syntax();
+        match (evaluator.for_query(query).on_store(store).execute()?, described, syntax) {
+            (QueryResults::Solutions(rows), Some(graphs), _) => {
+                let mut writer = GraphWriter::new(self.format, out)?;
+                let triples =
+                    |graph: &GraphName, subject: Option<&NamedNode>| -> Result<_, StorageError> {
+                        let quads = store.quads_for_pattern(
+                            subject.map(|node| node.as_ref().into()),
+                            None,
+                            None,
+                            Some(graph.as_ref()),
+                        );
+                        quads.map(|quad| quad.map(Triple::from)).collect()
+                    };
+                let mut describer = describe::Describer::new(&triples, &self.base_url, graphs);
+                for row in rows {
+                    for term in row?.values().iter().flatten() {
+                        describer
+                            .describe(term)?
+                            .into_iter()
+                            .try_for_each(|triple| writer.add(triple))?;
+                    }
+                }
+                Ok(writer.finish()?)
+            }
+            (QueryResults::Graph(triples), ..) => {
+                let mut writer = GraphWriter::new(self.format, out)?;
+                for triple in triples {
+                    writer.add(triple?)?;
+                }
+                Ok(writer.finish()?)
+            }
+            (QueryResults::Boolean(answer), _, Syntax::Rows(format)) => {
+                QueryResultsSerializer::from_format(format)
+                    .serialize_boolean_to_writer(out, answer)?;
+                Ok(())
+            }
+            (QueryResults::Solutions(rows), _, Syntax::Rows(_)) => {
+                let mut writer = RowWriter::new(self.format, rows.variables().to_vec(), out)?;
+                for row in rows {
+                    writer.add(row?.values())?;
+                }
+                Ok(writer.finish()?)
+            }
+            (_, _, Syntax::Graph(_)) => Err(Error::NoFormatForRows.into()),
+        }
+    }
+}
+
+/// Whether `error` says that the store's files are damaged, so that only a rebuild helps.
+pub(crate) fn is_damage(error: &StorageError) -> bool {
+    matches!(error, StorageError::Corruption(_)) || error.to_string().contains("No such file")
+}
