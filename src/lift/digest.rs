@@ -2,7 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
-use super::text::paragraphs;
+use crate::value::prose::paragraphs;
 use crate::read::{Node, NodeKind, TreeSyntax};
 
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";

@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::rules::{Axis, Condition, Names, Path, Reading, Spelling, Step, Test};
 use super::source::{At, Reference, Source};
-use super::text::one_line;
+use crate::value::prose::one_line;
 use crate::read::{NodeKind, Tree, TreeSyntax};
 
 /// References let a small file ask for endless work. A record gets this much, in nodes visited,

@@ -46,6 +46,11 @@ impl Ontology {
         &self.statements
     }
 
+    /// How a concept of any code list is written.
+    pub fn notation(&self, concept: &str) -> Option<&str> {
+        self.statements.text(self.statements.terms.find_iri(concept)?, iri!(skos:notation))
+    }
+
     /// The concepts of the SKOS scheme with the IRI `scheme`.
     pub fn code_list(&self, scheme: &str) -> Option<&Arc<CodeList>> {
         let scheme = self.statements.terms.find_iri(scheme)?;

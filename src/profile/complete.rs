@@ -5,7 +5,7 @@ use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, Statement, Statements, TermId, Terms};
 use crate::value::finding::{Remark, Severity};
 use crate::value::text::fold;
-use crate::value::{BadValue, Read, boolean, date, email, geometry, iri, language, number};
+use crate::value::{BadValue, Read, boolean, date, email, geometry, iri, language, licence, number};
 
 impl Root {
     pub(super) fn applies_to(
@@ -15,7 +15,8 @@ impl Root {
         is_record: bool,
     ) -> bool {
         let is_a = |classes: &[String]| {
-            statements.types(node).any(|class| classes.iter().any(|known| known == class))
+            let stated = statements.with(node, iri!(rdf:type)).filter(|s| s.layer != Layer::Derived);
+            stated.map(|s| statements.terms.lexical(s.object)).any(|class| classes.iter().any(|known| known == class))
         };
         (is_record && self.is_record_shape || is_a(&self.classes)) && !is_a(&self.except)
     }
@@ -28,7 +29,7 @@ impl Profile {
             let class = statements.terms.iri(class);
             statements.add_normalised(root, iri!(rdf:type), class, None);
         }
-        let mut completion = Completion { statements, remarks, day_first: self.day_first };
+        let mut completion = Completion { statements, root, remarks, day_first: self.day_first };
         for shape in &self.roots {
             if shape.applies_to(completion.statements, root, true) {
                 shape.field.children.iter().for_each(|field| completion.complete(field, root));
@@ -63,28 +64,15 @@ impl Profile {
         root: TermId,
         remarks: &mut Vec<Remark>,
     ) {
-        let applications = self.applications(statements, Some(root)).into_iter();
-        let mut pending: Vec<_> = applications.map(|(shape, node)| (&shape.field, node)).collect();
-        while let Some((parent, node)) = pending.pop() {
-            for field in parent.children.iter().filter(|field| field.is_listed) {
-                for statement in
-                    field.reach(statements, node, &|at| statements.all()[at].is_normalised())
-                {
-                    let (value, terms) = (statements.all()[statement].object, &statements.terms);
-                    pending.push((field, value));
-                    if terms.is_literal(value)
-                        && terms.datatype(value).is_none()
-                        && let Err(BadValue(message)) = convert(
-                            field,
-                            terms.lexical(value),
-                            self.day_first,
-                            &mut Terms::default(),
-                        )
-                    {
-                        statements.set_layer(statement, Layer::Asserted);
-                        remarks.push(Remark { statement, severity: Severity::Warning, message });
-                    }
-                }
+        for (statement, field) in self.shown_statements(statements, root, &|s| s.is_normalised()) {
+            let (value, terms) = (statements.all()[statement].object, &statements.terms);
+            if terms.is_literal(value)
+                && terms.datatype(value).is_none()
+                && let Err(BadValue(message)) =
+                    convert(field, terms.lexical(value), self.day_first, &mut Terms::default())
+            {
+                statements.set_layer(statement, Layer::Asserted);
+                remarks.push(Remark { statement, severity: Severity::Warning, message });
             }
         }
     }
@@ -112,6 +100,7 @@ pub(super) fn extras(statements: &Statements, node: TermId, field: &Field) -> Ve
 
 struct Completion<'a> {
     statements: &'a mut Statements,
+    root: TermId,
     remarks: &'a mut Vec<Remark>,
     day_first: bool,
 }
@@ -130,6 +119,9 @@ impl Completion<'_> {
                 let default = self.statements.terms.intern(default);
                 self.statements.add_normalised(node, property, default, None);
             }
+        }
+        if let Some(property) = &field.repeated_as {
+            self.repeat(field, node, property);
         }
         if field.code_list.is_none() && !field.is_language && field.children.is_empty() {
             return;
@@ -152,6 +144,36 @@ impl Completion<'_> {
                 self.statements.replace(position, concept);
             }
             field.children.iter().for_each(|child| self.complete(child, value));
+        }
+    }
+
+    fn repeat(&mut self, field: &Field, node: TermId, property: &str) {
+        let values = field.reach(self.statements, node, &|at| self.statements.all()[at].is_normalised());
+        if property == iri!(dct:license) {
+            return self.take_licence(&values);
+        }
+        for origin in values {
+            let value = self.statements.all()[origin].object;
+            self.statements.add_normalised(self.root, property, value, Some(origin));
+        }
+    }
+
+    /// Gives a record that states no licence the one that some texts, or the links in them, name.
+    ///
+    /// The texts say more than that, so they are no home that an edit of the licence could change.
+    fn take_licence(&mut self, texts: &[usize]) {
+        let (statements, root) = (&mut *self.statements, self.root);
+        let stated = [iri!(dct:license), iri!(fw:licenseName)];
+        if stated.iter().any(|property| statements.with(root, property).next().is_some()) {
+            return;
+        }
+        let links = statements.positions_with(root, iri!(rdfs:seeAlso));
+        let named = |&at: &usize| licence::find_in(statements.terms.lexical(statements.all()[at].object));
+        if let Some(known) = links.iter().chain(texts).find_map(named) {
+            let values = [statements.terms.iri(&known.iri()), statements.terms.text(known.id)];
+            for (property, value) in stated.into_iter().zip(values) {
+                statements.add_normalised(root, property, value, None);
+            }
         }
     }
 

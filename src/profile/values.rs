@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::{Field, Profile};
 use crate::rdf::vocab::iri;
-use crate::rdf::{Statements, TermId, Terms};
+use crate::rdf::{Layer, Statement, Statements, TermId, Terms};
 use crate::value::text::local_name;
 
 impl Field {
@@ -72,6 +72,27 @@ impl Profile {
         view.all
     }
 
+    /// The position of each statement that `counts` and gives a field a value, with that field.
+    pub(super) fn shown_statements(
+        &self,
+        statements: &Statements,
+        root: TermId,
+        counts: &impl Fn(&Statement) -> bool,
+    ) -> Vec<(usize, &Field)> {
+        let applications = self.applications(statements, Some(root)).into_iter();
+        let mut pending: Vec<_> = applications.map(|(shape, node)| (&shape.field, node)).collect();
+        let mut shown = Vec::new();
+        while let Some((parent, node)) = pending.pop() {
+            for field in parent.children.iter().filter(|field| field.is_listed) {
+                for position in field.reach(statements, node, &|at| counts(&statements.all()[at])) {
+                    shown.push((position, field));
+                    pending.push((field, statements.all()[position].object));
+                }
+            }
+        }
+        shown
+    }
+
     /// The `fields` view for readers: labelled, and under the profile's headings.
     pub fn sections(&self, values: &Map<String, Value>) -> Vec<Value> {
         let mut sections = Vec::<(&str, Vec<Value>)>::new();
@@ -112,7 +133,7 @@ impl<N: Fn(&str) -> String> View<'_, N> {
         let (statements, lifted) = (self.statements, self.lifted);
         let counts = |at: usize| {
             if lifted {
-                statements.all()[at].is_normalised()
+                matches!(statements.all()[at].layer, Layer::Both | Layer::Normalised)
             } else {
                 statements.all()[at].is_asserted()
             }

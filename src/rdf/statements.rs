@@ -12,8 +12,10 @@ pub(crate) enum Layer {
     Both,
     /// Asserted, but left out of the normalised layer: a bad value, or one that was replaced.
     Asserted,
-    /// Added by the catalogue.
+    /// Added by the catalogue, and stored.
     Normalised,
+    /// Added whenever the record is read. It counts as normalised, but no field shows it.
+    Derived,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +38,7 @@ impl Statement {
     }
 
     pub fn is_asserted(&self) -> bool {
-        self.layer != Layer::Normalised
+        matches!(self.layer, Layer::Both | Layer::Asserted)
     }
 
     pub fn is_normalised(&self) -> bool {
@@ -56,6 +58,8 @@ pub(crate) struct Statements {
     /// For each term, the positions of the first and the last statement about it.
     ends: Vec<(u32, u32)>,
     positions: HashMap<(TermId, TermId, TermId, Option<TermId>), u32>,
+    /// The position of each restatement, with that of a statement that it is made from. They are not stored.
+    ties: Vec<(usize, usize)>,
 }
 
 impl Statements {
@@ -137,7 +141,21 @@ impl Statements {
         if self.list[position].layer == Layer::Asserted {
             self.list[position].layer = Layer::Both;
         }
+        if let Some(origin) = origin {
+            self.tie(position, origin);
+        }
         position
+    }
+
+    /// Notes that one statement only restates another, so that an edit of either reaches both.
+    pub fn tie(&mut self, restatement: usize, home: usize) {
+        if restatement != home {
+            self.ties.push((restatement, home));
+        }
+    }
+
+    pub fn ties(&self) -> &[(usize, usize)] {
+        &self.ties
     }
 
     /// Gives a statement another object in the normalised layer.
@@ -169,6 +187,13 @@ impl Statements {
         let present = |position: u32| (position != END).then_some(position as usize);
         let first = self.ends.get(subject.index()).and_then(|&(first, _)| present(first));
         std::iter::successors(first, move |&position| present(self.next[position]))
+    }
+
+    /// The positions of the statements that [`Self::with`] gives.
+    pub fn positions_with(&self, subject: TermId, predicate: &str) -> Vec<usize> {
+        let Some(predicate) = self.terms.find_iri(predicate) else { return Vec::new() };
+        let is_wanted = |s: &Statement| s.predicate == predicate && s.is_normalised();
+        self.positions_about(subject).filter(|&at| is_wanted(&self.list[at])).collect()
     }
 
     /// The statements about `subject` in every layer, in source order.

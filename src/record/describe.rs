@@ -1,12 +1,12 @@
 //! From a file's bytes to its records, normalised but not yet validated.
 
 use foldhash::HashMap;
-use oxrdf::TermRef;
+use oxrdf::{BlankNodeRef, TermRef};
 use serde::{Deserialize, Serialize};
 
 use super::normalise::normalise;
 use super::{
-    Assessment, BaseUrl, DataFile, Edited, Facts, Record, RecordId, Rules, Summary, dump, edited,
+    Assessment, BaseUrl, DataFile, Edited, Facts, Record, RecordId, Rules, Summary, dump, edit,
     local_iri,
 };
 use crate::lift::{Coverage, Entry, LiftOptions, Lifted, Origins};
@@ -105,7 +105,7 @@ pub(crate) fn describe<T: Send>(
         Ok(Read { document: Document::Rdf(document), .. })
             if let Some(edited) = &options.handling.edited =>
         {
-            let draft = edited::draft(document.into_statements(), hash([bytes]), edited, options)?;
+            let draft = edit::draft(document.into_statements(), hash([bytes]), edited, options)?;
             Ok(Ok(Reading {
                 format: "rdf".into(),
                 records: vec![finish(draft)?],
@@ -310,6 +310,8 @@ pub(super) fn public_name(statements: &Statements, root: TermId, rules: &Rules) 
 
 impl Record {
     /// Gives the record the IRI `subject`, and its blank nodes labels that are unique in the catalogue.
+    ///
+    /// A node that has such a label keeps it.
     pub fn name_nodes(&mut self, subject: &str) {
         let old = &self.statements;
         let mut new = Statements::over(old.terms.of_same_size());
@@ -321,12 +323,13 @@ impl Record {
             }
         }
         let root = new.terms.iri(subject);
-        let mut blanks = 0;
+        let own = format!("{}-", self.id);
+        let mut free = (1_u32..).map(|number| format!("{own}n{number}"));
+        let is_free = |label: &String| old.terms.find(BlankNodeRef::new_unchecked(label)).is_none();
         let rename = |id: TermId| match old.terms.get(id) {
             _ if id == self.root || !is_used[id.index()] => root,
-            TermRef::BlankNode(_) => {
-                blanks += 1;
-                new.terms.blank(&format!("{}-n{blanks}", self.id))
+            TermRef::BlankNode(node) if !node.as_str().starts_with(&own) => {
+                new.terms.blank(&free.find(is_free).unwrap_or_default())
             }
             term => new.terms.intern(term),
         };

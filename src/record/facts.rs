@@ -4,8 +4,9 @@ use foldhash::HashSet;
 
 use super::Vocabulary;
 use crate::rdf::vocab::iri;
-use crate::rdf::{Statement, Statements, TermId};
-use crate::value::identifier;
+use crate::rdf::{Layer, Statement, Statements, TermId};
+use crate::value::registry::Registry;
+use crate::value::{identifier, language};
 
 /// What names a thing, best first.
 const NAMES: [&str; 8] = [
@@ -97,7 +98,70 @@ impl<'a> Facts<'a> {
                 .filter(|value| value.is_literal() && !value.lexical().trim().is_empty())
                 .collect::<Vec<_>>()
         };
-        NAMES.into_iter().map(literals).find(|names| !names.is_empty()).unwrap_or_default()
+        let mut names = NAMES.into_iter().map(literals).find(|names| !names.is_empty()).unwrap_or_default();
+        if names.len() > 1 && names[0].language().is_some() {
+            let main = self.main_among(&names).unwrap_or(0);
+            names[..=main].rotate_right(1);
+        }
+        names
+    }
+
+    /// The place of the first text in the language of the metadata, or else of the resource, or else in none.
+    fn main_among(self, texts: &[Self]) -> Option<usize> {
+        let code = |text: &str| Some(language::parse(text).ok()?.code);
+        let in_language_of = |holder: Self| {
+            let own: Vec<_> = holder.texts(iri!(dct:language)).filter_map(code).collect();
+            let is_own = |text: &Self| text.language().and_then(code).is_some_and(|code| own.contains(&code));
+            if own.is_empty() { None } else { texts.iter().position(is_own) }
+        };
+        let mut holders = self.values(iri!(foaf:isPrimaryTopicOf)).into_iter().chain([self]);
+        holders.find_map(in_language_of).or_else(|| texts.iter().position(|text| text.language().is_none()))
+    }
+
+    /// A given or a family name. Several in one language are its words, and the rest are translations.
+    pub fn name_part(self, property: &'a str) -> Option<String> {
+        let mut values = self.values(property);
+        values.retain(|value| value.is_literal() && !value.lexical().trim().is_empty());
+        let language = values.first()?.language();
+        let words = values.iter().filter(|value| value.language() == language);
+        Some(distinct(words.map(|value| single_spaced(value.lexical()))).join(" "))
+    }
+
+    /// Whether a party is a person and not an organisation. `None` if the record does not tell.
+    pub fn is_person(self) -> Option<bool> {
+        let has = |property| self.texts(property).next().is_some();
+        let is_a = |wanted: &[&str]| {
+            self.statements.types(self.node).any(|class| {
+                let above = self.vocabulary.superclasses(class).iter().map(String::as_str);
+                above.chain([class]).any(|class| wanted.contains(&class))
+            })
+        };
+        if is_a(&[iri!(foaf:Person), iri!(vcard:Individual)]) {
+            return Some(true);
+        }
+        if is_a(&[iri!(foaf:Organization), iri!(vcard:Organization)]) {
+            return Some(false);
+        }
+        let own = self.is_iri().then(|| identifier::normalise(self.lexical()));
+        let identifiers = self.identifiers().into_iter().chain(own).chain(self.texts(iri!(owl:sameAs)).map(str::to_owned));
+        let registries: Vec<_> = identifiers.filter_map(|id| Registry::of(&id)).collect();
+        // ISO's individual name is on a card, but so is any name of one of DCAT's contacts.
+        let is_individual = has(iri!(vcard:fn)) && is_a(&[iri!(foaf:Agent)]) && !is_a(&[iri!(vcard:Kind)]);
+        if has(iri!(foaf:familyName)) || has(iri!(foaf:givenName)) || is_individual || registries.contains(&Registry::Orcid) {
+            return Some(true);
+        }
+        let name = self.text(&[iri!(foaf:name)]);
+        let mut bodies = self.texts(iri!(vcard:"organization-name")).peekable();
+        if bodies.peek().is_some() {
+            return Some(name.is_some_and(|name| bodies.all(|body| body != name)));
+        }
+        registries.contains(&Registry::Ror).then_some(false)
+    }
+
+    /// The texts of `property` that a field would show, without what is derived whenever the record is read.
+    pub fn stated(self, property: &'a str) -> impl Iterator<Item = &'a str> {
+        let stated = self.with(property).filter(|s| s.layer != Layer::Derived);
+        stated.map(move |s| self.at(s.object)).filter(|value| !value.is_blank()).map(Self::lexical)
     }
 
     pub fn name(self) -> Option<String> {

@@ -30,6 +30,11 @@ impl Key {
         )
     }
 
+    /// What the owners of a contact point are known by, and those that point to it watch.
+    pub fn of_contact(iri: &str) -> Self {
+        Self::of("contact", [iri])
+    }
+
     pub fn of_title(title: &str) -> Self {
         Self::of("title", [fold(title).as_str()])
     }
@@ -104,6 +109,7 @@ impl Index {
         }
         if !record.is_leftover() {
             index.add_names(record, vocabulary);
+            index.add_contacts(record, vocabulary);
             record
                 .references(vocabulary)
                 .into_iter()
@@ -144,6 +150,22 @@ impl Index {
         self.names.extend(titles.map(|title| (Key::of_title(title.lexical()), NameKind::Title)));
         let series = facts.texts(iri!(fw:series));
         self.names.extend(series.map(|series| (Key::of("series", [series]), NameKind::Series)));
+    }
+
+    /// A contact point without a name takes that of its owner, who may arrive later.
+    fn add_contacts(&mut self, record: &Record, vocabulary: &Vocabulary) {
+        let is_owner = matches!(record.summary.kind.as_str(), "person" | "organisation") && !record.summary.confined;
+        let contacts = record.facts(vocabulary).values(iri!(dcat:contactPoint)).into_iter();
+        for contact in contacts.filter(|contact| contact.is_iri() && contact.name().is_none()) {
+            let key = Key::of_contact(contact.lexical());
+            if is_owner {
+                self.names.insert((key, NameKind::Part));
+            } else {
+                // Without a role this is no link, but the record counts as changed when the name comes or goes.
+                let (role, target) = (String::new(), contact.lexical().to_owned());
+                self.links.push((key, Reference { role, target, matching: Matching::IfRecord }));
+            }
+        }
     }
 
     pub fn add_link(&mut self, reference: Reference) {

@@ -1,7 +1,7 @@
 //! The links that a record states, whether or not their targets have arrived.
 
 use super::{Facts, Record, RecordId, Role, Vocabulary, skolem_iri};
-use crate::rdf::Statement;
+use crate::rdf::{Layer, Statement};
 use crate::rdf::vocab::iri;
 use crate::value::identifier;
 
@@ -57,7 +57,7 @@ impl Record {
         let mut properties = vec![None; terms.len()];
         let mut references = Vec::new();
         for (position, s) in
-            self.statements.all().iter().enumerate().filter(|(_, s)| s.is_normalised())
+            self.statements.all().iter().enumerate().filter(|(_, s)| s.is_normalised() && s.layer != Layer::Derived)
         {
             let property = properties[s.predicate.index()]
                 .get_or_insert_with(|| vocabulary.link_property(terms.lexical(s.predicate)));

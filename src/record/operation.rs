@@ -58,6 +58,32 @@ impl Operation {
         templates.filter_map(|(operation, template)| Self::read(operation, template)).collect()
     }
 
+    pub fn of(node: Facts<'_>) -> Option<Self> {
+        node.values(iri!(hydra:property)).into_iter().find_map(|template| Self::read(node, template))
+    }
+
+    /// Its method and where it leads, with the end of its IRI if that tells it from others there.
+    pub fn title(&self) -> String {
+        let address = self.template.split_once("://").map_or(self.template.as_str(), |(_, rest)| rest);
+        let end = ["{?", "{&", "(?", "?"].iter().filter_map(|query| address.find(query)).min();
+        let address = address[..end.unwrap_or(address.len())].trim().trim_end_matches('/');
+        let is_telling = |part: &&str| {
+            let part = part.to_lowercase();
+            part.contains(char::is_alphabetic) && !part.starts_with("operation") && !address.to_lowercase().contains(&part)
+        };
+        let own = self.iri.trim_end_matches('/').rsplit(['/', '#']).take(2).find(is_telling);
+        match own.filter(|_| !self.iri.contains("/.well-known/") && !self.iri.contains("/id/")) {
+            Some(own) => format!("{} {address} ({own})", self.method),
+            None => format!("{} {address}", self.method),
+        }
+    }
+
+    /// Where a browser gets its answer for the default values, if they suffice.
+    pub fn default_address(&self) -> Option<String> {
+        let url = self.expand(&[]).ok().filter(|_| self.method.eq_ignore_ascii_case("GET"))?;
+        Some(crate::value::iri::escape(&url)).filter(|url| crate::value::iri::is_fetchable(url))
+    }
+
     fn read(operation: Facts<'_>, template: Facts<'_>) -> Option<Self> {
         let text = template.text(&[iri!(hydra:template)])?;
         let mut variables: Vec<_> =

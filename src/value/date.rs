@@ -85,7 +85,7 @@ pub(crate) fn interval(text: &str, day_first: bool) -> Result<Interval, BadValue
         Err(fault) => fault,
     };
     let end = |half: &str| (!is_open(half)).then(|| read(half.trim(), day_first)).transpose();
-    let separators = [" - ", " to ", " TO ", " until ", "–", "—", "--", "/", "..", "-"];
+    let separators = [" - ", " to ", " TO ", " until ", "–", "—", "--", "/", "..", "-", " "];
     for separator in separators.into_iter().filter(|_| inner.len() <= LONGEST) {
         for (at, _) in inner.match_indices(separator) {
             match (end(&inner[..at]), end(&inner[at + separator.len()..])) {

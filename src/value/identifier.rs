@@ -1,26 +1,22 @@
-//! Identifiers: one form for each DOI, ORCID, ROR and handle, and a key that ignores spelling.
+//! Identifiers: one form for each DOI, ORCID, ROR, ISNI and handle, and a key that ignores spelling.
 
 use percent_encoding::percent_decode_str;
 
 use super::text::{after, is_digits, without_scheme};
 
-/// The usual URL of a DOI (in lower case), ORCID, ROR or handle; any other text trimmed.
+/// The usual URL of a DOI (in lower case), ORCID, ROR, ISNI or handle; any other text trimmed.
 pub(crate) fn normalise(text: &str) -> String {
     resolver_url(text).unwrap_or_else(|| text.trim().to_owned())
 }
 
-/// The usual URL of `text`, if it is a DOI, ORCID, ROR or handle. It may still need escaping.
+/// The usual URL of `text`, if it is a DOI, ORCID, ROR, ISNI or handle. It may still need escaping.
 pub(crate) fn resolver_url(text: &str) -> Option<String> {
     let text = text.trim();
     None.or_else(|| Some(format!("https://doi.org/{}", doi(text)?)))
         .or_else(|| Some(format!("https://orcid.org/{}", orcid(text)?)))
         .or_else(|| Some(format!("https://ror.org/{}", ror(text)?)))
+        .or_else(|| Some(format!("https://isni.org/isni/{}", isni(text)?)))
         .or_else(|| Some(format!("https://hdl.handle.net/{}", handle(text)?)))
-}
-
-/// Whether a normalised identifier is an ORCID or a ROR.
-pub(crate) fn names_a_party(identifier: &str) -> bool {
-    orcid(identifier).or_else(|| ror(identifier)).is_some()
 }
 
 /// Whether `text` can be nothing but an identifier, and so is not the title of a record.
@@ -86,6 +82,15 @@ fn ror(text: &str) -> Option<String> {
         && rest.starts_with('0')
         && rest.bytes().all(|byte| byte.is_ascii_alphanumeric());
     valid.then(|| rest.to_ascii_lowercase())
+}
+
+fn isni(text: &str) -> Option<String> {
+    let rest = without_prefixes(text, &["isni.org", "isni"]).trim_end_matches('/');
+    if text.len() <= rest.len() + 1 {
+        return None;
+    }
+    let digits = rest.replace(['-', ' '], "").to_ascii_uppercase();
+    (digits.len() == 16 && is_digits(digits.strip_suffix('X').unwrap_or(&digits))).then_some(digits)
 }
 
 fn handle(text: &str) -> Option<String> {

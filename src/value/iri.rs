@@ -36,6 +36,12 @@ pub(crate) fn parse(text: &str) -> Result<Read<String>, BadValue> {
     Err(BadValue::new(text, "is not a URL; expected one address, such as https://example.org/page"))
 }
 
+/// Whether `text` is an address from which a browser can fetch something.
+pub(crate) fn is_fetchable(text: &str) -> bool {
+    let schemes = ["http://", "https://", "ftp://", "ftps://"];
+    schemes.iter().any(|scheme| after(text, scheme).is_some()) && is_absolute(text)
+}
+
 pub(crate) fn is_absolute(text: &str) -> bool {
     oxiri::Iri::parse(text).is_ok()
 }

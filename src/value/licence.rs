@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
+use regex::Regex;
 
 use super::text::{local_name, without_scheme};
 
@@ -83,14 +84,24 @@ pub(crate) fn recognise(text: &str) -> Option<Licence> {
     })
 }
 
-/// The licence that `text` names as a whole, or else the only one whose address it holds.
+/// The licence that `text` names as a whole, or else the only one whose address, or else name, it holds.
 pub(crate) fn find_in(text: &str) -> Option<Licence> {
+    // Only Creative Commons' names are sought in prose, since words such as "MIT" mean other things too.
+    static NAME: LazyLock<Regex> = LazyLock::new(|| {
+        let pattern = r"(?x) \bCC0\b | \bCC[\ -]BY(?:[\ -](?:NC|SA|ND))* \)? [\ -] [1-4]\.[05]
+            | Creative\ Commons\ Attribution [A-Za-z\ -]{0,40} \ [1-4]\.[05]";
+        Regex::new(pattern).expect("the pattern is valid")
+    });
+    let words = text.split(|c: char| c.is_whitespace() || "()<>[]\"',;".contains(c));
+    let addresses = words.filter(|word| word.contains('/') && word.contains('.'));
     recognise(text).or_else(|| {
-        let words = text.split(|c: char| c.is_whitespace() || "()<>[]\"',;".contains(c));
-        let addresses = words.filter(|word| word.contains('/') && word.contains('.'));
-        let mut found = addresses.filter_map(|word| recognise(word.trim_end_matches('.')));
-        let first = found.next()?;
-        found.all(|other| other == first).then_some(first)
+        let mut found: Vec<_> =
+            addresses.filter_map(|word| recognise(word.trim_end_matches('.'))).collect();
+        if found.is_empty() {
+            found.extend(NAME.find_iter(text).filter_map(|name| recognise(name.as_str())));
+        }
+        found.dedup();
+        found.pop().filter(|_| found.is_empty())
     })
 }
 
@@ -211,5 +222,8 @@ mod tests {
         let prose = "Free to use (see https://creativecommons.org/licenses/by/4.0/).";
         assert_eq!(find_in(prose).unwrap().iri(), "https://creativecommons.org/licenses/by/4.0/");
         assert_eq!(find_in(&format!("{prose} Code: https://spdx.org/licenses/MIT.html")), None);
+        let named = "This work is under a Creative Commons Attribution (CC-BY) 4.0 License.";
+        assert_eq!(find_in(named).unwrap().id, "CC-BY-4.0");
+        assert_eq!(find_in("Data: CC BY-NC 4.0. Metadata: CC0."), None);
     }
 }

@@ -7,12 +7,16 @@ pub(crate) mod finding;
 pub(crate) mod geometry;
 pub(crate) mod hash;
 pub(crate) mod identifier;
+pub(crate) mod instant;
 pub(crate) mod iri;
 pub(crate) mod language;
 #[cfg(test)]
 mod laws;
 pub(crate) mod licence;
+pub(crate) mod name;
 pub(crate) mod number;
+pub(crate) mod prose;
+pub(crate) mod registry;
 pub(crate) mod text;
 
 /// Why a value cannot be used. The message quotes the value and says what is expected.

@@ -98,11 +98,11 @@ impl Snapshot<'_> {
     /// The fields of a record's form, and their values.
     pub fn form(self, row: &RecordRow) -> Result<(Field, Entries)> {
         let record = self.to_edit(row)?;
-        let (profile, statements) =
-            (self.rules.profiles.get(&record.summary.profile)?, record.editable());
+        let profile = self.rules.profiles.get(&record.summary.profile)?;
+        let (statements, lifted) = (record.editable(profile, &self.rules.vocabulary), record.summary.lifted);
         let form = self.form_for(profile, &statements.types(record.root).collect::<Vec<_>>());
         let mut entries =
-            Editor::new(profile, statements, record.root, &skolem_iri, &|_| None).entries(&form);
+            Editor::new(profile, statements, record.root, lifted, &skolem_iri, &|_| None).entries(&form);
         entries.rewrite(&|text| Some(self.base.publish(text).into_owned()));
         Ok((form, entries))
     }
@@ -116,18 +116,18 @@ impl Snapshot<'_> {
     /// The source and the options of a record after a patch, unless that changes nothing.
     pub fn edited(self, row: &RecordRow, patch: &Patch) -> Result<Option<(Vec<u8>, Options)>> {
         let mut record = self.to_edit(row)?;
-        let statements = record.editable();
         add_automatic(&mut record, &row.created, &row.modified);
         let (summary, profile) =
             (&record.summary, self.rules.profiles.get(&record.summary.profile)?);
         let shown = profile.values(&record.statements, record.root, summary.lifted, &skolem_iri);
-        let Some(statements) = self.patched(profile, statements, record.root, &shown, patch)?
+        let statements = record.editable(profile, &self.rules.vocabulary);
+        let Some(statements) = self.patched(profile, statements, (record.root, summary.lifted), &shown, patch)?
         else {
             return Ok(None);
         };
 
         let Summary { subject, kind, lifted, hidden, .. } = summary.clone();
-        let edited = Some(Edited { id: row.id.to_string(), subject, kind, lifted, hidden });
+        let edited = Some(Edited { id: row.id.to_string(), subject, kind, lifted, hidden, has_homes: true });
         let handling = Handling { edited, ..kept_handling(summary) };
         Ok(Some((
             source_of(&statements)?,
@@ -153,7 +153,7 @@ impl Snapshot<'_> {
             let [root, a, class] =
                 [subject, iri!(rdf:type), class].map(|iri| statements.terms.iri(iri));
             statements.insert(Statement::new(root, a, class, 0));
-            let filled = self.patched(profile, statements.clone(), root, &Map::new(), patch)?;
+            let filled = self.patched(profile, statements.clone(), (root, false), &Map::new(), patch)?;
             anyhow::Ok((filled.unwrap_or(statements), root))
         };
         // The id follows from the identifier, which is among the values.
@@ -166,7 +166,7 @@ impl Snapshot<'_> {
         let kind = vocabulary.kind([class]).map_or("resource", |kind| &kind.name).to_owned();
         let lifted = profile.native_format != "turtle";
         let edited =
-            Some(Edited { id: id.to_string(), subject: id.uri(), kind, lifted, hidden: false });
+            Some(Edited { id: id.to_string(), subject: id.uri(), kind, lifted, hidden: false, has_homes: true });
         let handling = Handling { confined: true, key: Some(key), edited, ..Handling::default() };
         let options = Options { profile: Some(profile.name.clone()), relative_to: None, handling };
         Ok((id.clone(), source_of(&start(&id.uri())?.0)?, options))
@@ -176,7 +176,7 @@ impl Snapshot<'_> {
         self,
         profile: &Profile,
         statements: Statements,
-        root: TermId,
+        (root, lifted): (TermId, bool),
         shown: &Map<String, Value>,
         patch: &Patch,
     ) -> Result<Option<Statements>> {
@@ -204,7 +204,7 @@ impl Snapshot<'_> {
             |property: &str| self.rules.vocabulary.value_class(property).map(str::to_owned);
         let classes: Vec<_> = statements.types(root).collect();
         let form = patch.form.clone().map(|entries| (self.form_for(profile, &classes), entries));
-        let editor = Editor::new(profile, statements, root, &skolem_iri, &class_of);
+        let editor = Editor::new(profile, statements, root, lifted, &skolem_iri, &class_of);
         let edited = match form {
             Some((form, mut entries)) => {
                 entries.rewrite(&|text| self.base.internal(text));

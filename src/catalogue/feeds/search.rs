@@ -11,9 +11,10 @@ use crate::catalogue::{Catalogue, Refusal, Snapshot};
 use crate::ledger::State;
 use crate::profile::Field;
 use crate::projection::search::{Days, Entry, Facet, Source};
+use crate::rdf::Layer;
 use crate::rdf::vocab::iri;
-use crate::record::{Party, RecordId, distinct, media_type, single_spaced};
-use crate::value::text::{local_name, nearest, quote};
+use crate::record::{Party, RecordId, distinct, format_name, single_spaced};
+use crate::value::text::{nearest, quote};
 use crate::value::{boolean, language, licence};
 use crate::write::crosswalk::Sheet;
 
@@ -39,7 +40,7 @@ impl Source for Catalogue {
                     continue;
                 };
                 // A fault of ours with one record must not keep all others from being found.
-                let entry = catch_unwind(AssertUnwindSafe(|| entry(&resource, &known)));
+                let entry = catch_unwind(AssertUnwindSafe(|| entry(snapshot, &resource, &known)));
                 entries.extend(entry.inspect_err(|_| {
                     tracing::error!("the record {id} is left out of the search index")
                 }));
@@ -49,12 +50,20 @@ impl Source for Catalogue {
     }
 }
 
-/// `known` holds the parties that have been looked up.
-fn entry(resource: &Resource<'_>, known: &RefCell<HashMap<String, Option<Party>>>) -> Entry {
+/// The parties that have been looked up, each with the records that it was read from.
+type PartyCache = RefCell<HashMap<String, (Option<Party>, Vec<RecordId>)>>;
+
+fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) -> Entry {
     let depends = RefCell::new(Vec::new());
     let parties = |iri: &str| {
-        depends.borrow_mut().push(RecordId::of_key(iri));
-        known.borrow_mut().entry(iri.into()).or_insert_with(|| resource.party(iri)).clone()
+        let mut known = known.borrow_mut();
+        let (party, sources) = known.entry(iri.into()).or_insert_with(|| {
+            let rows = snapshot.party_rows(iri).unwrap_or_default();
+            let sources = rows.iter().map(|row| row.id.clone()).chain([RecordId::of_key(iri)]);
+            (snapshot.party(&rows).ok().flatten(), sources.collect())
+        });
+        depends.borrow_mut().extend_from_slice(sources);
+        party.clone()
     };
     let sheet = resource.sheet(&parties);
     let (view, facts) = (&sheet.view, sheet.facts);
@@ -73,7 +82,7 @@ fn entry(resource: &Resource<'_>, known: &RefCell<HashMap<String, Option<Party>>
         .flatten()
         .map(String::as_str)
         .collect();
-    let values = facts.statements.all().iter().filter(|s| s.is_normalised()).map(|s| s.object);
+    let values = facts.statements.all().iter().filter(|s| s.is_normalised() && s.layer != Layer::Derived).map(|s| s.object);
     let texts = values.filter(|&value| terms.is_literal(value) && terms.datatype(value).is_none());
     let details = texts
         .map(|text| terms.lexical(text))
@@ -91,7 +100,7 @@ fn entry(resource: &Resource<'_>, known: &RefCell<HashMap<String, Option<Party>>
     let date = sheet.dated();
     Entry {
         id: view.id.clone(),
-        facets: facets(&sheet, &stated, date.as_deref()),
+        facets: facets(&sheet, &stated),
         languages: distinct(tags.map(primary).chain(stated)),
         keywords: view.keywords.clone(),
         identifiers: view
@@ -121,7 +130,7 @@ fn primary(tag: &str) -> String {
     tag.split('-').next().unwrap_or_default().to_owned()
 }
 
-fn facets(sheet: &Sheet<'_>, languages: &[String], date: Option<&str>) -> Vec<(String, String)> {
+fn facets(sheet: &Sheet<'_>, languages: &[String]) -> Vec<(String, String)> {
     let (view, mut facets) = (&sheet.view, Vec::new());
     let mut add = |name: &str, values: &mut dyn Iterator<Item = String>| {
         facets
@@ -134,25 +143,14 @@ fn facets(sheet: &Sheet<'_>, languages: &[String], date: Option<&str>) -> Vec<(S
     }
     add("keyword", &mut view.keywords.iter().cloned());
     add("language", &mut languages.iter().cloned());
-    add("year", &mut date.and_then(|date| date.get(..4)).map(str::to_owned).into_iter());
-    add("license", &mut view.license.as_deref().map(licence_value).into_iter());
-
-    for property in [iri!(dct:creator), iri!(dcat:contactPoint), iri!(dct:publisher)] {
-        for agent in sheet.agents(property) {
-            let is_body = !agent.is_person.unwrap_or(property != iri!(dct:publisher));
-            add(
-                "organisation",
-                &mut agent.party.organisation.or(agent.party.name.filter(|_| is_body)).into_iter(),
-            );
-        }
+    let year = sheet.facts.text(&[iri!(fw:issuedAt)]).and_then(|instant| instant.rsplitn(3, '-').last());
+    add("year", &mut year.map(str::to_owned).into_iter());
+    add("license", &mut view.licenses.iter().map(|licence| licence_value(licence)));
+    add("format", &mut sheet.facts.texts(iri!(fw:format)).map(str::to_owned));
+    let credits = [iri!(dct:creator), iri!(dcat:contactPoint), iri!(dct:publisher)];
+    for agent in credits.into_iter().flat_map(|property| sheet.agents(property)) {
+        add("organisation", &mut agent.party.organisations().map(str::to_owned));
     }
-    let holders = sheet.facts.values(iri!(dcat:distribution)).into_iter().chain([sheet.facts]);
-    let stated = holders.flat_map(|node| {
-        [iri!(dct:format), iri!(dcat:mediaType)].map(|property| sheet.words(node, property))
-    });
-    let of_files = sheet.files().into_iter().filter_map(|file| file.media_type.or(file.format));
-    let formats = stated.flatten().chain(of_files).filter(|format| format.len() <= LONGEST_VALUE);
-    add("format", &mut formats.map(|format| format_value(&format)));
 
     for field in sheet
         .profile()
@@ -173,11 +171,6 @@ fn licence_value(text: &str) -> String {
         None if text.len() > LONGEST_VALUE => "other".into(),
         None => single_spaced(text),
     }
-}
-
-fn format_value(text: &str) -> String {
-    let name = if text.starts_with("http") { local_name(text) } else { text };
-    media_type(text).unwrap_or_else(|| single_spaced(name))
 }
 
 impl<'a> Snapshot<'a> {
@@ -201,7 +194,7 @@ impl<'a> Snapshot<'a> {
         let value = single_spaced(value);
         let value = match name {
             "license" => licence_value(&value),
-            "format" => format_value(&value),
+            "format" => format_name(&value),
             "language" => language::parse(&value).map_or(value, |language| primary(&language.tag)),
             "conforms" => boolean::parse(&value)
                 .map_err(|error| Refusal::Invalid(format!("conforms: {error}")))?

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use crate::catalogue::Snapshot;
 use crate::ledger::Description;
 use crate::rdf::Names;
-use crate::record::{Record, RecordId};
+use crate::record::{Record, RecordId, add_common};
 use crate::value::finding::{Finding, Severity};
 use crate::value::text::{counted, quote};
 
@@ -32,24 +32,21 @@ impl Snapshot<'_> {
         self.merge(&self.contributing(id)?)
     }
 
-    /// The public side of the record with the key `iri`, if other records may show it as part of themselves.
+    /// The public side of a record, for another record to show as part of itself.
     ///
     /// Each of thousands of records may ask for it, so only a few of its descriptions are read.
-    pub fn described_elsewhere(self, iri: &str) -> Result<Option<Record>> {
-        let id = RecordId::of_key(iri);
-        let is_fit = self.tx.record(&id)?.is_some_and(|row| row.speaks_for_all());
-        let Some(current) = self.tx.current_description(&id)?.filter(|_| is_fit) else {
-            return Ok(None);
-        };
+    pub fn borrowed(self, id: &RecordId) -> Result<Record> {
+        let current = self.tx.current_description(id)?.context("the record has no description")?;
         let mut descriptions = Vec::new();
         if current.shared {
-            descriptions = self.tx.different_descriptions(&id, true, MOST_BORROWED)?;
+            descriptions = self.tx.different_descriptions(id, true, MOST_BORROWED)?;
             descriptions.retain(|other| other.digest != current.digest);
         }
         descriptions.insert(0, current);
         let mut record = self.merge(&descriptions)?;
         record.withhold_private();
-        Ok(Some(record))
+        add_common(&mut record, self.rules);
+        Ok(record)
     }
 
     /// The warning that a record has several descriptions, of which only one counts.

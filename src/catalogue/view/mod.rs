@@ -7,6 +7,7 @@ mod find;
 mod history;
 mod lists;
 mod named_query;
+mod neighbours;
 mod report;
 mod resolve;
 mod resource;

@@ -8,9 +8,8 @@ use crate::ledger::{ContentId, DoiRow, Fetch, RecordRow};
 use crate::profile::Profile;
 use crate::rdf::Statements;
 use crate::rdf::vocab::iri;
-use crate::record::Summary;
 use crate::record::{
-    Link, MINTED, Party, Quality, Record, RecordId, View, add_automatic, add_entailments,
+    Link, MINTED, Party, Quality, Record, RecordId, Summary, View, add_automatic, add_common, add_entailments, add_findings, Operation,
     add_links, confine,
 };
 use crate::write::crosswalk::Sheet;
@@ -77,6 +76,7 @@ impl<'a> Snapshot<'a> {
     ) -> Result<Resource<'a>> {
         self.withhold(&row, &mut record, audience)?;
         add_automatic(&mut record, &row.created, &row.modified);
+        add_common(&mut record, self.rules);
 
         let doi = self.tx.doi(&row.id)?.filter(DoiRow::resolves).map(|issued| issued.doi);
         Ok(Resource { row, record, links: Vec::new(), doi, fetched: None, snapshot: self })
@@ -114,12 +114,6 @@ impl<'a> Snapshot<'a> {
             "conforms": conforms, "visibility": state, "version": version, "modified": modified,
         })
     }
-
-    /// The person or organisation that has `iri`, if a public record describes them.
-    fn party(self, iri: &str) -> Result<Option<Party>> {
-        let record = self.described_elsewhere(iri)?;
-        Ok(record.and_then(|record| Party::described(record.facts(&self.rules.vocabulary))))
-    }
 }
 
 impl Resource<'_> {
@@ -131,7 +125,7 @@ impl Resource<'_> {
 
     /// A party that cannot be read is shown by its IRI.
     pub fn party(&self, iri: &str) -> Option<Party> {
-        self.snapshot.party(iri).ok().flatten()
+        self.snapshot.party(&self.snapshot.party_rows(iri).ok()?).ok().flatten()
     }
 
     pub fn view(&self) -> View {
@@ -164,6 +158,7 @@ impl Resource<'_> {
             rules,
             base,
             parties,
+            operations: Box::new(|iri| self.snapshot.address_of_operation(iri, &self.row).ok().flatten()),
             catalogue: &site.name,
             issued_doi: self.doi.as_deref(),
             created: &self.row.created,
@@ -198,12 +193,17 @@ impl Resource<'_> {
             confine(&mut record);
         }
         add_links(&mut record, &links, vocabulary);
+        if !row.is_leftover() {
+            add_findings(&mut record);
+        }
+        let address = Operation::of(record.facts(vocabulary)).and_then(|own| own.default_address());
         quality.iter().for_each(|quality| quality.add_to(&mut record));
         let Record { mut statements, root, summary, .. } = record;
         if !row.is_leftover() {
             let terms = &mut statements.terms;
             let version = crate::value::iri::escape(&summary.profile_version).replace('/', "%2F");
             let mut facts = vec![
+                (iri!(fw:kind), terms.text(&row.kind)),
                 (iri!(fw:profile), terms.text(&row.profile)),
                 (
                     iri!(fw:profileVersion),
@@ -214,6 +214,7 @@ impl Resource<'_> {
             facts.extend(
                 (row.subject != row.id.uri()).then(|| (iri!(fw:record), terms.iri(&row.id.uri()))),
             );
+            facts.extend(address.map(|address| (iri!(fw:address), terms.iri(&address))));
             if let Some(Fetch { url, at }) = fetched {
                 let url = if crate::value::iri::is_absolute(&url) {
                     terms.iri(&url)

@@ -107,7 +107,7 @@ fn address(state: &State<'_, '_>, value: Option<&str>) -> Option<String> {
         .filter(|path| path.starts_with('/') && !path[1..].starts_with(['/', '\\']))
     {
         Some(path) => Some(format!("{}{path}", setting("root"))),
-        None => ["http://", "https://", "mailto:"]
+        None => ["http://", "https://", "ftp://", "ftps://", "mailto:"]
             .iter()
             .any(|scheme| value.starts_with(scheme))
             .then(|| value.into()),

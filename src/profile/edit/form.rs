@@ -223,7 +223,7 @@ impl Editor<'_> {
 
     /// Gives the fields of `form` the values `entries`. Returns `None` if that changes nothing.
     pub fn fill_in(mut self, form: &Field, entries: &Entries) -> Result<Option<Statements>> {
-        let (before, old) = (self.values(), self.shown(form, self.root));
+        let old = self.shown(form, self.root);
         let new = entries.to_values(form, &old);
         // Two fields may show one statement, so only those that were touched are set.
         let touched: Vec<_> =
@@ -231,7 +231,6 @@ impl Editor<'_> {
         for field in &touched {
             self.set(form, field, self.root, &new.get(field.key()).map(list).unwrap_or_default())?;
         }
-        self.repeat_all(&before);
         Ok((!touched.is_empty()).then(|| self.finish()))
     }
 }

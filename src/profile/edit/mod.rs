@@ -1,11 +1,16 @@
-//! Changing a record's statements by giving its fields new values. What no field shows is kept.
+//! Changing a record's statements by giving its fields new values. What no field shows is kept, unless it restates an old value.
 
 mod form;
+mod homes;
+mod licence;
+mod party;
 mod slots;
 mod term;
 
 use foldhash::{HashMap, HashSet};
 pub(crate) use form::{Entries, Entry};
+use homes::Ties;
+use licence::Relicensing;
 use serde_json::{Map, Value};
 
 use super::{Field, Profile};
@@ -25,12 +30,24 @@ type Result<T> = std::result::Result<T, EditError>;
 
 pub(crate) struct Editor<'a> {
     profile: &'a Profile,
-    /// A statement that has been taken away stays here, outside the normalised layer.
+    /// Fields show the normalised layer of these. A statement that has been taken away stays, outside that.
     statements: Statements,
     root: TermId,
-    /// The positions of the statements that have been put last, each with its turn.
-    moved: HashMap<usize, usize>,
-    turn: usize,
+    /// The positions of the statements that the record's next source will hold. The others are derived.
+    stated: HashSet<usize>,
+    /// Those that a field showed before the edit.
+    in_fields: HashSet<usize>,
+    ties: Ties,
+    /// Those that have gone along with another.
+    thinned: Vec<usize>,
+    relicensed: Vec<Relicensing>,
+    /// The position of the first statement that the edit adds.
+    first_new: usize,
+    /// Where statements that have been moved or rewritten go in the order.
+    ranks: HashMap<usize, usize>,
+    last_rank: usize,
+    /// Whether a list of names replaces parties without a name too, which a form cannot show.
+    replaces_unseen: bool,
     /// Gives the IRI by which a blank node is shown.
     name: &'a dyn Fn(&str) -> String,
     /// Gives the usual class of a property's values.
@@ -38,14 +55,38 @@ pub(crate) struct Editor<'a> {
 }
 
 impl<'a> Editor<'a> {
+    /// `statements` are a record's source with its restatements, which the fields of a `lifted` record show too.
     pub fn new(
         profile: &'a Profile,
-        statements: Statements,
+        mut statements: Statements,
         root: TermId,
+        lifted: bool,
         name: &'a dyn Fn(&str) -> String,
         class_of: &'a dyn Fn(&str) -> Option<String>,
     ) -> Self {
-        Self { profile, statements, root, moved: HashMap::default(), turn: 0, name, class_of }
+        let first_new = statements.len();
+        let stated: HashSet<_> = (0..first_new).filter(|&at| statements.all()[at].is_asserted()).collect();
+        for position in (0..first_new).filter(|_| !lifted) {
+            let layer = if stated.contains(&position) { Layer::Both } else { Layer::Asserted };
+            statements.set_layer(position, layer);
+        }
+        let shown = profile.shown_statements(&statements, root, &Statement::is_normalised);
+        Self {
+            in_fields: shown.into_iter().map(|(position, _)| position).collect(),
+            ties: Ties::of(&statements),
+            thinned: Vec::new(),
+            relicensed: Vec::new(),
+            ranks: HashMap::default(),
+            last_rank: first_new,
+            replaces_unseen: false,
+            profile,
+            statements,
+            root,
+            stated,
+            first_new,
+            name,
+            class_of,
+        }
     }
 
     /// Applies a merge patch to the `fields` view `shown`. Returns `None` if that changes nothing.
@@ -65,17 +106,12 @@ impl<'a> Editor<'a> {
         }
         // A group comes before its members.
         changes.sort_by_key(|(place, _)| *place);
-        let before = self.values();
+        let before = self.shown_in_order();
+        self.replaces_unseen = true;
         for (place, values) in changes {
             self.set_everywhere(fields[place], &values)?;
         }
-        let was_reordered = self.turn > 0;
-        let after = self.repeat_all(&before);
-        let (profile, root, name) = (self.profile, self.root, self.name);
-        let finished = self.finish();
-        let differs = before != after
-            || was_reordered && profile.values(&finished, root, true, &name) != before;
-        Ok(differs.then_some(finished))
+        Ok((self.shown_in_order() != before).then(|| self.finish()))
     }
 
     /// A field may be named without the start of its id, if that leaves no doubt.
@@ -94,8 +130,10 @@ impl<'a> Editor<'a> {
         })
     }
 
-    fn values(&self) -> Map<String, Value> {
-        self.profile.values(&self.statements, self.root, true, &self.name)
+    /// The `fields` view as it would be now.
+    fn shown_in_order(&self) -> Map<String, Value> {
+        let shown = self.in_order(|position| self.statements.all()[position].is_normalised());
+        self.profile.values(&shown, self.root, true, &self.name)
     }
 
     /// The nodes that may have a value of `wanted`, each with the field that it is a value of.
@@ -153,58 +191,6 @@ impl<'a> Editor<'a> {
         }
     }
 
-    /// Returns the present values.
-    fn repeat_all(&mut self, before: &Map<String, Value>) -> Map<String, Value> {
-        let after = self.values();
-        for field in self.profile.fields() {
-            self.repeat(
-                field,
-                [before, &after]
-                    .map(|values| values.get(&field.id).map(term::list).unwrap_or_default()),
-            );
-        }
-        after
-    }
-
-    /// Brings the property that repeats a field's values in line with them.
-    fn repeat(&mut self, field: &Field, [before, after]: [Vec<Value>; 2]) {
-        let Some(property) = field.repeated_as.as_deref().filter(|_| before != after) else {
-            return;
-        };
-        let normal = |values: &[Value]| -> Vec<_> {
-            values.iter().filter_map(Value::as_str).map(str::to_owned).collect()
-        };
-        let (is_link, before, after, mut kept) =
-            (field.value_type == "link", normal(&before), normal(&after), Vec::new());
-        // A link is repeated in the property of its role, which no field shows.
-        let repeats = |other: &str| {
-            other == property
-                || is_link && self.profile.fields().iter().all(|field| field.steps() != [other])
-        };
-        let (all, terms) = (self.statements.all(), &self.statements.terms);
-        let positions = self
-            .statements
-            .positions_about(self.root)
-            .filter(|&at| repeats(terms.lexical(all[at].predicate)));
-        for (position, text) in
-            positions.map(|at| (at, field.show(terms, all[at].object))).collect::<Vec<_>>()
-        {
-            match before.contains(&text) && !after.contains(&text) {
-                true => self.remove(position),
-                false => kept.push(text),
-            }
-        }
-        for text in after.iter().filter(|text| !kept.contains(text)) {
-            let terms = &mut self.statements.terms;
-            let value = if is_link && crate::value::iri::is_absolute(text) {
-                terms.iri(text)
-            } else {
-                terms.text(text)
-            };
-            self.add(self.root, property, value);
-        }
-    }
-
     fn add(&mut self, subject: TermId, property: &str, object: TermId) -> usize {
         let predicate = self.statements.terms.iri(property);
         let graph = self.statements.about(self.root).next().and_then(|s| s.graph);
@@ -212,36 +198,49 @@ impl<'a> Editor<'a> {
             .statements
             .insert(Statement { graph, ..Statement::new(subject, predicate, object, 0) });
         self.statements.set_layer(position, Layer::Both);
+        self.stated.insert(position);
         position
     }
 
     fn remove(&mut self, position: usize) {
         self.statements.set_layer(position, Layer::Asserted);
+        self.stated.remove(&position);
+    }
+
+    fn rank(&self, position: usize) -> usize {
+        self.ranks.get(&position).copied().unwrap_or(position)
     }
 
     fn put_last(&mut self, position: usize) {
-        self.turn += 1;
-        self.moved.insert(position, self.turn);
+        self.last_rank = self.last_rank.max(self.statements.len()) + 1;
+        self.ranks.insert(position, self.last_rank);
     }
 
-    /// The statements that still hang from the record, in their new order.
-    fn finish(self) -> Statements {
+    /// The record's next source.
+    fn finish(mut self) -> Statements {
+        self.follow_licences();
+        let emptied = self.emptied_nodes();
+        let mut source = self.in_order(|at| self.stated.contains(&at) && !emptied.contains(&self.statements.all()[at].object));
+        (0..source.len()).for_each(|position| source.set_layer(position, Layer::Both));
+        source
+    }
+
+    /// The statements that `count` and still hang from the record, in their new order.
+    fn in_order(&self, counts: impl Fn(usize) -> bool) -> Statements {
         let all = self.statements.all();
         let (mut positions, mut pending) = (Vec::new(), vec![self.root]);
         let mut seen = HashSet::from_iter([self.root]);
         while let Some(node) = pending.pop() {
-            for position in
-                self.statements.positions_about(node).filter(|&at| all[at].is_normalised())
-            {
+            for position in self.statements.positions_about(node).filter(|&at| counts(at)) {
                 positions.push(position);
                 pending.extend(Some(all[position].object).filter(|&next| seen.insert(next)));
             }
         }
-        positions.sort_by_key(|at| (self.moved.get(at).copied(), *at));
-        let mut finished = Statements::over(self.statements.terms.clone());
+        positions.sort_by_key(|&at| (self.rank(at), at));
+        let mut ordered = Statements::over(self.statements.terms.clone());
         for position in positions {
-            finished.insert(all[position]);
+            ordered.insert(all[position]);
         }
-        finished
+        ordered
     }
 }

@@ -2,6 +2,8 @@
 
 use serde_json::{Map, Value};
 
+use foldhash::HashSet;
+use super::party::Spelling;
 use super::term::list;
 use super::{EditError, Editor, IRI, Result, WAS};
 use crate::profile::Field;
@@ -10,7 +12,8 @@ use crate::profile::field::reach;
 use crate::rdf::TermId;
 use crate::rdf::vocab::iri;
 use crate::shacl::Path;
-use crate::value::text::{fold, nearest, quote};
+use crate::value::text::{fold, quote};
+use crate::value::name;
 
 /// One value of a field, with the positions of the first and the last statement on the way to it.
 #[derive(Clone, Copy)]
@@ -18,6 +21,12 @@ pub(super) struct Slot {
     first: usize,
     last: usize,
     pub value: TermId,
+}
+
+/// An old value, whose classes, language or way of writing a name a new one takes.
+struct Model {
+    value: TermId,
+    spelling: Spelling,
 }
 
 impl Editor<'_> {
@@ -79,20 +88,17 @@ impl Editor<'_> {
         let is_shared = parent.children.iter().any(|other| {
             other.is_listed && other.id != field.id && other.steps().first() == Some(&step)
         });
-        let pairs = pair_up(&old, values, steps.len() > 1 && !is_shared);
-        for (_, slot) in
-            slots.iter().enumerate().filter(|(place, _)| !pairs.contains(&Some(*place)))
-        {
-            self.remove(slot.last);
-            let holder = self.statements.all()[slot.first].object;
-            let is_needed = |other: &Field| {
-                other.is_listed
-                    && self.slots(other, node).iter().any(|other| other.first == slot.first)
-            };
-            if self.statements.terms.is_blank(holder) && !parent.children.iter().any(is_needed) {
-                self.remove(slot.first);
-            }
+        let pairs = pair_up(&old, values, field.names_parties());
+        let continued: Vec<_> = pairs.iter().flatten().copied().collect();
+        let is_in_order = continued.len() == pairs.len() && continued.is_sorted();
+        if steps.len() > 1 || !field.children.is_empty() {
+            self.adopt_holders(parent, field, node);
         }
+        let model = slots.first().map(|slot| Model {
+            value: slot.value,
+            spelling: self.spelling(self.statements.all()[slot.last].subject),
+        });
+        self.drop_others(parent, field, node, &slots, &continued);
         extras(&self.statements, node, field)
             .into_iter()
             .for_each(|position| self.remove(position));
@@ -102,45 +108,75 @@ impl Editor<'_> {
             let slot = match place {
                 Some(place) if old[place] == *value => slots[place],
                 Some(place) => self.change(field, slots[place], value)?,
-                None => self.create(
-                    field,
-                    node,
-                    value,
-                    slots.first().map(|slot| slot.value),
-                    is_shared,
-                )?,
+                None => self.create(field, node, value, model.as_ref(), is_shared)?,
             };
-            self.put_last(slot.first);
-            self.put_last(slot.last);
+            if !is_in_order {
+                // Derived values would come after the stated ones, or not at all beside them.
+                if steps.len() == 1 {
+                    self.stated.insert(slot.last);
+                }
+                self.put_last(slot.first);
+                self.put_last(slot.last);
+            }
             firsts.push(slot.first);
         }
-        self.number(&firsts);
+        if !is_in_order || firsts.len() < slots.len() {
+            self.number(&firsts);
+        }
         Ok(())
+    }
+
+    /// One party may be a value of several fields, and stays one of the others when it leaves this one.
+    fn adopt_holders(&mut self, parent: &Field, field: &Field, node: TermId) {
+        let others = parent.children.iter().filter(|other| field.names_parties() && other.names_parties());
+        let slots: Vec<_> = others.chain([field]).flat_map(|field| self.slots(field, node)).collect();
+        slots.into_iter().for_each(|slot| self.adopt(slot.first));
+    }
+
+    /// Takes away the old values that no new one continues.
+    fn drop_others(&mut self, parent: &Field, field: &Field, node: TermId, slots: &[Slot], continued: &[usize]) {
+        let kept: HashSet<_> = continued.iter().map(|&place| slots[place].first).collect();
+        let continued: HashSet<_> = continued.iter().copied().collect();
+        let mut ways = Vec::new();
+        for (_, slot) in slots.iter().enumerate().filter(|(place, _)| !continued.contains(place)) {
+            if !field.names_parties() || kept.contains(&slot.first) {
+                self.retract(slot.last);
+            }
+            ways.extend(Some(slot.first).filter(|first| *first != slot.last && !kept.contains(first)));
+        }
+        if !field.names_parties() {
+            let others = parent.children.iter().filter(|other| other.is_listed);
+            let needed: HashSet<_> = others.flat_map(|other| self.slots(other, node)).map(|slot| slot.first).collect();
+            ways.retain(|way| self.statements.terms.is_blank(self.statements.all()[*way].object) && !needed.contains(way));
+        } else if let (Some(Path::Sequence(paths)), true) = (&field.path, self.replaces_unseen) {
+            let all = self.statements.all();
+            ways = reach(&paths[0], &self.statements, node, &|at| all[at].is_normalised() && !kept.contains(&at));
+        }
+        ways.into_iter().for_each(|way| self.retract(way));
     }
 
     fn change(&mut self, field: &Field, slot: Slot, value: &Value) -> Result<Slot> {
         if !field.children.is_empty() {
             return self.fill(field, slot.value, value).map(|()| slot);
         }
-        let old = self.statements.all()[slot.last];
-        let (value, property) = (
-            self.term(field, value, Some(slot.value))?,
-            self.statements.terms.lexical(old.predicate).to_owned(),
-        );
-        self.remove(slot.last);
-        let last = self.add(old.subject, &property, value);
+        let value = self.term(field, value, Some(slot.value))?;
+        let spelling = self.spelling(self.statements.all()[slot.last].subject);
+        let last = self.revise(slot.last, value);
+        if field.names_parties() {
+            self.respell(last, &spelling);
+        }
         Ok(Slot { first: if slot.first == slot.last { last } else { slot.first }, last, value })
     }
 
-    /// `model` is an old value, whose classes or language a new one takes.
     fn create(
         &mut self,
         field: &Field,
         mut node: TermId,
         value: &Value,
-        model: Option<TermId>,
+        model: Option<&Model>,
         is_shared: bool,
     ) -> Result<Slot> {
+        let (spelling, model) = model.map(|model| (&model.spelling, model.value)).unzip();
         let steps = field.steps();
         let (property, way) =
             steps.split_last().map(|(last, way)| (*last, way)).unwrap_or_default();
@@ -159,6 +195,7 @@ impl Editor<'_> {
                 let holder = self.new_node((self.class_of)(step).into_iter().collect());
                 self.add(node, step, holder)
             });
+            self.adopt(position);
             (first, node) = (first.or(Some(position)), self.statements.all()[position].object);
         }
         let object = if field.children.is_empty() {
@@ -181,6 +218,9 @@ impl Editor<'_> {
             group
         };
         let last = self.add(node, property, object);
+        if let Some(spelling) = spelling.filter(|_| field.names_parties()) {
+            self.respell(last, spelling);
+        }
         Ok(Slot { first: first.unwrap_or(last), last, value: object })
     }
 
@@ -275,21 +315,23 @@ impl Editor<'_> {
 
 /// For each new value, the place of the old one that it continues.
 ///
-/// A text that `names_a_node`, such as a creator's name, continues only one that it resembles.
-fn pair_up(old: &[Value], new: &[Value], names_a_node: bool) -> Vec<Option<usize>> {
+/// The name of a party continues only another spelling of itself, or it would take over an address and an ORCID.
+fn pair_up(old: &[Value], new: &[Value], are_parties: bool) -> Vec<Option<usize>> {
     let alike = |old: &Map<String, Value>, new: &Map<String, Value>| {
         2 * old.iter().filter(|(key, values)| new.get(*key).map(list) == Some(list(values))).count()
             >= old.len()
     };
+    let is_same_party = |place: usize, new: &Value| {
+        let new = new.as_str().or(new["@value"].as_str()).unwrap_or_default();
+        name::is_same_party(old[place].as_str().unwrap_or_default(), new)
+    };
     type Test<'a> = &'a dyn Fn(usize, &Value) -> bool;
     let tests: [Test<'_>; 3] = [
-        &|place, new| new[WAS].as_u64() == Some(place as u64),
+        &|place, new| new[WAS].as_u64() == Some(place as u64) && (!are_parties || is_same_party(place, new)),
         &|place, new| old[place] == *new,
         &|place, new| match (&old[place], new) {
             (Value::Object(old), Value::Object(new)) => !new.contains_key(WAS) && alike(old, new),
-            (Value::String(old), Value::String(new)) if names_a_node => {
-                nearest(new, [(old, ())]).is_some_and(|((), likeness)| likeness > 0.7)
-            }
+            _ if are_parties => new.get(WAS).is_none() && is_same_party(place, new),
             (old, _) => old.is_string() && new.get(WAS).is_none(),
         },
     ];

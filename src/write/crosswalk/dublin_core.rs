@@ -72,6 +72,7 @@ pub(crate) fn elements(sheet: &Sheet<'_>) -> Vec<(&'static str, String)> {
     let rights = view
         .license
         .iter()
+        .chain(&view.licenses)
         .cloned()
         .chain(sheet.access().map(|access| access.openaire()))
         .collect();

@@ -55,6 +55,10 @@ pub(crate) fn describe(sheet: &Sheet<'_>) -> Value {
         .chain(below(iri!(dcat:distribution), iri!(fw:column)));
     let stated_access =
         facts.text(&[iri!(dct:accessRights), iri!(schema:conditionsOfAccess)]).map(str::to_owned);
+    let grants = sheet.grants();
+    let awards = grants.iter().filter(|grant| grant.title.is_some() || grant.number.is_some()).map(|grant| {
+        json!({"@type": "Grant", "name": grant.title, "identifier": grant.number, "url": grant.address, "funder": grant.funder.as_ref().map(party)})
+    });
     let mut identifiers: Vec<_> = view.identifiers.iter().chain([&view.uri]).collect();
     identifiers.sort_by_key(|id| !id.starts_with("https://doi.org/"));
     pruned(json!({
@@ -71,7 +75,8 @@ pub(crate) fn describe(sheet: &Sheet<'_>) -> Value {
         "creator": parties(iri!(dct:creator)),
         "contributor": parties(iri!(dct:contributor)),
         "maintainer": parties(iri!(dcat:contactPoint)),
-        "funder": parties(iri!(schema:funder)),
+        "funder": distinct(grants.iter().filter_map(|grant| grant.funder.as_ref()).map(party)),
+        "funding": Value::from_iter(awards),
         "provider": publisher.is_none().then(|| json!({"@type": "Organization", "name": sheet.catalogue})),
         "publisher": publisher,
         "datePublished": sheet.published(),
@@ -79,7 +84,7 @@ pub(crate) fn describe(sheet: &Sheet<'_>) -> Value {
         "dateModified": sheet.date(&[iri!(dct:modified)]),
         "version": sheet.version(),
         "inLanguage": sheet.language().map(|language| language.tag),
-        "license": view.license,
+        "license": if view.licenses.len() > 1 { json!(view.licenses) } else { json!(view.license) },
         "conditionsOfAccess": sheet.access().map(|access| access.coar()).or(stated_access),
         "isAccessibleForFree": sheet.access().filter(|access| *access == crate::record::Access::Open).map(|_| true),
         "distribution": Value::from_iter(files),

@@ -2,13 +2,25 @@
 
 use super::UNAVAILABLE;
 use crate::profile::Profile;
+use crate::rdf::Layer;
 use crate::rdf::vocab::iri;
 use crate::record::{
-    Access, BaseUrl, Facts, File, LinkView, Parties, Party, Rules, View, distinct,
+    Access, BaseUrl, Facts, File, LinkView, Parties, Party, Rules, View, citation_date, date_property, distinct, first_date,
 };
 use crate::value::language::{self, Language};
 use crate::value::text::local_name;
-use crate::value::{date, identifier, iri, licence};
+use crate::value::{identifier, iri, licence};
+
+const DATE_PROPERTIES: [&str; 8] = [
+    iri!(dct:issued),
+    iri!(dct:created),
+    iri!(dct:modified),
+    iri!(dct:available),
+    iri!(dct:dateSubmitted),
+    iri!(dct:dateAccepted),
+    iri!(dct:dateCopyrighted),
+    iri!(dct:valid),
+];
 
 pub(crate) struct Sheet<'a> {
     pub view: View,
@@ -16,6 +28,8 @@ pub(crate) struct Sheet<'a> {
     pub rules: &'a Rules,
     pub base: &'a BaseUrl,
     pub parties: Parties<'a>,
+    /// Gives the address that stands for an operation, by its IRI.
+    pub operations: Box<dyn Fn(&str) -> Option<String> + 'a>,
     /// The name of the catalogue.
     pub catalogue: &'a str,
     /// The bare DOI that the catalogue has issued, which leads to the record's page.
@@ -32,6 +46,13 @@ pub(crate) struct Agent<'a> {
     pub node: Facts<'a>,
     /// `None` where the record does not tell.
     pub is_person: Option<bool>,
+}
+
+pub(crate) struct Grant<'a> {
+    pub funder: Option<Agent<'a>>,
+    pub title: Option<String>,
+    pub number: Option<&'a str>,
+    pub address: Option<&'a str>,
 }
 
 impl Agent<'_> {
@@ -56,9 +77,9 @@ impl Agent<'_> {
         self.party.organisation.as_deref().filter(|organisation| *organisation != self.name())
     }
 
-    /// Their ORCID or ROR.
+    /// Their ORCID, ROR or ISNI.
     pub fn registered(&self) -> Option<&str> {
-        self.party.identifier.as_deref().filter(|id| identifier::names_a_party(id))
+        self.party.registered().next().map(|(_, identifier)| identifier)
     }
 }
 
@@ -85,37 +106,18 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn agents_of(&self, holder: Facts<'a>, property: &'a str) -> Vec<Agent<'a>> {
-        let agent = |node: Facts<'a>| {
-            let party = Party::of(node, self.parties, self.base)?;
-            let kind = node
-                .vocabulary
-                .kind(node.statements.types(node.node).filter(|class| *class != iri!(foaf:Agent)))
-                .map(|kind| kind.name.as_str());
-            let registry = party.identifier.as_deref().unwrap_or_default();
-            let has_own_name =
-                party.family.is_some() || party.given.is_some() || registry.contains("orcid.org");
-            let is_person = if has_own_name || kind == Some("person") {
-                Some(true)
-            } else if kind == Some("organisation")
-                || registry.contains("ror.org")
-                || party.name.is_some() && party.name == party.organisation
-            {
-                Some(false)
-            } else {
-                party.organisation.is_some().then_some(true)
-            };
-            Some(Agent { party, node, is_person })
+        let all = Party::all(holder, property, self.parties, self.base).into_iter();
+        all.map(|(party, node)| Agent { is_person: party.is_person, party, node }).collect()
+    }
+
+    pub fn grants(&self) -> Vec<Grant<'a>> {
+        let grant = |node: Facts<'a>| Grant {
+            funder: self.agents_of(node, iri!(schema:funder)).into_iter().next(),
+            title: node.name(),
+            number: node.text(&[iri!(schema:identifier)]),
+            address: node.texts(iri!(schema:url)).find(|url| is_uri(url)),
         };
-        let mut agents: Vec<_> = holder.values(property).into_iter().filter_map(agent).collect();
-        // A bare name that repeats a described party is the same party.
-        let described: Vec<_> = agents
-            .iter()
-            .filter(|agent| !agent.node.is_literal())
-            .map(|agent| agent.name().to_owned())
-            .collect();
-        agents
-            .retain(|agent| !agent.node.is_literal() || !described.contains(&agent.name().into()));
-        agents
+        self.facts.values(iri!(schema:funding)).into_iter().map(grant).collect()
     }
 
     /// Those who publish it or, failing that, the catalogue.
@@ -129,10 +131,7 @@ impl<'a> Sheet<'a> {
 
     /// The first value of `properties` that is a date, in ISO 8601.
     pub fn date(&self, properties: &[&'a str]) -> Option<String> {
-        properties
-            .iter()
-            .flat_map(|property| self.facts.texts(property))
-            .find_map(|text| Some(date::parse(text, false).ok()?.iso))
+        first_date(self.facts, properties)
     }
 
     pub fn published(&self) -> Option<String> {
@@ -141,8 +140,7 @@ impl<'a> Sheet<'a> {
 
     /// The date for a citation, if the record has any.
     pub fn dated(&self) -> Option<String> {
-        self.published()
-            .or_else(|| self.date(&[iri!(dct:created), iri!(dct:date), iri!(dct:modified)]))
+        citation_date(self.facts)
     }
 
     /// The year for a citation: failing all else, that of its entry into the catalogue.
@@ -155,12 +153,33 @@ impl<'a> Sheet<'a> {
         self.dated().as_deref().and_then(year).or_else(|| year(self.created)).unwrap_or_default()
     }
 
+    /// Each date with the property for its kind, and the `fw:date` that says more of it, if there is one.
+    pub fn dates(&self) -> Vec<(&'static str, &'a str, Option<Facts<'a>>)> {
+        let events = self.facts.values(iri!(fw:date)).into_iter();
+        let mut dates: Vec<_> = events.filter_map(|event| Some((date_property(event), event.text(&[iri!(rdf:value)])?, Some(event)))).collect();
+        let mut seen: foldhash::HashSet<_> = dates.iter().map(|(property, date, _)| (*property, *date)).collect();
+        for property in DATE_PROPERTIES {
+            let own = self.facts.texts(property).filter(|date| seen.insert((property, *date)));
+            dates.extend(own.map(|date| (property, date, None)));
+        }
+        dates
+    }
+
+    /// The address of a distribution. That of an operation is what the operation builds.
+    pub fn address_of(&self, distribution: Facts<'_>) -> Option<String> {
+        let properties = [iri!(dcat:accessURL), iri!(dcat:downloadURL)].into_iter();
+        let url = properties.flat_map(|property| distribution.texts(property)).find(|url| is_uri(url))?;
+        Some(self.base.publish((self.operations)(url).as_deref().unwrap_or(url)).into_owned())
+    }
+
     pub fn version(&self) -> Option<&'a str> {
         self.facts.text(&[iri!(dcat:version)])
     }
 
     pub fn languages(&self, property: &'a str) -> Vec<Language> {
-        self.facts.texts(property).filter_map(|text| language::parse(text).ok()).collect()
+        let mut seen = foldhash::HashSet::default();
+        let all = self.facts.texts(property).filter_map(|text| language::parse(text).ok());
+        all.filter(|language| seen.insert(language.code)).collect()
     }
 
     pub fn language(&self) -> Option<Language> {
@@ -170,11 +189,11 @@ impl<'a> Sheet<'a> {
     pub fn files(&self) -> Vec<File> {
         let published =
             |file: File| File { url: self.base.publish(&file.url).into_owned(), ..file };
-        File::all(self.facts).into_iter().map(published).collect()
+        File::all(self.facts, &self.operations).into_iter().map(published).collect()
     }
 
     pub fn access(&self) -> Option<Access> {
-        Access::of(self.facts, self.view.license.as_deref())
+        Access::of(self.facts)
     }
 
     pub fn license_url(&self) -> Option<&str> {
@@ -220,9 +239,7 @@ impl<'a> Sheet<'a> {
 
     /// The values of a property as text, with a concept by its notation.
     pub fn words(&self, node: Facts<'a>, property: &'a str) -> Vec<String> {
-        let ontology = self.rules.ontology.statements();
-        let notation =
-            |iri: &str| ontology.text(ontology.terms.find_iri(iri)?, iri!(skos:notation));
+        let notation = |iri: &str| self.rules.ontology.notation(iri);
         let word = |value: Facts<'_>| match value.is_blank() {
             true => value.name(),
             false => Some(
@@ -231,7 +248,8 @@ impl<'a> Sheet<'a> {
                     .into_owned(),
             ),
         };
-        let values = node.statements.objects(node.node, property).map(|value| node.at(value));
+        let stated = node.statements.with(node.node, property).filter(|s| s.layer != Layer::Derived);
+        let values = stated.map(|s| node.at(s.object));
         values.filter_map(word).filter(|word| !word.is_empty()).collect()
     }
 
@@ -260,7 +278,8 @@ impl<'a> Sheet<'a> {
             if creators.is_empty() { self.publisher().to_owned() } else { creators.join("; ") };
         let version =
             self.version().map(|version| format!(" Version {version}.")).unwrap_or_default();
-        let title = self.view.title.as_deref().unwrap_or("Untitled").trim_end_matches('.');
+        let title = self.view.title.as_deref().or(self.view.identifiers.first().map(String::as_str));
+        let title = title.unwrap_or("Untitled").trim_end_matches('.');
         format!(
             "{who} ({}). {title}.{version} {}. {}",
             self.year(),

@@ -7,6 +7,7 @@ use super::sheet::is_uri;
 use super::{Agent, Sheet, UNAVAILABLE, camel_case};
 use crate::rdf::vocab::iri;
 use crate::record::{Facts, distinct};
+use crate::value::licence;
 use crate::write::xml::{Element, element, leaf, leaves, nested, within};
 
 pub(crate) const NAMESPACE: &str = "https://eml.ecoinformatics.org/eml-2.2.0";
@@ -39,7 +40,7 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
         .with(summary(sheet))
         .with(keyword_sets(sheet))
         .with(within("intellectualRights", paragraphs(facts.text(&[iri!(dct:rights)]))))
-        .with(licence(sheet))
+        .with(licences(sheet))
         .with(
             facts
                 .values(iri!(dcat:distribution))
@@ -219,20 +220,26 @@ fn keyword_sets(sheet: &Sheet<'_>) -> Vec<Element> {
     groups.iter().map(set).chain(within("keywordSet", leaves("keyword", loose))).collect()
 }
 
-fn licence(sheet: &Sheet<'_>) -> Option<Element> {
-    let url = sheet.facts.texts(iri!(dct:license)).find(|url| is_uri(url)).or(sheet.license_url());
-    let is_native = sheet.view.profile == "lifewatch-dataset";
-    let name = sheet.facts.text(&[iri!(fw:licenseName)]).or(sheet.spdx_id().filter(|_| !is_native));
-    (url.is_some() || name.is_some())
-        .then(|| element("licensed").with(required("licenseName", name)).with(leaves("url", url)))
+fn licences(sheet: &Sheet<'_>) -> Vec<Element> {
+    let licensed = |name: Option<&str>, url: Option<&str>| {
+        element("licensed").with(required("licenseName", name)).with(leaves("url", url))
+    };
+    if sheet.view.profile == "lifewatch-dataset" {
+        let url = sheet.facts.stated(iri!(dct:license)).find(|url| is_uri(url));
+        let name = sheet.facts.stated(iri!(fw:licenseName)).next();
+        return Vec::from_iter(name.or(url).map(|_| licensed(name, url)));
+    }
+    let any = |text: &String| match licence::recognise(text) {
+        Some(known) => licensed(Some(known.id), Some(text)),
+        None if is_uri(text) => licensed(sheet.facts.stated(iri!(fw:licenseName)).next(), Some(text)),
+        None => licensed(Some(text), None),
+    };
+    sheet.view.licenses.iter().map(any).collect()
 }
 
 fn distribution(sheet: &Sheet<'_>, node: Facts<'_>) -> Option<Element> {
     let description = node.text(&[iri!(dct:description)]);
-    let addresses = [iri!(dcat:accessURL), iri!(dcat:downloadURL)]
-        .into_iter()
-        .flat_map(|property| node.texts(property));
-    let url = addresses.into_iter().find(|url| is_uri(url)).map(|url| sheet.base.publish(url));
+    let url = sheet.address_of(node);
     let is_download = node
         .text(&[iri!(dcat:downloadURL)])
         .is_some_and(|download| Some(download) == url.as_deref());

@@ -3,7 +3,8 @@
 use super::{Sheet, code, date, missing, or_missing, party, string, strings};
 use crate::rdf::vocab::iri;
 use crate::record::{Facts, distinct};
-use crate::write::crosswalk::sheet::edges;
+use crate::write::crosswalk::sheet::{edges, is_uri};
+use crate::value::licence;
 use crate::write::xml::{Element, element, leaf, nested, within};
 
 pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
@@ -71,24 +72,24 @@ fn citation(sheet: &Sheet<'_>) -> Element {
         );
         nested("gmd:date/gmd:CI_Date", date("gmd:date", when).into_iter().chain(kind))
     };
-    let own = sheet.facts.values(iri!(fw:date)).into_iter();
-    let mut dates: Vec<_> = own
-        .map(|node| {
-            dated(node.text(&[iri!(rdf:value)]), sheet.word(node, iri!(dct:type)).as_deref())
-        })
-        .collect();
+    let is_native = sheet.profile().is_some_and(|profile| profile.native_format == "iso19139");
+    let mut dates = Vec::new();
+    for (property, when, event) in sheet.dates() {
+        let kind = match property {
+            iri!(dct:created) => Some("creation".to_owned()),
+            iri!(dct:issued) => Some("publication".to_owned()),
+            iri!(dct:modified) => Some("revision".to_owned()),
+            _ => event.and_then(|event| sheet.word(event, iri!(dct:type))),
+        };
+        // LifeWatch's own block has dates that are not the citation's.
+        if event.is_some() || kind.is_some() && !is_native {
+            dates.push(dated(Some(when), kind.as_deref()));
+        }
+    }
+    let undated = sheet.facts.values(iri!(fw:date)).into_iter().filter(|event| event.text(&[iri!(rdf:value)]).is_none());
+    dates.extend(undated.map(|event| dated(None, sheet.word(event, iri!(dct:type)).as_deref())));
     if dates.is_empty() {
-        let known = [
-            ("creation", sheet.date(&[iri!(dct:created)])),
-            ("publication", sheet.published()),
-            ("revision", sheet.date(&[iri!(dct:modified)])),
-        ];
-        dates.extend(
-            known
-                .iter()
-                .filter(|(_, when)| when.is_some())
-                .map(|(kind, when)| dated(when.as_deref(), Some(kind))),
-        );
+        dates.extend(sheet.published().map(|when| dated(Some(&when), Some("publication"))));
     }
     let (main, contacts) = (sheet.main_identifier(), sheet.facts.values(iri!(dcat:contactPoint)));
     let identifiers = sheet.view.identifiers.iter().filter(|id| **id != main);
@@ -122,32 +123,42 @@ fn citation(sheet: &Sheet<'_>) -> Element {
 fn constraints(sheet: &Sheet<'_>) -> Vec<Element> {
     const PATH: &str = "gmd:resourceConstraints/gmd:MD_LegalConstraints";
     let own = sheet.facts.values(iri!(fw:constraint));
-    if own.is_empty() {
-        let is_native = sheet.profile().is_some_and(|profile| profile.native_format == "iso19139");
-        return within(
-            PATH,
-            strings("gmd:useLimitation", sheet.view.license.as_ref().filter(|_| !is_native)),
-        )
-        .into_iter()
-        .collect();
-    }
-    let constraint = |node| {
-        let codes = |name, property| {
-            sheet
-                .words(node, property)
-                .iter()
-                .map(|word| code(name, "MD_RestrictionCode", word))
-                .collect()
+    let constraint = |&node: &Facts<'_>| {
+        let mut address = node.texts(iri!(dct:license)).find(|address| is_uri(address));
+        let mut texts = |name, property| -> Vec<_> {
+            let text = |text: String| match address.take() {
+                Some(address) => element(name).with(leaf("gmx:Anchor", text).set("xlink:href", address)),
+                None => string(name, text),
+            };
+            node.stated(property).map(str::to_owned).map(text).collect()
         };
+        let codes = |name, property| {
+            let words = node.texts(property).map(|word| sheet.rules.ontology.notation(word).unwrap_or(word));
+            words.map(|word| code(name, "MD_RestrictionCode", word)).collect()
+        };
+        let others = texts("gmd:otherConstraints", iri!(fw:otherConstraint));
+        let mut limitations = texts("gmd:useLimitation", iri!(fw:useLimitation));
+        limitations.extend(strings("gmd:useLimitation", address));
         let parts: [Vec<_>; 4] = [
-            strings("gmd:useLimitation", sheet.words(node, iri!(fw:useLimitation))),
+            limitations,
             codes("gmd:accessConstraints", iri!(fw:accessConstraint)),
             codes("gmd:useConstraints", iri!(fw:useConstraint)),
-            strings("gmd:otherConstraints", sheet.words(node, iri!(fw:otherConstraint))),
+            others,
         ];
         within(PATH, parts.concat())
     };
-    own.into_iter().filter_map(constraint).collect()
+    let mut all: Vec<_> = own.iter().filter_map(constraint).collect();
+    // LifeWatch's own block has terms that are no constraint.
+    if sheet.profile().is_none_or(|profile| profile.native_format != "iso19139") {
+        let properties = [iri!(dct:license), iri!(fw:useLimitation), iri!(fw:otherConstraint)];
+        let said: Vec<_> = own.iter().flat_map(|node| properties.map(|p| node.texts(p))).flatten().collect();
+        let is_said = |terms: &str| {
+            said.iter().any(|text| *text == terms || licence::find_in(text).is_some_and(|found| found.iri() == terms))
+        };
+        let terms = distinct(sheet.view.license.iter().chain(&sheet.view.licenses));
+        all.extend(within(PATH, strings("gmd:useLimitation", terms.into_iter().filter(|terms| !is_said(terms)))));
+    }
+    all
 }
 
 fn extents(name: &str, sheet: &Sheet<'_>) -> Vec<Element> {
@@ -202,7 +213,7 @@ fn extents(name: &str, sheet: &Sheet<'_>) -> Vec<Element> {
 
 fn operations(service: Facts<'_>) -> Vec<Element> {
     let operation = |name: Option<&str>, url: Option<&str>| {
-        let url = url.filter(|url| super::is_uri(url));
+        let url = url.filter(|url| is_uri(url));
         let point = url.map(|url| {
             nested("srv:connectPoint/gmd:CI_OnlineResource/gmd:linkage", leaf("gmd:URL", url))
         });

@@ -3,10 +3,10 @@
 mod identification;
 mod lifewatch;
 
-use super::sheet::is_uri;
 use super::{Agent, Sheet, camel_case};
 use crate::rdf::vocab::iri;
 use crate::record::{Facts, distinct};
+use crate::value::language;
 use crate::write::xml::{Element, element, leaf, nested, within};
 
 pub(crate) const NAMESPACE: &str = "http://www.isotc211.org/2005/gmd";
@@ -22,6 +22,7 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
     };
     let parent = view.links.iter().find(|link| link.role == "isPartOf" && !link.incoming);
     let record = sheet.facts.values(iri!(foaf:isPrimaryTopicOf));
+    let language = record.iter().find_map(|record| language::parse(record.text(&[iri!(dct:language)])?).ok());
     let keepers = record
         .into_iter()
         .flat_map(|record| sheet.agents_of(record, iri!(dcat:contactPoint)))
@@ -42,6 +43,7 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
         .set("xmlns:xlink", "http://www.w3.org/1999/xlink")
         .in_schema(NAMESPACE, SCHEMA)
         .with(string("gmd:fileIdentifier", sheet.main_identifier()))
+        .with(language.into_iter().flat_map(|language| code("gmd:language", "LanguageCode", language.code)))
         .with(code("gmd:characterSet", "MD_CharacterSetCode", "utf8"))
         .with(parent.map(|link| string("gmd:parentIdentifier", &link.written)))
         .with(code("gmd:hierarchyLevel", "MD_ScopeCode", scope))
@@ -147,10 +149,8 @@ fn party<'a>(name: &str, sheet: &Sheet<'a>, agent: &Agent<'a>, role: Option<&str
 }
 
 fn online_resource(sheet: &Sheet<'_>, node: Facts<'_>) -> Option<Element> {
-    let mut addresses = [iri!(dcat:accessURL), iri!(dcat:downloadURL)]
-        .into_iter()
-        .flat_map(|property| node.texts(property));
-    let url = addresses.find(|url| is_uri(url));
+    let url = sheet.address_of(node);
+    let url = url.as_deref();
     let about = [
         ("gmd:protocol", iri!(fw:protocol)),
         ("gmd:name", iri!(dct:title)),
@@ -165,7 +165,7 @@ fn online_resource(sheet: &Sheet<'_>, node: Facts<'_>) -> Option<Element> {
         .map(|_| code("gmd:function", "CI_OnLineFunctionCode", "download"));
     let linkage = or_missing(
         "gmd:linkage",
-        url.map(|url| element("gmd:linkage").with(leaf("gmd:URL", sheet.base.publish(url)))),
+        url.map(|url| element("gmd:linkage").with(leaf("gmd:URL", url))),
     );
     (url.is_some() || !about.is_empty()).then(|| {
         nested("gmd:onLine/gmd:CI_OnlineResource", linkage.into_iter().chain(about).chain(function))

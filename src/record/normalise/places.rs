@@ -1,16 +1,42 @@
 //! One GeoSPARQL form for every way of giving a place.
 
-use super::Facts;
-use super::normalise::Normaliser;
+use super::normaliser::Normaliser;
+use crate::record::{Facts, distinct};
 use crate::rdf::TermId;
 use crate::rdf::vocab::iri;
 use crate::value::geometry::{self, Bbox, Place};
 use crate::value::{BadValue, Read};
 
-pub(super) const EDGES: [&str; 4] = [iri!(fw:west), iri!(fw:south), iri!(fw:east), iri!(fw:north)];
+const EDGES: [&str; 4] = [iri!(fw:west), iri!(fw:south), iri!(fw:east), iri!(fw:north)];
 
 /// A geometry, and the position of the statement that gave it.
 type Found = (usize, Result<Read<Place>, BadValue>);
+
+/// A place that has a latitude and a longitude is that point. A record's own position is its first place's, or the reverse.
+pub(super) fn add_points(normaliser: &mut Normaliser<'_>) {
+    const AXES: [&str; 3] = [iri!(schema:longitude), iri!(schema:latitude), iri!(schema:elevation)];
+    let root = normaliser.root;
+    let axes = |normaliser: &Normaliser<'_>, node| AXES.map(|axis| normaliser.along(node, &[axis]).first().copied());
+    let mut places: Vec<_> = normaliser.statements.objects(root, iri!(dct:spatial)).collect();
+    let mut has_position = matches!(axes(normaliser, root), [Some(_), _, _] | [_, Some(_), _]);
+    places.extend(places.is_empty().then_some(root));
+    for holder in places {
+        let own @ [Some(longitude), Some(latitude), _] = axes(normaliser, holder) else { continue };
+        let [x, y] = [longitude, latitude].map(|at| normaliser.value(at).lexical());
+        let Ok(point) = geometry::parse(&format!("POINT({x} {y})")) else { continue };
+        let place = match holder == root {
+            true => normaliser.add_node(root, iri!(dct:spatial), iri!(dct:Location), longitude),
+            false => holder,
+        };
+        normaliser.add_typed(place, iri!(locn:geometry), [&point.value.wkt, iri!(geo:wktLiteral)], longitude);
+        for (axis, origin) in AXES.into_iter().zip(own).filter(|_| !has_position) {
+            if let (Some(origin), None) = (origin, normaliser.record().text(&[axis])) {
+                normaliser.copy(root, axis, origin);
+            }
+        }
+        has_position = true;
+    }
+}
 
 pub(super) fn add_geometries(normaliser: &mut Normaliser<'_>) {
     let (vocabulary, root) = (normaliser.vocabulary, normaliser.root);
@@ -22,7 +48,7 @@ pub(super) fn add_geometries(normaliser: &mut Normaliser<'_>) {
     // A site or a station may carry its geometry itself.
     places.push((root, root));
     let mut added = Vec::new();
-    for (holder, place) in super::distinct(places) {
+    for (holder, place) in distinct(places) {
         let facts = normaliser.facts(place);
         let (boxes, mut shapes) = (
             boxes(facts),
@@ -77,7 +103,7 @@ fn boxes(place: Facts<'_>) -> Vec<Found> {
     of_edges.chain(literals(place, &[iri!(dcat:bbox)])).collect()
 }
 
-pub(super) fn edges(holder: Facts<'_>) -> Option<Bbox> {
+pub(crate) fn edges(holder: Facts<'_>) -> Option<Bbox> {
     let [west, south, east, north] = EDGES.map(|edge| holder.text(&[edge])?.parse::<f64>().ok());
     Some([west?, south?, east?, north?])
 }
@@ -145,6 +171,10 @@ fn add(
     let is_place = place != holder && !statements.terms.is_literal(place);
     if is_place && statements.with(place, iri!(dcat:bbox)).next().is_none() {
         let bbox = statements.terms.typed(&geometry::box_wkt(geometry.bbox), iri!(geo:wktLiteral));
-        statements.add_normalised(place, iri!(dcat:bbox), bbox, origin);
+        let bbox = statements.add_normalised(place, iri!(dcat:bbox), bbox, origin);
+        let edges = EDGES.into_iter().chain([iri!(fw:boundingBox)]);
+        for edge in edges.flat_map(|edge| statements.positions_with(place, edge)).collect::<Vec<_>>() {
+            statements.tie(bbox, edge);
+        }
     }
 }

@@ -1,13 +1,15 @@
 //! A record after an edit of its fields. Its source is TriG that holds this one record, whatever it was read from.
 
+mod format_1;
+
 use anyhow::Context;
 use serde::{Deserialize, Serialize};
 
 use super::describe::{guard, public_name};
 use super::normalise::normalise;
-use super::{Assessment, Draft, ReadOptions, Record, Summary};
+use super::{Assessment, Draft, ReadOptions, Record, Summary, Vocabulary};
+use crate::profile::Profile;
 use crate::lift::Origins;
-use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, Statement, Statements};
 
 /// What an edit keeps of the record that it changes. It is stored as JSON.
@@ -18,6 +20,9 @@ pub(crate) struct Edited {
     pub kind: String,
     pub lifted: bool,
     pub hidden: bool,
+    /// Whether the source states each fact once, which those of the first release do not.
+    #[serde(default)]
+    pub has_homes: bool,
 }
 
 pub(super) fn draft(
@@ -29,6 +34,9 @@ pub(super) fn draft(
     let (rules, handling) = (options.rules, options.handling);
     let profile = options.profile.context("an edit has no profile")?;
     let root = statements.terms.iri(&edited.subject);
+    if edited.lifted && !edited.has_homes {
+        statements = format_1::without_stale_copies(statements, root, profile, &rules.vocabulary);
+    }
     let (summary, assessment) = Default::default();
     let mut record = Record { id: edited.id.parse()?, statements, root, summary, assessment };
     record.name_nodes(&edited.subject);
@@ -61,24 +69,15 @@ pub(super) fn draft(
 }
 
 impl Record {
-    /// The statements that an edit starts from: all that its source gave, and nothing that is worked out from that.
-    pub fn editable(&self) -> Statements {
-        const WORKED_OUT: [&str; 4] =
-            [iri!(geo:hasGeometry), iri!(dcat:bbox), iri!(foaf:name), iri!(owl:sameAs)];
-        let (all, terms) = (&self.statements, &self.statements.terms);
-        let is_replaced = |old: &Statement| {
-            let mut others = all.about(old.subject);
-            others.any(|s| {
-                (s.predicate, s.line, s.layer) == (old.predicate, old.line, Layer::Normalised)
-            })
-        };
-        let mut kept = all.filtered(|s| match (self.summary.lifted, s.layer) {
-            (_, Layer::Both) => true,
-            (false, layer) => layer == Layer::Asserted,
-            (true, Layer::Asserted) => !is_replaced(s),
-            (true, Layer::Normalised) => !WORKED_OUT.contains(&terms.lexical(s.predicate)),
-        });
-        (0..kept.len()).for_each(|position| kept.set_layer(position, Layer::Both));
-        kept
+    /// The statements that an edit starts from: those of its source, with each restatement tied to its home.
+    pub fn editable(&self, profile: &Profile, vocabulary: &Vocabulary) -> Statements {
+        let mut statements = self.statements.filtered(Statement::is_asserted);
+        (0..statements.len()).for_each(|position| statements.set_layer(position, Layer::Both));
+        let (lifted, remarks) = (self.summary.lifted, &mut Vec::new());
+        if lifted {
+            profile.complete(&mut statements, self.root, remarks);
+        }
+        normalise(&mut statements, self.root, &self.id, vocabulary, lifted, remarks);
+        statements
     }
 }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use foldhash::{HashMap, HashSet};
 
-use super::Facts;
+use crate::record::Facts;
 use crate::rdf::vocab::iri;
 
 const MOST: usize = 5;
@@ -25,7 +25,7 @@ static EMPTY_WORDS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
 });
 
 /// The most frequent words that are in none of the author's keywords.
-pub(super) fn suggest(record: Facts<'_>) -> Vec<String> {
+pub(super) fn keywords(record: Facts<'_>) -> Vec<String> {
     let words = |text: &str| -> Vec<String> {
         let plain =
             text.split_whitespace().filter(|word| !word.contains("://") && !word.contains('@'));

@@ -2,7 +2,10 @@
 
 use serde::Serialize;
 
-use super::{Access, Facts, File, Record, View};
+use super::View;
+use super::files::File;
+use super::rights::Access;
+use crate::record::{Facts, Record};
 use crate::profile::{Field, Obligation, Profile};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statements, TermId};
@@ -134,7 +137,7 @@ fn share(cases: impl IntoIterator<Item = bool>) -> (usize, usize) {
 
 /// The points that depend on the record. Those that the catalogue earns for every record are left out.
 fn checklist(view: &View, facts: Facts<'_>) -> Vec<Point> {
-    let files = File::all(facts);
+    let files = File::all(facts, &|_| None);
     let is_persistent = |id: &String| {
         identifier::resolver_url(id).is_some()
             || ["ark:", "purl.org/", "w3id.org/"].iter().any(|part| id.contains(part))
@@ -177,7 +180,7 @@ fn checklist(view: &View, facts: Facts<'_>) -> Vec<Point> {
         (
             "A1",
             "Terms of access",
-            Access::of(facts, view.license.as_deref()).is_some()
+            Access::of(facts).is_some()
                 || facts.with(iri!(dct:accessRights)).next().is_some(),
             "Say whether access is open, embargoed, restricted or closed.",
         ),
@@ -210,7 +213,7 @@ fn checklist(view: &View, facts: Facts<'_>) -> Vec<Point> {
             "R1.2",
             "An ORCID or ROR",
             parties()
-                .any(|party| party.identifier.as_deref().is_some_and(identifier::names_a_party)),
+                .any(|party| party.registered().next().is_some()),
             "Give a person an ORCID, or an organisation a ROR.",
         ),
         (
