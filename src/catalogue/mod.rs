@@ -22,7 +22,9 @@ pub(crate) use harvest::{Harvest, HarvestView, RunOptions, RunReport};
 pub(crate) use ingest::{
     Checked, DEFAULT_GRAPH, Input, Load, Loaded, Options, Outcome, Receipt, Synced,
 };
-pub(crate) use view::{Direction, Export, Hit, NamedQuery, Report, Resource, Step, write_csv};
+pub(crate) use view::{
+    Direction, Export, Extent, Hit, NamedQuery, Report, Resource, Step, write_csv,
+};
 
 pub(crate) use crate::ledger::{
     Account, Harvestable, LedgerError, Privilege, RecordFilter, RecordRow, Scope, State,

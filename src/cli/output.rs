@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::terminal::{self, say};
-use crate::catalogue::{Export, Resource};
+use crate::catalogue::{Export, Extent, Resource};
 use crate::record::BaseUrl;
 use crate::write::Format;
 
@@ -25,9 +25,9 @@ impl Output {
         Ok(Self::Files(folder.into(), format))
     }
 
-    pub fn add(&mut self, resource: Resource<'_>, asserted: bool, base: &BaseUrl) -> Result<()> {
+    pub fn add(&mut self, resource: Resource<'_>, extent: Extent, base: &BaseUrl) -> Result<()> {
         match self {
-            Self::Stream(export) => export.add(resource, asserted, base),
+            Self::Stream(export) => export.add(resource, extent, base),
             Self::Files(_, format)
                 if resource.row.is_leftover() && format.rdf_syntax().is_none() =>
             {
@@ -36,7 +36,7 @@ impl Output {
             Self::Files(folder, format) => {
                 let path = folder.join(format!("{}.{}", resource.row.id, format.extension()));
                 let mut export = Export::new(*format, Vec::new())?;
-                export.add(resource, asserted, base)?;
+                export.add(resource, extent, base)?;
                 std::fs::write(&path, export.finish()?)
                     .with_context(|| format!("cannot write {}", path.display()))
             }

@@ -10,11 +10,11 @@ use super::rules::{Converter, Filter, Path};
 use super::select::{Item, Selector};
 use super::source::At;
 use super::text::Passage;
-use crate::value::prose::{one_line, paragraphs, without_html};
 use crate::ontology::Ontology;
 use crate::rdf::vocab::iri;
 use crate::rdf::{TermId, Terms};
 use crate::read::{Node, NodeKind, TreeSyntax};
+use crate::value::prose::{one_line, paragraphs, without_html};
 use crate::value::text::quote;
 use crate::value::{
     BadValue, Read, boolean, date, email, geometry, identifier, iri, language, licence, number,

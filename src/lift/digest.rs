@@ -2,8 +2,8 @@
 
 use sha2::{Digest, Sha256};
 
-use crate::value::prose::paragraphs;
 use crate::read::{Node, NodeKind, TreeSyntax};
+use crate::value::prose::paragraphs;
 
 const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 

@@ -13,11 +13,11 @@ use super::rules::{Axis, BlockId, Converter, Format, Instruction, Path, Property
 use super::select::{Item, Selector, Witness};
 use super::source::{At, Source};
 use super::text::Passage;
-use crate::value::prose::one_line;
 use super::{Entry, LiftOptions, Lifted, digest};
 use crate::ontology::Ontology;
 use crate::rdf::vocab::iri;
 use crate::value::finding::{Finding, Severity};
+use crate::value::prose::one_line;
 
 /// How many blocks may be running at once. References can nest deeper than any document does.
 const MAX_DEPTH: usize = 300;

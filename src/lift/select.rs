@@ -8,8 +8,8 @@ use foldhash::{HashMap, HashSet};
 
 use super::rules::{Axis, Condition, Names, Path, Reading, Spelling, Step, Test};
 use super::source::{At, Reference, Source};
-use crate::value::prose::one_line;
 use crate::read::{NodeKind, Tree, TreeSyntax};
+use crate::value::prose::one_line;
 
 /// References let a small file ask for endless work. A record gets this much, in nodes visited,
 /// and `WORK_PER_NODE` more for each of its nodes: far more than any real one needs.

@@ -211,4 +211,3 @@ impl<'s, 'a> Flow<'s, 'a> {
         passages
     }
 }
-

@@ -3,15 +3,13 @@
 use foldhash::{HashMap, HashSet};
 
 use super::field::reach;
-use super::{Field, Profile, ProfileError, Root};
+use super::periods::reversed_periods;
+use super::{BASIC, Field, Profile, ProfileError, Root};
 use crate::lift::Origins;
 use crate::rdf::vocab::iri;
 use crate::rdf::{Graph, Names, Statements, TermId};
 use crate::shacl::{ShapeId, ValidationResult};
-use crate::value::finding::{Finding, Remark, Severity};
-
-/// How many different findings about one field are given in full.
-const SHOWN: usize = 5;
+use crate::value::finding::{Finding, Remark};
 
 /// A record to validate.
 #[derive(Clone, Copy)]
@@ -38,22 +36,17 @@ impl Profile {
         static NAMES: std::sync::LazyLock<Names> = std::sync::LazyLock::new(Names::default);
         let remarks = subject.remarks.iter().map(|remark| (remark.statement, remark)).collect();
         let check = Check { profile: self, subject, names: &NAMES, remarks };
-        let Subject { statements, outside, .. } = subject;
-        let own = statements.all().iter().enumerate().filter(|(at, _)| check.counts(*at));
-        let graph = Graph::new(
-            &statements.terms,
-            own.map(|(_, s)| [s.subject, s.predicate, s.object]).chain(outside.iter().copied()),
-        );
-        let fail = |error: crate::shacl::Error| ProfileError(error.to_string());
-        let focus_nodes = check.focus_nodes(self.shapes.targets(&graph).map_err(fail)?);
-        let report = self.shapes.validate_nodes(&graph, &focus_nodes).map_err(fail)?;
+        let mut results = check.validate(|_| true)?;
+        results.extend(check.hidden_by_empty_texts(&results)?);
 
         let mut findings = Vec::new();
         let mut covered = HashSet::default();
-        for result in report.results() {
+        for result in &results {
             findings.extend(check.finding(result, &mut covered));
         }
+        let reversed = reversed_periods(subject.statements);
         let remarks = subject.remarks.iter().filter(|remark| !covered.contains(&remark.statement));
+        let remarks = remarks.chain(&reversed);
         let fields = std::cell::LazyCell::new(|| check.fields_by_position());
         findings.extend(remarks.map(|remark| {
             let field = fields.get(&remark.statement).copied();
@@ -63,7 +56,8 @@ impl Profile {
                 Finding::new(remark.severity, &remark.message, 0),
             )
         }));
-        Ok(grouped(findings))
+        findings.sort_by_key(|finding| (finding.severity, finding.line));
+        Ok(findings)
     }
 
     /// Each shape that applies to a node of the record, with that node.
@@ -101,8 +95,51 @@ impl<'a> Check<'a> {
         let statement = &self.subject.statements.all()[position];
         match self.subject.origins {
             Some(_) => statement.is_normalised() || self.remarks.contains_key(&position),
-            None => statement.is_asserted(),
+            // The basic profile only asks that a fact be there, in whichever terms.
+            None => statement.is_asserted() || self.profile.name == BASIC,
         }
+    }
+
+    /// Validates the statements that count and pass `keep`.
+    fn validate(
+        &self,
+        keep: impl Fn(usize) -> bool,
+    ) -> Result<Vec<ValidationResult>, ProfileError> {
+        let Subject { statements, outside, .. } = self.subject;
+        let own =
+            statements.all().iter().enumerate().filter(|&(at, _)| self.counts(at) && keep(at));
+        let graph = Graph::new(
+            &statements.terms,
+            own.map(|(_, s)| [s.subject, s.predicate, s.object]).chain(outside.iter().copied()),
+        );
+        let shapes = &self.profile.shapes;
+        let fail = |error: crate::shacl::Error| ProfileError(error.to_string());
+        let focus_nodes = self.focus_nodes(shapes.targets(&graph).map_err(fail)?);
+        Ok(shapes.validate_nodes(&graph, &focus_nodes).map_err(fail)?.results().to_vec())
+    }
+
+    /// To SHACL an empty text is a value. These are the further results once it is none.
+    fn hidden_by_empty_texts(
+        &self,
+        known: &[ValidationResult],
+    ) -> Result<Vec<ValidationResult>, ProfileError> {
+        if !(0..self.subject.statements.len()).any(|at| self.is_empty(at)) {
+            return Ok(Vec::new());
+        }
+        let rule = |result: &ValidationResult| {
+            (result.focus.clone(), result.shape, result.component.clone())
+        };
+        let known: HashSet<_> = known.iter().map(rule).collect();
+        let mut results = self.validate(|at| !self.is_empty(at))?;
+        results.retain(|result| !known.contains(&rule(result)));
+        Ok(results)
+    }
+
+    fn is_empty(&self, position: usize) -> bool {
+        let statements = self.subject.statements;
+        let value = statements.all()[position].object;
+        let is_unseen = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
+        statements.terms.is_literal(value) && statements.terms.lexical(value).chars().all(is_unseen)
     }
 
     fn focus_nodes(&self, mut targets: Vec<(TermId, ShapeId)>) -> Vec<(TermId, ShapeId)> {
@@ -179,6 +216,13 @@ impl<'a> Check<'a> {
                 let (advice, line) = self.missing(field, focus);
                 (advice, line.or(Some(self.line_of(focus))))
             }
+            (None, Some(field))
+                if is_missing
+                    && !reached.is_empty()
+                    && reached.iter().all(|&at| self.is_empty(at)) =>
+            {
+                (format!("empty, but {}; fill it in", field.demand()), None)
+            }
             (None, _) => (
                 self.explain(result, field, &reached),
                 position.is_none().then(|| self.line_of(focus)),
@@ -243,45 +287,4 @@ impl<'a> Check<'a> {
         }
         fields
     }
-}
-
-/// One finding for each that repeats, and one for the rest of a field that has many; the gravest first.
-fn grouped(mut findings: Vec<Finding>) -> Vec<Finding> {
-    findings.sort_by_key(|finding| (finding.severity, finding.line));
-    let mut groups = Vec::<(Finding, Vec<Option<u32>>)>::new();
-    let mut by_message = HashMap::default();
-    let mut by_field = HashMap::<(Severity, Option<String>, bool), Vec<usize>>::default();
-    for finding in findings {
-        let same_field =
-            by_field.entry((finding.severity, finding.field.clone(), finding.private)).or_default();
-        let key =
-            (finding.severity, finding.field.clone(), finding.private, finding.message.clone());
-        let is_full = finding.field.is_some() && same_field.len() >= SHOWN;
-        match by_message.get(&key).or(same_field.last().filter(|_| is_full)).copied() {
-            Some(place) => groups[place].1.push(finding.line),
-            None => {
-                by_message.insert(key, groups.len());
-                same_field.push(groups.len());
-                groups.push((finding, Vec::new()));
-            }
-        }
-    }
-    let summarise = |(mut finding, repeats): (Finding, Vec<Option<u32>>)| {
-        let mut lines: Vec<_> = repeats.iter().flatten().map(u32::to_string).collect();
-        lines.dedup();
-        let more = if lines.len() > 10 { ", ..." } else { "" };
-        lines.truncate(10);
-        let place = match lines.len() {
-            0 => String::new(),
-            count => {
-                format!(", on line{} {}{more}", if count == 1 { "" } else { "s" }, lines.join(", "))
-            }
-        };
-        if !repeats.is_empty() {
-            finding.message =
-                format!("{} (and {} more like it{place})", finding.message, repeats.len());
-        }
-        finding
-    };
-    groups.into_iter().map(summarise).collect()
 }

@@ -5,7 +5,9 @@ use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, Statement, Statements, TermId, Terms};
 use crate::value::finding::{Remark, Severity};
 use crate::value::text::fold;
-use crate::value::{BadValue, Read, boolean, date, email, geometry, iri, language, licence, number};
+use crate::value::{
+    BadValue, Read, boolean, date, email, geometry, iri, language, licence, number,
+};
 
 impl Root {
     pub(super) fn applies_to(
@@ -15,8 +17,11 @@ impl Root {
         is_record: bool,
     ) -> bool {
         let is_a = |classes: &[String]| {
-            let stated = statements.with(node, iri!(rdf:type)).filter(|s| s.layer != Layer::Derived);
-            stated.map(|s| statements.terms.lexical(s.object)).any(|class| classes.iter().any(|known| known == class))
+            let stated =
+                statements.with(node, iri!(rdf:type)).filter(|s| s.layer != Layer::Derived);
+            stated
+                .map(|s| statements.terms.lexical(s.object))
+                .any(|class| classes.iter().any(|known| known == class))
         };
         (is_record && self.is_record_shape || is_a(&self.classes)) && !is_a(&self.except)
     }
@@ -148,7 +153,8 @@ impl Completion<'_> {
     }
 
     fn repeat(&mut self, field: &Field, node: TermId, property: &str) {
-        let values = field.reach(self.statements, node, &|at| self.statements.all()[at].is_normalised());
+        let values =
+            field.reach(self.statements, node, &|at| self.statements.all()[at].is_normalised());
         if property == iri!(dct:license) {
             return self.take_licence(&values);
         }
@@ -168,7 +174,8 @@ impl Completion<'_> {
             return;
         }
         let links = statements.positions_with(root, iri!(rdfs:seeAlso));
-        let named = |&at: &usize| licence::find_in(statements.terms.lexical(statements.all()[at].object));
+        let named =
+            |&at: &usize| licence::find_in(statements.terms.lexical(statements.all()[at].object));
         if let Some(known) = links.iter().chain(texts).find_map(named) {
             let values = [statements.terms.iri(&known.iri()), statements.terms.text(known.id)];
             for (property, value) in stated.into_iter().zip(values) {

@@ -10,6 +10,7 @@ mod field;
 pub(crate) mod gcube;
 mod json_schema;
 mod load;
+mod periods;
 mod privacy;
 mod template;
 mod values;

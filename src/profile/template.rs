@@ -87,10 +87,10 @@ fn turtle(profile: &Profile) -> String {
             .first()
             .or(profile.record_class.as_ref())
             .map_or("schema:Dataset".to_owned(), |class| names.iri(class));
+        let is_asked_for = !root.field.is_listed || root.field.obligation == Obligation::Mandatory;
         let is_needed = root.is_record_shape
             || class == "dcat:Dataset"
-            || !root.field.is_listed
-            || root.field.obligation == Obligation::Mandatory;
+            || is_asked_for && !root.classes.is_empty();
         let subject = if root.is_record_shape { "record" } else { root.field.key() };
         let off = if is_needed { "" } else { "# " };
         writeln!(body, "\n{off}<https://example.org/{subject}> a {class} ;").ok();

@@ -9,6 +9,13 @@ use crate::rdf::vocab::iri;
 use crate::shacl::ValidationResult;
 use crate::value::text::quote;
 
+impl Field {
+    /// How strongly a value is asked for, by a field that has none.
+    pub(super) fn demand(&self) -> &'static str {
+        if self.obligation == Obligation::Mandatory { "mandatory" } else { "recommended" }
+    }
+}
+
 impl Check<'_> {
     pub(super) fn label(&self, field: &Field) -> String {
         match (self.subject.origins, &field.path) {
@@ -28,10 +35,7 @@ impl Check<'_> {
 
     /// What to add for a field that `focus` lacks, and the line of the element to add it to.
     pub(super) fn missing(&self, field: &Field, focus: TermId) -> (String, Option<u32>) {
-        let state = match field.obligation {
-            Obligation::Mandatory => "missing, but mandatory",
-            _ => "missing, but recommended",
-        };
+        let state = format!("missing, but {}", field.demand());
         let steps = field.steps();
         let Some(origins) = self.subject.origins else {
             let path: Vec<_> = steps.iter().map(|step| self.names.iri(step)).collect();
@@ -64,7 +68,7 @@ impl Check<'_> {
             Some(place) => {
                 (format!("{state}; add {} to {}", place.element, place.parent), Some(place.line))
             }
-            None => (state.to_owned(), None),
+            None => (state, None),
         }
     }
 

@@ -21,7 +21,7 @@ use detect::Syntax;
 pub(crate) use error::ReadError;
 use limits::too_deep;
 pub(crate) use limits::{Limits, too_large};
-pub(crate) use rdf::{Quad, RdfDocument};
+pub(crate) use rdf::{Genre, Quad, RdfDocument};
 pub(crate) use tree::{NameId, Node, NodeId, NodeKind, Tree, TreeSyntax, ValueType};
 
 use crate::value::finding::{Finding, Severity};

@@ -45,6 +45,9 @@ impl Record {
         origins: Option<&Origins>,
         lookup: Lookup<'_>,
     ) -> anyhow::Result<Vec<Watch>> {
+        if self.assessment.is_taken_over {
+            return Ok(Vec::new());
+        }
         let profile = rules.profiles.get(&self.summary.profile)?;
         let terms = &mut self.statements.terms;
         let mut term = |name: &String| match name.strip_prefix("_:") {

@@ -98,7 +98,8 @@ impl<'a> Facts<'a> {
                 .filter(|value| value.is_literal() && !value.lexical().trim().is_empty())
                 .collect::<Vec<_>>()
         };
-        let mut names = NAMES.into_iter().map(literals).find(|names| !names.is_empty()).unwrap_or_default();
+        let mut names =
+            NAMES.into_iter().map(literals).find(|names| !names.is_empty()).unwrap_or_default();
         if names.len() > 1 && names[0].language().is_some() {
             let main = self.main_among(&names).unwrap_or(0);
             names[..=main].rotate_right(1);
@@ -111,11 +112,15 @@ impl<'a> Facts<'a> {
         let code = |text: &str| Some(language::parse(text).ok()?.code);
         let in_language_of = |holder: Self| {
             let own: Vec<_> = holder.texts(iri!(dct:language)).filter_map(code).collect();
-            let is_own = |text: &Self| text.language().and_then(code).is_some_and(|code| own.contains(&code));
+            let is_own = |text: &Self| {
+                text.language().and_then(code).is_some_and(|code| own.contains(&code))
+            };
             if own.is_empty() { None } else { texts.iter().position(is_own) }
         };
         let mut holders = self.values(iri!(foaf:isPrimaryTopicOf)).into_iter().chain([self]);
-        holders.find_map(in_language_of).or_else(|| texts.iter().position(|text| text.language().is_none()))
+        holders
+            .find_map(in_language_of)
+            .or_else(|| texts.iter().position(|text| text.language().is_none()))
     }
 
     /// A given or a family name. Several in one language are its words, and the rest are translations.
@@ -143,11 +148,20 @@ impl<'a> Facts<'a> {
             return Some(false);
         }
         let own = self.is_iri().then(|| identifier::normalise(self.lexical()));
-        let identifiers = self.identifiers().into_iter().chain(own).chain(self.texts(iri!(owl:sameAs)).map(str::to_owned));
+        let identifiers = self
+            .identifiers()
+            .into_iter()
+            .chain(own)
+            .chain(self.texts(iri!(owl:sameAs)).map(str::to_owned));
         let registries: Vec<_> = identifiers.filter_map(|id| Registry::of(&id)).collect();
         // ISO's individual name is on a card, but so is any name of one of DCAT's contacts.
-        let is_individual = has(iri!(vcard:fn)) && is_a(&[iri!(foaf:Agent)]) && !is_a(&[iri!(vcard:Kind)]);
-        if has(iri!(foaf:familyName)) || has(iri!(foaf:givenName)) || is_individual || registries.contains(&Registry::Orcid) {
+        let is_individual =
+            has(iri!(vcard:fn)) && is_a(&[iri!(foaf:Agent)]) && !is_a(&[iri!(vcard:Kind)]);
+        if has(iri!(foaf:familyName))
+            || has(iri!(foaf:givenName))
+            || is_individual
+            || registries.contains(&Registry::Orcid)
+        {
             return Some(true);
         }
         let name = self.text(&[iri!(foaf:name)]);

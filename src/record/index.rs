@@ -154,7 +154,8 @@ impl Index {
 
     /// A contact point without a name takes that of its owner, who may arrive later.
     fn add_contacts(&mut self, record: &Record, vocabulary: &Vocabulary) {
-        let is_owner = matches!(record.summary.kind.as_str(), "person" | "organisation") && !record.summary.confined;
+        let is_owner = matches!(record.summary.kind.as_str(), "person" | "organisation")
+            && !record.summary.confined;
         let contacts = record.facts(vocabulary).values(iri!(dcat:contactPoint)).into_iter();
         for contact in contacts.filter(|contact| contact.is_iri() && contact.name().is_none()) {
             let key = Key::of_contact(contact.lexical());

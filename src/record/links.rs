@@ -1,8 +1,8 @@
 //! The links that a record states, whether or not their targets have arrived.
 
 use super::{Facts, Record, RecordId, Role, Vocabulary, skolem_iri};
-use crate::rdf::{Layer, Statement};
 use crate::rdf::vocab::iri;
+use crate::rdf::{Layer, Statement};
 use crate::value::identifier;
 
 /// How a link's target is sought. The numbers are stored.
@@ -56,8 +56,12 @@ impl Record {
         let (record, terms) = (self.facts(vocabulary), &self.statements.terms);
         let mut properties = vec![None; terms.len()];
         let mut references = Vec::new();
-        for (position, s) in
-            self.statements.all().iter().enumerate().filter(|(_, s)| s.is_normalised() && s.layer != Layer::Derived)
+        for (position, s) in self
+            .statements
+            .all()
+            .iter()
+            .enumerate()
+            .filter(|(_, s)| s.is_normalised() && s.layer != Layer::Derived)
         {
             let property = properties[s.predicate.index()]
                 .get_or_insert_with(|| vocabulary.link_property(terms.lexical(s.predicate)));

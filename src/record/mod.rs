@@ -1,7 +1,6 @@
 //! Records: how a file is divided into them, their three layers, and the view of each. Nothing here does I/O.
 
 mod assess;
-mod blanks;
 mod confine;
 mod data_file;
 mod derive;
@@ -16,15 +15,17 @@ mod normalise;
 mod operation;
 mod report;
 mod rules;
-mod split;
 mod view;
 mod vocabulary;
 
 pub(crate) use assess::{Classes, Watch, classes_in};
 pub(crate) use confine::confine;
 pub(crate) use data_file::DataFile;
-pub(crate) use derive::{add_automatic, add_common, add_entailments, add_findings, add_links, format_name};
+pub(crate) use derive::{
+    add_automatic, add_common, add_entailments, add_findings, add_links, format_name,
+};
 pub(crate) use describe::{Draft, Handling, ReadOptions, Reading, describe};
+pub(crate) use dump::Published;
 pub(crate) use edit::Edited;
 pub(crate) use facts::{Facts, distinct, single_spaced};
 pub(crate) use id::{BaseUrl, MINTED, RecordId, local_iri, skolem_iri};
@@ -35,7 +36,10 @@ pub(crate) use operation::Operation;
 pub(crate) use report::turtle_report;
 pub(crate) use rules::Rules;
 use serde::{Deserialize, Serialize};
-pub(crate) use view::{Access, File, FindingView, LinkView, Parties, Party, Period, Quality, View, citation_date, first_date};
+pub(crate) use view::{
+    Access, File, FindingView, LinkView, Parties, Party, Period, Quality, View, citation_date,
+    first_date,
+};
 pub(crate) use vocabulary::{Kind, Role, Vocabulary};
 
 use crate::rdf::{Statements, TermId};
@@ -93,6 +97,9 @@ pub(crate) struct Assessment {
     pub context: Vec<[String; 3]>,
     /// The findings of validation.
     pub findings: Vec<Finding>,
+    /// Whether those came with the record from another fairweave, and stand in for validating it here.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_taken_over: bool,
 }
 
 impl Assessment {

@@ -59,17 +59,22 @@ impl Operation {
     }
 
     pub fn of(node: Facts<'_>) -> Option<Self> {
-        node.values(iri!(hydra:property)).into_iter().find_map(|template| Self::read(node, template))
+        node.values(iri!(hydra:property))
+            .into_iter()
+            .find_map(|template| Self::read(node, template))
     }
 
     /// Its method and where it leads, with the end of its IRI if that tells it from others there.
     pub fn title(&self) -> String {
-        let address = self.template.split_once("://").map_or(self.template.as_str(), |(_, rest)| rest);
+        let address =
+            self.template.split_once("://").map_or(self.template.as_str(), |(_, rest)| rest);
         let end = ["{?", "{&", "(?", "?"].iter().filter_map(|query| address.find(query)).min();
         let address = address[..end.unwrap_or(address.len())].trim().trim_end_matches('/');
         let is_telling = |part: &&str| {
             let part = part.to_lowercase();
-            part.contains(char::is_alphabetic) && !part.starts_with("operation") && !address.to_lowercase().contains(&part)
+            part.contains(char::is_alphabetic)
+                && !part.starts_with("operation")
+                && !address.to_lowercase().contains(&part)
         };
         let own = self.iri.trim_end_matches('/').rsplit(['/', '#']).take(2).find(is_telling);
         match own.filter(|_| !self.iri.contains("/.well-known/") && !self.iri.contains("/id/")) {

@@ -78,7 +78,7 @@ impl Document {
         let rdf = RdfDocument {
             terms: statements.terms.clone(),
             quads: quads.collect(),
-            prefixes: Vec::new(),
+            ..RdfDocument::default()
         };
         Self { name: name.to_owned(), rdf, warnings: Vec::new() }
     }

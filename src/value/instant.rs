@@ -20,7 +20,8 @@ pub(crate) fn bounds(lexical: &str) -> Option<[String; 2]> {
     let found = LEXICAL.captures(lexical.trim())?;
     let number = |name| found.name(name).and_then(|digits| digits.as_str().parse::<i16>().ok());
     let (month, day) = (number("month"), number("day"));
-    let first = Date::new(number("year")?, month.unwrap_or(1) as i8, day.unwrap_or(1) as i8).ok()?;
+    let first =
+        Date::new(number("year")?, month.unwrap_or(1) as i8, day.unwrap_or(1) as i8).ok()?;
     if number("hour").is_none() {
         let last = match (month, day) {
             (None, _) => first.last_of_year(),
@@ -31,7 +32,8 @@ pub(crate) fn bounds(lexical: &str) -> Option<[String; 2]> {
     }
     let seconds = |name, each: i64| i64::from(number(name).unwrap_or(0)) * each;
     let ahead = seconds("hours", 3600) + seconds("minutes", 60);
-    let ahead = if found.name("sign").is_some_and(|sign| sign.as_str() == "-") { -ahead } else { ahead };
+    let ahead =
+        if found.name("sign").is_some_and(|sign| sign.as_str() == "-") { -ahead } else { ahead };
     let time = seconds("hour", 3600) + seconds("minute", 60) + seconds("second", 1) - ahead;
     let instant = first.at(0, 0, 0, 0).checked_add(SignedDuration::from_secs(time)).ok()?;
     Some([instant, instant].map(written))

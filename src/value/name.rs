@@ -42,7 +42,8 @@ pub(crate) fn parts<'a>(name: &'a str, old: Option<Parts<'_>>) -> Option<Parts<'
     let before_family = old.and_then(|old| name.strip_suffix(old.family)?.strip_suffix(' '));
     let after_given = old.and_then(|old| name.strip_prefix(old.given)?.strip_prefix(' '));
     // "van", "de la" and the like begin the family name.
-    let particle = name.match_indices(' ').find(|(at, _)| name[at + 1..].starts_with(char::is_lowercase));
+    let particle =
+        name.match_indices(' ').find(|(at, _)| name[at + 1..].starts_with(char::is_lowercase));
     let gap = match (before_family, after_given) {
         (Some(given), _) => given.len(),
         (_, Some(family)) => name.len() - family.len() - 1,

@@ -30,7 +30,11 @@ impl Registry {
                 registry.name(),
                 registry.address()
             );
-            return if is_right { Ok(Some(registry)) } else { Err(BadValue::new(identifier, complaint)) };
+            return if is_right {
+                Ok(Some(registry))
+            } else {
+                Err(BadValue::new(identifier, complaint))
+            };
         }
         Ok(None)
     }
@@ -69,7 +73,8 @@ fn passes_mod_11_2(code: &str) -> bool {
 fn passes_mod_97_10(code: &str) -> bool {
     const DIGITS: &str = "0123456789abcdefghjkmnpqrstvwxyz";
     let Some((number, check)) = code.split_at_checked(7) else { return false };
-    let number = number.chars().try_fold(0, |sum, digit| Some(sum * 32 + DIGITS.find(digit)? as u64));
+    let number =
+        number.chars().try_fold(0, |sum, digit| Some(sum * 32 + DIGITS.find(digit)? as u64));
     number.is_some_and(|number| check == format!("{:02}", 98 - number * 100 % 97))
 }
 

@@ -17,6 +17,7 @@ mod profile_tables;
 mod profiles;
 mod publishing;
 mod queries;
+mod reading;
 mod resources;
 mod runaway;
 mod shacl;

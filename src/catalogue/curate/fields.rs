@@ -99,10 +99,12 @@ impl Snapshot<'_> {
     pub fn form(self, row: &RecordRow) -> Result<(Field, Entries)> {
         let record = self.to_edit(row)?;
         let profile = self.rules.profiles.get(&record.summary.profile)?;
-        let (statements, lifted) = (record.editable(profile, &self.rules.vocabulary), record.summary.lifted);
+        let (statements, lifted) =
+            (record.editable(profile, &self.rules.vocabulary), record.summary.lifted);
         let form = self.form_for(profile, &statements.types(record.root).collect::<Vec<_>>());
         let mut entries =
-            Editor::new(profile, statements, record.root, lifted, &skolem_iri, &|_| None).entries(&form);
+            Editor::new(profile, statements, record.root, lifted, &skolem_iri, &|_| None)
+                .entries(&form);
         entries.rewrite(&|text| Some(self.base.publish(text).into_owned()));
         Ok((form, entries))
     }
@@ -121,13 +123,15 @@ impl Snapshot<'_> {
             (&record.summary, self.rules.profiles.get(&record.summary.profile)?);
         let shown = profile.values(&record.statements, record.root, summary.lifted, &skolem_iri);
         let statements = record.editable(profile, &self.rules.vocabulary);
-        let Some(statements) = self.patched(profile, statements, (record.root, summary.lifted), &shown, patch)?
+        let Some(statements) =
+            self.patched(profile, statements, (record.root, summary.lifted), &shown, patch)?
         else {
             return Ok(None);
         };
 
         let Summary { subject, kind, lifted, hidden, .. } = summary.clone();
-        let edited = Some(Edited { id: row.id.to_string(), subject, kind, lifted, hidden, has_homes: true });
+        let edited =
+            Some(Edited { id: row.id.to_string(), subject, kind, lifted, hidden, has_homes: true });
         let handling = Handling { edited, ..kept_handling(summary) };
         Ok(Some((
             source_of(&statements)?,
@@ -153,7 +157,8 @@ impl Snapshot<'_> {
             let [root, a, class] =
                 [subject, iri!(rdf:type), class].map(|iri| statements.terms.iri(iri));
             statements.insert(Statement::new(root, a, class, 0));
-            let filled = self.patched(profile, statements.clone(), (root, false), &Map::new(), patch)?;
+            let filled =
+                self.patched(profile, statements.clone(), (root, false), &Map::new(), patch)?;
             anyhow::Ok((filled.unwrap_or(statements), root))
         };
         // The id follows from the identifier, which is among the values.
@@ -165,8 +170,14 @@ impl Snapshot<'_> {
 
         let kind = vocabulary.kind([class]).map_or("resource", |kind| &kind.name).to_owned();
         let lifted = profile.native_format != "turtle";
-        let edited =
-            Some(Edited { id: id.to_string(), subject: id.uri(), kind, lifted, hidden: false, has_homes: true });
+        let edited = Some(Edited {
+            id: id.to_string(),
+            subject: id.uri(),
+            kind,
+            lifted,
+            hidden: false,
+            has_homes: true,
+        });
         let handling = Handling { confined: true, key: Some(key), edited, ..Handling::default() };
         let options = Options { profile: Some(profile.name.clone()), relative_to: None, handling };
         Ok((id.clone(), source_of(&start(&id.uri())?.0)?, options))

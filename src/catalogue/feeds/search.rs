@@ -82,7 +82,12 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         .flatten()
         .map(String::as_str)
         .collect();
-    let values = facts.statements.all().iter().filter(|s| s.is_normalised() && s.layer != Layer::Derived).map(|s| s.object);
+    let values = facts
+        .statements
+        .all()
+        .iter()
+        .filter(|s| s.is_normalised() && s.layer != Layer::Derived)
+        .map(|s| s.object);
     let texts = values.filter(|&value| terms.is_literal(value) && terms.datatype(value).is_none());
     let details = texts
         .map(|text| terms.lexical(text))
@@ -143,7 +148,8 @@ fn facets(sheet: &Sheet<'_>, languages: &[String]) -> Vec<(String, String)> {
     }
     add("keyword", &mut view.keywords.iter().cloned());
     add("language", &mut languages.iter().cloned());
-    let year = sheet.facts.text(&[iri!(fw:issuedAt)]).and_then(|instant| instant.rsplitn(3, '-').last());
+    let year =
+        sheet.facts.text(&[iri!(fw:issuedAt)]).and_then(|instant| instant.rsplitn(3, '-').last());
     add("year", &mut year.map(str::to_owned).into_iter());
     add("license", &mut view.licenses.iter().map(|licence| licence_value(licence)));
     add("format", &mut sheet.facts.texts(iri!(fw:format)).map(str::to_owned));

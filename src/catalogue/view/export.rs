@@ -5,10 +5,21 @@ use std::io::Write;
 use anyhow::Result;
 
 use super::resource::Resource;
-use crate::rdf::Statement;
-use crate::record::BaseUrl;
+use crate::rdf::{Statement, Statements};
+use crate::record::{BaseUrl, Published};
 use crate::write::xml::DECLARATION;
 use crate::write::{Format, Publisher, RdfWriter, Syntax, crosswalk};
+
+/// How much of a record RDF is to hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    /// Nothing that the catalogue adds or mends.
+    Asserted,
+    /// What the graph store holds.
+    Published,
+    /// That and its findings, so that another catalogue can take it over.
+    Whole,
+}
 
 /// One output of any number of resources.
 pub(crate) enum Export<W: Write> {
@@ -30,10 +41,9 @@ impl<W: Write> Export<W> {
         })
     }
 
-    /// With `asserted`, RDF leaves out all that the catalogue adds.
-    pub fn add(&mut self, resource: Resource<'_>, asserted: bool, base: &BaseUrl) -> Result<()> {
+    pub fn add(&mut self, resource: Resource<'_>, extent: Extent, base: &BaseUrl) -> Result<()> {
         match self {
-            Self::Rdf(writer) if asserted => {
+            Self::Rdf(writer) if extent == Extent::Asserted => {
                 writer.add(
                     &resource.record.statements,
                     Statement::is_asserted,
@@ -43,8 +53,12 @@ impl<W: Write> Export<W> {
             }
             Self::Rdf(writer) => {
                 let graph = resource.graph_name();
+                let statements = match extent {
+                    Extent::Whole => resource.into_whole_graph(),
+                    _ => resource.into_graph(),
+                };
                 writer.add(
-                    &resource.into_graph(),
+                    &statements,
                     Statement::is_normalised,
                     &Publisher::naming_records(base),
                     Some(&graph),
@@ -93,9 +107,22 @@ impl<W: Write> Export<W> {
 }
 
 impl Resource<'_> {
+    /// Its graph with its public findings.
+    pub fn into_whole_graph(self) -> Statements {
+        let (vocabulary, base) = (&self.snapshot.rules.vocabulary, self.snapshot.base);
+        let published = Published { root: self.record.root, vocabulary, base };
+        let (id, findings) = (self.row.id.clone(), self.record.assessment.all());
+        let is_record = !self.row.is_leftover();
+        let mut statements = self.into_graph();
+        if is_record {
+            published.add_findings(&mut statements, id.as_str(), &findings);
+        }
+        statements
+    }
+
     /// RDF/XML in which blank nodes stay blank, so that a harvester takes none of them for a record.
     pub fn for_harvesters(self, base: &BaseUrl) -> Result<Vec<u8>> {
-        let statements = self.into_graph();
+        let statements = self.into_whole_graph();
         let mut writer = RdfWriter::for_terms(Syntax::RdfXml, Vec::new(), &statements.terms)?;
         writer.add(
             &statements,

@@ -15,7 +15,7 @@ mod results;
 mod walk;
 
 pub(crate) use descriptions::EDITS;
-pub(crate) use export::Export;
+pub(crate) use export::{Export, Extent};
 pub(crate) use find::is_outranked;
 pub(crate) use named_query::NamedQuery;
 pub(crate) use report::Report;

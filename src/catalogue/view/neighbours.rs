@@ -40,7 +40,9 @@ impl Snapshot<'_> {
     /// What the operation `iri` builds from its defaults or, if they do not suffice, the page with its form.
     pub fn address_of_operation(self, iri: &str, user: &RecordRow) -> Result<Option<String>> {
         let row = self.tx.record(&RecordId::of_key(&identifier::normalise(iri)))?;
-        let Some(row) = row.filter(|row| row.kind == "operation" && row.speaks_for(user)) else { return Ok(None) };
+        let Some(row) = row.filter(|row| row.kind == "operation" && row.speaks_for(user)) else {
+            return Ok(None);
+        };
         let operation = Operation::of(self.borrowed(&row.id)?.facts(&self.rules.vocabulary));
         let address = operation.and_then(|operation| operation.default_address());
         Ok(Some(address.unwrap_or_else(|| row.id.uri())))

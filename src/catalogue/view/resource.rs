@@ -9,8 +9,8 @@ use crate::profile::Profile;
 use crate::rdf::Statements;
 use crate::rdf::vocab::iri;
 use crate::record::{
-    Link, MINTED, Party, Quality, Record, RecordId, Summary, View, add_automatic, add_common, add_entailments, add_findings, Operation,
-    add_links, confine,
+    Link, MINTED, Operation, Party, Quality, Record, RecordId, Summary, View, add_automatic,
+    add_common, add_entailments, add_findings, add_links, confine,
 };
 use crate::write::crosswalk::Sheet;
 
@@ -21,7 +21,7 @@ pub(crate) struct Resource<'a> {
     /// The bare DOI that the catalogue has issued for it.
     pub doi: Option<String>,
     pub fetched: Option<Fetch>,
-    snapshot: Snapshot<'a>,
+    pub(super) snapshot: Snapshot<'a>,
 }
 
 impl<'a> Snapshot<'a> {
@@ -158,7 +158,9 @@ impl Resource<'_> {
             rules,
             base,
             parties,
-            operations: Box::new(|iri| self.snapshot.address_of_operation(iri, &self.row).ok().flatten()),
+            operations: Box::new(|iri| {
+                self.snapshot.address_of_operation(iri, &self.row).ok().flatten()
+            }),
             catalogue: &site.name,
             issued_doi: self.doi.as_deref(),
             created: &self.row.created,

@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use crate::catalogue::Audience;
-use crate::catalogue::RecordFilter;
+use crate::catalogue::{Audience, Extent, RecordFilter};
 use crate::cli::output::Output;
 use crate::cli::{Context, Status};
 use crate::write::Format;
@@ -61,7 +60,8 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
                 true => snapshot.own_resource(row, Audience::Public)?,
                 false => snapshot.resource(row, Audience::Public)?,
             };
-            export.add(resource, args.asserted, snapshot.base)?;
+            let extent = if args.asserted { Extent::Asserted } else { Extent::Whole };
+            export.add(resource, extent, snapshot.base)?;
         }
         export.finish()
     })?;

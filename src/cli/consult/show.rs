@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::catalogue::{Audience, Resource};
 use crate::cli::terminal::{self, json_lines};
 use crate::cli::{Context, Status};
-use crate::record::{Party, View};
+use crate::record::{FindingView, Party, View};
 use crate::value::text::one_line;
 
 #[derive(Debug, clap::Args)]
@@ -41,7 +41,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         }
         writeln!(out, "\n{}", if view.findings.is_empty() { "No findings." } else { "Findings:" })?;
 
-        view.findings
+        FindingView::folded(&view.findings)
             .iter()
             .try_for_each(|finding| writeln!(out, "  {}", finding.in_file(&file)))?;
         Ok(out.flush()?)

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::reading::{Files, Unread};
-use crate::catalogue::Load;
+use crate::catalogue::{Extent, Load};
 use crate::cli::output::Output;
 use crate::cli::terminal::say;
 use crate::cli::{Context, Status};
@@ -57,8 +57,9 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         }
         for resource in resources {
             // From one RDF syntax to another, the graph stays the same.
-            let asserted = !resource.record.summary.lifted;
-            export.add(resource, asserted, snapshot.base)?;
+            let is_lifted = resource.record.summary.lifted;
+            let extent = if is_lifted { Extent::Published } else { Extent::Asserted };
+            export.add(resource, extent, snapshot.base)?;
         }
         export.finish()
     })?;

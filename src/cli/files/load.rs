@@ -14,7 +14,7 @@ use crate::catalogue::Synced;
 use crate::catalogue::{self, Intent, Load, Loaded, Outcome, Receipt};
 use crate::cli::terminal::{self, json_lines, say};
 use crate::cli::{Context, Status};
-use crate::record::DataFile;
+use crate::record::{DataFile, FindingView};
 use crate::value::finding::Severity;
 use crate::value::text::counted;
 
@@ -201,8 +201,8 @@ impl Tally {
             _ => SHOWN_EACH.min(SHOWN_IN_ALL.saturating_sub(self.shown)),
         };
         let rivalry = line.findings.last().filter(|_| line.has_rival);
-        let violations =
-            line.findings.iter().filter(|finding| finding.severity == Severity::Violation);
+        let folded = FindingView::folded(&line.findings);
+        let violations = folded.iter().filter(|finding| finding.severity == Severity::Violation);
         for finding in rivalry.into_iter().chain(violations).take(limit) {
             self.shown += 1;
             say(finding.in_file(file));

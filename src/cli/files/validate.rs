@@ -10,7 +10,7 @@ use crate::catalogue::Checked;
 use crate::catalogue::Input;
 use crate::cli::terminal::{self, json_lines, say};
 use crate::cli::{Context, Status};
-use crate::record::turtle_report;
+use crate::record::{FindingView, turtle_report};
 use crate::value::finding::Severity;
 use crate::value::text::{counted, one_line, quote};
 use crate::write::{TestCase, junit};
@@ -116,8 +116,7 @@ fn write_text(input: &Input, record: &Checked, out: &mut impl Write) -> Result<(
     let verdict = if record.conforms { "conforms to" } else { "does not conform to" };
     let heading = format!("{}: {} {verdict} {}", input.name, name(record), record.summary.profile);
     writeln!(out, "{}", one_line(&heading))?;
-    Ok(record
-        .findings
+    Ok(FindingView::folded(&record.findings)
         .iter()
         .try_for_each(|finding| writeln!(out, "  {}", finding.in_file(&input.name)))?)
 }

@@ -7,6 +7,7 @@ use super::signposting;
 use crate::catalogue::{Resource, Snapshot};
 use crate::http::{Call, Reply, Result};
 use crate::rdf::vocab::iri;
+use crate::record::FindingView;
 use crate::write::Format;
 use crate::write::crosswalk::{Agent, Sheet, dublin_core, schema_org};
 use crate::write::draw::{Diagram, Map};
@@ -33,6 +34,7 @@ pub(crate) fn page<'a>(
         let (view, profile, signposts) = (&sheet.view, sheet.profile(), signposting::brief(sheet));
         let values = json!({
             "record": view,
+            "findings": FindingView::folded(&view.findings),
             "entry": snapshot.entry(row),
             "latest": latest,
             "profile_version": resource.record.summary.profile_version,

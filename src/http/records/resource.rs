@@ -5,7 +5,7 @@ use axum::http::header::LINK;
 use super::landing;
 use super::lookup::with_own_links;
 use super::signposting;
-use crate::catalogue::{Audience, Export, Resource, Snapshot};
+use crate::catalogue::{Audience, Export, Extent, Resource, Snapshot};
 use crate::http::exchange::reply::split_extension;
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::record::MINTED;
@@ -75,7 +75,7 @@ pub(crate) fn local(call: &Call) -> Result<Reply> {
                 for row in rows {
                     export.add(
                         snapshot.own_resource(row, Audience::Public)?,
-                        false,
+                        Extent::Published,
                         snapshot.base,
                     )?;
                 }

@@ -84,7 +84,7 @@ fn feed(call: &Call, snapshot: Snapshot<'_>, format: Format) -> Result<Vec<u8>> 
     for row in rows {
         let resource = snapshot.own_resource(row, crate::catalogue::Audience::Public)?;
         let name = resource.graph_name();
-        writer.add(&resource.into_graph(), |s| s.is_normalised(), &publisher, Some(&name))?;
+        writer.add(&resource.into_whole_graph(), |s| s.is_normalised(), &publisher, Some(&name))?;
     }
     Ok(writer.finish()?)
 }

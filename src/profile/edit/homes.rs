@@ -49,7 +49,9 @@ impl Editor<'_> {
             let mut next = 0;
             while let Some(from) = tied.get(next) {
                 let others = edges.get(from).into_iter().flatten().copied();
-                let others = others.filter(|other| !(self.in_fields.contains(other) && self.stated.contains(other)));
+                let others = others.filter(|other| {
+                    !(self.in_fields.contains(other) && self.stated.contains(other))
+                });
                 tied.extend(others.filter(|&other| seen.insert(other)).collect::<Vec<_>>());
                 next += 1;
             }
@@ -110,7 +112,11 @@ impl Editor<'_> {
             return None;
         }
         let text = terms.lexical(value).to_owned();
-        Some(if terms.is_iri(theirs) && iri::is_absolute(&text) { terms.iri(&text) } else { terms.text(&text) })
+        Some(if terms.is_iri(theirs) && iri::is_absolute(&text) {
+            terms.iri(&text)
+        } else {
+            terms.text(&text)
+        })
     }
 
     /// Gives one statement another object, in the same place.
@@ -134,7 +140,11 @@ impl Editor<'_> {
             return;
         }
         let mut homes = self.ties.cut(position);
-        for at in below.into_iter().filter(|&at| self.statements.all()[at].is_normalised()).collect::<Vec<_>>() {
+        for at in below
+            .into_iter()
+            .filter(|&at| self.statements.all()[at].is_normalised())
+            .collect::<Vec<_>>()
+        {
             homes.extend(self.ties.cut(at));
             self.stated.insert(at);
         }
@@ -145,14 +155,21 @@ impl Editor<'_> {
     /// The nodes that were only there to hold a value that has gone.
     pub(super) fn emptied_nodes(&self) -> HashSet<TermId> {
         let (all, terms) = (self.statements.all(), &self.statements.terms);
-        let losses: HashSet<_> = self.thinned.iter().map(|&at| (all[at].subject, all[at].predicate)).collect();
+        let losses: HashSet<_> =
+            self.thinned.iter().map(|&at| (all[at].subject, all[at].predicate)).collect();
         let is_emptied = |&(node, lost): &(TermId, TermId)| {
-            let mut left = self.statements.positions_about(node).filter(|at| self.stated.contains(at));
+            let mut left =
+                self.statements.positions_about(node).filter(|at| self.stated.contains(at));
             match ESSENTIAL.contains(&terms.lexical(lost)) {
                 true => left.all(|at| all[at].predicate != lost),
                 false => left.all(|at| terms.lexical(all[at].predicate) == iri!(rdf:type)),
             }
         };
-        losses.into_iter().filter(is_emptied).map(|(node, _)| node).filter(|&node| terms.is_blank(node)).collect()
+        losses
+            .into_iter()
+            .filter(is_emptied)
+            .map(|(node, _)| node)
+            .filter(|&node| terms.is_blank(node))
+            .collect()
     }
 }

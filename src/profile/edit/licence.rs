@@ -37,9 +37,15 @@ impl Editor<'_> {
 
     pub(super) fn note_licence(&mut self, position: usize, value: TermId) {
         if self.may_name_a_licence(position) {
-            let (old, new) = (self.licence_at(position), recognise(self.statements.terms.lexical(value)));
+            let (old, new) =
+                (self.licence_at(position), recognise(self.statements.terms.lexical(value)));
             let was_stated = self.stated.contains(&position);
-            self.relicensed.extend((old != new).then_some(Relicensing { position, old, new, was_stated }));
+            self.relicensed.extend((old != new).then_some(Relicensing {
+                position,
+                old,
+                new,
+                was_stated,
+            }));
         }
     }
 
@@ -53,18 +59,27 @@ impl Editor<'_> {
                 continue;
             }
             let follows = |&other: &usize| {
-                let is_there = self.statements.all()[other].is_normalised() || self.stated.contains(&other);
-                let is_untouched = other < self.first_new && is_there && (self.stated.contains(&other) || !was_stated);
-                is_untouched && self.may_name_a_licence(other) && match old {
-                    Some(_) => self.licence_at(other) == old,
-                    None => !is_address && !is_prose && self.property_at(other) == iri!(dct:license),
-                }
+                let is_there =
+                    self.statements.all()[other].is_normalised() || self.stated.contains(&other);
+                let is_untouched = other < self.first_new
+                    && is_there
+                    && (self.stated.contains(&other) || !was_stated);
+                is_untouched
+                    && self.may_name_a_licence(other)
+                    && match old {
+                        Some(_) => self.licence_at(other) == old,
+                        None => {
+                            !is_address && !is_prose && self.property_at(other) == iri!(dct:license)
+                        }
+                    }
             };
             let node = self.statements.all()[position].subject;
             for other in self.statements.positions_about(node).filter(follows).collect::<Vec<_>>() {
                 let is_address = ADDRESSES.contains(&self.property_at(other));
                 let terms = &mut self.statements.terms;
-                match new.map(|new| if is_address { terms.iri(&new.iri()) } else { terms.text(new.id) }) {
+                match new
+                    .map(|new| if is_address { terms.iri(&new.iri()) } else { terms.text(new.id) })
+                {
                     Some(value) => _ = self.rewrite(other, value),
                     None => self.remove(other),
                 }

@@ -65,7 +65,8 @@ impl<'a> Editor<'a> {
         class_of: &'a dyn Fn(&str) -> Option<String>,
     ) -> Self {
         let first_new = statements.len();
-        let stated: HashSet<_> = (0..first_new).filter(|&at| statements.all()[at].is_asserted()).collect();
+        let stated: HashSet<_> =
+            (0..first_new).filter(|&at| statements.all()[at].is_asserted()).collect();
         for position in (0..first_new).filter(|_| !lifted) {
             let layer = if stated.contains(&position) { Layer::Both } else { Layer::Asserted };
             statements.set_layer(position, layer);
@@ -220,7 +221,9 @@ impl<'a> Editor<'a> {
     fn finish(mut self) -> Statements {
         self.follow_licences();
         let emptied = self.emptied_nodes();
-        let mut source = self.in_order(|at| self.stated.contains(&at) && !emptied.contains(&self.statements.all()[at].object));
+        let mut source = self.in_order(|at| {
+            self.stated.contains(&at) && !emptied.contains(&self.statements.all()[at].object)
+        });
         (0..source.len()).for_each(|position| source.set_layer(position, Layer::Both));
         source
     }

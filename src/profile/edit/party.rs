@@ -56,7 +56,8 @@ impl Editor<'_> {
         for part in PARTS.map(|part| self.stated_with(s.subject, part)).concat() {
             self.remove(part);
         }
-        let Some(new) = name::parts(&whole, Some(Parts { given, family })).filter(|_| is_personal) else {
+        let Some(new) = name::parts(&whole, Some(Parts { given, family })).filter(|_| is_personal)
+        else {
             return;
         };
         for (property, part) in PARTS.into_iter().zip([new.given, new.family]) {

@@ -2,7 +2,6 @@
 
 use serde_json::{Map, Value};
 
-use foldhash::HashSet;
 use super::party::Spelling;
 use super::term::list;
 use super::{EditError, Editor, IRI, Result, WAS};
@@ -12,8 +11,9 @@ use crate::profile::field::reach;
 use crate::rdf::TermId;
 use crate::rdf::vocab::iri;
 use crate::shacl::Path;
-use crate::value::text::{fold, quote};
 use crate::value::name;
+use crate::value::text::{fold, quote};
+use foldhash::HashSet;
 
 /// One value of a field, with the positions of the first and the last statement on the way to it.
 #[derive(Clone, Copy)]
@@ -128,13 +128,22 @@ impl Editor<'_> {
 
     /// One party may be a value of several fields, and stays one of the others when it leaves this one.
     fn adopt_holders(&mut self, parent: &Field, field: &Field, node: TermId) {
-        let others = parent.children.iter().filter(|other| field.names_parties() && other.names_parties());
-        let slots: Vec<_> = others.chain([field]).flat_map(|field| self.slots(field, node)).collect();
+        let others =
+            parent.children.iter().filter(|other| field.names_parties() && other.names_parties());
+        let slots: Vec<_> =
+            others.chain([field]).flat_map(|field| self.slots(field, node)).collect();
         slots.into_iter().for_each(|slot| self.adopt(slot.first));
     }
 
     /// Takes away the old values that no new one continues.
-    fn drop_others(&mut self, parent: &Field, field: &Field, node: TermId, slots: &[Slot], continued: &[usize]) {
+    fn drop_others(
+        &mut self,
+        parent: &Field,
+        field: &Field,
+        node: TermId,
+        slots: &[Slot],
+        continued: &[usize],
+    ) {
         let kept: HashSet<_> = continued.iter().map(|&place| slots[place].first).collect();
         let continued: HashSet<_> = continued.iter().copied().collect();
         let mut ways = Vec::new();
@@ -142,15 +151,23 @@ impl Editor<'_> {
             if !field.names_parties() || kept.contains(&slot.first) {
                 self.retract(slot.last);
             }
-            ways.extend(Some(slot.first).filter(|first| *first != slot.last && !kept.contains(first)));
+            ways.extend(
+                Some(slot.first).filter(|first| *first != slot.last && !kept.contains(first)),
+            );
         }
         if !field.names_parties() {
             let others = parent.children.iter().filter(|other| other.is_listed);
-            let needed: HashSet<_> = others.flat_map(|other| self.slots(other, node)).map(|slot| slot.first).collect();
-            ways.retain(|way| self.statements.terms.is_blank(self.statements.all()[*way].object) && !needed.contains(way));
+            let needed: HashSet<_> =
+                others.flat_map(|other| self.slots(other, node)).map(|slot| slot.first).collect();
+            ways.retain(|way| {
+                self.statements.terms.is_blank(self.statements.all()[*way].object)
+                    && !needed.contains(way)
+            });
         } else if let (Some(Path::Sequence(paths)), true) = (&field.path, self.replaces_unseen) {
             let all = self.statements.all();
-            ways = reach(&paths[0], &self.statements, node, &|at| all[at].is_normalised() && !kept.contains(&at));
+            ways = reach(&paths[0], &self.statements, node, &|at| {
+                all[at].is_normalised() && !kept.contains(&at)
+            });
         }
         ways.into_iter().for_each(|way| self.retract(way));
     }
@@ -327,7 +344,9 @@ fn pair_up(old: &[Value], new: &[Value], are_parties: bool) -> Vec<Option<usize>
     };
     type Test<'a> = &'a dyn Fn(usize, &Value) -> bool;
     let tests: [Test<'_>; 3] = [
-        &|place, new| new[WAS].as_u64() == Some(place as u64) && (!are_parties || is_same_party(place, new)),
+        &|place, new| {
+            new[WAS].as_u64() == Some(place as u64) && (!are_parties || is_same_party(place, new))
+        },
         &|place, new| old[place] == *new,
         &|place, new| match (&old[place], new) {
             (Value::Object(old), Value::Object(new)) => !new.contains_key(WAS) && alike(old, new),

@@ -1,29 +1,15 @@
-//! JSON-LD. A context that is named by its address is one of those built in, or an error.
+//! JSON-LD. A context that is named by its address is one of those built in, or else is passed over.
 
 use foldhash::{HashMap, HashSet};
 use oxjsonld::{JsonLdParser, JsonLdRemoteDocument};
 use oxrdf::{Quad, Term, TermRef};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
+use super::context::{Context, Genre, Usage};
 use super::{Collector, RdfDocument, bad_base};
-use crate::rdf::vocab::PREFIXES;
 use crate::read::{Node, ReadError, Tree, ValueType};
 use crate::value::finding::{Finding, Severity};
 use crate::value::text::{local_name, quote};
-
-/// Each context's terms, after the starts of the addresses that it answers to.
-const CONTEXTS: [(&[&str], &str); 4] = [
-    (&["schema.org", "w3id.org/ro/crate/", "bioschemas.org"], include_str!("contexts/schema.txt")),
-    (
-        &["doi.org/10.5063/schema/codemeta", "w3id.org/codemeta"],
-        include_str!("contexts/schema.txt"),
-    ),
-    (&["project-open-data.cio.gov/"], include_str!("contexts/open-data.txt")),
-    (
-        &["semiceu.github.io/dcat-ap/", "semiceu.github.io/uri.semic.eu-generated/dcat-ap/"],
-        include_str!("contexts/dcat-ap.txt"),
-    ),
-];
 
 /// `text` is the source if that is strict JSON; else the tree is written out as such.
 pub(in crate::read) fn json_ld(
@@ -32,22 +18,17 @@ pub(in crate::read) fn json_ld(
     base_iri: &str,
     findings: &mut Vec<Finding>,
 ) -> Result<RdfDocument, ReadError> {
-    let dotted = tree
-        .document()
-        .descendants()
-        .map(Node::name)
-        .filter(|key| key.contains('.') && !key.contains(':'));
-    let keys: Vec<_> = dotted.collect::<HashSet<_>>().into_iter().map(str::to_owned).collect();
-    let terms = defined_terms(tree, &keys)?;
+    let usage = Usage::of(tree);
+    let (terms, genre) = defined_terms(tree, &usage, findings)?;
     let rewritten =
         text.is_none().then(|| Value::from_iter(tree.roots().map(Node::to_json)).to_string());
     let source = text.or(rewritten.as_deref()).unwrap_or_default();
     let parse = |parser: JsonLdParser| {
         let parser = parser.with_base_iri(base_iri).map_err(bad_base)?.for_slice(source);
-        let keys = keys.clone();
+        let usage = usage.clone();
         let mut parser = parser.with_load_document_callback(move |url, _| {
             let context =
-                built_in(url, &keys).ok_or_else(|| format!("the context {url} is not built in"))?;
+                Context::at(url).map(|known| known.definitions(&usage)).unwrap_or_default();
             let document = json!({ "@context": context }).to_string().into_bytes();
             Ok(JsonLdRemoteDocument { document, document_url: url.to_owned() })
         });
@@ -72,11 +53,13 @@ pub(in crate::read) fn json_ld(
     let mut places = Places::new(tree);
     let mut collector = Collector::new(base_iri, findings);
     quads.iter().for_each(|quad| collector.add(quad.as_ref(), places.line_of(quad)));
-    let document = collector.finish(parser.prefixes());
+    // The prefixes of a built-in context say nothing about the file.
+    let document = collector.finish(parser.prefixes().filter(|(name, _)| usage.has_key(name)));
     if !terms.contains("@vocab") {
         note_undefined_keys(tree, terms, findings);
     }
-    Ok(document)
+    let is_nested = tree.roots().count() == 1 && !usage.has_key("@graph");
+    Ok(RdfDocument { genre: genre.or(is_nested.then_some(Genre::Nested)), ..document })
 }
 
 fn has_undefined_key(quad: &Quad) -> bool {
@@ -95,49 +78,39 @@ fn needs_mending(quad: &Quad) -> bool {
     })
 }
 
-/// A context file has a line for each term: its name, what it stands for, and the type of its values.
-///
-/// The releases of DCAT-AP spell a term such as `Dataset.accessRights` in several cases, so any in `keys` counts.
-fn built_in(url: &str, keys: &[String]) -> Option<Map<String, Value>> {
-    let url = url.to_ascii_lowercase();
-    let address = url.split_once("://")?.1.trim_start_matches("www.");
-    let answers = |starts: &[&str]| starts.iter().any(|start| address.starts_with(start));
-    let (_, table) = CONTEXTS.iter().find(|(starts, _)| answers(starts))?;
-    let prefixes = PREFIXES.iter().map(|&(name, namespace)| (name.to_owned(), namespace.into()));
-    let terms = table.lines().filter_map(|line| {
-        let mut words = line.split_whitespace();
-        let (name, meaning) = (words.next().filter(|name| *name != "#")?, words.next()?);
-        let definition = words.next().map(|kind| json!({ "@id": meaning, "@type": kind }));
-        Some((name.to_owned(), definition.unwrap_or_else(|| meaning.into())))
-    });
-    let mut context: Map<_, _> = prefixes.chain(terms).collect();
-    for key in keys {
-        let known = context.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
-        context.extend(known.map(|(_, definition)| (key.clone(), definition.clone())));
-    }
-    Some(context)
-}
-
-/// The keys of every context that the document uses.
-fn defined_terms(tree: &Tree, keys: &[String]) -> Result<HashSet<String>, ReadError> {
-    let mut terms = HashSet::default();
+/// The keys of every context that the document uses, and the genre that one of them stands for.
+fn defined_terms(
+    tree: &Tree,
+    usage: &Usage,
+    findings: &mut Vec<Finding>,
+) -> Result<(HashSet<String>, Option<Genre>), ReadError> {
+    const ADVICE: &str = "put the context's content in the file, in place of its address";
+    let (mut terms, mut genre) = (HashSet::default(), None);
+    let (mut addresses, mut unknown) = (HashSet::default(), Vec::new());
     let nodes = tree.document().descendants();
     for context in nodes.filter(|node| matches!(node.name(), "@context" | "@import")) {
         terms.extend(context.children().map(|term| term.name().to_owned()));
-        if context.value_type() == ValueType::String {
-            let url = context.text();
-            let known = built_in(&url, keys).ok_or_else(|| {
-                let cause = format!(
-                    "the context {} is not built in, and none is ever fetched",
-                    quote(&url)
-                );
-                ReadError::on_line(context.line(), 0, cause)
-                    .hint("put the context's content in the file, in place of its address")
-            })?;
-            terms.extend(known.into_iter().map(|(term, _)| term));
+        if context.value_type() != ValueType::String || !addresses.insert(context.text()) {
+            continue;
+        }
+        match Context::at(&context.text()) {
+            Some(known) => {
+                terms.extend(known.definitions(usage).into_iter().map(|(term, _)| term));
+                genre = genre.or(known.genre);
+            }
+            None => unknown.push(context),
         }
     }
-    Ok(terms)
+    for context in unknown {
+        let address = quote(&context.text());
+        let cause = format!("the context {address} is not built in, and none is ever fetched");
+        if terms.is_empty() {
+            return Err(ReadError::on_line(context.line(), 0, cause).hint(ADVICE));
+        }
+        let message = format!("{cause}, so its terms lose their meaning; {ADVICE}");
+        findings.push(Finding::new(Severity::Warning, message, context.line()));
+    }
+    Ok((terms, genre))
 }
 
 /// JSON-LD drops such keys without a word.

@@ -90,12 +90,10 @@ pub(super) fn turtle(text: &str) -> Option<(String, Vec<Finding>)> {
         } else {
             (None, None)
         };
-        let is_new = |message: &String| {
-            findings.last().is_none_or(|last: &Finding| last.message != *message)
-        };
-        if let Some(message) = complaint.filter(is_new) {
-            findings.push(warning(message, lines.at(found.get_match().start())));
-        }
+        let finding =
+            complaint.map(|message| warning(message, lines.at(found.get_match().start())));
+        let finding = finding.filter(|new| findings.last() != Some(new));
+        findings.extend(finding);
         replacement.unwrap_or_else(|| found[0].to_owned())
     });
     (!findings.is_empty()).then(|| (mended.into_owned(), findings))

@@ -1,10 +1,12 @@
 //! The RDF syntaxes into interned quads with their lines.
 
+mod context;
 mod json_ld;
 mod line_by_line;
 mod mend;
 mod turtle;
 
+pub(crate) use context::Genre;
 use foldhash::HashMap;
 pub(super) use json_ld::json_ld;
 use oxrdf::{GraphNameRef, QuadRef, TermRef};
@@ -32,6 +34,7 @@ pub(crate) struct RdfDocument {
     pub quads: Vec<Quad>,
     /// Each prefix, without its colon, and its namespace.
     pub prefixes: Vec<(String, String)>,
+    pub genre: Option<Genre>,
 }
 
 impl RdfDocument {
@@ -105,9 +108,9 @@ impl<'a> Collector<'a> {
 
     fn warn(&mut self, complaint: Option<String>, line: u32) {
         let recent = || self.findings.iter().rev().take(20);
-        if let Some(message) = complaint.filter(|new| recent().all(|old| old.message != *new)) {
-            self.findings.push(warning(message, line));
-        }
+        let finding = complaint.map(|message| warning(message, line));
+        let finding = finding.filter(|new| recent().all(|old| old != new));
+        self.findings.extend(finding);
     }
 
     fn finish<'p>(self, prefixes: impl Iterator<Item = (&'p str, &'p str)>) -> RdfDocument {

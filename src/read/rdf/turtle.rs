@@ -84,7 +84,7 @@ fn attempt<R: BufRead>(
     // Room that is never written to takes no memory, whereas growing would hold two copies.
     let size = size.min(256 << 20);
     let (terms, quads) = (Terms::with_room_for(size), Vec::with_capacity(size / 32));
-    let document = RdfDocument { terms, quads, prefixes: Vec::new() };
+    let document = RdfDocument { terms, quads, ..RdfDocument::default() };
     let mut sink = Sink { progress: input.progress(), document, last_line: 0, recent: [None; 2] };
     run(input, &mut sink)
         .map_err(|cause| ReadError::on_line(sink.progress.place.get().line, 0, cause))?;

@@ -26,4 +26,3 @@ pub(crate) fn add_automatic(record: &mut Record, created: &str, modified: &str) 
         statements.add_normalised(*root, property, value, None);
     }
 }
-

@@ -17,21 +17,32 @@ pub(super) fn add(deriver: &mut Normaliser<'_>, ontology: &Ontology) {
     addresses.retain(|&at| iri::is_fetchable(deriver.value(at).lexical().trim()));
     for &written in &addresses {
         let address = deriver.value(written).lexical().trim().to_owned();
-        let file = deriver.add_node(root, iri!(dcat:distribution), iri!(dcat:Distribution), written);
+        let file =
+            deriver.add_node(root, iri!(dcat:distribution), iri!(dcat:Distribution), written);
         deriver.add_iri(file, iri!(dcat:accessURL), &address, written);
         deriver.add_iri(file, iri!(dcat:downloadURL), &address, written);
         // What the record says of its content is then about that one file.
-        for property in [iri!(dct:format), iri!(dcat:byteSize)].into_iter().filter(|_| addresses.len() == 1) {
-            deriver.along(root, &[property]).into_iter().for_each(|at| _ = deriver.copy(file, property, at));
+        for property in
+            [iri!(dct:format), iri!(dcat:byteSize)].into_iter().filter(|_| addresses.len() == 1)
+        {
+            deriver
+                .along(root, &[property])
+                .into_iter()
+                .for_each(|at| _ = deriver.copy(file, property, at));
         }
     }
 
-    let files = deriver.along(root, &[iri!(dcat:distribution)]).into_iter().map(|at| deriver.value(at).node);
+    let files = deriver
+        .along(root, &[iri!(dcat:distribution)])
+        .into_iter()
+        .map(|at| deriver.value(at).node);
     for holder in files.chain([root]).collect::<Vec<_>>() {
         for stated in FORMATS.map(|property| deriver.along(holder, &[property])).concat() {
             let value = deriver.value(stated);
             let written = match ontology.notation(value.lexical()) {
-                _ if value.is_blank() => value.name().or_else(|| value.text(&[iri!(rdf:value)]).map(str::to_owned)),
+                _ if value.is_blank() => {
+                    value.name().or_else(|| value.text(&[iri!(rdf:value)]).map(str::to_owned))
+                }
                 known => Some(known.unwrap_or(value.lexical()).to_owned()),
             };
             let name = written.filter(|text| text.len() <= LONGEST).map(|text| format_name(&text));

@@ -15,7 +15,9 @@ pub(super) fn add(deriver: &mut Normaliser<'_>, ontology: &Ontology) {
     let mut funders = deriver.along(root, &[iri!(schema:funder)]);
     for property in [iri!(dct:contributor), iri!(dcat:contactPoint)] {
         let roles = [iri!(fw:"contributor-funder"), "funder", "sponsor"];
-        let is_funder = |&at: &usize| deriver.value(at).texts(iri!(dcat:hadRole)).any(|role| roles.contains(&role));
+        let is_funder = |&at: &usize| {
+            deriver.value(at).texts(iri!(dcat:hadRole)).any(|role| roles.contains(&role))
+        };
         funders.extend(deriver.along(root, &[property]).into_iter().filter(is_funder));
     }
     let known = deriver.along(root, &[FUNDING, iri!(schema:funder)]).into_iter();
@@ -28,9 +30,11 @@ pub(super) fn add(deriver: &mut Normaliser<'_>, ontology: &Ontology) {
     }
 
     // SLICES lists bodies and grants apart, so only a single body is known to have given them.
-    let bodies = deriver.along(root, &[iri!(fw:fundingBody)]).into_iter().filter(|_| known.is_empty());
+    let bodies =
+        deriver.along(root, &[iri!(fw:fundingBody)]).into_iter().filter(|_| known.is_empty());
     let bodies: Vec<_> = bodies.collect();
-    let names = if bodies.len() == 1 { deriver.along(root, &[iri!(fw:grantName)]) } else { Vec::new() };
+    let names =
+        if bodies.len() == 1 { deriver.along(root, &[iri!(fw:grantName)]) } else { Vec::new() };
     for body in bodies {
         let written = deriver.value(body).lexical();
         let name = ontology.notation(written).unwrap_or(written).to_owned();
@@ -40,7 +44,10 @@ pub(super) fn add(deriver: &mut Normaliser<'_>, ontology: &Ontology) {
         for place in 0..names.len().max(1) {
             let grant = deriver.add_node(root, FUNDING, iri!(schema:Grant), body);
             deriver.statements.add_normalised(grant, iri!(schema:funder), funder, Some(body));
-            names.get(place).into_iter().for_each(|&name| _ = deriver.copy(grant, iri!(schema:name), name));
+            names
+                .get(place)
+                .into_iter()
+                .for_each(|&name| _ = deriver.copy(grant, iri!(schema:name), name));
         }
     }
 }

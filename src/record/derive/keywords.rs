@@ -18,7 +18,9 @@ pub(super) fn add(deriver: &mut Normaliser<'_>) {
         let mut keywords = deriver.along(group, &[iri!(dcat:keyword)]);
         keywords.retain(|&at| !known.contains(&deriver.value(at).node));
         let mut scheme = deriver.statements.objects(group, iri!(fw:thesaurus)).next();
-        if let (Some(&name), false) = (deriver.along(group, &[iri!(fw:thesaurusName)]).first(), keywords.is_empty()) {
+        if let (Some(&name), false) =
+            (deriver.along(group, &[iri!(fw:thesaurusName)]).first(), keywords.is_empty())
+        {
             let named = deriver.new_node(name);
             deriver.copy(named, iri!(dct:title), name);
             scheme = Some(named);
@@ -26,7 +28,12 @@ pub(super) fn add(deriver: &mut Normaliser<'_>) {
         for keyword in keywords {
             let concept = match concepts.get(&deriver.value(keyword).node) {
                 Some(&concept) => {
-                    deriver.statements.add_normalised(root, iri!(dct:subject), concept, Some(keyword));
+                    deriver.statements.add_normalised(
+                        root,
+                        iri!(dct:subject),
+                        concept,
+                        Some(keyword),
+                    );
                     concept
                 }
                 None if scheme.is_none() => continue,
@@ -34,7 +41,12 @@ pub(super) fn add(deriver: &mut Normaliser<'_>) {
             };
             deriver.copy(concept, iri!(skos:prefLabel), keyword);
             if let Some(scheme) = scheme {
-                deriver.statements.add_normalised(concept, iri!(skos:inScheme), scheme, Some(origin));
+                deriver.statements.add_normalised(
+                    concept,
+                    iri!(skos:inScheme),
+                    scheme,
+                    Some(origin),
+                );
             }
         }
     }

@@ -29,7 +29,9 @@ pub(super) fn add(deriver: &mut Normaliser<'_>) {
         add_named(deriver, &texts, licence::find_in);
     }
     if has_none(deriver) {
-        let is_address = |&&at: &&usize| deriver.value(at).is_literal() && iri::is_fetchable(deriver.value(at).lexical());
+        let is_address = |&&at: &&usize| {
+            deriver.value(at).is_literal() && iri::is_fetchable(deriver.value(at).lexical())
+        };
         if let Some(&address) = texts.iter().find(is_address) {
             state(deriver, deriver.value(address).lexical().to_owned().as_str(), address);
         }
@@ -52,8 +54,10 @@ fn add_stated(deriver: &mut Normaliser<'_>, holder: TermId) {
 
 /// What a value calls its licence: in words that are known, or else by its address, or else in any words.
 fn spelling(value: Facts<'_>) -> Option<String> {
-    let properties = [iri!(schema:url), iri!(dct:identifier), iri!(owl:sameAs), iri!(skos:exactMatch)];
-    let mut spellings: Vec<_> = (!value.is_blank()).then(|| value.lexical().trim()).into_iter().collect();
+    let properties =
+        [iri!(schema:url), iri!(dct:identifier), iri!(owl:sameAs), iri!(skos:exactMatch)];
+    let mut spellings: Vec<_> =
+        (!value.is_blank()).then(|| value.lexical().trim()).into_iter().collect();
     spellings.extend(properties.into_iter().flat_map(|property| value.texts(property)));
     spellings.extend(value.names().into_iter().map(|name| name.lexical().trim()));
     // Two IRIs for one licence would count it twice.

@@ -57,4 +57,3 @@ pub(crate) fn add_links(record: &mut Record, links: &[Link<'_>], vocabulary: &Vo
         }
     }
 }
-

@@ -40,7 +40,9 @@ const OURS: [&str; 7] = [
 pub(crate) fn add_common(record: &mut Record, rules: &Rules) {
     let is_leftover = record.is_leftover();
     let Record { id, statements, root, .. } = record;
-    let Some(first) = statements.positions_about(*root).next().filter(|_| !is_leftover) else { return };
+    let Some(first) = statements.positions_about(*root).next().filter(|_| !is_leftover) else {
+        return;
+    };
     let (stored, mut remarks) = (statements.len(), Vec::new());
     let deriver = &mut Normaliser::new(statements, *root, id, &rules.vocabulary, &mut remarks);
     for position in deriver.anywhere(&OURS) {

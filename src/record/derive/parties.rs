@@ -22,7 +22,9 @@ pub(super) fn add(deriver: &mut Normaliser<'_>) {
         if facts.text(&[iri!(foaf:name)]).is_none() {
             let name = facts.names().first().map(|name| name.node);
             let name = name.or_else(|| Some(facts.values(iri!(schema:jobTitle)).first()?.node));
-            name.into_iter().for_each(|name| _ = deriver.statements.add_normalised(party, iri!(foaf:name), name, Some(origin)));
+            name.into_iter().for_each(|name| {
+                _ = deriver.statements.add_normalised(party, iri!(foaf:name), name, Some(origin))
+            });
         }
         if let Some(is_person) = is_person {
             let class = if is_person { iri!(foaf:Person) } else { iri!(foaf:Organization) };
@@ -66,8 +68,15 @@ fn affiliate(deriver: &mut Normaliser<'_>, party: TermId) {
     let [body] = bodies[..] else { return };
     let is_person = deriver.facts(party).is_person() == Some(true);
     let mut identifiers = deriver.along(party, &[iri!(fw:organisationIdentifier)]);
-    let is_ror = |at: &usize| deriver.value(*at).as_identifier().and_then(|id| Registry::of(&id)) == Some(Registry::Ror);
-    identifiers.extend(deriver.along(party, &[iri!(dct:identifier)]).into_iter().filter(|at| is_person && is_ror(at)));
+    let is_ror = |at: &usize| {
+        deriver.value(*at).as_identifier().and_then(|id| Registry::of(&id)) == Some(Registry::Ror)
+    };
+    identifiers.extend(
+        deriver
+            .along(party, &[iri!(dct:identifier)])
+            .into_iter()
+            .filter(|at| is_person && is_ror(at)),
+    );
     for origin in identifiers {
         let Some(identifier) = deriver.value(origin).as_identifier() else { continue };
         deriver.add_text(body, iri!(dct:identifier), &identifier, origin);
@@ -88,7 +97,10 @@ fn lend_to_contacts(deriver: &mut Normaliser<'_>, owner: TermId) {
         let contact = contact.node;
         let lent = [iri!(foaf:name), iri!(owl:sameAs), AFFILIATION];
         for property in &lent[..if is_person { 3 } else { 1 }] {
-            deriver.along(owner, &[property]).into_iter().for_each(|at| _ = deriver.copy(contact, property, at));
+            deriver
+                .along(owner, &[property])
+                .into_iter()
+                .for_each(|at| _ = deriver.copy(contact, property, at));
         }
         let tie = if is_person { iri!(owl:sameAs) } else { AFFILIATION };
         deriver.statements.add_normalised(contact, tie, owner, Some(origin));

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::describe::{guard, public_name};
 use super::normalise::normalise;
 use super::{Assessment, Draft, ReadOptions, Record, Summary, Vocabulary};
-use crate::profile::Profile;
 use crate::lift::Origins;
+use crate::profile::Profile;
 use crate::rdf::{Layer, Statement, Statements};
 
 /// What an edit keeps of the record that it changes. It is stored as JSON.

@@ -12,7 +12,8 @@ pub(super) fn add(normaliser: &mut Normaliser<'_>) {
         (iri!(fw:ownerStatement), iri!(dct:rightsHolder)),
     ] {
         let statements = normaliser.along(root, &[written]).into_iter();
-        let people: Vec<_> = statements.map(|at| (written_person(normaliser, property, at), at)).collect();
+        let people: Vec<_> =
+            statements.map(|at| (written_person(normaliser, property, at), at)).collect();
         number(normaliser, &people);
     }
     add_contacts(normaliser);
@@ -91,9 +92,11 @@ fn add_by_role(normaliser: &mut Normaliser<'_>) {
 
     // The contact for the metadata may stand in for a missing one, but its role is about the metadata.
     let keepers = normaliser.along(root, &[iri!(foaf:isPrimaryTopicOf), iri!(dcat:contactPoint)]);
-    let keepers: foldhash::HashSet<_> = keepers.iter().map(|&at| normaliser.value(at).node).collect();
+    let keepers: foldhash::HashSet<_> =
+        keepers.iter().map(|&at| normaliser.value(at).node).collect();
     let holders = [iri!(geodcatap:principalInvestigator), iri!(dcat:contactPoint)];
-    let mut roles = holders.map(|holder| normaliser.along(root, &[holder, iri!(dcat:hadRole)])).concat();
+    let mut roles =
+        holders.map(|holder| normaliser.along(root, &[holder, iri!(dcat:hadRole)])).concat();
     roles.retain(|&role| !keepers.contains(&normaliser.subject(role)));
     let authors = [iri!(fw:"responsible-author"), iri!(fw:"responsible-originator"), "coAuthor"];
     for (property, wanted, most) in [
@@ -102,8 +105,10 @@ fn add_by_role(normaliser: &mut Normaliser<'_>) {
         (iri!(dct:publisher), &[iri!(fw:"responsible-publisher")], 1),
     ] {
         let stated: foldhash::HashSet<_> = normaliser.statements.objects(root, property).collect();
-        let fitting = roles.iter().filter(|&&role| wanted.contains(&normaliser.value(role).lexical()));
-        let mut parties: Vec<_> = fitting.map(|&role| (normaliser.subject(role), role)).take(most).collect();
+        let fitting =
+            roles.iter().filter(|&&role| wanted.contains(&normaliser.value(role).lexical()));
+        let mut parties: Vec<_> =
+            fitting.map(|&role| (normaliser.subject(role), role)).take(most).collect();
         // One that is stated already is only tied to its role.
         parties.retain(|(party, _)| stated.is_empty() || stated.contains(party));
         for &(party, role) in &parties {

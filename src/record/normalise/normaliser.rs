@@ -52,7 +52,9 @@ impl<'a> Normaliser<'a> {
             let properties: Vec<_> = std::iter::once(*property).chain(narrower).collect();
             reached.clear();
             for &node in &nodes {
-                reached.extend(properties.iter().flat_map(|p| self.statements.positions_with(node, p)));
+                reached.extend(
+                    properties.iter().flat_map(|p| self.statements.positions_with(node, p)),
+                );
             }
             nodes = reached.iter().map(|&at| self.value(at).node).collect();
         }
@@ -75,8 +77,9 @@ impl<'a> Normaliser<'a> {
 
     /// The positions of the statements, about any node, with one of `properties` or of their subproperties.
     pub fn anywhere(&self, properties: &[&str]) -> Vec<usize> {
-        let is_wanted =
-            |found: &str| properties.iter().any(|general| self.vocabulary.is_subproperty(found, general));
+        let is_wanted = |found: &str| {
+            properties.iter().any(|general| self.vocabulary.is_subproperty(found, general))
+        };
         self.find(|found| is_wanted(found).then_some(())).into_iter().map(|(at, ())| at).collect()
     }
 
@@ -86,7 +89,13 @@ impl<'a> Normaliser<'a> {
         self.statements.add_normalised(subject, property, value, Some(origin))
     }
 
-    pub fn add_text(&mut self, subject: TermId, property: &str, text: &str, origin: usize) -> usize {
+    pub fn add_text(
+        &mut self,
+        subject: TermId,
+        property: &str,
+        text: &str,
+        origin: usize,
+    ) -> usize {
         let text = self.statements.terms.text(text);
         self.statements.add_normalised(subject, property, text, Some(origin))
     }
@@ -108,7 +117,13 @@ impl<'a> Normaliser<'a> {
     }
 
     /// A new node of `class`, as a value of `property`.
-    pub fn add_node(&mut self, subject: TermId, property: &str, class: &str, origin: usize) -> TermId {
+    pub fn add_node(
+        &mut self,
+        subject: TermId,
+        property: &str,
+        class: &str,
+        origin: usize,
+    ) -> TermId {
         let node = self.new_node(origin);
         self.statements.add_normalised(subject, property, node, Some(origin));
         self.add_iri(node, iri!(rdf:type), class, origin);
@@ -123,7 +138,9 @@ impl<'a> Normaliser<'a> {
         let lasting = lasting.filter(|&term| term != self.root && !terms.is_blank(term));
         let mut parts: Vec<_> = lasting.map(|term| terms.lexical(term)).collect();
         let values = self.statements.about(statement.object).filter(|s| s.is_asserted());
-        parts.extend(values.filter(|s| terms.is_literal(s.object)).take(4).map(|s| terms.lexical(s.object)));
+        parts.extend(
+            values.filter(|s| terms.is_literal(s.object)).take(4).map(|s| terms.lexical(s.object)),
+        );
         let name = base32(hash(parts), 6);
         loop {
             self.new_nodes += 1;

@@ -71,7 +71,8 @@ fn split_name(normaliser: &mut Normaliser<'_>, party: TermId) {
     let text = normaliser.value(whole).lexical().to_owned();
     let Some(parts) = name::sorted_parts(&text) else { return };
     let is_person = facts.is_person().unwrap_or_else(|| {
-        !name::is_of_organisation(&text) && parts.family.split(' ').count() + parts.given.split(' ').count() <= 4
+        !name::is_of_organisation(&text)
+            && parts.family.split(' ').count() + parts.given.split(' ').count() <= 4
             && !(parts.family.contains(' ') && parts.given.contains(' '))
     });
     for (property, part) in NAME_PARTS.into_iter().zip([parts.given, parts.family]) {
@@ -84,7 +85,9 @@ fn split_name(normaliser: &mut Normaliser<'_>, party: TermId) {
 fn compose_name(normaliser: &mut Normaliser<'_>, party: TermId) {
     let of = |normaliser: &Normaliser<'_>, property| {
         let mut found = normaliser.along(party, &[property]);
-        found.retain(|&at| normaliser.value(at).is_literal() && !normaliser.value(at).lexical().trim().is_empty());
+        found.retain(|&at| {
+            normaliser.value(at).is_literal() && !normaliser.value(at).lexical().trim().is_empty()
+        });
         found
     };
     let parts = NAME_PARTS.map(|part| of(normaliser, part)).concat();
@@ -101,11 +104,13 @@ fn compose_name(normaliser: &mut Normaliser<'_>, party: TermId) {
         wholes.push(whole);
     } else if wholes.is_empty() {
         let others = [iri!(schema:name), iri!(vcard:"organization-name")];
-        let other = others.into_iter().map(|other| of(normaliser, other)).find(|found| !found.is_empty());
+        let other =
+            others.into_iter().map(|other| of(normaliser, other)).find(|found| !found.is_empty());
         wholes.extend(other.map(|found| normaliser.copy(party, iri!(foaf:name), found[0])));
     }
     // Parts that were themselves taken from the whole name are tied to it already.
-    let stated: Vec<_> = parts.into_iter().filter(|&part| normaliser.statements.all()[part].is_asserted()).collect();
+    let stated: Vec<_> =
+        parts.into_iter().filter(|&part| normaliser.statements.all()[part].is_asserted()).collect();
     if let Some(&whole) = wholes.first() {
         stated.into_iter().for_each(|part| normaliser.statements.tie(whole, part));
     }
@@ -121,15 +126,19 @@ fn join(normaliser: &mut Normaliser<'_>, party: TermId) {
         iri!(schema:sameAs),
     ];
     let stated = properties.map(|property| normaliser.along(party, &[property])).concat();
-    let mut identifiers: Vec<_> =
-        stated.into_iter().filter_map(|at| Some((normaliser.value(at).as_identifier()?, at))).collect();
+    let mut identifiers: Vec<_> = stated
+        .into_iter()
+        .filter_map(|at| Some((normaliser.value(at).as_identifier()?, at)))
+        .collect();
     let facts = normaliser.facts(party);
     if let Some(first) = facts.statements.positions_about(party).next().filter(|_| facts.is_iri()) {
         identifiers.push((identifier::normalise(facts.lexical()), first));
     }
     let is_person = facts.is_person() == Some(true);
     for (identifier, origin) in identifiers {
-        let is_join = normaliser.statements.terms.lexical(normaliser.statements.all()[origin].predicate) == iri!(owl:sameAs);
+        let is_join =
+            normaliser.statements.terms.lexical(normaliser.statements.all()[origin].predicate)
+                == iri!(owl:sameAs);
         match Registry::check(&identifier) {
             Ok(None) => continue,
             Ok(Some(Registry::Ror)) if is_person => {}

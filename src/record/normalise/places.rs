@@ -1,9 +1,9 @@
 //! One GeoSPARQL form for every way of giving a place.
 
 use super::normaliser::Normaliser;
-use crate::record::{Facts, distinct};
 use crate::rdf::TermId;
 use crate::rdf::vocab::iri;
+use crate::record::{Facts, distinct};
 use crate::value::geometry::{self, Bbox, Place};
 use crate::value::{BadValue, Read};
 
@@ -16,7 +16,9 @@ type Found = (usize, Result<Read<Place>, BadValue>);
 pub(super) fn add_points(normaliser: &mut Normaliser<'_>) {
     const AXES: [&str; 3] = [iri!(schema:longitude), iri!(schema:latitude), iri!(schema:elevation)];
     let root = normaliser.root;
-    let axes = |normaliser: &Normaliser<'_>, node| AXES.map(|axis| normaliser.along(node, &[axis]).first().copied());
+    let axes = |normaliser: &Normaliser<'_>, node| {
+        AXES.map(|axis| normaliser.along(node, &[axis]).first().copied())
+    };
     let mut places: Vec<_> = normaliser.statements.objects(root, iri!(dct:spatial)).collect();
     let mut has_position = matches!(axes(normaliser, root), [Some(_), _, _] | [_, Some(_), _]);
     places.extend(places.is_empty().then_some(root));
@@ -28,7 +30,12 @@ pub(super) fn add_points(normaliser: &mut Normaliser<'_>) {
             true => normaliser.add_node(root, iri!(dct:spatial), iri!(dct:Location), longitude),
             false => holder,
         };
-        normaliser.add_typed(place, iri!(locn:geometry), [&point.value.wkt, iri!(geo:wktLiteral)], longitude);
+        normaliser.add_typed(
+            place,
+            iri!(locn:geometry),
+            [&point.value.wkt, iri!(geo:wktLiteral)],
+            longitude,
+        );
         for (axis, origin) in AXES.into_iter().zip(own).filter(|_| !has_position) {
             if let (Some(origin), None) = (origin, normaliser.record().text(&[axis])) {
                 normaliser.copy(root, axis, origin);
@@ -173,7 +180,9 @@ fn add(
         let bbox = statements.terms.typed(&geometry::box_wkt(geometry.bbox), iri!(geo:wktLiteral));
         let bbox = statements.add_normalised(place, iri!(dcat:bbox), bbox, origin);
         let edges = EDGES.into_iter().chain([iri!(fw:boundingBox)]);
-        for edge in edges.flat_map(|edge| statements.positions_with(place, edge)).collect::<Vec<_>>() {
+        for edge in
+            edges.flat_map(|edge| statements.positions_with(place, edge)).collect::<Vec<_>>()
+        {
             statements.tie(bbox, edge);
         }
     }

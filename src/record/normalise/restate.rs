@@ -63,7 +63,8 @@ fn keywords(normaliser: &mut Normaliser<'_>) {
     let groups = normaliser.statements.objects(root, iri!(fw:keywordGroup));
     for holder in [root].into_iter().chain(groups).collect::<Vec<_>>() {
         let keywords = normaliser.along(holder, &[iri!(dcat:keyword)]);
-        let keywords: Vec<_> = keywords.into_iter().map(|at| (normaliser.value(at).node, at)).collect();
+        let keywords: Vec<_> =
+            keywords.into_iter().map(|at| (normaliser.value(at).node, at)).collect();
         for &(_, keyword) in &keywords {
             normaliser.copy(root, iri!(dcat:keyword), keyword);
         }
@@ -139,7 +140,11 @@ fn identifiers(normaliser: &mut Normaliser<'_>) {
     for address in normaliser.along(root, DISTRIBUTED) {
         let distribution = normaliser.facts(normaliser.subject(address));
         let marks = [iri!(fw:protocol), iri!(dct:description)];
-        if marks.into_iter().flat_map(|mark| distribution.texts(mark)).any(|mark| mark.eq_ignore_ascii_case("DOI")) {
+        if marks
+            .into_iter()
+            .flat_map(|mark| distribution.texts(mark))
+            .any(|mark| mark.eq_ignore_ascii_case("DOI"))
+        {
             normaliser.copy(root, iri!(dcat:landingPage), address);
             others.push(address);
         }
@@ -158,7 +163,8 @@ fn links(normaliser: &mut Normaliser<'_>) {
         let role = object.text(&[iri!(fw:relationshipType)]).and_then(|name| vocabulary.role(name));
         let property = role.map_or(iri!(dct:relation), |role| &role.property);
         let targets = [iri!(fw:targetIdentifier), iri!(schema:headline)].into_iter();
-        let Some(target) = targets.flat_map(|target| normaliser.along(object.node, &[target])).next()
+        let Some(target) =
+            targets.flat_map(|target| normaliser.along(object.node, &[target])).next()
         else {
             continue;
         };

@@ -1,8 +1,8 @@
 //! Mending values by what the ontology says of their properties.
 
 use super::normaliser::Normaliser;
-use crate::rdf::{Layer, TermId};
 use crate::rdf::vocab::iri;
+use crate::rdf::{Layer, TermId};
 use crate::record::single_spaced;
 use crate::shacl::is_well_formed;
 use crate::value::{date, email, iri, licence, prose};

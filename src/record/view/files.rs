@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
+use crate::rdf::vocab::iri;
 use crate::record::{Facts, MINTED, Operation};
 use crate::value::iri;
-use crate::rdf::vocab::iri;
 use crate::value::text::local_name;
 
 /// The properties that give a format, the most exact first.
@@ -29,8 +29,11 @@ pub(crate) struct File {
 
 impl File {
     pub fn all(record: Facts<'_>, operations: Operations<'_>) -> Vec<Self> {
-        let mut files: Vec<_> =
-            record.values(iri!(dcat:distribution)).into_iter().filter_map(|node| Self::of(node, operations)).collect();
+        let mut files: Vec<_> = record
+            .values(iri!(dcat:distribution))
+            .into_iter()
+            .filter_map(|node| Self::of(node, operations))
+            .collect();
         let mut seen = foldhash::HashSet::default();
         files.retain(|file| seen.insert(file.url.clone()));
         files
@@ -91,4 +94,3 @@ pub(crate) fn media_type(format: &str) -> Option<String> {
         extension => mime_guess::from_ext(extension).first_raw().map(str::to_owned),
     }
 }
-

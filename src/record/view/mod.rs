@@ -157,7 +157,10 @@ impl View {
             creators: people(iri!(dct:creator)),
             contacts: people(iri!(dcat:contactPoint)),
             publisher: people(iri!(dct:publisher)).into_iter().next(),
-            license: licenses.first().cloned().or_else(|| rights::terms_of_use(facts).map(published)),
+            license: licenses
+                .first()
+                .cloned()
+                .or_else(|| rights::terms_of_use(facts).map(published)),
             licenses,
             bbox: boxes(facts),
             temporal: distinct(facts.values(iri!(dct:temporal)).into_iter().filter_map(Period::of)),

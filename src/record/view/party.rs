@@ -41,10 +41,14 @@ impl Party {
         base: &BaseUrl,
     ) -> Vec<(Self, Facts<'a>)> {
         let nodes = holder.values(property).into_iter();
-        let mut all: Vec<_> = nodes.filter_map(|node| Some((Self::of(node, parties, base)?, node))).collect();
+        let mut all: Vec<_> =
+            nodes.filter_map(|node| Some((Self::of(node, parties, base)?, node))).collect();
         let described = all.iter().filter(|(_, node)| !node.is_literal());
-        let described: foldhash::HashSet<_> = described.filter_map(|(party, _)| party.name.clone()).collect();
-        all.retain(|(party, node)| !node.is_literal() || party.name.as_ref().is_none_or(|name| !described.contains(name)));
+        let described: foldhash::HashSet<_> =
+            described.filter_map(|(party, _)| party.name.clone()).collect();
+        all.retain(|(party, node)| {
+            !node.is_literal() || party.name.as_ref().is_none_or(|name| !described.contains(name))
+        });
         all
     }
 
@@ -63,7 +67,8 @@ impl Party {
             }
         }
         party.affiliations.retain(|body| body.name.is_some());
-        party.organisation = party.organisation.or_else(|| party.affiliations.first()?.name.clone());
+        party.organisation =
+            party.organisation.or_else(|| party.affiliations.first()?.name.clone());
         party.identifier = party.identifier.map(|id| base.publish(&id).into_owned());
         Some(party)
     }
@@ -89,15 +94,22 @@ impl Party {
             Some(email::parse(written).ok()?.trim_start_matches("mailto:").to_owned())
         });
         let described = Self {
-            name: text(iri!(foaf:name)).or_else(|| party.name()).or_else(|| text(iri!(schema:jobTitle))),
+            name: text(iri!(foaf:name))
+                .or_else(|| party.name())
+                .or_else(|| text(iri!(schema:jobTitle))),
             family: text(iri!(foaf:familyName)),
             given: party.name_part(iri!(foaf:givenName)),
             organisation: text(iri!(vcard:"organization-name")),
             email: addresses.next(),
-            identifiers: party.texts(iri!(owl:sameAs)).map(str::to_owned).chain(party.identifiers()).collect(),
+            identifiers: party
+                .texts(iri!(owl:sameAs))
+                .map(str::to_owned)
+                .chain(party.identifiers())
+                .collect(),
             ..Self::default()
         };
-        (described != Self::default()).then(|| Self { is_person: party.is_person(), ..described }.identified(party))
+        (described != Self::default())
+            .then(|| Self { is_person: party.is_person(), ..described }.identified(party))
     }
 
     /// A party of which there is only a name or an IRI.

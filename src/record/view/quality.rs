@@ -5,10 +5,10 @@ use serde::Serialize;
 use super::View;
 use super::files::File;
 use super::rights::Access;
-use crate::record::{Facts, Record};
 use crate::profile::{Field, Obligation, Profile};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statements, TermId};
+use crate::record::{Facts, Record};
 use crate::value::{identifier, iri, licence};
 
 #[derive(Clone, Debug, Serialize)]
@@ -180,8 +180,7 @@ fn checklist(view: &View, facts: Facts<'_>) -> Vec<Point> {
         (
             "A1",
             "Terms of access",
-            Access::of(facts).is_some()
-                || facts.with(iri!(dct:accessRights)).next().is_some(),
+            Access::of(facts).is_some() || facts.with(iri!(dct:accessRights)).next().is_some(),
             "Say whether access is open, embargoed, restricted or closed.",
         ),
         (
@@ -212,8 +211,7 @@ fn checklist(view: &View, facts: Facts<'_>) -> Vec<Point> {
         (
             "R1.2",
             "An ORCID or ROR",
-            parties()
-                .any(|party| party.registered().next().is_some()),
+            parties().any(|party| party.registered().next().is_some()),
             "Give a person an ORCID, or an organisation a ROR.",
         ),
         (

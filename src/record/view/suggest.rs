@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::record::Facts;
 use crate::rdf::vocab::iri;
+use crate::record::Facts;
 
 const MOST: usize = 5;
 /// A word of the title counts this many times, and a suggestion needs this many.

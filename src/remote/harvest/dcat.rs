@@ -1,18 +1,21 @@
 //! DCAT feeds, paged with Hydra. A position is the number of a page, a space, and its link.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Context, Result, anyhow, ensure};
 use foldhash::HashSet;
 
 use super::{Item, Page, Pager, Pass, Server, public_form};
 use crate::ontology::pairs;
-use crate::rdf::vocab::{iri, namespace};
+use crate::rdf::vocab::iri;
 use crate::rdf::{Statement, Statements, TermId};
 use crate::read::read_rdf;
 use crate::record::MINTED;
 use crate::value::hash::{base32, hash};
 use crate::write::{Syntax, document};
 
-const ACCEPT: &str = "text/turtle, application/rdf+xml;q=0.9, application/ld+json;q=0.8, application/n-triples;q=0.7, */*;q=0.1";
+/// TriG comes first, since a fairweave keeps its records apart by their graphs.
+const ACCEPT: &str = "application/trig, text/turtle;q=0.95, application/rdf+xml;q=0.9, application/ld+json;q=0.8, application/n-triples;q=0.7, */*;q=0.1";
 const PAGING: [&str; 2] = [iri!(hydra:PartialCollectionView), iri!(hydra:PagedCollection)];
 const MEMBERS: [&str; 7] = [
     iri!(hydra:member),
@@ -22,17 +25,6 @@ const MEMBERS: [&str; 7] = [
     iri!(dcat:resource),
     iri!(dcat:record),
     iri!(dcat:catalog),
-];
-/// What another fairweave has worked out about its records, and this one works out anew.
-const WORKED_OUT: [&str; 8] = [
-    iri!(fw:profile),
-    iri!(fw:profileVersion),
-    iri!(fw:conforms),
-    iri!(fw:record),
-    iri!(fw:suggestedKeyword),
-    iri!(fw:fetchedFrom),
-    iri!(fw:fetchedAt),
-    iri!(dqv:hasQualityMeasurement),
 ];
 
 pub(super) struct Feed<'a>(pub &'a Server<'a>);
@@ -59,32 +51,41 @@ impl Pager for Feed<'_> {
             .transpose()
             .context("the link to the next page is no address")?;
         let next = link.map(|link| format!("{} {}", number + 1, self.0.own(&link)));
-        let bytes =
-            written(&without_wrapping(&graph, number > 1 || next.is_some() || !views.is_empty()))?;
+        let content = without_wrapping(&graph, number > 1 || next.is_some() || !views.is_empty());
         // The name is part of the key of a record without an identifier, which two feeds must not share.
         let name = format!(
             "page {number} of feed {}",
             base32(hash([public_form(self.0.url.as_str())]), 8)
         );
-        let items = bytes.map(|bytes| Item { name, url: shown, bytes });
+        let item = |(record, statements): (Option<&str>, Statements)| {
+            let bytes = document(&statements, Syntax::Turtle, &MINTED.parse()?)?;
+            Ok(Item { name: record.unwrap_or(&name).to_owned(), url: shown.clone(), bytes })
+        };
+        let items = by_record(&graph, &content).into_iter().map(item).collect::<Result<_>>()?;
         let length = pairs(&graph, iri!(hydra:totalItems))
             .next()
             .map(|(_, length)| graph.terms.lexical(length));
         let stamp =
             (length.is_some() || !views.is_empty()).then(|| length.unwrap_or_default().to_owned());
-        Ok(Page { items: items.into_iter().collect(), next, stamp, ..Page::default() })
+        Ok(Page { items, next, stamp, ..Page::default() })
     }
 }
 
-/// One record's RDF without what its catalogue has added. `None` if it has added nothing.
-pub(super) fn records_of(bytes: &[u8], base: &str) -> Option<Vec<u8>> {
-    let graph = read_rdf(bytes, base).ok()?.document.into_statements();
-    let records = without_wrapping(&graph, false);
-    written(&records).ok()?.filter(|_| records.len() < graph.len())
-}
-
-fn written(graph: &Statements) -> Result<Option<Vec<u8>>> {
-    (graph.len() > 0).then(|| Ok(document(graph, Syntax::Turtle, &MINTED.parse()?)?)).transpose()
+/// The `content` of each graph that is a record of a fairweave, under that graph's name, and all the rest under none.
+fn by_record<'g>(
+    graph: &'g Statements,
+    content: &[&Statement],
+) -> BTreeMap<Option<&'g str>, Statements> {
+    let is_verdict = |s: &&Statement| graph.terms.lexical(s.predicate) == iri!(fw:conforms);
+    let records: HashSet<_> =
+        graph.all().iter().filter(is_verdict).filter_map(|s| s.graph).collect();
+    let mut parts = BTreeMap::<_, Statements>::new();
+    for &s in content {
+        let record = s.graph.filter(|name| records.contains(name));
+        let part = parts.entry(record.map(|name| graph.terms.lexical(name))).or_default();
+        part.import(&Statement { graph: None, ..*s }, &graph.terms);
+    }
+    parts
 }
 
 fn members_of(graph: &Statements, classes: &[&str]) -> HashSet<TermId> {
@@ -94,7 +95,7 @@ fn members_of(graph: &Statements, classes: &[&str]) -> HashSet<TermId> {
 }
 
 /// Leaves out what is about the page and not its records: the paging, and a paged feed's list of its members.
-fn without_wrapping(graph: &Statements, is_paged: bool) -> Statements {
+fn without_wrapping(graph: &Statements, is_paged: bool) -> Vec<&Statement> {
     let name = |term| graph.terms.lexical(term);
     let has = |node, property| graph.with(node, property).next().is_some();
     let mut dropped = members_of(graph, &PAGING);
@@ -103,17 +104,12 @@ fn without_wrapping(graph: &Statements, is_paged: bool) -> Statements {
             .into_iter()
             .filter(|&node| is_paged && !has(node, iri!(fw:profile))),
     );
-    let is_added = |s: &Statement| {
-        WORKED_OUT.contains(&name(s.predicate)) && has(s.subject, iri!(fw:profileVersion))
-            || name(s.predicate) == iri!(dcat:qualifiedRelation) && has(s.object, iri!(fw:resolved))
-            || name(s.predicate)
-                .strip_prefix(namespace!(hydra))
-                .is_some_and(|local| ["next", "nextPage"].contains(&local))
-    };
+    let is_paging =
+        |s: &Statement| [iri!(hydra:next), iri!(hydra:nextPage)].contains(&name(s.predicate));
     // What only dropped statements lead to goes with them.
     loop {
         let (gone, kept): (Vec<&Statement>, Vec<_>) =
-            graph.all().iter().partition(|s| dropped.contains(&s.subject) || is_added(s));
+            graph.all().iter().partition(|s| dropped.contains(&s.subject) || is_paging(s));
         let members = gone.iter().filter(|s| MEMBERS.contains(&name(s.predicate)));
         let wanted: HashSet<_> = kept.iter().chain(members).map(|s| s.object).collect();
         let before = dropped.len();
@@ -124,11 +120,7 @@ fn without_wrapping(graph: &Statements, is_paged: bool) -> Statements {
         });
         dropped.extend(loose.collect::<Vec<_>>());
         if dropped.len() == before {
-            let mut records = Statements::over(graph.terms.clone());
-            for statement in kept {
-                records.insert(Statement { graph: None, ..*statement });
-            }
-            return records;
+            return kept;
         }
     }
 }

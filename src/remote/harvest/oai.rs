@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::outline::{Element, Outline};
-use super::{Expired, Item, Page, Pager, Pass, Server, Target, dcat, public_form};
+use super::{Expired, Item, Page, Pager, Pass, Server, Target, public_form};
 
 const ARGUMENTS: [&str; 7] =
     ["verb", "metadataPrefix", "set", "from", "until", "identifier", "resumptionToken"];
@@ -59,13 +59,7 @@ impl<'a> Repository<'a> {
             &ARGUMENTS,
             &[("verb", "GetRecord"), ("metadataPrefix", prefix), ("identifier", &name)],
         );
-        let url = public_form(url.as_str());
-        let is_rdf = metadata.is_some_and(|metadata| metadata.name == "RDF");
-        Item {
-            bytes: is_rdf.then(|| dcat::records_of(&bytes, &url)).flatten().unwrap_or(bytes),
-            name,
-            url,
-        }
+        Item { bytes, name, url: public_form(url.as_str()) }
     }
 }
 

@@ -5,7 +5,8 @@ use crate::profile::Profile;
 use crate::rdf::Layer;
 use crate::rdf::vocab::iri;
 use crate::record::{
-    Access, BaseUrl, Facts, File, LinkView, Parties, Party, Rules, View, citation_date, date_property, distinct, first_date,
+    Access, BaseUrl, Facts, File, LinkView, Parties, Party, Rules, View, citation_date,
+    date_property, distinct, first_date,
 };
 use crate::value::language::{self, Language};
 use crate::value::text::local_name;
@@ -156,8 +157,13 @@ impl<'a> Sheet<'a> {
     /// Each date with the property for its kind, and the `fw:date` that says more of it, if there is one.
     pub fn dates(&self) -> Vec<(&'static str, &'a str, Option<Facts<'a>>)> {
         let events = self.facts.values(iri!(fw:date)).into_iter();
-        let mut dates: Vec<_> = events.filter_map(|event| Some((date_property(event), event.text(&[iri!(rdf:value)])?, Some(event)))).collect();
-        let mut seen: foldhash::HashSet<_> = dates.iter().map(|(property, date, _)| (*property, *date)).collect();
+        let mut dates: Vec<_> = events
+            .filter_map(|event| {
+                Some((date_property(event), event.text(&[iri!(rdf:value)])?, Some(event)))
+            })
+            .collect();
+        let mut seen: foldhash::HashSet<_> =
+            dates.iter().map(|(property, date, _)| (*property, *date)).collect();
         for property in DATE_PROPERTIES {
             let own = self.facts.texts(property).filter(|date| seen.insert((property, *date)));
             dates.extend(own.map(|date| (property, date, None)));
@@ -168,7 +174,8 @@ impl<'a> Sheet<'a> {
     /// The address of a distribution. That of an operation is what the operation builds.
     pub fn address_of(&self, distribution: Facts<'_>) -> Option<String> {
         let properties = [iri!(dcat:accessURL), iri!(dcat:downloadURL)].into_iter();
-        let url = properties.flat_map(|property| distribution.texts(property)).find(|url| is_uri(url))?;
+        let url =
+            properties.flat_map(|property| distribution.texts(property)).find(|url| is_uri(url))?;
         Some(self.base.publish((self.operations)(url).as_deref().unwrap_or(url)).into_owned())
     }
 
@@ -248,7 +255,8 @@ impl<'a> Sheet<'a> {
                     .into_owned(),
             ),
         };
-        let stated = node.statements.with(node.node, property).filter(|s| s.layer != Layer::Derived);
+        let stated =
+            node.statements.with(node.node, property).filter(|s| s.layer != Layer::Derived);
         let values = stated.map(|s| node.at(s.object));
         values.filter_map(word).filter(|word| !word.is_empty()).collect()
     }
@@ -278,7 +286,8 @@ impl<'a> Sheet<'a> {
             if creators.is_empty() { self.publisher().to_owned() } else { creators.join("; ") };
         let version =
             self.version().map(|version| format!(" Version {version}.")).unwrap_or_default();
-        let title = self.view.title.as_deref().or(self.view.identifiers.first().map(String::as_str));
+        let title =
+            self.view.title.as_deref().or(self.view.identifiers.first().map(String::as_str));
         let title = title.unwrap_or("Untitled").trim_end_matches('.');
         format!(
             "{who} ({}). {title}.{version} {}. {}",

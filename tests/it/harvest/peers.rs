@@ -27,13 +27,16 @@ fn follow_a_fairweave(path: &str, protocol: &str) {
             .ok(&["list", "--json"])
             .json_lines()
             .iter()
-            .map(|entry| format!("{} {}", entry["kind"], entry["title"]))
+            .map(|entry| {
+                ["id", "kind", "title", "profile", "conforms"].map(|key| entry[key].to_string())
+            })
             .collect();
         all.sort();
         all
     };
     run(&mirror, &[], 0);
     assert_eq!(listed(&mirror), listed(&source));
+    assert_eq!(crate::reading::verdicts(&mirror), crate::reading::verdicts(&source));
     let links =
         "SELECT DISTINCT ?a ?b { ?x dct:title ?a ; fw:usesService/dct:title ?b } ORDER BY ?a ?b";
     assert!(mirror.rows(&[links]) == source.rows(&[links]) && !source.rows(&[links]).is_empty());
@@ -46,8 +49,7 @@ fn follow_a_fairweave(path: &str, protocol: &str) {
     dump("Peat, dried", 1);
     let [created, updated, _, removed, failed] = counts(&run(&mirror, &[], 0));
     assert_eq!((created, removed, failed, listed(&mirror)), (0, 1, 0, listed(&source)));
-    // In a feed, a record also shows the links of its neighbours on the page.
-    assert!(updated == 1 || protocol == "DCAT" && updated < 5, "{updated}");
+    assert_eq!(updated, 1);
     let [created, updated, _, removed, _] = counts(&run(&mirror, &[], 0));
     assert_eq!([created, updated, removed], [0, 0, 0]);
     mirror.ok(&["harvest", "remove", "peer", "--withdraw"]);

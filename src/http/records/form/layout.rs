@@ -25,6 +25,7 @@ pub(super) fn lay_out(
     findings: &[FindingView],
     focus: Option<&str>,
 ) -> (Value, Value) {
+    let findings = FindingView::folded(findings);
     let findings: Vec<_> =
         findings.iter().filter(|finding| finding.severity != Severity::Info).collect();
     let mut layout = Layout { shown_at: vec![None; findings.len()], findings, focus };
@@ -111,7 +112,10 @@ impl Layout<'_> {
                 true => {
                     texts.iter().any(|text| finding.message.contains(quote(text).trim_matches('"')))
                 }
-                false => is_empty == finding.message.contains("missing"),
+                false => {
+                    is_empty
+                        == ["missing", "empty,"].iter().any(|word| finding.message.contains(word))
+                }
             };
             if finding.field.as_ref() == Some(&field.id) && (is_alone || fits()) {
                 shown_at.get_or_insert_with(|| path.into());

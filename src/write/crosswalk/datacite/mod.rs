@@ -29,8 +29,10 @@ pub(crate) fn describe(sheet: &Sheet<'_>) -> Value {
         let address = Some(text).filter(|text| is_web(text));
         json!({"rights": spdx.unwrap_or(text), "rightsUri": address, "rightsIdentifier": spdx, "rightsIdentifierScheme": spdx.map(|_| "SPDX")})
     });
-    let general = sheet.facts.text(&[iri!(fw:generalType)]).and_then(|word| listed(GENERAL_TYPES, word));
-    let own_type = general.map_or(Some(view.kind.clone()), |_| sheet.word(sheet.facts, iri!(dct:type)));
+    let general =
+        sheet.facts.text(&[iri!(fw:generalType)]).and_then(|word| listed(GENERAL_TYPES, word));
+    let own_type =
+        general.map_or(Some(view.kind.clone()), |_| sheet.word(sheet.facts, iri!(dct:type)));
     let year = sheet.facts.text(&[iri!(fw:publicationYear)]).filter(|year| year.len() == 4);
     let access = sheet.access().map(|access| json!({"rights": format!("{} access", access.label()), "rightsUri": access.openaire()}));
     let boxes = view.bbox.iter().map(|[w, s, e, n]| {
@@ -82,20 +84,25 @@ fn general_type(kind: &str) -> &'static str {
 }
 
 fn titles(sheet: &Sheet<'_>) -> Vec<Value> {
-    let title = |(at, (title, lang)): (usize, (&str, Option<&str>))| {
-        json!({"title": title, "lang": lang, "titleType": (at > 0 && lang.is_some()).then_some("TranslatedTitle")})
-    };
+    let title = |(at, (title, lang)): (usize, (&str, Option<&str>))| json!({"title": title, "lang": lang, "titleType": (at > 0 && lang.is_some()).then_some("TranslatedTitle")});
     let mut titles: Vec<_> = sheet.titles().into_iter().enumerate().map(title).collect();
     titles.extend(titles.is_empty().then(|| json!({"title": UNAVAILABLE})));
-    for (property, kind) in [(iri!(schema:alternativeHeadline), "Subtitle"), (iri!(dct:alternative), "AlternativeTitle")] {
+    for (property, kind) in [
+        (iri!(schema:alternativeHeadline), "Subtitle"),
+        (iri!(dct:alternative), "AlternativeTitle"),
+    ] {
         let others = literals(sheet.facts, property);
-        titles.extend(others.map(|title| json!({"title": title.lexical(), "lang": title.language(), "titleType": kind})));
+        titles.extend(others.map(
+            |title| json!({"title": title.lexical(), "lang": title.language(), "titleType": kind}),
+        ));
     }
     titles
 }
 
 fn literals<'a>(node: Facts<'a>, property: &'a str) -> impl Iterator<Item = Facts<'a>> {
-    node.values(property).into_iter().filter(|value| value.is_literal() && !value.lexical().trim().is_empty())
+    node.values(property)
+        .into_iter()
+        .filter(|value| value.is_literal() && !value.lexical().trim().is_empty())
 }
 
 /// The main abstract comes first.
@@ -107,7 +114,9 @@ fn descriptions(sheet: &Sheet<'_>) -> Vec<Value> {
         (iri!(fw:technicalInformation), "TechnicalInfo"),
         (iri!(rdfs:comment), "Other"),
     ];
-    let others = kinds.into_iter().flat_map(|(property, kind)| literals(sheet.facts, property).map(move |text| (text, kind)));
+    let others = kinds
+        .into_iter()
+        .flat_map(|(property, kind)| literals(sheet.facts, property).map(move |text| (text, kind)));
     let others: Vec<_> = others.collect();
     // A record without an abstract is described by one of the others.
     let mut abstracts: Vec<_> = literals(sheet.facts, iri!(dct:description)).collect();
@@ -135,7 +144,10 @@ fn dates(sheet: &Sheet<'_>) -> Vec<Value> {
         dates.extend(sheet.published().map(|when| json!({"date": when, "dateType": "Issued"})));
     }
     for node in sheet.facts.values(iri!(dct:temporal)) {
-        let kind = node.text(&[iri!(dct:type)]).and_then(|own| listed(DATE_TYPES, own)).unwrap_or("Coverage");
+        let kind = node
+            .text(&[iri!(dct:type)])
+            .and_then(|own| listed(DATE_TYPES, own))
+            .unwrap_or("Coverage");
         let period = Period::of(node).map(|period| period.to_string().replace("..", ""));
         dates.extend(period.map(|period| json!({"date": period, "dateType": kind})));
     }
@@ -145,11 +157,14 @@ fn dates(sheet: &Sheet<'_>) -> Vec<Value> {
 
 fn subjects(sheet: &Sheet<'_>) -> Vec<Value> {
     let concepts = sheet.facts.values(iri!(dct:subject)).into_iter();
-    let labelled = concepts.flat_map(|concept| concept.values(iri!(skos:prefLabel)).into_iter().map(move |label| (label.node, concept)));
+    let labelled = concepts.flat_map(|concept| {
+        concept.values(iri!(skos:prefLabel)).into_iter().map(move |label| (label.node, concept))
+    });
     let concepts: foldhash::HashMap<_, _> = labelled.collect();
     let subject = |keyword: Facts<'_>| {
         let concept = concepts.get(&keyword.node);
-        let scheme = concept.and_then(|concept| concept.values(iri!(skos:inScheme)).first().copied());
+        let scheme =
+            concept.and_then(|concept| concept.values(iri!(skos:inScheme)).first().copied());
         json!({
             "subject": keyword.lexical().trim(),
             "lang": keyword.language(),
@@ -170,10 +185,13 @@ fn contributors(sheet: &Sheet<'_>) -> Vec<Value> {
         Some(types?.find(&role)?.notation.as_str())
     };
     let contributors = sheet.agents(iri!(dct:contributor)).into_iter();
-    let mut all: Vec<_> = contributors.map(|agent| (role_of(&agent).unwrap_or("Other"), agent)).collect();
+    let mut all: Vec<_> =
+        contributors.map(|agent| (role_of(&agent).unwrap_or("Other"), agent)).collect();
     // Since kernel 4 a funder is a funding reference.
     all.retain(|(role, _)| *role != "Funder");
-    for (property, role) in [(iri!(dcat:contactPoint), "ContactPerson"), (iri!(dct:rightsHolder), "RightsHolder")] {
+    for (property, role) in
+        [(iri!(dcat:contactPoint), "ContactPerson"), (iri!(dct:rightsHolder), "RightsHolder")]
+    {
         all.extend(sheet.agents(property).into_iter().map(|agent| (role, agent)));
     }
     all.retain(|(_, agent)| agent.party.name.is_some());

@@ -18,7 +18,8 @@ pub(super) fn all(sheet: &Sheet<'_>) -> Vec<Value> {
         let Some(target) = object.text(&[iri!(fw:targetIdentifier)]) else { continue };
         let Some(relation) = word(iri!(fw:relationshipType), RELATION_TYPES) else { continue };
         let (guessed, id) = scheme(&sheet.base.publish(target));
-        let kind = word(iri!(fw:targetScheme), IDENTIFIER_TYPES).filter(|&kind| kind != "URL" || guessed == "Local");
+        let kind = word(iri!(fw:targetScheme), IDENTIFIER_TYPES)
+            .filter(|&kind| kind != "URL" || guessed == "Local");
         let kind = kind.unwrap_or(guessed);
         if kind != "Local" {
             given.insert(identifier::match_key(target));
@@ -27,7 +28,8 @@ pub(super) fn all(sheet: &Sheet<'_>) -> Vec<Value> {
         }
     }
     let links = sheet.view.links.iter();
-    let others = links.filter(|link| link.incoming || !given.contains(&identifier::match_key(&link.written)));
+    let others = links
+        .filter(|link| link.incoming || !given.contains(&identifier::match_key(&link.written)));
     related.extend(others.filter_map(of_link));
     related
 }
@@ -36,7 +38,9 @@ pub(super) fn all(sheet: &Sheet<'_>) -> Vec<Value> {
 pub(super) fn scheme(id: &str) -> (&'static str, String) {
     match identifier::doi(id) {
         Some(doi) => ("DOI", doi),
-        None if let Some(handle) = id.strip_prefix("https://hdl.handle.net/") => ("Handle", handle.into()),
+        None if let Some(handle) = id.strip_prefix("https://hdl.handle.net/") => {
+            ("Handle", handle.into())
+        }
         None if is_web(id) => ("URL", id.into()),
         None if id.starts_with("urn:") => ("URN", id.into()),
         None => ("Local", id.into()),

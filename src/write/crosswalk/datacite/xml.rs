@@ -51,10 +51,14 @@ pub(crate) fn to_xml(record: &Value) -> Element {
                         &["nameIdentifierScheme", "schemeURI"],
                     )
                 }))
-                .with(
-                    items(&item["affiliation"])
-                        .map(|body| from_members("affiliation", &body, "name", &["affiliationIdentifier", "affiliationIdentifierScheme", "schemeURI"])),
-                )
+                .with(items(&item["affiliation"]).map(|body| {
+                    from_members(
+                        "affiliation",
+                        &body,
+                        "name",
+                        &["affiliationIdentifier", "affiliationIdentifierScheme", "schemeURI"],
+                    )
+                }))
         };
         within(&format!("{role}s"), items(&record[format!("{role}s")]).map(party))
     };
@@ -71,7 +75,9 @@ pub(crate) fn to_xml(record: &Value) -> Element {
             .with(within("geoLocationBox", members(&place["geoLocationBox"])))
     });
     let funding = |grant: Value| {
-        let member = |name, attributes| grant[name].is_string().then(|| from_members(name, &grant, name, attributes));
+        let member = |name, attributes| {
+            grant[name].is_string().then(|| from_members(name, &grant, name, attributes))
+        };
         element("fundingReference")
             .with(text(&grant, "funderName"))
             .with(member("funderIdentifier", &["funderIdentifierType"]))
@@ -96,7 +102,11 @@ pub(crate) fn to_xml(record: &Value) -> Element {
             "resourceType",
             &["resourceTypeGeneral"],
         ))
-        .with(list("subjects", "subject", &["subjectScheme", "schemeURI", "valueURI", "classificationCode", "xml:lang"]))
+        .with(list(
+            "subjects",
+            "subject",
+            &["subjectScheme", "schemeURI", "valueURI", "classificationCode", "xml:lang"],
+        ))
         .with(parties("contributor"))
         .with(list("dates", "date", &["dateType", "dateInformation"]))
         .with(text(record, "language"))
@@ -104,7 +114,12 @@ pub(crate) fn to_xml(record: &Value) -> Element {
         .with(list(
             "relatedIdentifiers",
             "relatedIdentifier",
-            &["relatedIdentifierType", "relationType", "relationTypeInformation", "resourceTypeGeneral"],
+            &[
+                "relatedIdentifierType",
+                "relationType",
+                "relationTypeInformation",
+                "resourceTypeGeneral",
+            ],
         ))
         .with(plain("sizes", "size"))
         .with(plain("formats", "format"))
@@ -116,9 +131,5 @@ pub(crate) fn to_xml(record: &Value) -> Element {
         ))
         .with(list("descriptions", "description", &["descriptionType", "xml:lang"]))
         .with(within("geoLocations", places))
-        .with(within(
-            "fundingReferences",
-            items(&record["fundingReferences"])
-                .map(funding),
-        ))
+        .with(within("fundingReferences", items(&record["fundingReferences"]).map(funding)))
 }

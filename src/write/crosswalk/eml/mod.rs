@@ -231,7 +231,9 @@ fn licences(sheet: &Sheet<'_>) -> Vec<Element> {
     }
     let any = |text: &String| match licence::recognise(text) {
         Some(known) => licensed(Some(known.id), Some(text)),
-        None if is_uri(text) => licensed(sheet.facts.stated(iri!(fw:licenseName)).next(), Some(text)),
+        None if is_uri(text) => {
+            licensed(sheet.facts.stated(iri!(fw:licenseName)).next(), Some(text))
+        }
         None => licensed(Some(text), None),
     };
     sheet.view.licenses.iter().map(any).collect()

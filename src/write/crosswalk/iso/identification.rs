@@ -3,8 +3,8 @@
 use super::{Sheet, code, date, missing, or_missing, party, string, strings};
 use crate::rdf::vocab::iri;
 use crate::record::{Facts, distinct};
-use crate::write::crosswalk::sheet::{edges, is_uri};
 use crate::value::licence;
+use crate::write::crosswalk::sheet::{edges, is_uri};
 use crate::write::xml::{Element, element, leaf, nested, within};
 
 pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
@@ -86,7 +86,11 @@ fn citation(sheet: &Sheet<'_>) -> Element {
             dates.push(dated(Some(when), kind.as_deref()));
         }
     }
-    let undated = sheet.facts.values(iri!(fw:date)).into_iter().filter(|event| event.text(&[iri!(rdf:value)]).is_none());
+    let undated = sheet
+        .facts
+        .values(iri!(fw:date))
+        .into_iter()
+        .filter(|event| event.text(&[iri!(rdf:value)]).is_none());
     dates.extend(undated.map(|event| dated(None, sheet.word(event, iri!(dct:type)).as_deref())));
     if dates.is_empty() {
         dates.extend(sheet.published().map(|when| dated(Some(&when), Some("publication"))));
@@ -127,13 +131,17 @@ fn constraints(sheet: &Sheet<'_>) -> Vec<Element> {
         let mut address = node.texts(iri!(dct:license)).find(|address| is_uri(address));
         let mut texts = |name, property| -> Vec<_> {
             let text = |text: String| match address.take() {
-                Some(address) => element(name).with(leaf("gmx:Anchor", text).set("xlink:href", address)),
+                Some(address) => {
+                    element(name).with(leaf("gmx:Anchor", text).set("xlink:href", address))
+                }
                 None => string(name, text),
             };
             node.stated(property).map(str::to_owned).map(text).collect()
         };
         let codes = |name, property| {
-            let words = node.texts(property).map(|word| sheet.rules.ontology.notation(word).unwrap_or(word));
+            let words = node
+                .texts(property)
+                .map(|word| sheet.rules.ontology.notation(word).unwrap_or(word));
             words.map(|word| code(name, "MD_RestrictionCode", word)).collect()
         };
         let others = texts("gmd:otherConstraints", iri!(fw:otherConstraint));
@@ -151,12 +159,18 @@ fn constraints(sheet: &Sheet<'_>) -> Vec<Element> {
     // LifeWatch's own block has terms that are no constraint.
     if sheet.profile().is_none_or(|profile| profile.native_format != "iso19139") {
         let properties = [iri!(dct:license), iri!(fw:useLimitation), iri!(fw:otherConstraint)];
-        let said: Vec<_> = own.iter().flat_map(|node| properties.map(|p| node.texts(p))).flatten().collect();
+        let said: Vec<_> =
+            own.iter().flat_map(|node| properties.map(|p| node.texts(p))).flatten().collect();
         let is_said = |terms: &str| {
-            said.iter().any(|text| *text == terms || licence::find_in(text).is_some_and(|found| found.iri() == terms))
+            said.iter().any(|text| {
+                *text == terms || licence::find_in(text).is_some_and(|found| found.iri() == terms)
+            })
         };
         let terms = distinct(sheet.view.license.iter().chain(&sheet.view.licenses));
-        all.extend(within(PATH, strings("gmd:useLimitation", terms.into_iter().filter(|terms| !is_said(terms)))));
+        all.extend(within(
+            PATH,
+            strings("gmd:useLimitation", terms.into_iter().filter(|terms| !is_said(terms))),
+        ));
     }
     all
 }

@@ -22,7 +22,8 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
     };
     let parent = view.links.iter().find(|link| link.role == "isPartOf" && !link.incoming);
     let record = sheet.facts.values(iri!(foaf:isPrimaryTopicOf));
-    let language = record.iter().find_map(|record| language::parse(record.text(&[iri!(dct:language)])?).ok());
+    let language =
+        record.iter().find_map(|record| language::parse(record.text(&[iri!(dct:language)])?).ok());
     let keepers = record
         .into_iter()
         .flat_map(|record| sheet.agents_of(record, iri!(dcat:contactPoint)))
@@ -163,10 +164,8 @@ fn online_resource(sheet: &Sheet<'_>, node: Facts<'_>) -> Option<Element> {
     let function = url
         .filter(|url| node.text(&[iri!(dcat:downloadURL)]) == Some(url))
         .map(|_| code("gmd:function", "CI_OnLineFunctionCode", "download"));
-    let linkage = or_missing(
-        "gmd:linkage",
-        url.map(|url| element("gmd:linkage").with(leaf("gmd:URL", url))),
-    );
+    let linkage =
+        or_missing("gmd:linkage", url.map(|url| element("gmd:linkage").with(leaf("gmd:URL", url))));
     (url.is_some() || !about.is_empty()).then(|| {
         nested("gmd:onLine/gmd:CI_OnlineResource", linkage.into_iter().chain(about).chain(function))
     })

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 use oxrdf::TermRef;
 
-use super::RecordId;
 use crate::rdf::{Statement, Statements, TermId};
+use crate::record::RecordId;
 use crate::value::hash::{base32, hash};
 
 /// A hash of each term of a dump. A blank node's covers all that hangs from it.

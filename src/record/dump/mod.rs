@@ -1,20 +1,33 @@
 //! The records of an RDF file.
 
+mod blanks;
+mod mirrored;
+mod misspelt;
+mod ro_crate;
+mod roots;
+mod split;
+mod verdict;
+mod worked_out;
+
+use blanks::{Labels, TermHashes};
 use foldhash::{HashMap, HashSet};
+use misspelt::Misspelt;
 use oxrdf::TermRef;
 use rayon::prelude::*;
+use roots::{Choice, catalogued, is_only_typed};
+use split::{Part, Root, Split, split};
+pub(crate) use verdict::Published;
 
-use super::blanks::{Labels, TermHashes};
 use super::describe::{Keys, guards, nameless_key, public_name};
 use super::normalise::normalise;
-use super::split::{Part, Split, catalogued, split};
-use super::{Assessment, Draft, Facts, Kind, MINTED, ReadOptions, Record, RecordId, Summary};
-use crate::profile::Profile;
+use super::{Assessment, Draft, Facts, MINTED, ReadOptions, Record, RecordId, Summary};
+use crate::profile::{BASIC, Profile};
 use crate::rdf::vocab::iri;
-use crate::rdf::{Layer, Statement, Statements, TermId, Terms};
-use crate::read::RdfDocument;
-use crate::value::finding::Finding;
+use crate::rdf::{Statement, Statements, TermId, Terms};
+use crate::read::{Genre, RdfDocument};
+use crate::value::finding::{Finding, Severity};
 use crate::value::identifier;
+use crate::value::text::quote;
 
 struct Dump<'a> {
     statements: Statements,
@@ -23,6 +36,9 @@ struct Dump<'a> {
     guards: Vec<String>,
     hashes: TermHashes,
     labels: Labels,
+    misspelt: Misspelt,
+    /// The subjects of the records that come from a fairweave.
+    mirrored: HashSet<String>,
     /// The findings of reading, by the position of the statement that each is about.
     notes: HashMap<u32, Vec<Finding>>,
     /// Those about the file as a whole.
@@ -42,27 +58,50 @@ struct Share {
 }
 
 pub(super) fn records<T: Send>(
-    document: RdfDocument,
+    mut document: RdfDocument,
     notes: &[Finding],
     options: ReadOptions<'_>,
     finish: &(impl Fn(Draft) -> anyhow::Result<T> + Sync),
 ) -> anyhow::Result<Vec<T>> {
     let (profiles, vocabulary) = (&options.rules.profiles, &options.rules.vocabulary);
-    let detected = profiles.get(profiles.detect(&used_terms(&document)))?;
-    let profile = options.profile.unwrap_or(detected);
+    let crate_root = ro_crate::unpack(&mut document, options.handling.key.as_deref());
+    let genre = crate_root.map(|_| Genre::RoCrate).or(document.genre);
+    let declared = std::mem::take(&mut document.prefixes);
     let mut statements = document.into_statements();
-    let mut roots = catalogued(&statements, vocabulary);
+    let misspelt = Misspelt::mend(&mut statements, vocabulary);
+    let detected = profiles.get(profiles.detect(&used_terms(&statements, declared)))?;
+    let profile = options.profile.unwrap_or(detected);
+    // Whatever a contributor's file claims, it takes nobody's id and brings no verdict.
+    let is_trusted = !options.handling.confined;
+    let mirrored = if is_trusted { mirrored::records(&statements, vocabulary) } else { Vec::new() };
+    let mut roots: Vec<_> = mirrored.iter().map(|(root, _)| *root).collect();
+    let mut others = outside(&statements, &roots, catalogued(&statements, vocabulary));
     let guards = guards(&[detected, profile], options);
-    let private = mark_private(&mut statements, &roots, &guards, options);
+    let private = mark_private(&mut statements, &[&roots[..], &others].concat(), &guards, options);
     let guards = guards.iter().map(|guard| guard.name.clone()).collect();
-    if options.handling.confined {
-        let is_type = |s: &Statement| statements.terms.lexical(s.predicate) == iri!(rdf:type);
-        roots.retain(|&(node, kind)| !kind.recurs && !statements.about(node).all(is_type));
+    if !is_trusted {
+        others.retain(|root| !root.kind.recurs && !is_only_typed(&statements, root.node));
     }
-    let Split { parts, leftover } = split(&statements, roots, |node| private.contains(&node));
+    match others.iter().find(|root| Some(root.node) == crate_root) {
+        Some(root) => roots.push(*root),
+        None => {
+            let choice = Choice::new(&statements, vocabulary, genre, profile.name != BASIC);
+            roots.extend(choice.records(others, &private));
+        }
+    }
+    let Split { mut parts, mut leftover } = split(&statements, &roots);
+    // All that a crate says is about the crate, also what its root does not point to.
+    if let Some(part) = parts.iter_mut().find(|part| Some(part.root.node) == crate_root) {
+        part.positions.append(&mut leftover);
+        part.positions.sort_unstable();
+    }
 
+    let ids: HashMap<_, _> = mirrored.into_iter().map(|(root, id)| (root.node, id)).collect();
     let mut keys = Keys::default();
-    let share = |(place, part)| share(&statements, part, place, &mut keys, options);
+    let share = |(place, part): (usize, Part<'_>)| {
+        let id = ids.get(&part.root.node).cloned();
+        share(&statements, part, id, place, &mut keys, options)
+    };
     let mut shares: Vec<_> = parts.into_iter().enumerate().map(share).collect();
     if !leftover.is_empty() || shares.is_empty() && !notes.is_empty() {
         let (id, key, kind) = (options.leftover.clone(), String::new(), String::new());
@@ -79,7 +118,19 @@ pub(super) fn records<T: Send>(
         labels.name_nodes(&statements, &hashes, &share.id, &share.positions);
     }
     let (notes, general_notes) = place_notes(&statements, notes);
-    let dump = Dump { statements, options, profile, guards, hashes, labels, notes, general_notes };
+    let mirrored = ids.keys().map(|&node| internal(&statements, node, options)).collect();
+    let dump = Dump {
+        statements,
+        options,
+        profile,
+        guards,
+        hashes,
+        labels,
+        misspelt,
+        mirrored,
+        notes,
+        general_notes,
+    };
     let finish = |(place, share)| {
         let mut draft = dump.draft(share);
         if place == 0 {
@@ -91,16 +142,40 @@ pub(super) fn records<T: Send>(
 }
 
 /// The properties and classes that a file uses, and the namespaces that it declares.
-fn used_terms(document: &RdfDocument) -> HashSet<String> {
-    let terms = &document.terms;
+fn used_terms(dump: &Statements, prefixes: Vec<(String, String)>) -> HashSet<String> {
+    let terms = &dump.terms;
     let rdf_type = terms.find_iri(iri!(rdf:type));
     let mut used = vec![false; terms.len()];
-    for [_, predicate, object] in document.quads.iter().map(|quad| quad.triple) {
+    for &Statement { predicate, object, .. } in dump.all() {
         used[predicate.index()] = true;
         used[object.index()] |= Some(predicate) == rdf_type;
     }
     let used = terms.ids().filter(|id| used[id.index()]).map(|id| terms.lexical(id).to_owned());
-    used.chain(document.prefixes.iter().map(|(_, namespace)| namespace.clone())).collect()
+    let mut declared: Vec<_> = prefixes.into_iter().map(|(_, iri)| iri).collect();
+    // Our own exports declare every well-known namespace, whichever they use.
+    if declared.iter().any(|namespace| namespace == iri!(fw:"")) {
+        declared.clear();
+    }
+    used.chain(declared).collect()
+}
+
+/// Those of `others` that stand in none of the `mirrored` records, which are divided as they were.
+fn outside<'a>(
+    dump: &Statements,
+    mirrored: &[Root<'_>],
+    mut others: Vec<Root<'a>>,
+) -> Vec<Root<'a>> {
+    let parts = if mirrored.is_empty() { Vec::new() } else { split(dump, mirrored).parts };
+    let positions = parts.iter().flat_map(|part| &part.positions);
+    let inside: HashSet<_> = positions.map(|&at| dump.all()[at as usize].subject).collect();
+    others.retain(|root| !inside.contains(&root.node));
+    others
+}
+
+/// A node's IRI or label as it is stored.
+fn internal(dump: &Statements, node: TermId, options: ReadOptions<'_>) -> String {
+    let written = dump.terms.lexical(node);
+    options.base.internal(written).unwrap_or_else(|| written.to_owned())
 }
 
 /// The profile that a record names, as those that come from another fairweave do.
@@ -112,43 +187,16 @@ fn stated_profile<'a>(
     options.rules.profiles.get(dump.text(root, iri!(fw:profile))?).ok()
 }
 
-/// Keeps what another fairweave worked out from the normalised layer, where ours goes.
-fn leave_out_derived(statements: &mut Statements) {
-    const DERIVED: [&str; 5] = [
-        iri!(fw:profile),
-        iri!(fw:profileVersion),
-        iri!(fw:conforms),
-        iri!(fw:record),
-        iri!(fw:suggestedKeyword),
-    ];
-    if statements.terms.find_iri(iri!(fw:conforms)).is_none() {
-        return;
-    }
-    let is_ours = |node| {
-        let metric = statements.text(node, iri!(dqv:isMeasurementOf));
-        statements.with(node, iri!(fw:resolved)).next().is_some()
-            || metric.is_some_and(|metric| metric.starts_with(iri!(fw:"")))
-    };
-    let is_derived = |s: &Statement| {
-        DERIVED.contains(&statements.terms.lexical(s.predicate))
-            || is_ours(s.subject)
-            || is_ours(s.object)
-    };
-    let derived: Vec<_> =
-        (0..statements.len()).filter(|&at| is_derived(&statements.all()[at])).collect();
-    derived.into_iter().for_each(|position| statements.set_layer(position, Layer::Asserted));
-}
-
 /// Returns the nodes that private fields name.
 fn mark_private(
     statements: &mut Statements,
-    roots: &[(TermId, &Kind)],
+    roots: &[Root<'_>],
     guards: &[&Profile],
     options: ReadOptions<'_>,
 ) -> HashSet<TermId> {
-    let works = roots.iter().filter(|(_, kind)| !kind.recurs);
-    let works: HashSet<_> = works.map(|&(node, _)| node).collect();
-    for &(root, _) in roots {
+    let works = roots.iter().filter(|root| !root.kind.recurs);
+    let works: HashSet<_> = works.map(|root| root.node).collect();
+    for root in roots.iter().map(|root| root.node) {
         let stated =
             stated_profile(statements, root, options).filter(|stated| stated.has_private_fields());
         for profile in guards.iter().copied().chain(stated) {
@@ -158,31 +206,37 @@ fn mark_private(
     statements.all().iter().filter(|s| s.private).map(|s| s.object).collect()
 }
 
+/// `stated_id` is the id that the record had in the fairweave that wrote the dump.
 fn share(
     dump: &Statements,
-    Part { root, kind, positions }: Part<'_>,
+    Part { root: Root { node, kind, .. }, positions }: Part<'_>,
+    stated_id: Option<RecordId>,
     place: usize,
     keys: &mut Keys,
     options: ReadOptions<'_>,
 ) -> Share {
-    let facts = Facts { statements: dump, node: root, vocabulary: &options.rules.vocabulary };
-    let written = options.base.internal(facts.lexical()).unwrap_or_else(|| facts.lexical().into());
-    let minted = RecordId::of_uri(&written);
-    let key = match facts.is_blank() {
+    let facts = Facts { statements: dump, node, vocabulary: &options.rules.vocabulary };
+    let written = internal(dump, node, options);
+    let given_id = stated_id.or_else(|| RecordId::of_uri(&written));
+    let is_its_key = |key: &String| given_id == Some(RecordId::of_key(key));
+    let own_key = match facts.is_blank() {
         true => facts.identifiers().into_iter().next(),
         false if kind.recurs => Some(written),
         false => Some(identifier::normalise(&written)),
     };
-    let is_replaced = |known: &&String| key.is_none() || minted == Some(RecordId::of_key(known));
-    let key = options.handling.key.as_ref().filter(is_replaced).cloned().or(key);
+    let replaced = options.handling.key.clone().filter(|key| own_key.is_none() || is_its_key(key));
+    // A dump does not say which identifier an id was made from, so each is tried.
+    let former =
+        || given_id.as_ref().and_then(|_| facts.identifiers().into_iter().find(is_its_key));
+    let key = replaced.or_else(former).or(own_key);
     let key = key.unwrap_or_else(|| nameless_key(options.file_name, facts));
-    let line = dump.about(root).next().map_or(0, |s| s.line);
+    let line = dump.about(node).next().map_or(0, |s| s.line);
     let mut notes = Vec::new();
     // No two nodes count as repeats of each other, since the dump must come back whole.
     let key = keys.claim(key, place as u128, line, &mut notes).unwrap_or_default();
-    let id = minted.unwrap_or_else(|| RecordId::of_key(&key));
+    let id = given_id.unwrap_or_else(|| RecordId::of_key(&key));
     let shared = kind.recurs && !facts.is_blank();
-    Share { id, key, root: Some(root), kind: kind.name.clone(), shared, positions, notes }
+    Share { id, key, root: Some(node), kind: kind.name.clone(), shared, positions, notes }
 }
 
 /// Gives each finding to the first statement at or after its line.
@@ -221,12 +275,15 @@ impl Dump<'_> {
             Some(root) => self.copy(root, &mut statements.terms),
             None => statements.terms.iri(&format!("{MINTED}/sources/{id}")),
         };
-        let stated = stated_profile(&statements, root, self.options)
-            .filter(|_| self.options.profile.is_none());
-        let profile = stated.unwrap_or(self.profile);
-        leave_out_derived(&mut statements);
+        let vocabulary = &self.options.rules.vocabulary;
+        let (profile, verdict) = self.profile_of(&statements, root, &mut notes);
+        worked_out::leave_out(&mut statements, root, vocabulary, |iri| self.mirrored.contains(iri));
         let mut remarks = Vec::new();
-        normalise(&mut statements, root, &id, &self.options.rules.vocabulary, false, &mut remarks);
+        // A record that comes as its catalogue published it has been normalised there.
+        if verdict.is_none() {
+            remarks = self.misspelt.remarks(&statements);
+            normalise(&mut statements, root, &id, vocabulary, false, &mut remarks);
+        }
         notes.extend_from_slice(&self.general_notes);
         notes.extend(positions.iter().filter_map(|at| self.notes.get(at)).flatten().cloned());
         let terms = &statements.terms;
@@ -245,14 +302,49 @@ impl Dump<'_> {
             automatic: profile.missing_automatic(&statements, root),
             ..Summary::default()
         };
-        let assessment =
-            Assessment { notes, remarks, context: self.context(own()), findings: Vec::new() };
-        let digest = self.options.digest(self.hashes.digest(own()));
+        let assessment = Assessment {
+            notes,
+            remarks,
+            context: self.context(own()),
+            is_taken_over: verdict.is_some(),
+            findings: verdict.unwrap_or_default(),
+        };
+        // A finding that has moved to another line makes no new version.
+        let report =
+            dump_root.map(|root| worked_out::report(&self.statements, root)).unwrap_or_default();
+        let content = own().filter(|s| !report.contains(&s.subject) && !report.contains(&s.object));
+        let digest = self.options.digest(self.hashes.digest(content));
         Draft {
             record: Record { id, statements, root, summary, assessment },
             digest,
             origins: None,
         }
+    }
+
+    /// A record's profile, and its findings under that profile if it brings them along.
+    fn profile_of(
+        &self,
+        statements: &Statements,
+        root: TermId,
+        notes: &mut Vec<Finding>,
+    ) -> (&Profile, Option<Vec<Finding>>) {
+        let ReadOptions { rules, base, profile: chosen, .. } = self.options;
+        let Some(name) = statements.text(root, iri!(fw:profile)).filter(|_| chosen.is_none())
+        else {
+            return (self.profile, None);
+        };
+        let Ok(profile) = rules.profiles.get(name) else {
+            let message = format!(
+                "This catalogue has no profile {}, so the record was checked against {}. Add it with `fairweave profile add`.",
+                quote(name),
+                self.profile.name
+            );
+            notes.push(Finding::new(Severity::Warning, message, 0));
+            return (self.profile, None);
+        };
+        let is_mirrored = self.mirrored.contains(statements.terms.lexical(root));
+        let published = Published { root, vocabulary: &rules.vocabulary, base };
+        (profile, is_mirrored.then(|| published.findings(statements)).flatten())
     }
 
     fn copy(&self, id: TermId, into: &mut Terms) -> TermId {
@@ -273,6 +365,8 @@ impl Dump<'_> {
         for s in own.filter(|s| !terms.is_literal(s.object)) {
             if Some(s.predicate) == rdf_type {
                 pending.push((s.object, iri!(rdfs:subClassOf)));
+                // A node is validated as what its misspelt class was read as.
+                pending.extend((!s.is_asserted()).then_some((s.subject, iri!(rdf:type))));
             } else if !subjects.contains(&s.object)
                 && self.profile.asks_class_of(terms.lexical(s.predicate))
             {
@@ -281,11 +375,7 @@ impl Dump<'_> {
         }
         let name = |id| match self.labels.get(id) {
             Some(label) => format!("_:{label}"),
-            None => self
-                .options
-                .base
-                .internal(terms.lexical(id))
-                .unwrap_or_else(|| terms.lexical(id).into()),
+            None => internal(dump, id, self.options),
         };
         let (mut context, mut seen) = (Vec::new(), HashSet::default());
         while let Some((node, property)) = pending.pop() {
