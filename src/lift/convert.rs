@@ -52,17 +52,6 @@ pub(super) fn filter<'t>(
     texts
 }
 
-/// The BCP 47 tag for a code, a name, or a reference to a locale such as `#locale-fr`.
-pub(super) fn language_tag(code: &str) -> Option<String> {
-    let code = code.trim_start_matches('#').to_lowercase();
-    let code =
-        code.strip_prefix("locale").map_or(&*code, |rest| rest.trim_start_matches(['-', '_']));
-    if code.len() == 2 && code.bytes().all(|byte| byte.is_ascii_lowercase()) {
-        return Some(code.into());
-    }
-    language::parse(code).ok().map(|language| language.tag)
-}
-
 pub(super) enum Conversion {
     Done {
         value: TermId,

@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::convert::{self, Conversion, Converters, language_tag};
+use super::convert::{self, Conversion, Converters};
 use super::coverage::{Fate, Tally};
 use super::draft::{Draft, Finished, Object, RECORD, Subject};
 use super::origins::{Origins, Scope};
 use super::rules::{Axis, BlockId, Converter, Format, Instruction, Path, Property, Rule, Target};
 use super::select::{Item, Selector, Witness};
 use super::source::{At, Source};
-use super::text::Passage;
+use super::text::{Passage, language_tag};
 use super::{Entry, LiftOptions, Lifted, digest};
 use crate::ontology::Ontology;
 use crate::rdf::vocab::iri;

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use foldhash::HashSet;
 
-use super::convert::language_tag;
 use super::select::{Item, Selector};
 use super::source::At;
 use crate::read::{NodeKind, TreeSyntax};
+use crate::value::language;
 use crate::value::prose::{HARD_BREAK, one_line};
 
 /// Text in one language, with its white space not yet tidied.
@@ -18,6 +18,17 @@ pub(super) struct Passage<'a> {
     pub language: Option<String>,
     pub is_translation: bool,
     pub sources: Vec<At>,
+}
+
+/// The BCP 47 tag for a code, a name, or a reference to a locale such as `#locale-fr`.
+pub(super) fn language_tag(code: &str) -> Option<String> {
+    let code = code.trim_start_matches('#').to_lowercase();
+    let code =
+        code.strip_prefix("locale").map_or(&*code, |rest| rest.trim_start_matches(['-', '_']));
+    if code.len() == 2 && code.bytes().all(|byte| byte.is_ascii_lowercase()) {
+        return Some(code.into());
+    }
+    language::parse(code).ok().map(|language| language.tag)
 }
 
 impl<'a> Selector<'a> {

@@ -1,18 +1,13 @@
 //! Validating a record while seeing the classes of what it links to.
 
-use std::collections::BTreeSet;
-
 use foldhash::HashSet;
 
-use super::{Draft, Key, ReadOptions, Record, Rules};
+use super::{Classes, Draft, Key, ReadOptions, Record, Rules};
 use crate::lift::Origins;
 use crate::profile::Subject;
 use crate::rdf::TermId;
 use crate::rdf::vocab::iri;
 use crate::read;
-
-/// The IRIs of a node's classes.
-pub(crate) type Classes = BTreeSet<String>;
 
 /// An outside node that a record's findings rest on, and the classes that it was seen to have.
 pub(crate) type Watch = (Key, Key);

@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::{Classes, Matching, Record, RecordId, Reference, Vocabulary};
+use super::{Matching, Record, RecordId, Reference, Vocabulary};
 use crate::rdf::vocab::iri;
 use crate::value::hash::hash;
 use crate::value::identifier::match_key;
 use crate::value::text::fold;
+
+/// The IRIs of a node's classes.
+pub(crate) type Classes = BTreeSet<String>;
 
 /// Sixty-four bits of the hash of a name, which is the same for each spelling of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

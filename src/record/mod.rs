@@ -5,6 +5,7 @@ mod confine;
 mod data_file;
 mod derive;
 mod describe;
+mod draft;
 mod dump;
 mod edit;
 mod facts;
@@ -18,18 +19,18 @@ mod rules;
 mod view;
 mod vocabulary;
 
-pub(crate) use assess::{Classes, Watch, classes_in};
+pub(crate) use assess::{Watch, classes_in};
 pub(crate) use confine::confine;
 pub(crate) use data_file::DataFile;
 pub(crate) use derive::{
     add_automatic, add_common, add_entailments, add_findings, add_links, format_name,
 };
-pub(crate) use describe::{Draft, Handling, ReadOptions, Reading, describe};
+pub(crate) use describe::{Reading, describe};
+pub(crate) use draft::{Draft, Edited, Handling, ReadOptions};
 pub(crate) use dump::Published;
-pub(crate) use edit::Edited;
 pub(crate) use facts::{Facts, distinct, single_spaced};
 pub(crate) use id::{BaseUrl, MINTED, RecordId, local_iri, skolem_iri};
-pub(crate) use index::{Index, Key, NameKind};
+pub(crate) use index::{Classes, Index, Key, NameKind};
 pub(crate) use links::{Link, Matching, Reference, Target};
 pub(crate) use normalise::date_property;
 pub(crate) use operation::Operation;

@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use crate::catalogue::Snapshot;
+use crate::catalogue::access::Audience;
 use crate::ledger::RecordRow;
 use crate::record::{Key, NameKind, Operation, Party, RecordId};
 use crate::value::identifier;
@@ -13,7 +14,11 @@ const MAX_OWNERS: u32 = 8;
 impl Snapshot<'_> {
     /// The record of the party that has `iri`, or else those whose contact point that is, people first.
     pub fn party_rows(self, iri: &str) -> Result<Vec<RecordRow>> {
-        let own = self.tx.record(&RecordId::of_key(iri))?;
+        let own = match self.tx.record(&RecordId::of_key(iri))? {
+            // One that came in another fairweave's dump may have its id from another IRI.
+            None => self.find(iri, Audience::Public)?.filter(|row| row.subject == iri),
+            row => row,
+        };
         if let Some(row) = own.filter(RecordRow::speaks_for_all) {
             return Ok(vec![row]);
         }

@@ -18,7 +18,7 @@ use roots::{Choice, catalogued, is_only_typed};
 use split::{Part, Root, Split, split};
 pub(crate) use verdict::Published;
 
-use super::describe::{Keys, guards, nameless_key, public_name};
+use super::draft::{Keys, guards, nameless_key, public_name};
 use super::normalise::normalise;
 use super::{Assessment, Draft, Facts, MINTED, ReadOptions, Record, RecordId, Summary};
 use crate::profile::{BASIC, Profile};

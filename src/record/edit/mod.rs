@@ -3,27 +3,13 @@
 mod format_1;
 
 use anyhow::Context;
-use serde::{Deserialize, Serialize};
 
-use super::describe::{guard, public_name};
+use super::draft::{Edited, guard, public_name};
 use super::normalise::normalise;
 use super::{Assessment, Draft, ReadOptions, Record, Summary, Vocabulary};
 use crate::lift::Origins;
 use crate::profile::Profile;
 use crate::rdf::{Layer, Statement, Statements};
-
-/// What an edit keeps of the record that it changes. It is stored as JSON.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Edited {
-    pub id: String,
-    pub subject: String,
-    pub kind: String,
-    pub lifted: bool,
-    pub hidden: bool,
-    /// Whether the source states each fact once, which those of the first release do not.
-    #[serde(default)]
-    pub has_homes: bool,
-}
 
 pub(super) fn draft(
     mut statements: Statements,
