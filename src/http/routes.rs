@@ -135,5 +135,5 @@ pub(super) static ALL: &[Route] = &[
     get("/.well-known/void", discovery::void, "The graph in VoID").in_lane(Lane::Queries),
     get("/robots.txt", sitemap::robots, "What crawlers may fetch"),
     get("/sitemap.xml", sitemap::get, "The landing pages").with(&[("page", "A page of 10,000, from 1")]),
-    get("/static/{file}", pages::file, "A style sheet, script or image of the pages"),
+    get("/static/{file}", pages::file, "A style exported, script or image of the pages"),
 ];

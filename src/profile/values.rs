@@ -41,7 +41,7 @@ impl Field {
     }
 
     /// A value as the profile spells it.
-    pub(super) fn show(&self, terms: &Terms, value: TermId) -> String {
+    pub fn show(&self, terms: &Terms, value: TermId) -> String {
         let text = terms.lexical(value);
         match self.code_list.as_ref().and_then(|list| list.find(text)) {
             Some(concept) => concept.notation.clone(),
@@ -70,6 +70,16 @@ impl Profile {
             view.children(&shape.field, node);
         }
         view.all
+    }
+
+    /// The position of each statement that the `fields` view shows, with its field.
+    pub fn fields_of_statements(
+        &self,
+        statements: &Statements,
+        root: TermId,
+        lifted: bool,
+    ) -> Vec<(usize, &Field)> {
+        self.shown_statements(statements, root, &|statement| is_in_fields(statement, lifted))
     }
 
     /// The position of each statement that `counts` and gives a field a value, with that field.
@@ -120,6 +130,13 @@ impl Profile {
     }
 }
 
+fn is_in_fields(statement: &Statement, lifted: bool) -> bool {
+    match lifted {
+        true => matches!(statement.layer, Layer::Both | Layer::Normalised),
+        false => statement.is_asserted(),
+    }
+}
+
 struct View<'a, N> {
     statements: &'a Statements,
     lifted: bool,
@@ -131,13 +148,7 @@ impl<N: Fn(&str) -> String> View<'_, N> {
     /// Adds the values of the fields below `parent`, and returns them by the last part of their ids.
     fn children(&mut self, parent: &Field, node: TermId) -> Map<String, Value> {
         let (statements, lifted) = (self.statements, self.lifted);
-        let counts = |at: usize| {
-            if lifted {
-                matches!(statements.all()[at].layer, Layer::Both | Layer::Normalised)
-            } else {
-                statements.all()[at].is_asserted()
-            }
-        };
+        let counts = |at: usize| is_in_fields(&statements.all()[at], lifted);
         let mut group = Map::new();
         for field in parent.children.iter().filter(|field| field.is_listed) {
             let mut values = Vec::new();

@@ -5,6 +5,7 @@ mod confine;
 mod data_file;
 mod derive;
 mod describe;
+mod difference;
 mod draft;
 mod dump;
 mod edit;
@@ -26,6 +27,7 @@ pub(crate) use derive::{
     add_automatic, add_common, add_entailments, add_findings, add_links, format_name,
 };
 pub(crate) use describe::{Reading, describe};
+pub(crate) use difference::{Difference, differences};
 pub(crate) use draft::{Draft, Edited, Handling, ReadOptions};
 pub(crate) use dump::Published;
 pub(crate) use facts::{Facts, distinct, single_spaced};

@@ -1,8 +1,10 @@
-//! The small inputs in `../shared/cases`, each with its right result.
+//! The small inputs in `../shared/cases` and `../shared/fidelity`, each with its right result.
 
 use serde_json::Value;
 
-use crate::support::{assert_no_faults, items, read_json_lines, run, shared, text};
+use crate::support::{
+    Workspace, assert_no_faults, files_in, items, read_json_lines, run, shared, text,
+};
 
 fn same(a: &Value, b: &Value) -> bool {
     match (a, b) {
@@ -14,14 +16,55 @@ fn same(a: &Value, b: &Value) -> bool {
     }
 }
 
+/// The cases expect a space between a key and its value.
+fn spelled(value: &Value) -> String {
+    value.to_string().replace("\":", "\": ")
+}
+
 #[test]
 fn every_case_gives_its_result() {
-    let Some(folder) = shared("cases") else { return };
+    shared("cases").into_iter().for_each(|folder| check_cases(&folder));
+}
+
+#[test]
+fn no_content_is_dropped_or_changed_on_the_way_in_or_out() {
+    shared("fidelity").into_iter().for_each(|folder| check_cases(&folder));
+}
+
+#[test]
+fn two_crates_are_two_records_together_or_one_by_one() {
+    let Some(folder) = shared("fidelity/two-crates") else { return };
+    for loads in [vec![folder.clone()], files_in(&folder)] {
+        let workspace = Workspace::new();
+        loads.iter().for_each(|path| drop(workspace.load(&[path])));
+        assert_eq!(workspace.rows(&["SELECT ?d { ?d fw:kind 'dataset' }"]).len(), 2);
+    }
+}
+
+/// What is wrong with a file in the format that its case names.
+fn output_faults(path: &str, case: &Value) -> Vec<String> {
+    let output = run(["convert", path, "--to", text(&case["to"])]).expect_status(0).stdout;
+    let parts = [("output_contains", true), ("output_lacks", false)];
+    let wrong = parts.into_iter().flat_map(|(name, wanted)| {
+        let output = &output;
+        let parts = items(&case[name]).iter();
+        parts
+            .filter(move |part| output.contains(text(part)) != wanted)
+            .map(move |part| (name, part))
+    });
+    wrong.map(|(name, part)| format!("{path}: {name} {part}")).collect()
+}
+
+fn check_cases(folder: &str) {
     let cases = read_json_lines(&format!("{folder}/expected.jsonl"));
     assert!(!cases.is_empty());
     let mut faults = Vec::new();
     for case in &cases {
         let file = text(&case["file"]);
+        if case["to"].is_string() {
+            faults.extend(output_faults(&format!("{folder}/{file}"), case));
+            continue;
+        }
         let run = run(["convert", &format!("{folder}/{file}"), "--to", "json"]);
         let records = run.json_lines();
         let first = records.first().unwrap_or(&Value::Null);
@@ -47,7 +90,7 @@ fn every_case_gives_its_result() {
                 .flat_map(|(key, parts)| items(parts).iter().map(move |part| (key, part)))
             {
                 check(
-                    first[key].to_string().contains(text(part)) == wanted,
+                    spelled(&first[key]).contains(text(part)) == wanted,
                     format!("{name} {part}: {key} is {}", first[key]),
                 );
             }

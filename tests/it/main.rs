@@ -3,6 +3,7 @@
 #![expect(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod cases;
+mod cookbook;
 mod corpus;
 mod curation;
 mod formats;

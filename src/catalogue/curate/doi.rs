@@ -132,10 +132,10 @@ impl Snapshot<'_> {
         }
         let resource = self.own_resource(row.clone(), Audience::Public)?;
         // At LifeWatch a DOI may also stand as a distribution.
-        let known = resource.with_sheet(|sheet| {
-            let is_native = sheet.view.profile.starts_with("lifewatch-");
-            sheet.doi().or_else(|| {
-                sheet
+        let known = resource.with_exported(|exported| {
+            let is_native = exported.view.profile.starts_with("lifewatch-");
+            exported.doi().or_else(|| {
+                exported
                     .files()
                     .iter()
                     .filter(|_| is_native)
@@ -207,7 +207,7 @@ impl Snapshot<'_> {
     fn doi_metadata(self, row: &RecordRow, doi: &str) -> Result<Value> {
         let mut resource = self.resource(row.clone(), Audience::Public)?;
         resource.doi = Some(doi.into());
-        let mut attributes = resource.with_sheet(datacite::describe);
+        let mut attributes = resource.with_exported(datacite::describe);
         attributes
             .as_object_mut()
             .into_iter()

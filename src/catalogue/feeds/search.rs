@@ -16,7 +16,7 @@ use crate::rdf::vocab::iri;
 use crate::record::{Party, RecordId, distinct, format_name, single_spaced};
 use crate::value::text::{nearest, quote};
 use crate::value::{boolean, language, licence};
-use crate::write::crosswalk::Sheet;
+use crate::write::crosswalk::Exported;
 
 /// A longer text is prose, and no value to filter by.
 const LONGEST_VALUE: usize = 120;
@@ -65,8 +65,8 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         depends.borrow_mut().extend_from_slice(sources);
         party.clone()
     };
-    let sheet = resource.sheet(&parties);
-    let (view, facts) = (&sheet.view, sheet.facts);
+    let exported = resource.exported(&parties);
+    let (view, facts) = (&exported.view, exported.facts);
     let literals = |property| facts.values(property).into_iter().filter(|value| value.is_literal());
     let titles = facts.names().into_iter().chain(literals(iri!(dct:alternative)));
     let titles = distinct(titles.map(|title| single_spaced(title.lexical())));
@@ -100,12 +100,15 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         .into_iter()
         .chain(literals(iri!(dct:description)))
         .filter_map(|text| text.language());
-    let stated: Vec<_> =
-        sheet.languages(iri!(dct:language)).iter().map(|language| primary(&language.tag)).collect();
-    let date = sheet.dated();
+    let stated: Vec<_> = exported
+        .languages(iri!(dct:language))
+        .iter()
+        .map(|language| primary(&language.tag))
+        .collect();
+    let date = exported.dated();
     Entry {
         id: view.id.clone(),
-        facets: facets(&sheet, &stated),
+        facets: facets(&exported, &stated),
         languages: distinct(tags.map(primary).chain(stated)),
         keywords: view.keywords.clone(),
         identifiers: view
@@ -135,8 +138,8 @@ fn primary(tag: &str) -> String {
     tag.split('-').next().unwrap_or_default().to_owned()
 }
 
-fn facets(sheet: &Sheet<'_>, languages: &[String]) -> Vec<(String, String)> {
-    let (view, mut facets) = (&sheet.view, Vec::new());
+fn facets(exported: &Exported<'_>, languages: &[String]) -> Vec<(String, String)> {
+    let (view, mut facets) = (&exported.view, Vec::new());
     let mut add = |name: &str, values: &mut dyn Iterator<Item = String>| {
         facets
             .extend(values.filter(|value| !value.is_empty()).map(|value| (name.to_owned(), value)));
@@ -148,17 +151,19 @@ fn facets(sheet: &Sheet<'_>, languages: &[String]) -> Vec<(String, String)> {
     }
     add("keyword", &mut view.keywords.iter().cloned());
     add("language", &mut languages.iter().cloned());
-    let year =
-        sheet.facts.text(&[iri!(fw:issuedAt)]).and_then(|instant| instant.rsplitn(3, '-').last());
+    let year = exported
+        .facts
+        .text(&[iri!(fw:issuedAt)])
+        .and_then(|instant| instant.rsplitn(3, '-').last());
     add("year", &mut year.map(str::to_owned).into_iter());
     add("license", &mut view.licenses.iter().map(|licence| licence_value(licence)));
-    add("format", &mut sheet.facts.texts(iri!(fw:format)).map(str::to_owned));
+    add("format", &mut exported.facts.texts(iri!(fw:format)).map(str::to_owned));
     let credits = [iri!(dct:creator), iri!(dcat:contactPoint), iri!(dct:publisher)];
-    for agent in credits.into_iter().flat_map(|property| sheet.agents(property)) {
+    for agent in credits.into_iter().flat_map(|property| exported.agents(property)) {
         add("organisation", &mut agent.party.organisations().map(str::to_owned));
     }
 
-    for field in sheet
+    for field in exported
         .profile()
         .iter()
         .flat_map(|profile| profile.fields())

@@ -66,7 +66,8 @@ impl<W: Write> Export<W> {
             }
             Self::Documents { .. } if resource.row.is_leftover() => {}
             Self::Documents { format, out, held, count } => {
-                let document = resource.with_sheet(|sheet| crosswalk::write(sheet, *format))?;
+                let document =
+                    resource.with_exported(|exported| crosswalk::write(exported, *format))?;
                 *count += 1;
                 match format.extension() {
                     "xml" if *count == 1 => *held = Some(document),
@@ -136,7 +137,7 @@ impl Resource<'_> {
     /// The resource as a document of its own. Its blank nodes have the IRIs that the SPARQL endpoint gives them.
     pub fn render(self, format: Format, base: &BaseUrl) -> Result<Vec<u8>> {
         let Some(syntax) = format.rdf_syntax() else {
-            return Ok(self.with_sheet(|sheet| crosswalk::write(sheet, format))?.into());
+            return Ok(self.with_exported(|exported| crosswalk::write(exported, format))?.into());
         };
         let (graph, statements) = (self.graph_name(), self.into_graph());
         let mut writer = RdfWriter::for_terms(syntax, Vec::new(), &statements.terms)?;

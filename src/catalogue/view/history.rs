@@ -8,7 +8,7 @@ use super::resource::Resource;
 use crate::catalogue::access::{Actor, Audience};
 use crate::catalogue::{Refusal, Snapshot};
 use crate::ledger::{ContentId, RecordRow, State, VersionRow};
-use crate::record::Record;
+use crate::record::{Difference, Record, differences};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct VersionView {
@@ -105,6 +105,27 @@ impl<'a> Snapshot<'a> {
             ..row.clone()
         };
         self.complete(row, record, audience)
+    }
+
+    /// Without a first version, all values are new.
+    pub fn difference(
+        self,
+        row: &RecordRow,
+        (from, to): (Option<u32>, u32),
+        audience: Audience,
+    ) -> Result<Vec<Difference>> {
+        let read = |number| {
+            let mut record = self.old_record(row, self.version(row, number, audience)?.1)?;
+            self.withhold(row, &mut record, audience)?;
+            anyhow::Ok(record)
+        };
+        let mut all = differences(from.map(read).transpose()?.as_ref(), &read(to)?, self.rules);
+        for Difference { owner, before, after, .. } in &mut all {
+            for text in owner.iter_mut().chain(before).chain(after) {
+                *text = self.base.publish(text).into_owned();
+            }
+        }
+        Ok(all)
     }
 
     /// The version before `number` that has a content and that the reader may see.

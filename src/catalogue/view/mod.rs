@@ -1,7 +1,6 @@
 //! Reading records: merged, linked, and less what the reader may not see.
 
 mod descriptions;
-mod difference;
 mod export;
 mod find;
 mod history;

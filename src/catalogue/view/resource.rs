@@ -12,7 +12,7 @@ use crate::record::{
     Link, MINTED, Operation, Party, Quality, Record, RecordId, Summary, View, add_automatic,
     add_common, add_entailments, add_findings, add_links, confine,
 };
-use crate::write::crosswalk::Sheet;
+use crate::write::crosswalk::Exported;
 
 pub(crate) struct Resource<'a> {
     pub row: RecordRow,
@@ -146,13 +146,13 @@ impl Resource<'_> {
     }
 
     /// Gives `work` all that a crosswalk reads.
-    pub fn with_sheet<T>(&self, work: impl FnOnce(&Sheet<'_>) -> T) -> T {
-        work(&self.sheet(&|iri| self.party(iri)))
+    pub fn with_exported<T>(&self, work: impl FnOnce(&Exported<'_>) -> T) -> T {
+        work(&self.exported(&|iri| self.party(iri)))
     }
 
-    pub fn sheet<'s>(&'s self, parties: crate::record::Parties<'s>) -> Sheet<'s> {
+    pub fn exported<'s>(&'s self, parties: crate::record::Parties<'s>) -> Exported<'s> {
         let Snapshot { rules, base, site, .. } = self.snapshot;
-        Sheet {
+        Exported {
             view: self.view_with(parties),
             facts: self.record.facts(&rules.vocabulary),
             rules,

@@ -39,15 +39,15 @@ impl Snapshot<'_> {
                 self.unlinked_resource(row)
             }?;
             let parties = |iri: &str| resource.party(iri);
-            let sheet = resource.sheet(&parties);
+            let exported = resource.exported(&parties);
             let marked = |text: &Option<String>, length| {
                 found.highlighter.snippet(text.as_deref().unwrap_or_default(), length)
             };
             Ok(Hit {
-                date: sheet.dated(),
-                highlighted_title: marked(&sheet.view.title, 2 * SNIPPET),
-                snippet: marked(&sheet.view.description, SNIPPET),
-                view: sheet.view,
+                date: exported.dated(),
+                highlighted_title: marked(&exported.view.title, 2 * SNIPPET),
+                snippet: marked(&exported.view.description, SNIPPET),
+                view: exported.view,
             })
         };
         self.public_rows(&found.ids)?.into_iter().map(hit).collect()
@@ -61,9 +61,9 @@ pub(crate) fn write_csv(snapshot: Snapshot<'_>, ids: &[RecordId], out: impl Writ
     let header = "id uri kind title description creators publisher date license keywords identifiers profile conforms";
     table.write_record(header.split(' ')).map_err(std::io::Error::from)?;
     for row in snapshot.public_rows(ids)? {
-        let cells = snapshot.unlinked_resource(row)?.with_sheet(|sheet| {
+        let cells = snapshot.unlinked_resource(row)?.with_exported(|exported| {
             let (view, text) =
-                (&sheet.view, |text: &Option<String>| text.clone().unwrap_or_default());
+                (&exported.view, |text: &Option<String>| text.clone().unwrap_or_default());
             let names = |parties: &[Party]| {
                 parties.iter().filter_map(|party| party.name.clone()).collect::<Vec<_>>().join("; ")
             };
@@ -75,7 +75,7 @@ pub(crate) fn write_csv(snapshot: Snapshot<'_>, ids: &[RecordId], out: impl Writ
                 text(&view.description),
                 names(&view.creators),
                 names(view.publisher.as_slice()),
-                text(&sheet.dated()),
+                text(&exported.dated()),
                 text(&view.license),
                 view.keywords.join("; "),
                 view.identifiers.join("; "),

@@ -96,9 +96,14 @@ fn diff(
         say("No field differs.");
     }
     for difference in differences {
-        writeln!(out, "{} ({})", one_line(&difference.label), one_line(&difference.field))?;
+        let owner = difference.owner.map(|owner| format!(", of {owner}")).unwrap_or_default();
+        writeln!(
+            out,
+            "{}",
+            one_line(&format!("{} ({}){owner}", difference.label, difference.field))
+        )?;
         for (sign, values) in [('-', difference.before), ('+', difference.after)] {
-            for text in values.as_array().into_iter().flatten().filter_map(|value| value.as_str()) {
+            for text in &values {
                 writeln!(out, "  {sign} {}", one_line(text))?;
             }
         }

@@ -9,7 +9,7 @@ use crate::http::{Call, Reply, Result};
 use crate::rdf::vocab::iri;
 use crate::record::FindingView;
 use crate::write::Format;
-use crate::write::crosswalk::{Agent, Sheet, dublin_core, schema_org};
+use crate::write::crosswalk::{Agent, Exported, dublin_core, schema_org};
 use crate::write::draw::{Diagram, Map};
 
 /// `resource` has its own links alone.
@@ -30,8 +30,9 @@ pub(crate) fn page<'a>(
     let doi = approves.then(|| snapshot.doi_status(row)).transpose()?;
     let latest = snapshot.row(&row.id)?.map(|row| row.version);
     let operations = super::expand::operations(snapshot, resource)?;
-    resource.with_sheet(|sheet| {
-        let (view, profile, signposts) = (&sheet.view, sheet.profile(), signposting::brief(sheet));
+    resource.with_exported(|exported| {
+        let (view, profile, signposts) =
+            (&exported.view, exported.profile(), signposting::brief(exported));
         let values = json!({
             "record": view,
             "findings": FindingView::folded(&view.findings),
@@ -46,16 +47,16 @@ pub(crate) fn page<'a>(
             "credits": profile.filter(|profile| profile.has_credits()).map(|_| credits),
             "doi": doi,
             "quality": resource.quality(view),
-            "citation": row.is_work().then(|| sheet.citation()),
-            "files": sheet.files(),
-            "access": sheet.access().map(|access| access.label()),
-            "spdx": sheet.spdx_id(),
+            "citation": row.is_work().then(|| exported.citation()),
+            "files": exported.files(),
+            "access": exported.access().map(|access| access.label()),
+            "spdx": exported.spdx_id(),
             "signposts": signposts,
         "map": (!view.bbox.is_empty()).then(|| Map::of([(&view.bbox[..], "", None)], None)),
         "diagram": Diagram::of(view.title.as_deref().unwrap_or("This record"), &view.links),
         "operations": operations,
-            "tags": tags(sheet),
-            "json_ld": for_script(&schema_org::describe(sheet)),
+            "tags": tags(exported),
+            "json_ld": for_script(&schema_org::describe(exported)),
         });
         Ok(call.page("record", snapshot, values)?.header(LINK, &signposting::header(&signposts)))
     })
@@ -67,18 +68,20 @@ fn for_script(value: &Value) -> String {
 }
 
 /// The name and the content of each `meta` tag: Dublin Core's, and Google Scholar's.
-fn tags(sheet: &Sheet<'_>) -> Vec<(String, String)> {
-    let mut tags: Vec<_> = dublin_core::elements(sheet)
+fn tags(exported: &Exported<'_>) -> Vec<(String, String)> {
+    let mut tags: Vec<_> = dublin_core::elements(exported)
         .into_iter()
         .map(|(name, value)| (format!("DC.{name}"), value))
         .collect();
-    let authors: Vec<_> = sheet.agents(iri!(dct:creator)).iter().map(Agent::sorted_name).collect();
+    let authors: Vec<_> =
+        exported.agents(iri!(dct:creator)).iter().map(Agent::sorted_name).collect();
     // Scholar uses all three of these, or none.
-    let (Some(title), false, Some(date)) = (&sheet.view.title, authors.is_empty(), sheet.dated())
+    let (Some(title), false, Some(date)) =
+        (&exported.view.title, authors.is_empty(), exported.dated())
     else {
         return tags;
     };
-    let own = |property| sheet.facts.text(&[property]).map(str::to_owned);
+    let own = |property| exported.facts.text(&[property]).map(str::to_owned);
     let pages = own(iri!(schema:pagination)).unwrap_or_default();
     let mut pages =
         pages.split(['-', '–']).map(|page| page.trim().to_owned()).filter(|page| !page.is_empty());
@@ -86,10 +89,13 @@ fn tags(sheet: &Sheet<'_>) -> Vec<(String, String)> {
     scholar.extend(authors.into_iter().map(|author| ("author", Some(author))));
     scholar.extend([
         ("publication_date", scholar_date(&date)),
-        ("online_date", scholar_date(sheet.created)),
-        ("publisher", Some(sheet.publisher().into())),
-        ("doi", sheet.doi()),
-        ("keywords", Some(sheet.view.keywords.join("; ")).filter(|keywords| !keywords.is_empty())),
+        ("online_date", scholar_date(exported.created)),
+        ("publisher", Some(exported.publisher().into())),
+        ("doi", exported.doi()),
+        (
+            "keywords",
+            Some(exported.view.keywords.join("; ")).filter(|keywords| !keywords.is_empty()),
+        ),
         ("journal_title", own(iri!(fw:journalTitle))),
         ("conference_title", own(iri!(fw:conferenceTitle))),
         ("issn", own(iri!(schema:issn))),

@@ -8,7 +8,7 @@ use super::lookup::current;
 use crate::http::{Call, Reply, Result};
 use crate::rdf::vocab::iri;
 use crate::write::Format;
-use crate::write::crosswalk::{Sheet, datacite, dublin_core, schema_org};
+use crate::write::crosswalk::{Exported, datacite, dublin_core, schema_org};
 
 const AS_JSON: &str = "application/linkset+json";
 const AS_TEXT: &str = "application/linkset";
@@ -48,12 +48,12 @@ impl Signpost {
 }
 
 /// Every link from the landing page.
-fn all(sheet: &Sheet<'_>) -> Vec<Signpost> {
-    let uri = &sheet.view.uri;
+fn all(exported: &Exported<'_>) -> Vec<Signpost> {
+    let uri = &exported.view.uri;
     // A DOI from elsewhere leads to another page, so it does not do.
     let persistent =
-        sheet.issued_doi.map_or_else(|| uri.clone(), |doi| format!("https://doi.org/{doi}"));
-    let class = format!("https://schema.org/{}", schema_org::class(&sheet.view.kind));
+        exported.issued_doi.map_or_else(|| uri.clone(), |doi| format!("https://doi.org/{doi}"));
+    let class = format!("https://schema.org/{}", schema_org::class(&exported.view.kind));
     let mut links =
         vec![Signpost::new("cite-as", &persistent, None), Signpost::new("type", &class, None)];
     links.push(Signpost::new("type", "https://schema.org/AboutPage", None));
@@ -73,19 +73,19 @@ fn all(sheet: &Sheet<'_>) -> Vec<Signpost> {
             Some(format.media_type()),
         )
     }));
-    let license = sheet
+    let license = exported
         .spdx_id()
         .map(|id| format!("https://spdx.org/licenses/{id}"))
-        .or(sheet.license_url().map(str::to_owned));
+        .or(exported.license_url().map(str::to_owned));
     links.extend(license.map(|license| Signpost::new("license", &license, None)));
     links.extend(
-        sheet
+        exported
             .agents(iri!(dct:creator))
             .iter()
             .filter_map(|agent| Some(Signpost::new("author", agent.registered()?, None))),
     );
     // A type is required, and this is the one that claims nothing.
-    let files = sheet.files().into_iter();
+    let files = exported.files().into_iter();
     links.extend(files.map(|file| {
         Signpost::new(
             "item",
@@ -97,14 +97,14 @@ fn all(sheet: &Sheet<'_>) -> Vec<Signpost> {
 }
 
 /// The links of the header and of the page's head, which point to the linkset for the rest.
-pub(crate) fn brief(sheet: &Sheet<'_>) -> Vec<Signpost> {
-    let mut links = all(sheet);
+pub(crate) fn brief(exported: &Exported<'_>) -> Vec<Signpost> {
+    let mut links = all(exported);
     links.retain(|link| link.href.len() <= SHORT || link.rel == "cite-as");
     let mut links: Vec<_> = links
         .chunk_by(|a, b| a.rel == b.rel)
         .flat_map(|run| run.iter().take(FEW).cloned())
         .collect();
-    let linkset = format!("{}/linkset", sheet.view.uri);
+    let linkset = format!("{}/linkset", exported.view.uri);
     links.extend([
         Signpost::new("linkset", &linkset, Some(AS_JSON)),
         Signpost::new("linkset", &format!("{linkset}?format=text"), Some(AS_TEXT)),
@@ -125,7 +125,7 @@ pub(crate) fn back_to(uri: &str) -> String {
 pub(crate) fn linkset(call: &Call) -> Result<Reply> {
     let (uri, links) = call.snapshot(|snapshot| {
         Ok(current(call, snapshot, call.placeholder(0))?
-            .with_sheet(|sheet| (sheet.view.uri.clone(), all(sheet))))
+            .with_exported(|exported| (exported.view.uri.clone(), all(exported))))
     })?;
     let mut anchored: Vec<_> = links.iter().map(|link| (uri.as_str(), link.clone())).collect();
     for link in &links {

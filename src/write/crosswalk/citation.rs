@@ -1,6 +1,6 @@
 //! BibTeX and RIS.
 
-use super::{Agent, Sheet};
+use super::{Agent, Exported};
 use crate::rdf::vocab::iri;
 use crate::record::single_spaced;
 
@@ -18,9 +18,9 @@ fn tex(text: &str) -> String {
     single_spaced(text).chars().map(escaped).collect()
 }
 
-pub(super) fn bibtex(sheet: &Sheet<'_>) -> String {
-    let (view, journal) = (&sheet.view, sheet.facts.text(&[iri!(fw:journalTitle)]));
-    let conference = sheet.facts.text(&[iri!(fw:conferenceTitle)]).filter(|_| journal.is_none());
+pub(super) fn bibtex(record: &Exported<'_>) -> String {
+    let (view, journal) = (&record.view, record.facts.text(&[iri!(fw:journalTitle)]));
+    let conference = record.facts.text(&[iri!(fw:conferenceTitle)]).filter(|_| journal.is_none());
     // Braces keep an organisation's name in one piece.
     let author = |agent: &Agent<'_>| match agent.is_person == Some(true)
         && !agent.name().contains(" and ")
@@ -28,22 +28,22 @@ pub(super) fn bibtex(sheet: &Sheet<'_>) -> String {
         true => tex(&agent.sorted_name()),
         false => format!("{{{}}}", tex(agent.name())),
     };
-    let authors: Vec<_> = sheet.agents(iri!(dct:creator)).iter().map(author).collect();
+    let authors: Vec<_> = record.agents(iri!(dct:creator)).iter().map(author).collect();
     let verbatim = |text: &str| text.replace('{', "%7B").replace('}', "%7D").replace('\\', "%5C");
-    let own = |property| sheet.facts.text(&[property]).map(tex);
+    let own = |property| record.facts.text(&[property]).map(tex);
     let fields = [
         ("author", Some(authors.join(" and "))),
         ("title", view.title.as_deref().map(|title| format!("{{{}}}", tex(title)))),
-        ("year", Some(sheet.year())),
+        ("year", Some(record.year())),
         ("journal", journal.map(tex)),
         ("booktitle", conference.map(tex)),
         ("volume", own(iri!(schema:volumeNumber))),
         ("number", own(iri!(schema:issueNumber))),
         ("pages", own(iri!(schema:pagination))),
-        ("publisher", Some(tex(sheet.publisher()))),
-        ("version", sheet.version().map(tex)),
-        ("doi", sheet.doi().as_deref().map(verbatim)),
-        ("url", Some(verbatim(&sheet.address()))),
+        ("publisher", Some(tex(record.publisher()))),
+        ("version", record.version().map(tex)),
+        ("doi", record.doi().as_deref().map(verbatim)),
+        ("url", Some(verbatim(&record.address()))),
         ("keywords", Some(tex(&view.keywords.join(", ")))),
     ];
     let lines = fields.into_iter().filter_map(|(name, value)| {
@@ -53,8 +53,8 @@ pub(super) fn bibtex(sheet: &Sheet<'_>) -> String {
     format!("@{kind}{{{},\n{}}}\n", view.id, lines.collect::<String>())
 }
 
-pub(super) fn ris(sheet: &Sheet<'_>) -> String {
-    let (view, own) = (&sheet.view, |property| sheet.facts.text(&[property]).map(str::to_owned));
+pub(super) fn ris(record: &Exported<'_>) -> String {
+    let (view, own) = (&record.view, |property| record.facts.text(&[property]).map(str::to_owned));
     let kind = match view.kind.as_str() {
         "dataset" => "DATA",
         "software" | "method" | "workflow" => "COMP",
@@ -64,20 +64,20 @@ pub(super) fn ris(sheet: &Sheet<'_>) -> String {
     };
     let mut tags = vec![("TY", Some(kind.to_owned())), ("TI", view.title.clone())];
     tags.extend(
-        sheet.agents(iri!(dct:creator)).iter().map(|agent| ("AU", Some(agent.sorted_name()))),
+        record.agents(iri!(dct:creator)).iter().map(|agent| ("AU", Some(agent.sorted_name()))),
     );
     tags.extend(view.keywords.iter().map(|keyword| ("KW", Some(keyword.clone()))));
     tags.extend([
-        ("PY", Some(sheet.year())),
+        ("PY", Some(record.year())),
         ("AB", view.description.clone()),
         ("JO", own(iri!(fw:journalTitle))),
         ("VL", own(iri!(schema:volumeNumber))),
         ("IS", own(iri!(schema:issueNumber))),
         ("SP", own(iri!(schema:pagination))),
-        ("PB", Some(sheet.publisher().into())),
-        ("ET", sheet.version().map(str::to_owned)),
-        ("LA", sheet.language().map(|language| language.tag)),
-        ("DO", sheet.doi()),
+        ("PB", Some(record.publisher().into())),
+        ("ET", record.version().map(str::to_owned)),
+        ("LA", record.language().map(|language| language.tag)),
+        ("DO", record.doi()),
         ("UR", Some(view.uri.clone())),
         ("ER", Some(String::new())),
     ]);

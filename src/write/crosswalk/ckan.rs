@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Agent, Sheet, pruned};
+use super::{Agent, Exported, pruned};
 use crate::profile::slug;
 use crate::rdf::vocab::iri;
 use crate::value::geometry;
@@ -15,13 +15,13 @@ const METHOD_RESOURCES: [(&str, &str); 4] = [
     ("Artifact repository", iri!(schema:downloadUrl)),
 ];
 
-pub(super) fn describe(sheet: &Sheet<'_>) -> Value {
-    let (view, facts) = (&sheet.view, sheet.facts);
-    let native = sheet.profile().filter(|profile| profile.native_format == "ckan");
-    let own = |property| sheet.word(facts, property);
+pub(super) fn describe(record: &Exported<'_>) -> Value {
+    let (view, facts) = (&record.view, record.facts);
+    let native = record.profile().filter(|profile| profile.native_format == "ckan");
+    let own = |property| record.word(facts, property);
     let mut extras = Vec::new();
     let mut extra = |key: &str, value: String| extras.push(json!({"key": key, "value": value}));
-    let mut resources = sheet.files().into_iter().map(|file| {
+    let mut resources = record.files().into_iter().map(|file| {
         json!({"url": file.url, "name": file.name, "description": file.description, "format": file.format, "mimetype": file.media_type, "size": file.bytes})
     }).collect::<Vec<_>>();
 
@@ -48,12 +48,12 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Value {
                 (None, None) => {}
             }
         }
-        sheet.published().into_iter().for_each(|date| extra("PublicationDate", date));
+        record.published().into_iter().for_each(|date| extra("PublicationDate", date));
     } else {
         let period = view.temporal.first();
         let known = [
-            ("doi", sheet.doi()),
-            ("issued", sheet.published()),
+            ("doi", record.doi()),
+            ("issued", record.published()),
             ("publisher_name", view.publisher.as_ref().and_then(|party| party.name.clone())),
             ("temporal_start", period.and_then(|period| period.start.clone())),
             ("temporal_end", period.and_then(|period| period.end.clone())),
@@ -71,9 +71,10 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Value {
         .take(1)
         .filter_map(geometry::to_geojson)
         .for_each(|shape| extra("spatial", shape.to_string()));
-    sheet.language().into_iter().for_each(|language| extra("Language", language.code.into()));
+    record.language().into_iter().for_each(|language| extra("Language", language.code.into()));
 
-    let creators: Vec<_> = sheet.agents(iri!(dct:creator)).iter().map(Agent::sorted_name).collect();
+    let creators: Vec<_> =
+        record.agents(iri!(dct:creator)).iter().map(Agent::sorted_name).collect();
     let contact = view.contacts.first().filter(|_| native.is_none());
     let name: String = slug(view.title.as_deref().unwrap_or_default())
         .chars()
@@ -81,19 +82,19 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Value {
         .take(80)
         .collect();
     let mut package = pruned(json!({
-        "id": sheet.main_identifier(),
+        "id": record.main_identifier(),
         "name": format!("{name}-{}", view.id).trim_start_matches('-'),
         "title": view.title,
         "notes": view.description,
         "url": facts.text(&[iri!(dcat:landingPage)]),
-        "version": sheet.version(),
+        "version": record.version(),
         "author": if native.is_some() { own(iri!(schema:author)) } else { Some(creators.join("; ")).filter(|all| !all.is_empty()) },
         "maintainer": contact.map_or_else(|| own(iri!(schema:maintainer)), |party| party.name.clone()),
         "maintainer_email": contact.map_or_else(|| own(iri!(schema:email)).map(|address| address.replace("mailto:", "")), |party| party.email.clone()),
-        "license_id": own(iri!(fw:licenseName)).or(sheet.spdx_id().filter(|_| native.is_none()).map(str::to_owned)),
-        "license_url": own(iri!(dct:license)).or(sheet.license_url().map(str::to_owned)),
-        "metadata_created": own(iri!(fw:recordCreated)).unwrap_or_else(|| sheet.created.into()),
-        "metadata_modified": own(iri!(dct:modified)).unwrap_or_else(|| sheet.modified.into()),
+        "license_id": own(iri!(fw:licenseName)).or(record.spdx_id().filter(|_| native.is_none()).map(str::to_owned)),
+        "license_url": own(iri!(dct:license)).or(record.license_url().map(str::to_owned)),
+        "metadata_created": own(iri!(fw:recordCreated)).unwrap_or_else(|| record.created.into()),
+        "metadata_modified": own(iri!(dct:modified)).unwrap_or_else(|| record.modified.into()),
     }));
     package["tags"] = view.keywords.iter().map(|keyword| json!({"name": keyword})).collect();
     package["resources"] = pruned(resources.into());

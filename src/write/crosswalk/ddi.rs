@@ -1,6 +1,6 @@
 //! DDI Codebook 2.5.
 
-use super::{Agent, Sheet};
+use super::{Agent, Exported};
 use crate::rdf::vocab::iri;
 use crate::write::xml::{Element, element, leaf, leaves, within};
 
@@ -8,30 +8,30 @@ pub(crate) const NAMESPACE: &str = "ddi:codebook:2_5";
 pub(crate) const SCHEMA: &str =
     "https://ddialliance.org/Specification/DDI-Codebook/2.5/XMLSchema/codebook.xsd";
 
-pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
-    let (view, facts) = (&sheet.view, sheet.facts);
+pub(super) fn describe(record: &Exported<'_>) -> Element {
+    let (view, facts) = (&record.view, record.facts);
     let named = |name, agent: &Agent<'_>| {
         leaf(name, agent.sorted_name()).set_if("affiliation", agent.affiliation())
     };
     let parties = |name, property| {
-        sheet.agents(property).iter().map(|agent| named(name, agent)).collect::<Vec<_>>()
+        record.agents(property).iter().map(|agent| named(name, agent)).collect::<Vec<_>>()
     };
     let dated = |name, date: Option<String>| date.map(|date| leaf(name, &date).set("date", &date));
     let identifiers = view.identifiers.iter().map(|id| {
         leaf("IDNo", id).set_if("agency", id.starts_with("https://doi.org/").then_some("DOI"))
     });
     let titles = element("titlStmt")
-        .with(leaf("titl", sheet.title()))
+        .with(leaf("titl", record.title()))
         .with(leaves("altTitl", facts.texts(iri!(schema:alternateName))))
         .with(
-            sheet
+            record
                 .titles()
                 .into_iter()
                 .skip(1)
                 .map(|(title, language)| leaf("parTitl", title).set_if("xml:lang", language)),
         )
         .with(identifiers);
-    let contacts = sheet
+    let contacts = record
         .agents(iri!(dcat:contactPoint))
         .into_iter()
         .map(|agent| named("contact", &agent).set_if("email", agent.party.email.as_ref()));
@@ -42,15 +42,15 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
             [parties("AuthEnty", iri!(dct:creator)), parties("othId", iri!(dct:contributor))]
                 .concat(),
         ))
-        .with(within("prodStmt", dated("prodDate", sheet.date(&[iri!(dct:created)]))))
+        .with(within("prodStmt", dated("prodDate", record.date(&[iri!(dct:created)]))))
         .with(
             element("distStmt")
-                .with(leaf("distrbtr", sheet.publisher()))
+                .with(leaf("distrbtr", record.publisher()))
                 .with(contacts)
-                .with(dated("distDate", sheet.published())),
+                .with(dated("distDate", record.published())),
         )
-        .with(within("verStmt", leaves("version", sheet.version())))
-        .with(leaf("biblCit", sheet.citation()))
+        .with(within("verStmt", leaves("version", record.version())))
+        .with(leaf("biblCit", record.citation()))
         .with(element("holdings").set("URI", &view.uri));
 
     let ends =
@@ -64,15 +64,15 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
             .with(ends.filter_map(|(event, date)| {
                 Some(dated("timePrd", date.clone())?.set("event", event))
             }))
-            .with(leaves("geogCover", sheet.places()))
+            .with(leaves("geogCover", record.places()))
             .with(within("geoBndBox", edges.map(|(name, degrees)| leaf(name, degrees.to_string()))))
             .with(leaf("dataKind", &view.kind));
     let terms =
-        leaves("restrctn", sheet.access().map(|access| format!("{} access", access.label())))
+        leaves("restrctn", record.access().map(|access| format!("{} access", access.label())))
             .into_iter()
             .chain(leaves("conditions", &view.license));
     let related =
-        sheet.links().map(|link| leaf("relMat", format!("{}: {}", link.label, link.target)));
+        record.links().map(|link| leaf("relMat", format!("{}: {}", link.label, link.target)));
     let study = element("stdyDscr")
         .with(citation)
         .with(
@@ -84,7 +84,7 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
         .with(within("dataAccs/useStmt", terms))
         .with(within("othrStdyMat", related));
 
-    let files = sheet.files().into_iter().map(|file| {
+    let files = record.files().into_iter().map(|file| {
         let about = leaves("fileName", file.name)
             .into_iter()
             .chain(leaves("fileType", file.media_type.or(file.format)));

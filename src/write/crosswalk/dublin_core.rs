@@ -1,6 +1,6 @@
 //! Simple Dublin Core, as OAI-PMH and the `meta` tags of a page have it.
 
-use super::{Agent, Sheet};
+use super::{Agent, Exported};
 use crate::rdf::vocab::{iri, namespace};
 use crate::record::distinct;
 use crate::write::xml::{Element, element, leaf};
@@ -9,12 +9,12 @@ pub(crate) const NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/oai_dc/"
 pub(crate) const SCHEMA: &str = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd";
 
 /// Each element's name with its value.
-pub(crate) fn elements(sheet: &Sheet<'_>) -> Vec<(&'static str, String)> {
-    let view = &sheet.view;
+pub(crate) fn elements(record: &Exported<'_>) -> Vec<(&'static str, String)> {
+    let view = &record.view;
     let names =
-        |property| sheet.agents(property).iter().map(Agent::sorted_name).collect::<Vec<_>>();
+        |property| record.agents(property).iter().map(Agent::sorted_name).collect::<Vec<_>>();
     let written = |property| {
-        sheet
+        record
             .facts
             .values(property)
             .into_iter()
@@ -35,17 +35,17 @@ pub(crate) fn elements(sheet: &Sheet<'_>) -> Vec<(&'static str, String)> {
         format!("northlimit={n}; eastlimit={e}; southlimit={s}; westlimit={w}")
     });
     let all: [(_, Vec<String>); 13] = [
-        ("title", sheet.titles().into_iter().map(|(title, _)| title.into()).collect()),
+        ("title", record.titles().into_iter().map(|(title, _)| title.into()).collect()),
         ("creator", names(iri!(dct:creator))),
         ("subject", view.keywords.clone()),
         ("description", view.description.iter().cloned().collect()),
-        ("publisher", vec![sheet.publisher().into()]),
+        ("publisher", vec![record.publisher().into()]),
         ("contributor", names(iri!(dct:contributor))),
-        ("date", sheet.dated().into_iter().collect()),
+        ("date", record.dated().into_iter().collect()),
         ("type", vec![kind.into()]),
         (
             "format",
-            sheet
+            record
                 .files()
                 .into_iter()
                 .filter_map(|file| file.media_type.or(file.format))
@@ -55,12 +55,12 @@ pub(crate) fn elements(sheet: &Sheet<'_>) -> Vec<(&'static str, String)> {
         ("identifier", view.identifiers.iter().chain([&view.uri]).cloned().collect()),
         (
             "language",
-            sheet.languages(iri!(dct:language)).into_iter().map(|language| language.tag).collect(),
+            record.languages(iri!(dct:language)).into_iter().map(|language| language.tag).collect(),
         ),
-        ("relation", sheet.links().map(|link| link.target.clone()).collect()),
+        ("relation", record.links().map(|link| link.target.clone()).collect()),
         (
             "coverage",
-            sheet
+            record
                 .places()
                 .into_iter()
                 .chain(written(iri!(dct:coverage)))
@@ -74,7 +74,7 @@ pub(crate) fn elements(sheet: &Sheet<'_>) -> Vec<(&'static str, String)> {
         .iter()
         .chain(&view.licenses)
         .cloned()
-        .chain(sheet.access().map(|access| access.openaire()))
+        .chain(record.access().map(|access| access.openaire()))
         .collect();
     distinct(
         all.into_iter()
@@ -83,10 +83,10 @@ pub(crate) fn elements(sheet: &Sheet<'_>) -> Vec<(&'static str, String)> {
     )
 }
 
-pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
+pub(super) fn describe(record: &Exported<'_>) -> Element {
     let root = element("oai_dc:dc")
         .set("xmlns:oai_dc", NAMESPACE)
         .set("xmlns:dc", namespace!(dc))
         .in_schema(NAMESPACE, SCHEMA);
-    root.with(elements(sheet).into_iter().map(|(name, value)| leaf(&format!("dc:{name}"), value)))
+    root.with(elements(record).into_iter().map(|(name, value)| leaf(&format!("dc:{name}"), value)))
 }

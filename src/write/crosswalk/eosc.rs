@@ -4,7 +4,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Agent, Sheet};
+use super::{Agent, Exported};
 use crate::profile::slug;
 use crate::rdf::vocab::iri;
 
@@ -35,20 +35,20 @@ const LISTS: [(&str, &str); 6] = [
     ("grantProjectNames", iri!(fw:grantName)),
 ];
 
-pub(super) fn describe(sheet: &Sheet<'_>) -> Value {
-    let (view, facts) = (&sheet.view, sheet.facts);
-    let own = |property| sheet.word(facts, property).map(|text| text.replace("mailto:", ""));
+pub(super) fn describe(record: &Exported<'_>) -> Value {
+    let (view, facts) = (&record.view, record.facts);
+    let own = |property| record.word(facts, property).map(|text| text.replace("mailto:", ""));
     // A term of EOSC's vocabularies is the name of its list and its label, in snake case.
     let terms = |list: &str, property| -> Vec<String> {
         let is_ours = facts.texts(property).all(|value| value.starts_with(iri!(fw:"")));
-        let labels = sheet.words(facts, property).into_iter().filter(|_| is_ours);
+        let labels = record.words(facts, property).into_iter().filter(|_| is_ours);
         labels
             .map(|label| format!("{list}-{}", slug(&label.replace('&', "and")).replace('-', "_")))
             .collect()
     };
     let is_slices = view.profile.starts_with("slices-");
     let domains = terms("scientific_domain", iri!(dcat:theme)).into_iter().filter(|_| is_slices);
-    let subdomains = sheet
+    let subdomains = record
         .words(facts, iri!(fw:scientificSubdomain))
         .into_iter()
         .map(|label| slug(&label.replace('&', "and")).replace('-', "_"));
@@ -58,13 +58,13 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Value {
                 sub.map(|sub| format!("{}-{sub}", domain.replace("_domain", "_subdomain")));
             json!({"scientificDomain": domain, "scientificSubdomain": subdomain})
         });
-    let contacts: Vec<_> = sheet.agents(iri!(dcat:contactPoint)).iter().map(contact).collect();
+    let contacts: Vec<_> = record.agents(iri!(dcat:contactPoint)).iter().map(contact).collect();
     let page = facts
         .text(&[iri!(dcat:landingPage), iri!(schema:url), iri!(foaf:homepage)])
         .unwrap_or(&view.uri);
     let is_provider = view.kind == "organisation";
-    let mut record = json!({
-        "id": sheet.main_identifier(),
+    let mut profile = json!({
+        "id": record.main_identifier(),
         "abbreviation": own(iri!(schema:alternateName)),
         "name": view.title,
         if is_provider { "website" } else { "webpage" }: page,
@@ -95,7 +95,7 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Value {
         };
         let languages = [iri!(dct:language), iri!(schema:availableLanguage)]
             .into_iter()
-            .flat_map(|property| sheet.languages(property));
+            .flat_map(|property| record.languages(property));
         let mut resource = json!({
             "resourceOrganisation": own(iri!(fw:resourceOrganisation)).or(view.publisher.as_ref().and_then(|party| party.name.clone())),
             "tagline": null, "categories": [], "targetUsers": [], "geographicalAvailabilities": [], "orderType": null,
@@ -104,20 +104,20 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Value {
             "languageAvailabilities": Value::from_iter(languages.map(|language| language.tag)),
             "trl": terms("trl", iri!(fw:readinessLevel)).first(),
             "lifeCycleStatus": terms("life_cycle_status", iri!(adms:status)).first().filter(|_| is_slices),
-            "version": sheet.version(),
+            "version": record.version(),
             "requiredResources": linked(true),
             "relatedResources": linked(false),
-            "fundingBody": sheet.words(facts, iri!(fw:fundingBody)),
-            "fundingPrograms": sheet.words(facts, iri!(fw:fundingProgramme)),
+            "fundingBody": record.words(facts, iri!(fw:fundingBody)),
+            "fundingPrograms": record.words(facts, iri!(fw:fundingProgramme)),
         });
         TEXTS.into_iter().for_each(|(name, property)| resource[name] = own(property).into());
         LISTS
             .into_iter()
-            .for_each(|(name, property)| resource[name] = sheet.words(facts, property).into());
+            .for_each(|(name, property)| resource[name] = record.words(facts, property).into());
         resource
     };
-    more.as_object().into_iter().flatten().for_each(|(name, value)| record[name] = value.clone());
-    record
+    more.as_object().into_iter().flatten().for_each(|(name, value)| profile[name] = value.clone());
+    profile
 }
 
 fn contact(agent: &Agent<'_>) -> Value {

@@ -7,14 +7,14 @@ pub(crate) mod ddi;
 pub(crate) mod dublin_core;
 pub(crate) mod eml;
 mod eosc;
+mod exported;
 pub(crate) mod iso;
 pub(crate) mod schema_org;
-mod sheet;
 mod slices;
 
 use serde_json::Value;
 
-pub(crate) use sheet::{Agent, Sheet};
+pub(crate) use exported::{Agent, Exported};
 
 use super::{Format, data};
 
@@ -22,24 +22,24 @@ use super::{Format, data};
 pub(crate) const UNAVAILABLE: &str = "(:unav)";
 
 /// The record as a document in any format but the RDF syntaxes.
-pub(crate) fn write(sheet: &Sheet<'_>, format: Format) -> anyhow::Result<String> {
+pub(crate) fn write(record: &Exported<'_>, format: Format) -> anyhow::Result<String> {
     let line = |value: Value| format!("{value}\n");
     Ok(match format {
-        Format::SchemaOrg => line(schema_org::describe(sheet)),
-        Format::Dc => dublin_core::describe(sheet).into_document(),
-        Format::DataCite => datacite::to_xml(&datacite::describe(sheet)).into_document(),
-        Format::DataCiteJson => line(datacite::describe(sheet)),
-        Format::Ddi => ddi::describe(sheet).into_document(),
-        Format::Iso19139 => iso::describe(sheet).into_document(),
-        Format::Eml => eml::describe(sheet).into_document(),
-        Format::SlicesJson => line(slices::describe(sheet)?),
-        Format::SlicesXml => slices::to_xml(&slices::describe(sheet)?).into_document(),
-        Format::SlicesYaml => data("", &slices::describe(sheet)?, Format::Yaml)?,
-        Format::Ckan => line(ckan::describe(sheet)),
-        Format::Eosc => line(eosc::describe(sheet)),
-        Format::Bibtex => citation::bibtex(sheet),
-        Format::Ris => citation::ris(sheet),
-        _ => data("record", &serde_json::to_value(&sheet.view)?, format)?,
+        Format::SchemaOrg => line(schema_org::describe(record)),
+        Format::Dc => dublin_core::describe(record).into_document(),
+        Format::DataCite => datacite::to_xml(&datacite::describe(record)).into_document(),
+        Format::DataCiteJson => line(datacite::describe(record)),
+        Format::Ddi => ddi::describe(record).into_document(),
+        Format::Iso19139 => iso::describe(record).into_document(),
+        Format::Eml => eml::describe(record).into_document(),
+        Format::SlicesJson => line(slices::describe(record)?),
+        Format::SlicesXml => slices::to_xml(&slices::describe(record)?).into_document(),
+        Format::SlicesYaml => data("", &slices::describe(record)?, Format::Yaml)?,
+        Format::Ckan => line(ckan::describe(record)),
+        Format::Eosc => line(eosc::describe(record)),
+        Format::Bibtex => citation::bibtex(record),
+        Format::Ris => citation::ris(record),
+        _ => data("record", &serde_json::to_value(&record.view)?, format)?,
     })
 }
 

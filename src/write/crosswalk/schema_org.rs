@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Agent, Sheet, pruned};
+use super::{Agent, Exported, pruned};
 use crate::rdf::vocab::{iri, namespace};
 use crate::record::distinct;
 
@@ -26,28 +26,27 @@ pub(crate) fn class(kind: &str) -> &'static str {
     }
 }
 
-pub(crate) fn describe(sheet: &Sheet<'_>) -> Value {
-    let (view, facts) = (&sheet.view, sheet.facts);
-    let parties = |property| Value::from_iter(sheet.agents(property).iter().map(party));
+pub(crate) fn describe(record: &Exported<'_>) -> Value {
+    let (view, facts) = (&record.view, record.facts);
+    let parties = |property| Value::from_iter(record.agents(property).iter().map(party));
     let linked = |roles: &[&str]| {
         distinct(
-            sheet
+            record
                 .links()
                 .filter(|link| roles.contains(&link.role.as_str()))
                 .map(|link| &link.target),
         )
     };
-    let catalogue =
-        json!({"@type": "DataCatalog", "name": sheet.catalogue, "url": format!("{}/", sheet.base)});
-    let publisher = sheet.agents(iri!(dct:publisher)).first().map(party);
-    let files = sheet.files().into_iter().map(|file| {
+    let catalogue = json!({"@type": "DataCatalog", "name": record.catalogue, "url": format!("{}/", record.base)});
+    let publisher = record.agents(iri!(dct:publisher)).first().map(party);
+    let files = record.files().into_iter().map(|file| {
         json!({
             "@type": "DataDownload", "contentUrl": file.url, "name": file.name, "description": file.description,
             "encodingFormat": file.media_type.or(file.format), "contentSize": file.bytes.map(|bytes| bytes.to_string()), "sha256": file.sha256,
         })
     });
     let boxes = view.bbox.iter().map(|[w, s, e, n]| json!({"@type": "Place", "geo": {"@type": "GeoShape", "box": format!("{s} {w} {n} {e}")}}));
-    let places = sheet.places().into_iter().map(|name| json!({"@type": "Place", "name": name}));
+    let places = record.places().into_iter().map(|name| json!({"@type": "Place", "name": name}));
     let below = |holder, property| {
         facts.values(holder).into_iter().flat_map(move |node| node.values(property))
     };
@@ -55,7 +54,7 @@ pub(crate) fn describe(sheet: &Sheet<'_>) -> Value {
         .chain(below(iri!(dcat:distribution), iri!(fw:column)));
     let stated_access =
         facts.text(&[iri!(dct:accessRights), iri!(schema:conditionsOfAccess)]).map(str::to_owned);
-    let grants = sheet.grants();
+    let grants = record.grants();
     let awards = grants.iter().filter(|grant| grant.title.is_some() || grant.number.is_some()).map(|grant| {
         json!({"@type": "Grant", "name": grant.title, "identifier": grant.number, "url": grant.address, "funder": grant.funder.as_ref().map(party)})
     });
@@ -69,7 +68,7 @@ pub(crate) fn describe(sheet: &Sheet<'_>) -> Value {
         "url": view.uri,
         "identifier": distinct(identifiers),
         "name": view.title,
-        "alternateName": distinct(sheet.titles().into_iter().skip(1).map(|(title, _)| title).chain(facts.texts(iri!(schema:alternateName)))),
+        "alternateName": distinct(record.titles().into_iter().skip(1).map(|(title, _)| title).chain(facts.texts(iri!(schema:alternateName)))),
         "description": view.description,
         "keywords": view.keywords,
         "creator": parties(iri!(dct:creator)),
@@ -77,16 +76,16 @@ pub(crate) fn describe(sheet: &Sheet<'_>) -> Value {
         "maintainer": parties(iri!(dcat:contactPoint)),
         "funder": distinct(grants.iter().filter_map(|grant| grant.funder.as_ref()).map(party)),
         "funding": Value::from_iter(awards),
-        "provider": publisher.is_none().then(|| json!({"@type": "Organization", "name": sheet.catalogue})),
+        "provider": publisher.is_none().then(|| json!({"@type": "Organization", "name": record.catalogue})),
         "publisher": publisher,
-        "datePublished": sheet.published(),
-        "dateCreated": sheet.date(&[iri!(dct:created)]),
-        "dateModified": sheet.date(&[iri!(dct:modified)]),
-        "version": sheet.version(),
-        "inLanguage": sheet.language().map(|language| language.tag),
+        "datePublished": record.published(),
+        "dateCreated": record.date(&[iri!(dct:created)]),
+        "dateModified": record.date(&[iri!(dct:modified)]),
+        "version": record.version(),
+        "inLanguage": record.language().map(|language| language.tag),
         "license": if view.licenses.len() > 1 { json!(view.licenses) } else { json!(view.license) },
-        "conditionsOfAccess": sheet.access().map(|access| access.coar()).or(stated_access),
-        "isAccessibleForFree": sheet.access().filter(|access| *access == crate::record::Access::Open).map(|_| true),
+        "conditionsOfAccess": record.access().map(|access| access.coar()).or(stated_access),
+        "isAccessibleForFree": record.access().filter(|access| *access == crate::record::Access::Open).map(|_| true),
         "distribution": Value::from_iter(files),
         "spatialCoverage": Value::from_iter(places.chain(boxes)),
         "temporalCoverage": Value::from_iter(view.temporal.iter().map(ToString::to_string)),
@@ -99,7 +98,7 @@ pub(crate) fn describe(sheet: &Sheet<'_>) -> Value {
         "citation": linked(&["references", "isDocumentedBy", "isSupplementTo"]),
         "dct:requires": Value::from_iter(linked(&["requires", "usesService"]).into_iter().map(|target| json!({"@id": target}))),
         "includedInDataCatalog": catalogue,
-        "subjectOf": {"@id": format!("{}/records/{}", sheet.base, view.id), "@type": "prov:Entity", "prov:generatedAtTime": sheet.modified},
+        "subjectOf": {"@id": format!("{}/records/{}", record.base, view.id), "@type": "prov:Entity", "prov:generatedAtTime": record.modified},
     }))
 }
 

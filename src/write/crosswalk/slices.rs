@@ -2,15 +2,15 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Agent, Sheet, capitalised, pruned};
+use super::{Agent, Exported, capitalised, pruned};
 use crate::profile::Field;
 use crate::rdf::vocab::iri;
 use crate::record::Facts;
 use crate::write::xml::{Element, element, leaf};
 
-pub(super) fn describe(sheet: &Sheet<'_>) -> anyhow::Result<Value> {
-    let native = sheet.profile().filter(|profile| profile.native_format == "slices-json");
-    let kind = match sheet.view.kind.as_str() {
+pub(super) fn describe(record: &Exported<'_>) -> anyhow::Result<Value> {
+    let native = record.profile().filter(|profile| profile.native_format == "slices-json");
+    let kind = match record.view.kind.as_str() {
         "dataset" => "data",
         "service" | "vre" | "operation" => "service",
         "software" | "method" | "workflow" => "software",
@@ -19,25 +19,26 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> anyhow::Result<Value> {
         "facility" | "site" | "equipment" => "facility",
         _ => "core",
     };
-    let profile = native.map_or_else(|| sheet.rules.profiles.get(&format!("slices-{kind}")), Ok)?;
-    let mut record = Map::new();
+    let profile =
+        native.map_or_else(|| record.rules.profiles.get(&format!("slices-{kind}")), Ok)?;
+    let mut object = Map::new();
     if profile.name == "slices-user" {
-        record.extend([
-            ("identifier".into(), sheet.main_identifier().into()),
+        object.extend([
+            ("identifier".into(), record.main_identifier().into()),
             ("resourceType".into(), "User".into()),
         ]);
     }
     for field in profile.fields().into_iter().filter(|field| profile.is_top(field)) {
         let own = || {
-            sheet.view.fields.get(&field.id).and_then(Value::as_array).cloned().unwrap_or_default()
+            record.view.fields.get(&field.id).and_then(Value::as_array).cloned().unwrap_or_default()
         };
-        let mut values = structured(sheet, field, native.is_some()).unwrap_or_else(|| {
+        let mut values = structured(record, field, native.is_some()).unwrap_or_else(|| {
             match (native, field.key()) {
                 (Some(_), _) => own(),
                 (None, "resource-type") => {
                     (kind != "core").then(|| profile.claim().into()).into_iter().collect()
                 }
-                (None, _) => borrowed(sheet, field).into_iter().map(Value::from).collect(),
+                (None, _) => borrowed(record, field).into_iter().map(Value::from).collect(),
             }
         });
         if matches!(field.value_type.as_str(), "integer" | "decimal") {
@@ -53,32 +54,32 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> anyhow::Result<Value> {
             });
         }
         let is_single = field.max == Some(1) && (values.len() <= 1 || native.is_none());
-        record.insert(
+        object.insert(
             field.json_key(),
             if is_single { values.into_iter().next().unwrap_or_default() } else { values.into() },
         );
     }
-    Ok(record.into())
+    Ok(object.into())
 }
 
 /// The values of a field that SLICES writes as objects.
-fn structured(sheet: &Sheet<'_>, field: &Field, is_native: bool) -> Option<Vec<Value>> {
-    let facts = sheet.facts;
+fn structured(record: &Exported<'_>, field: &Field, is_native: bool) -> Option<Vec<Value>> {
+    let facts = record.facts;
     let tuple = |node: Facts<'_>| {
         let [id, relation, kind] =
             [iri!(fw:targetIdentifier), iri!(fw:relationshipType), iri!(fw:targetType)]
                 .map(|property| node.text(&[property]));
-        json!({"identifier": id.map(|id| sheet.base.publish(id)), "relationshipType": relation, "resourceType": kind})
+        json!({"identifier": id.map(|id| record.base.publish(id)), "relationshipType": relation, "resourceType": kind})
     };
     let linked = |is_required: bool| {
-        let links = sheet.view.links.iter().filter(move |link| {
+        let links = record.view.links.iter().filter(move |link| {
             link.role != "possiblySameAs" && (link.role == "requires") == is_required
         });
         links.map(|link| json!({"identifier": link.target, "relationshipType": capitalised(&link.role)})).collect()
     };
     let values = match (field.id.split_once('.')?.1, is_native) {
-        ("creator", _) => sheet.agents(iri!(dct:creator)).iter().map(person).collect(),
-        ("contributor", _) => sheet.agents(iri!(dct:contributor)).iter().map(person).collect(),
+        ("creator", _) => record.agents(iri!(dct:creator)).iter().map(person).collect(),
+        ("contributor", _) => record.agents(iri!(dct:contributor)).iter().map(person).collect(),
         ("related-objects", true) => {
             facts.values(iri!(fw:relatedObject)).into_iter().map(tuple).collect()
         }
@@ -92,12 +93,12 @@ fn structured(sheet: &Sheet<'_>, field: &Field, is_native: bool) -> Option<Vec<V
                     .cloned()
                     .unwrap_or(json!({"identifier": id}))
             };
-            sheet.words(facts, iri!(dct:requires)).into_iter().map(whole).collect()
+            record.words(facts, iri!(dct:requires)).into_iter().map(whole).collect()
         }
         ("related-objects", false) => linked(false),
         ("required-objects", false) => linked(true),
         ("location", true) => facts.values(iri!(dct:spatial)).into_iter().map(location).collect(),
-        ("location", false) => sheet
+        ("location", false) => record
             .view
             .bbox
             .iter()
@@ -140,41 +141,41 @@ fn location(place: Facts<'_>) -> Value {
 }
 
 /// What a record of another profile says that belongs in a field.
-fn borrowed(sheet: &Sheet<'_>, field: &Field) -> Vec<String> {
-    let view = &sheet.view;
+fn borrowed(record: &Exported<'_>, field: &Field) -> Vec<String> {
+    let view = &record.view;
     let one = |text: Option<&str>| text.map(str::to_owned).into_iter().collect();
     match field.key() {
-        "identifier" => vec![sheet.main_identifier()],
+        "identifier" => vec![record.main_identifier()],
         "internal-identifier" => vec![view.id.to_string()],
         "alternate-identifier" => {
-            one(sheet.other_identifiers(&sheet.main_identifier()).first().copied())
+            one(record.other_identifiers(&record.main_identifier()).first().copied())
         }
         "name" => one(view.title.as_deref()),
         "description" => one(view.description.as_deref()),
         "keywords" => view.keywords.clone(),
         "date-time-created" => vec![
-            sheet
+            record
                 .date(&[iri!(dct:created), iri!(dct:issued)])
-                .unwrap_or_else(|| sheet.created.into()),
+                .unwrap_or_else(|| record.created.into()),
         ],
-        "version" => one(sheet.version()),
-        "license" => one(sheet.spdx_id().or(view.license.as_deref())),
-        "license-uri" => one(sheet.license_url()),
-        "publication-year" => one(sheet.published().as_deref().and_then(|date| date.get(..4))),
+        "version" => one(record.version()),
+        "license" => one(record.spdx_id().or(view.license.as_deref())),
+        "license-uri" => one(record.license_url()),
+        "publication-year" => one(record.published().as_deref().and_then(|date| date.get(..4))),
         _ if field.is_language => field
             .steps()
             .iter()
-            .flat_map(|property| sheet.languages(property))
+            .flat_map(|property| record.languages(property))
             .map(|language| language.code.into())
             .collect(),
         _ => {
             let steps = field.steps();
             let Some((last, way)) = steps.split_last() else { return Vec::new() };
-            let holders = way.iter().fold(vec![sheet.facts], |nodes, step| {
+            let holders = way.iter().fold(vec![record.facts], |nodes, step| {
                 nodes.into_iter().flat_map(|node| node.values(step)).collect()
             });
             let mut words: Vec<_> =
-                holders.into_iter().flat_map(|node| sheet.words(node, last)).collect();
+                holders.into_iter().flat_map(|node| record.words(node, last)).collect();
             words.retain(|word| {
                 field.is_open_list
                     || field.code_list.as_ref().is_none_or(|list| list.find(word).is_some())

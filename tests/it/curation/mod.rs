@@ -1,7 +1,9 @@
 //! Accounts, the write API, privacy, versions and removal.
 
 mod access;
+mod corrections;
 mod custody;
+mod differences;
 mod editing;
 mod graph_store;
 mod history;

@@ -5,10 +5,10 @@ use serde_json::{Value, json};
 use super::{CATALOG, COLLECTION, GEOJSON, link};
 use crate::record::{Party, Period, distinct};
 use crate::value::geometry::Bbox;
-use crate::write::crosswalk::Sheet;
+use crate::write::crosswalk::Exported;
 
-pub(super) fn describe(sheet: &Sheet<'_>) -> Value {
-    let (view, files) = (&sheet.view, sheet.files());
+pub(super) fn describe(exported: &Exported<'_>) -> Value {
+    let (view, files) = (&exported.view, exported.files());
     let parties = [
         ("creator", &view.creators[..]),
         ("pointOfContact", &view.contacts),
@@ -18,31 +18,31 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Value {
         .into_iter()
         .flat_map(|(role, parties)| parties.iter().filter_map(move |party| contact(party, role)));
     let formats = distinct(files.iter().filter_map(|file| file.media_type.as_ref()));
-    let is_named = sheet.spdx_id().is_some() || sheet.license_url().is_some();
+    let is_named = exported.spdx_id().is_some() || exported.license_url().is_some();
     let properties = json!({
         "type": view.kind,
-        "title": sheet.title(),
+        "title": exported.title(),
         "description": view.description,
         "keywords": view.keywords,
-        "created": sheet.created,
-        "updated": sheet.modified,
-        "issued": sheet.dated(),
+        "created": exported.created,
+        "updated": exported.modified,
+        "issued": exported.dated(),
         "externalIds": Value::from_iter(view.identifiers.iter().map(|id| json!({"value": id}))),
         "contacts": Value::from_iter(contacts),
         "formats": Value::from_iter(formats.into_iter().map(|media_type| json!({"mediaType": media_type}))),
-        "license": sheet.spdx_id().or(view.license.as_ref().map(|_| "other")),
+        "license": exported.spdx_id().or(view.license.as_ref().map(|_| "other")),
         "rights": view.license.as_ref().filter(|_| !is_named),
     });
     let mut links = vec![
-        link(sheet.base, "self", &format!("{COLLECTION}/items/{}", view.id), GEOJSON),
-        link(sheet.base, "collection", COLLECTION, CATALOG),
+        link(exported.base, "self", &format!("{COLLECTION}/items/{}", view.id), GEOJSON),
+        link(exported.base, "collection", COLLECTION, CATALOG),
         json!({"rel": "profile", "href": "http://www.opengis.net/def/profile/OGC/0/ogc-record"}),
         json!({"rel": "alternate", "type": "text/html", "title": "Landing page", "href": view.uri}),
     ];
-    links.extend(sheet.license_url().map(|url| json!({"rel": "license", "href": url})));
+    links.extend(exported.license_url().map(|url| json!({"rel": "license", "href": url})));
     links.extend(files.iter().map(|file| json!({"rel": "enclosure", "href": file.url, "type": file.media_type, "title": file.name})));
     links.extend(
-        sheet
+        exported
             .links()
             .map(|link| json!({"rel": "related", "href": link.target, "title": link.title})),
     );

@@ -156,7 +156,7 @@ pub(crate) fn items(call: &Call) -> Result<Reply> {
     let request = request(call)?;
     let found = call.search(&request)?;
     call.snapshot(|snapshot| {
-        let feature = |row| Ok(snapshot.own_resource(row, Audience::Public)?.with_sheet(feature::describe));
+        let feature = |row| Ok(snapshot.own_resource(row, Audience::Public)?.with_exported(feature::describe));
         let features: Vec<_> = snapshot.public_rows(&found.ids)?.into_iter().map(feature).collect::<Result<_>>()?;
         let page = |rel, offset: usize| {
             let query = call.query_with(&[("offset", Some(&offset.to_string()))]);
@@ -179,6 +179,9 @@ pub(crate) fn item(call: &Call) -> Result<Reply> {
         let row = row
             .filter(|row| !row.is_leftover())
             .ok_or_else(|| ApiError::not_found("The record is not public."))?;
-        reply(GEOJSON, &snapshot.own_resource(row, Audience::Public)?.with_sheet(feature::describe))
+        reply(
+            GEOJSON,
+            &snapshot.own_resource(row, Audience::Public)?.with_exported(feature::describe),
+        )
     })
 }

@@ -7,17 +7,17 @@ use super::lists::{GENERAL_TYPES, IDENTIFIER_TYPES, RELATION_TYPES, listed};
 use crate::rdf::vocab::iri;
 use crate::record::LinkView;
 use crate::value::identifier;
-use crate::write::crosswalk::sheet::is_web;
-use crate::write::crosswalk::{Sheet, capitalised};
+use crate::write::crosswalk::exported::is_web;
+use crate::write::crosswalk::{Exported, capitalised};
 
 /// Those that the record gives in DataCite's own words, and then its other links.
-pub(super) fn all(sheet: &Sheet<'_>) -> Vec<Value> {
+pub(super) fn all(record: &Exported<'_>) -> Vec<Value> {
     let (mut related, mut given) = (Vec::new(), HashSet::default());
-    for object in sheet.facts.values(iri!(fw:relatedObject)) {
+    for object in record.facts.values(iri!(fw:relatedObject)) {
         let word = |property, list| listed(list, object.text(&[property])?);
         let Some(target) = object.text(&[iri!(fw:targetIdentifier)]) else { continue };
         let Some(relation) = word(iri!(fw:relationshipType), RELATION_TYPES) else { continue };
-        let (guessed, id) = scheme(&sheet.base.publish(target));
+        let (guessed, id) = scheme(&record.base.publish(target));
         let kind = word(iri!(fw:targetScheme), IDENTIFIER_TYPES)
             .filter(|&kind| kind != "URL" || guessed == "Local");
         let kind = kind.unwrap_or(guessed);
@@ -27,7 +27,7 @@ pub(super) fn all(sheet: &Sheet<'_>) -> Vec<Value> {
             related.push(json!({"relatedIdentifier": id, "relatedIdentifierType": kind, "relationType": relation, "resourceTypeGeneral": general}));
         }
     }
-    let links = sheet.view.links.iter();
+    let links = record.view.links.iter();
     let others = links
         .filter(|link| link.incoming || !given.contains(&identifier::match_key(&link.written)));
     related.extend(others.filter_map(of_link));

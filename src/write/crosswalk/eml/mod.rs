@@ -3,8 +3,8 @@
 mod research;
 mod table;
 
-use super::sheet::is_uri;
-use super::{Agent, Sheet, UNAVAILABLE, camel_case};
+use super::exported::is_uri;
+use super::{Agent, Exported, UNAVAILABLE, camel_case};
 use crate::rdf::vocab::iri;
 use crate::record::{Facts, distinct};
 use crate::value::licence;
@@ -13,21 +13,21 @@ use crate::write::xml::{Element, element, leaf, leaves, nested, within};
 pub(crate) const NAMESPACE: &str = "https://eml.ecoinformatics.org/eml-2.2.0";
 pub(crate) const SCHEMA: &str = "https://eml.ecoinformatics.org/eml-2.2.0/eml.xsd";
 
-pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
-    let (view, facts, id) = (&sheet.view, sheet.facts, sheet.main_identifier());
-    let mut titles: Vec<_> = sheet
+pub(super) fn describe(record: &Exported<'_>) -> Element {
+    let (view, facts, id) = (&record.view, record.facts, record.main_identifier());
+    let mut titles: Vec<_> = record
         .titles()
         .into_iter()
         .map(|(title, language)| leaf("title", title).set_if("xml:lang", language))
         .collect();
     titles.extend(titles.is_empty().then(|| leaf("title", UNAVAILABLE)));
     let parties = |name, property| {
-        sheet.agents(property).iter().map(|agent| party(name, agent)).collect::<Vec<_>>()
+        record.agents(property).iter().map(|agent| party(name, agent)).collect::<Vec<_>>()
     };
-    let associates = sheet
+    let associates = record
         .agents(iri!(dct:contributor))
         .into_iter()
-        .map(|agent| party("associatedParty", &agent).with(role(sheet, agent.node)));
+        .map(|agent| party("associatedParty", &agent).with(role(record, agent.node)));
     let dataset = element("dataset")
         .with(leaves("alternateIdentifier", view.identifiers.iter().filter(|other| **other != id)))
         .with(leaves("shortName", facts.text(&[iri!(schema:alternateName)])))
@@ -35,19 +35,19 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
         .with(at_least_one("creator", parties("creator", iri!(dct:creator))))
         .with(parties("metadataProvider", iri!(fw:metadataProvider)))
         .with(associates)
-        .with(leaves("pubDate", sheet.published().as_deref().and_then(calendar_date)))
-        .with(leaves("language", sheet.language().map(|language| language.code)))
-        .with(summary(sheet))
-        .with(keyword_sets(sheet))
+        .with(leaves("pubDate", record.published().as_deref().and_then(calendar_date)))
+        .with(leaves("language", record.language().map(|language| language.code)))
+        .with(summary(record))
+        .with(keyword_sets(record))
         .with(within("intellectualRights", paragraphs(facts.text(&[iri!(dct:rights)]))))
-        .with(licences(sheet))
+        .with(licences(record))
         .with(
             facts
                 .values(iri!(dcat:distribution))
                 .into_iter()
-                .filter_map(|node| distribution(sheet, node)),
+                .filter_map(|node| distribution(record, node)),
         )
-        .with(within("coverage", coverage(sheet)))
+        .with(within("coverage", coverage(record)))
         .with(within(
             "purpose",
             paragraphs(facts.text(&[iri!(fw:purpose), iri!(geodcatap:purpose)])),
@@ -56,16 +56,16 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
         .with(at_least_one("contact", parties("contact", iri!(dcat:contactPoint))))
         .with(parties("publisher", iri!(dct:publisher)).into_iter().take(1))
         .with(research::methods(facts))
-        .with(research::project(sheet))
+        .with(research::project(record))
         .with(
-            facts.values(iri!(fw:dataTable)).into_iter().map(|node| table::describe(sheet, node)),
+            facts.values(iri!(fw:dataTable)).into_iter().map(|node| table::describe(record, node)),
         );
     // The inner elements are in no namespace, also inside a document that has a default one.
     let root = element("eml:eml")
         .set("xmlns:eml", NAMESPACE)
         .set("xmlns", "")
         .in_schema(NAMESPACE, SCHEMA);
-    root.set("packageId", id).set("system", sheet.base.as_str()).with(dataset)
+    root.set("packageId", id).set("system", record.base.as_str()).with(dataset)
 }
 
 /// A mandatory element, which EML allows no empty text.
@@ -110,11 +110,11 @@ fn translated(text: Element, node: Facts<'_>, property: &str) -> Element {
     text.set_if("xml:lang", language).with(translations(node, property))
 }
 
-fn summary(sheet: &Sheet<'_>) -> Option<Element> {
-    let main = within("abstract", paragraphs(sheet.view.description.as_deref()))?;
-    let texts = sheet.facts.values(iri!(dct:description));
+fn summary(record: &Exported<'_>) -> Option<Element> {
+    let main = within("abstract", paragraphs(record.view.description.as_deref()))?;
+    let texts = record.facts.values(iri!(dct:description));
     let own = texts.iter().find(|text| {
-        sheet.view.description.iter().any(|main| main.starts_with(text.lexical().trim()))
+        record.view.description.iter().any(|main| main.starts_with(text.lexical().trim()))
     });
     let language = own.and_then(|text| text.language());
     let others =
@@ -193,10 +193,10 @@ fn party(name: &str, agent: &Agent<'_>) -> Element {
         .with(ids.into_iter().filter(|id| !id.trim().is_empty()).map(user_id))
 }
 
-fn role<'a>(sheet: &Sheet<'a>, party: Facts<'a>) -> Element {
+fn role<'a>(record: &Exported<'a>, party: Facts<'a>) -> Element {
     required(
         "role",
-        sheet
+        record
             .word(party, iri!(dcat:hadRole))
             .as_deref()
             .map(camel_case)
@@ -204,11 +204,11 @@ fn role<'a>(sheet: &Sheet<'a>, party: Facts<'a>) -> Element {
     )
 }
 
-fn keyword_sets(sheet: &Sheet<'_>) -> Vec<Element> {
-    let groups = sheet.facts.values(iri!(fw:keywordGroup));
+fn keyword_sets(record: &Exported<'_>) -> Vec<Element> {
+    let groups = record.facts.values(iri!(fw:keywordGroup));
     let grouped: Vec<_> = groups.iter().flat_map(|group| group.texts(iri!(dcat:keyword))).collect();
     let loose = distinct(
-        sheet.facts.texts(iri!(dcat:keyword)).filter(|keyword| !grouped.contains(keyword)),
+        record.facts.texts(iri!(dcat:keyword)).filter(|keyword| !grouped.contains(keyword)),
     );
     let set = |group: &Facts<'_>| {
         let thesaurus = group.text(&[iri!(fw:thesaurusName)]).map(str::to_owned);
@@ -220,33 +220,33 @@ fn keyword_sets(sheet: &Sheet<'_>) -> Vec<Element> {
     groups.iter().map(set).chain(within("keywordSet", leaves("keyword", loose))).collect()
 }
 
-fn licences(sheet: &Sheet<'_>) -> Vec<Element> {
+fn licences(record: &Exported<'_>) -> Vec<Element> {
     let licensed = |name: Option<&str>, url: Option<&str>| {
         element("licensed").with(required("licenseName", name)).with(leaves("url", url))
     };
-    if sheet.view.profile == "lifewatch-dataset" {
-        let url = sheet.facts.stated(iri!(dct:license)).find(|url| is_uri(url));
-        let name = sheet.facts.stated(iri!(fw:licenseName)).next();
+    if record.view.profile == "lifewatch-dataset" {
+        let url = record.facts.stated(iri!(dct:license)).find(|url| is_uri(url));
+        let name = record.facts.stated(iri!(fw:licenseName)).next();
         return Vec::from_iter(name.or(url).map(|_| licensed(name, url)));
     }
     let any = |text: &String| match licence::recognise(text) {
         Some(known) => licensed(Some(known.id), Some(text)),
         None if is_uri(text) => {
-            licensed(sheet.facts.stated(iri!(fw:licenseName)).next(), Some(text))
+            licensed(record.facts.stated(iri!(fw:licenseName)).next(), Some(text))
         }
         None => licensed(Some(text), None),
     };
-    sheet.view.licenses.iter().map(any).collect()
+    record.view.licenses.iter().map(any).collect()
 }
 
-fn distribution(sheet: &Sheet<'_>, node: Facts<'_>) -> Option<Element> {
+fn distribution(record: &Exported<'_>, node: Facts<'_>) -> Option<Element> {
     let description = node.text(&[iri!(dct:description)]);
-    let url = sheet.address_of(node);
+    let url = record.address_of(node);
     let is_download = node
         .text(&[iri!(dcat:downloadURL)])
         .is_some_and(|download| Some(download) == url.as_deref());
     let Some(url) = url else {
-        let is_native = sheet.view.profile == "lifewatch-dataset";
+        let is_native = record.view.profile == "lifewatch-dataset";
         let medium = node
             .values(iri!(schema:additionalProperty))
             .into_iter()
@@ -261,8 +261,8 @@ fn distribution(sheet: &Sheet<'_>, node: Facts<'_>) -> Option<Element> {
     ))
 }
 
-fn coverage(sheet: &Sheet<'_>) -> Vec<Element> {
-    let facts = sheet.facts;
+fn coverage(record: &Exported<'_>) -> Vec<Element> {
+    let facts = record.facts;
     let place = |description: Option<&str>, [w, s, e, n]: [String; 4], heights: Option<Element>| {
         let edges = [("west", w), ("east", e), ("north", n), ("south", s)]
             .map(|(side, degrees)| leaf(&format!("{side}BoundingCoordinate"), degrees));
@@ -274,23 +274,23 @@ fn coverage(sheet: &Sheet<'_>) -> Vec<Element> {
         let bounds = *node.values(iri!(fw:boundingBox)).first()?;
         Some(place(
             node.text(&[iri!(dct:description)]),
-            super::sheet::edges(bounds)?,
-            altitudes(sheet, bounds),
+            super::exported::edges(bounds)?,
+            altitudes(record, bounds),
         ))
     });
     let mut all: Vec<_> = described.collect();
     if all.is_empty() {
-        let names = sheet.places();
+        let names = record.places();
         let name = names.first().filter(|_| names.len() == 1).map(String::as_str);
         all.extend(
-            sheet
+            record
                 .view
                 .bbox
                 .iter()
                 .map(|edges| place(name, edges.map(|degrees| degrees.to_string()), None)),
         );
     }
-    for period in &sheet.view.temporal {
+    for period in &record.view.temporal {
         let [start, end] = [&period.start, &period.end]
             .map(|date| Some(leaf("calendarDate", calendar_date(date.as_deref()?)?)));
         // EML has no open range, so such a period is left out.
@@ -317,14 +317,14 @@ fn coverage(sheet: &Sheet<'_>) -> Vec<Element> {
     all
 }
 
-fn altitudes(sheet: &Sheet<'_>, bounds: Facts<'_>) -> Option<Element> {
+fn altitudes(record: &Exported<'_>, bounds: Facts<'_>) -> Option<Element> {
     let heights = *bounds.values(iri!(fw:verticalExtent)).first()?;
     let number = |property| {
         heights
             .text(&[property])
             .filter(|text| crate::shacl::is_well_formed(text, iri!(xsd:decimal)))
     };
-    let unit = &sheet
+    let unit = &record
         .rules
         .ontology
         .code_list(iri!(fw:lengthUnits))?

@@ -1,6 +1,6 @@
 //! EML's methods and project.
 
-use super::{Sheet, UNAVAILABLE, nobody, paragraphs, party, required, role};
+use super::{Exported, UNAVAILABLE, nobody, paragraphs, party, required, role};
 use crate::rdf::vocab::iri;
 use crate::record::Facts;
 use crate::write::xml::{Element, element, leaf, leaves, nested, within};
@@ -49,15 +49,15 @@ fn step(node: Facts<'_>) -> Element {
         .with(node.values(iri!(fw:software)).into_iter().map(software))
 }
 
-pub(super) fn project(sheet: &Sheet<'_>) -> Option<Element> {
-    let node = sheet.facts.values(iri!(prov:wasGeneratedBy)).into_iter().find(|node| {
-        sheet.view.profile == "lifewatch-dataset"
+pub(super) fn project(record: &Exported<'_>) -> Option<Element> {
+    let node = record.facts.values(iri!(prov:wasGeneratedBy)).into_iter().find(|node| {
+        record.view.profile == "lifewatch-dataset"
             || node.name().is_some()
             || node.with(iri!(fw:personnel)).next().is_some()
     })?;
-    let people = sheet.agents_of(node, iri!(fw:personnel)).into_iter();
+    let people = record.agents_of(node, iri!(fw:personnel)).into_iter();
     let mut personnel: Vec<_> =
-        people.map(|agent| party("personnel", &agent).with(role(sheet, agent.node))).collect();
+        people.map(|agent| party("personnel", &agent).with(role(record, agent.node))).collect();
     personnel
         .extend(personnel.is_empty().then(|| nobody("personnel").with(leaf("role", UNAVAILABLE))));
     let summary = within("abstract", paragraphs(node.text(&[iri!(dct:description)])));

@@ -1,11 +1,11 @@
 //! EML's data tables and their columns.
 
-use super::{Sheet, UNAVAILABLE, is_uri, required};
+use super::{Exported, UNAVAILABLE, is_uri, required};
 use crate::rdf::vocab::iri;
 use crate::record::Facts;
 use crate::write::xml::{Element, element, leaf, leaves, nested, within};
 
-pub(super) fn describe<'a>(sheet: &Sheet<'a>, table: Facts<'a>) -> Element {
+pub(super) fn describe<'a>(record: &Exported<'a>, table: Facts<'a>) -> Element {
     let name = table.text(&[iri!(dct:title)]);
     let file = table.values(iri!(fw:physical)).into_iter().find_map(Facts::name);
     let physical = table.texts(iri!(fw:formatName)).map(|format| {
@@ -15,10 +15,10 @@ pub(super) fn describe<'a>(sheet: &Sheet<'a>, table: Facts<'a>) -> Element {
     let mut columns: Vec<_> = table
         .values(iri!(fw:attribute))
         .into_iter()
-        .map(|column| attribute(sheet, column))
+        .map(|column| attribute(record, column))
         .collect();
     // A node without these properties gives a column of which nothing is known.
-    columns.extend(columns.is_empty().then(|| attribute(sheet, table)));
+    columns.extend(columns.is_empty().then(|| attribute(record, table)));
     element("dataTable")
         .with(required("entityName", name))
         .with(leaves("entityDescription", table.text(&[iri!(dct:description)])))
@@ -33,7 +33,7 @@ fn coded(name: &str, meaning: &str, node: Facts<'_>) -> Element {
         .with(required(meaning, node.text(&[iri!(skos:definition)])))
 }
 
-fn attribute<'a>(sheet: &Sheet<'a>, column: Facts<'a>) -> Element {
+fn attribute<'a>(record: &Exported<'a>, column: Facts<'a>) -> Element {
     let annotation = |node: Facts<'_>| {
         let term = |name, property, label| {
             Some(
@@ -56,7 +56,7 @@ fn attribute<'a>(sheet: &Sheet<'a>, column: Facts<'a>) -> Element {
         .with(required("attributeName", column.text(&[iri!(schema:name)])))
         .with(leaves("attributeLabel", column.texts(iri!(rdfs:label))))
         .with(required("attributeDefinition", column.text(&[iri!(skos:definition)])))
-        .with(element("measurementScale").with(scale(sheet, column)))
+        .with(element("measurementScale").with(scale(record, column)))
         .with(
             column
                 .values(iri!(fw:missingValue))
@@ -66,17 +66,17 @@ fn attribute<'a>(sheet: &Sheet<'a>, column: Facts<'a>) -> Element {
         .with(annotations)
 }
 
-fn scale<'a>(sheet: &Sheet<'a>, column: Facts<'a>) -> Element {
+fn scale<'a>(record: &Exported<'a>, column: Facts<'a>) -> Element {
     let scale = column.values(iri!(fw:measurementScale)).first().copied().unwrap_or(column);
     if let Some(format) = scale.text(&[iri!(fw:formatString)]) {
         return element("dateTime").with(leaf("formatString", format));
     }
-    match sheet.word(scale, iri!(dct:type)).as_deref() {
+    match record.word(scale, iri!(dct:type)).as_deref() {
         Some(kind @ ("interval" | "ratio")) => {
             let written = column.text(&[iri!(fw:standardUnit), iri!(fw:customUnit)]);
             let standard = column
                 .text(&[iri!(fw:standardUnit)])
-                .and_then(|unit| sheet.rules.ontology.code_list(iri!(fw:units))?.find(unit));
+                .and_then(|unit| record.rules.ontology.code_list(iri!(fw:units))?.find(unit));
             let unit = standard.map_or_else(
                 || required("customUnit", written),
                 |unit| leaf("standardUnit", &unit.notation),

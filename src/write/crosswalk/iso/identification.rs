@@ -1,14 +1,14 @@
 //! ISO's `identificationInfo`.
 
-use super::{Sheet, code, date, missing, or_missing, party, string, strings};
+use super::{Exported, code, date, missing, or_missing, party, string, strings};
 use crate::rdf::vocab::iri;
 use crate::record::{Facts, distinct};
 use crate::value::licence;
-use crate::write::crosswalk::sheet::{edges, is_uri};
+use crate::write::crosswalk::exported::{edges, is_uri};
 use crate::write::xml::{Element, element, leaf, nested, within};
 
-pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
-    let (view, facts) = (&sheet.view, sheet.facts);
+pub(super) fn describe(record: &Exported<'_>) -> Element {
+    let (view, facts) = (&record.view, record.facts);
     let is_lifewatch =
         view.profile.starts_with("lifewatch-") && view.profile != "lifewatch-dataset";
     let is_service = view.kind == "service" && !is_lifewatch;
@@ -19,10 +19,10 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
     } else {
         "gmd:MD_DataIdentification"
     })
-    .with(element("gmd:citation").with(citation(sheet)))
+    .with(element("gmd:citation").with(citation(record)))
     .with(or_missing("gmd:abstract", strings("gmd:abstract", &view.description)))
-    .with(sheet.words(facts, iri!(adms:status)).iter().map(|status| {
-        let known = sheet
+    .with(record.words(facts, iri!(adms:status)).iter().map(|status| {
+        let known = record
             .rules
             .ontology
             .code_list(iri!(fw:progressStatuses))
@@ -33,22 +33,22 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
         }
     }))
     .with(
-        sheet
+        record
             .agents(iri!(dcat:contactPoint))
             .iter()
-            .map(|agent| party("gmd:pointOfContact", sheet, agent, role)),
+            .map(|agent| party("gmd:pointOfContact", record, agent, role)),
     )
-    .with(nameless_contacts(sheet))
+    .with(nameless_contacts(record))
     .with(within("gmd:descriptiveKeywords/gmd:MD_Keywords", keywords))
-    .with(constraints(sheet));
+    .with(constraints(record));
     if is_service {
-        let kind = sheet
+        let kind = record
             .word(facts, iri!(schema:serviceType))
             .map(|kind| element("srv:serviceType").with(leaf("gco:LocalName", kind)));
-        let served = sheet.links().filter(|link| link.role == "servesDataset");
+        let served = record.links().filter(|link| link.role == "servesDataset");
         return common
             .with(or_missing("srv:serviceType", kind))
-            .with(extents("srv:extent", sheet))
+            .with(extents("srv:extent", record))
             .with(missing("srv:couplingType"))
             .with(or_missing("srv:containsOperations", operations(facts)))
             .with(served.map(|link| element("srv:operatesOn").set("xlink:href", &link.target)));
@@ -57,14 +57,14 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
     let languages = if view.profile == "lifewatch-service" {
         Vec::new()
     } else {
-        sheet.languages(iri!(dct:language))
+        record.languages(iri!(dct:language))
     };
     let languages =
         languages.into_iter().map(|language| code("gmd:language", "LanguageCode", language.code));
-    common.with(or_missing("gmd:language", languages)).with(extents("gmd:extent", sheet))
+    common.with(or_missing("gmd:language", languages)).with(extents("gmd:extent", record))
 }
 
-fn citation(sheet: &Sheet<'_>) -> Element {
+fn citation(record: &Exported<'_>) -> Element {
     let dated = |when: Option<&str>, kind: Option<&str>| {
         let kind = or_missing(
             "gmd:dateType",
@@ -72,31 +72,31 @@ fn citation(sheet: &Sheet<'_>) -> Element {
         );
         nested("gmd:date/gmd:CI_Date", date("gmd:date", when).into_iter().chain(kind))
     };
-    let is_native = sheet.profile().is_some_and(|profile| profile.native_format == "iso19139");
+    let is_native = record.profile().is_some_and(|profile| profile.native_format == "iso19139");
     let mut dates = Vec::new();
-    for (property, when, event) in sheet.dates() {
+    for (property, when, event) in record.dates() {
         let kind = match property {
             iri!(dct:created) => Some("creation".to_owned()),
             iri!(dct:issued) => Some("publication".to_owned()),
             iri!(dct:modified) => Some("revision".to_owned()),
-            _ => event.and_then(|event| sheet.word(event, iri!(dct:type))),
+            _ => event.and_then(|event| record.word(event, iri!(dct:type))),
         };
         // LifeWatch's own block has dates that are not the citation's.
         if event.is_some() || kind.is_some() && !is_native {
             dates.push(dated(Some(when), kind.as_deref()));
         }
     }
-    let undated = sheet
+    let undated = record
         .facts
         .values(iri!(fw:date))
         .into_iter()
         .filter(|event| event.text(&[iri!(rdf:value)]).is_none());
-    dates.extend(undated.map(|event| dated(None, sheet.word(event, iri!(dct:type)).as_deref())));
+    dates.extend(undated.map(|event| dated(None, record.word(event, iri!(dct:type)).as_deref())));
     if dates.is_empty() {
-        dates.extend(sheet.published().map(|when| dated(Some(&when), Some("publication"))));
+        dates.extend(record.published().map(|when| dated(Some(&when), Some("publication"))));
     }
-    let (main, contacts) = (sheet.main_identifier(), sheet.facts.values(iri!(dcat:contactPoint)));
-    let identifiers = sheet.view.identifiers.iter().filter(|id| **id != main);
+    let (main, contacts) = (record.main_identifier(), record.facts.values(iri!(dcat:contactPoint)));
+    let identifiers = record.view.identifiers.iter().filter(|id| **id != main);
     let cited = [(iri!(dct:creator), "author"), (iri!(dct:publisher), "publisher")]
         .into_iter()
         .flat_map(|(property, role)| {
@@ -106,17 +106,17 @@ fn citation(sheet: &Sheet<'_>) -> Element {
                     && node.with(iri!(dcat:hadRole)).next().is_some()
             };
             let agents =
-                sheet.agents(property).into_iter().filter(move |agent| !is_told(agent.node));
-            agents.map(move |agent| party("gmd:citedResponsibleParty", sheet, &agent, Some(role)))
+                record.agents(property).into_iter().filter(move |agent| !is_told(agent.node));
+            agents.map(move |agent| party("gmd:citedResponsibleParty", record, &agent, Some(role)))
         });
     element("gmd:CI_Citation")
-        .with(or_missing("gmd:title", strings("gmd:title", &sheet.view.title)))
+        .with(or_missing("gmd:title", strings("gmd:title", &record.view.title)))
         .with(strings(
             "gmd:alternateTitle",
-            sheet.titles().into_iter().skip(1).map(|(title, _)| title),
+            record.titles().into_iter().skip(1).map(|(title, _)| title),
         ))
         .with(or_missing("gmd:date", dates))
-        .with(strings("gmd:edition", sheet.version()))
+        .with(strings("gmd:edition", record.version()))
         .with(
             identifiers
                 .map(|id| nested("gmd:identifier/gmd:MD_Identifier", string("gmd:code", id))),
@@ -124,9 +124,9 @@ fn citation(sheet: &Sheet<'_>) -> Element {
         .with(cited)
 }
 
-fn constraints(sheet: &Sheet<'_>) -> Vec<Element> {
+fn constraints(record: &Exported<'_>) -> Vec<Element> {
     const PATH: &str = "gmd:resourceConstraints/gmd:MD_LegalConstraints";
-    let own = sheet.facts.values(iri!(fw:constraint));
+    let own = record.facts.values(iri!(fw:constraint));
     let constraint = |&node: &Facts<'_>| {
         let mut address = node.texts(iri!(dct:license)).find(|address| is_uri(address));
         let mut texts = |name, property| -> Vec<_> {
@@ -141,7 +141,7 @@ fn constraints(sheet: &Sheet<'_>) -> Vec<Element> {
         let codes = |name, property| {
             let words = node
                 .texts(property)
-                .map(|word| sheet.rules.ontology.notation(word).unwrap_or(word));
+                .map(|word| record.rules.ontology.notation(word).unwrap_or(word));
             words.map(|word| code(name, "MD_RestrictionCode", word)).collect()
         };
         let others = texts("gmd:otherConstraints", iri!(fw:otherConstraint));
@@ -157,7 +157,7 @@ fn constraints(sheet: &Sheet<'_>) -> Vec<Element> {
     };
     let mut all: Vec<_> = own.iter().filter_map(constraint).collect();
     // LifeWatch's own block has terms that are no constraint.
-    if sheet.profile().is_none_or(|profile| profile.native_format != "iso19139") {
+    if record.profile().is_none_or(|profile| profile.native_format != "iso19139") {
         let properties = [iri!(dct:license), iri!(fw:useLimitation), iri!(fw:otherConstraint)];
         let said: Vec<_> =
             own.iter().flat_map(|node| properties.map(|p| node.texts(p))).flatten().collect();
@@ -166,7 +166,7 @@ fn constraints(sheet: &Sheet<'_>) -> Vec<Element> {
                 *text == terms || licence::find_in(text).is_some_and(|found| found.iri() == terms)
             })
         };
-        let terms = distinct(sheet.view.license.iter().chain(&sheet.view.licenses));
+        let terms = distinct(record.view.license.iter().chain(&record.view.licenses));
         all.extend(within(
             PATH,
             strings("gmd:useLimitation", terms.into_iter().filter(|terms| !is_said(terms))),
@@ -175,7 +175,7 @@ fn constraints(sheet: &Sheet<'_>) -> Vec<Element> {
     all
 }
 
-fn extents(name: &str, sheet: &Sheet<'_>) -> Vec<Element> {
+fn extents(name: &str, record: &Exported<'_>) -> Vec<Element> {
     let path = format!("{name}/gmd:EX_Extent");
     let area = |[w, s, e, n]: [String; 4]| {
         let sides = [
@@ -189,7 +189,7 @@ fn extents(name: &str, sheet: &Sheet<'_>) -> Vec<Element> {
         });
         nested("gmd:geographicElement/gmd:EX_GeographicBoundingBox", sides)
     };
-    let places = sheet.facts.values(iri!(dct:spatial));
+    let places = record.facts.values(iri!(dct:spatial));
     let bounds = |place: &Facts<'_>| edges(*place.values(iri!(fw:boundingBox)).first()?);
     let described = |place: &Facts<'_>| {
         within(
@@ -202,14 +202,14 @@ fn extents(name: &str, sheet: &Sheet<'_>) -> Vec<Element> {
     let mut all: Vec<_> = places.iter().filter_map(described).collect();
     if places.iter().all(|place| bounds(place).is_none()) {
         all.extend(
-            sheet
+            record
                 .view
                 .bbox
                 .iter()
                 .map(|edges| nested(&path, area(edges.map(|degrees| degrees.to_string())))),
         );
     }
-    let periods = sheet.view.temporal.iter().zip(1..).map(|(period, number)| {
+    let periods = record.view.temporal.iter().zip(1..).map(|(period, number)| {
         let ends = [("gml:beginPosition", &period.start), ("gml:endPosition", &period.end)].map(
             |(name, end)| match end {
                 Some(end) => leaf(name, crate::value::iri::escape(end)),
@@ -217,7 +217,7 @@ fn extents(name: &str, sheet: &Sheet<'_>) -> Vec<Element> {
             },
         );
         let period = element("gml:TimePeriod")
-            .set("gml:id", format!("period-{}-{number}", sheet.view.id))
+            .set("gml:id", format!("period-{}-{number}", record.view.id))
             .with(ends);
         nested("gmd:temporalElement/gmd:EX_TemporalExtent/gmd:extent", period)
     });
@@ -251,10 +251,10 @@ fn operations(service: Facts<'_>) -> Vec<Element> {
 }
 
 /// The contacts of which a record gives only the role.
-fn nameless_contacts(sheet: &Sheet<'_>) -> Vec<Element> {
-    let mut nodes = sheet.facts.values(iri!(dcat:contactPoint));
-    nodes.retain(|&node| crate::record::Party::of(node, sheet.parties, sheet.base).is_none());
-    let roles = nodes.into_iter().filter_map(|node| sheet.word(node, iri!(dcat:hadRole)));
+fn nameless_contacts(record: &Exported<'_>) -> Vec<Element> {
+    let mut nodes = record.facts.values(iri!(dcat:contactPoint));
+    nodes.retain(|&node| crate::record::Party::of(node, record.parties, record.base).is_none());
+    let roles = nodes.into_iter().filter_map(|node| record.word(node, iri!(dcat:hadRole)));
     roles
         .filter_map(|role| {
             within(

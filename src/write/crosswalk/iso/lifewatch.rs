@@ -1,6 +1,6 @@
 //! The `LW_*` blocks that LifeWatch adds to ISO 19139 for services, workflows and VREs.
 
-use super::{Sheet, strings};
+use super::{Exported, strings};
 use crate::rdf::vocab::iri;
 use crate::record::Facts;
 use crate::write::xml::{Element, element, leaf, nested, within};
@@ -9,19 +9,19 @@ use crate::write::xml::{Element, element, leaf, nested, within};
 type Members<'a> = &'a [(&'a str, &'static str)];
 
 struct Block<'s, 'a> {
-    sheet: &'s Sheet<'a>,
+    record: &'s Exported<'a>,
     /// What LifeWatch's names end in.
     suffix: &'static str,
 }
 
-pub(super) fn block(sheet: &Sheet<'_>) -> Option<Element> {
-    let (suffix, class) = match sheet.view.profile.as_str() {
+pub(super) fn block(record: &Exported<'_>) -> Option<Element> {
+    let (suffix, class) = match record.view.profile.as_str() {
         "lifewatch-service" => ("service", "Service"),
         "lifewatch-workflow" => ("workflow", "Workflow"),
         "lifewatch-vre" => ("vre", "VRE"),
         _ => return None,
     };
-    let block = Block { sheet, suffix };
+    let block = Block { record, suffix };
     let sections = if suffix == "service" { block.service() } else { block.composite(class) };
     Some(nested(&format!("gmd:{suffix}/gmd:LW_{class}"), sections))
 }
@@ -29,7 +29,7 @@ pub(super) fn block(sheet: &Sheet<'_>) -> Option<Element> {
 impl<'a> Block<'_, 'a> {
     fn values(&self, node: Facts<'a>, members: Members<'_>) -> Vec<Element> {
         let values = |&(name, property): &(&str, &'static str)| {
-            strings(&format!("gmd:{name}_{}", self.suffix), self.sheet.words(node, property))
+            strings(&format!("gmd:{name}_{}", self.suffix), self.record.words(node, property))
         };
         members.iter().flat_map(values).collect()
     }
@@ -39,11 +39,11 @@ impl<'a> Block<'_, 'a> {
     }
 
     fn own(&self, name: &str, class: &str, members: Members<'_>) -> Option<Element> {
-        self.section(name, class, self.values(self.sheet.facts, members))
+        self.section(name, class, self.values(self.record.facts, members))
     }
 
     fn service(&self) -> Vec<Element> {
-        let (sheet, facts) = (self.sheet, self.sheet.facts);
+        let (record, facts) = (self.record, self.record.facts);
         let operations =
             facts.values(iri!(hydra:supportedOperation)).into_iter().filter_map(|node| {
                 let mut members = self.values(
@@ -59,7 +59,7 @@ impl<'a> Block<'_, 'a> {
                     [(iri!(fw:hasInput), "in"), (iri!(fw:hasOutput), "out")]
                 {
                     members.extend(
-                        sheet
+                        record
                             .words(node, property)
                             .iter()
                             .map(|target| parameter(target, direction)),
@@ -81,7 +81,7 @@ impl<'a> Block<'_, 'a> {
         ] {
             classification.extend(strings(
                 name,
-                sheet.languages(property).iter().map(|language| language.code),
+                record.languages(property).iter().map(|language| language.code),
             ));
         }
         classification.extend(self.values(facts, &[("serviceTRL", iri!(fw:readinessLevel))]));
@@ -121,7 +121,7 @@ impl<'a> Block<'_, 'a> {
             ("serviceDescription", iri!(schema:description)),
             ("serviceReference", iri!(fw:usesService)),
         ];
-        let services = self.sheet.facts.values(property).into_iter();
+        let services = self.record.facts.values(property).into_iter();
         let services = services.filter_map(|node| {
             self.section(
                 "containServices",
@@ -157,7 +157,7 @@ impl<'a> Block<'_, 'a> {
             ("UserManual", iri!(fw:userManual)),
         ];
         let values = members.map(|(name, property)| {
-            self.values(self.sheet.facts, &[(&format!("{}{name}", self.suffix), property)])
+            self.values(self.record.facts, &[(&format!("{}{name}", self.suffix), property)])
         });
         self.section(
             &format!("{}SupportInformation", self.suffix),

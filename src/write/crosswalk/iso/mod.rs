@@ -3,7 +3,7 @@
 mod identification;
 mod lifewatch;
 
-use super::{Agent, Sheet, camel_case};
+use super::{Agent, Exported, camel_case};
 use crate::rdf::vocab::iri;
 use crate::record::{Facts, distinct};
 use crate::value::language;
@@ -13,28 +13,28 @@ pub(crate) const NAMESPACE: &str = "http://www.isotc211.org/2005/gmd";
 pub(crate) const SCHEMA: &str = "http://schemas.opengis.net/iso/19139/20070417/gmd/gmd.xsd";
 const CODE_LISTS: &str = "http://standards.iso.org/iso/19139/resources/gmxCodelists.xml";
 
-pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
-    let view = &sheet.view;
+pub(super) fn describe(record: &Exported<'_>) -> Element {
+    let view = &record.view;
     let scope = match view.kind.as_str() {
         kind @ ("dataset" | "service" | "software" | "site" | "workflow" | "vre") => kind,
         "method" => "software",
         _ => "nonGeographicDataset",
     };
     let parent = view.links.iter().find(|link| link.role == "isPartOf" && !link.incoming);
-    let record = sheet.facts.values(iri!(foaf:isPrimaryTopicOf));
+    let metadata = record.facts.values(iri!(foaf:isPrimaryTopicOf));
     let language =
-        record.iter().find_map(|record| language::parse(record.text(&[iri!(dct:language)])?).ok());
-    let keepers = record
+        metadata.iter().find_map(|node| language::parse(node.text(&[iri!(dct:language)])?).ok());
+    let keepers = metadata
         .into_iter()
-        .flat_map(|record| sheet.agents_of(record, iri!(dcat:contactPoint)))
-        .chain(sheet.agents(iri!(fw:metadataProvider)));
+        .flat_map(|node| record.agents_of(node, iri!(dcat:contactPoint)))
+        .chain(record.agents(iri!(fw:metadataProvider)));
     let contacts: Vec<_> =
-        keepers.map(|agent| party("gmd:contact", sheet, &agent, Some("pointOfContact"))).collect();
-    let online = sheet
+        keepers.map(|agent| party("gmd:contact", record, &agent, Some("pointOfContact"))).collect();
+    let online = record
         .facts
         .values(iri!(dcat:distribution))
         .into_iter()
-        .filter_map(|node| online_resource(sheet, node));
+        .filter_map(|node| online_resource(record, node));
     element("gmd:MD_Metadata")
         .set("xmlns:gmd", NAMESPACE)
         .set("xmlns:gco", "http://www.isotc211.org/2005/gco")
@@ -43,18 +43,18 @@ pub(super) fn describe(sheet: &Sheet<'_>) -> Element {
         .set("xmlns:gml", "http://www.opengis.net/gml/3.2")
         .set("xmlns:xlink", "http://www.w3.org/1999/xlink")
         .in_schema(NAMESPACE, SCHEMA)
-        .with(string("gmd:fileIdentifier", sheet.main_identifier()))
+        .with(string("gmd:fileIdentifier", record.main_identifier()))
         .with(language.into_iter().flat_map(|language| code("gmd:language", "LanguageCode", language.code)))
         .with(code("gmd:characterSet", "MD_CharacterSetCode", "utf8"))
         .with(parent.map(|link| string("gmd:parentIdentifier", &link.written)))
         .with(code("gmd:hierarchyLevel", "MD_ScopeCode", scope))
         .with((scope != view.kind).then(|| string("gmd:hierarchyLevelName", &view.kind)))
         .with(or_missing("gmd:contact", contacts))
-        .with(date("gmd:dateStamp", Some(sheet.modified)))
+        .with(date("gmd:dateStamp", Some(record.modified)))
         .with(string("gmd:metadataStandardName", "ISO 19115:2003/19139"))
-        .with(element("gmd:identificationInfo").with(identification::describe(sheet)))
+        .with(element("gmd:identificationInfo").with(identification::describe(record)))
         .with(within("gmd:distributionInfo/gmd:MD_Distribution/gmd:transferOptions/gmd:MD_DigitalTransferOptions", online))
-        .with(lifewatch::block(sheet))
+        .with(lifewatch::block(record))
 }
 
 /// ISO's way to say that a mandatory element has no value.
@@ -116,7 +116,7 @@ fn date(name: &str, iso: Option<&str>) -> Element {
 }
 
 /// `role` counts where the record gives the party none.
-fn party<'a>(name: &str, sheet: &Sheet<'a>, agent: &Agent<'a>, role: Option<&str>) -> Element {
+fn party<'a>(name: &str, record: &Exported<'a>, agent: &Agent<'a>, role: Option<&str>) -> Element {
     let (node, party) = (agent.node, &agent.party);
     let whole = party.name.as_deref().filter(|name| {
         party.organisation.as_deref() != Some(name)
@@ -139,7 +139,7 @@ fn party<'a>(name: &str, sheet: &Sheet<'a>, agent: &Agent<'a>, role: Option<&str
         .filter_map(|address| address.strip_prefix("mailto:"))
         .chain(party.email.as_deref());
     let emails = strings("gmd:electronicMailAddress", distinct(emails));
-    let role = sheet.word(node, iri!(dcat:hadRole)).or(role.map(str::to_owned));
+    let role = record.word(node, iri!(dcat:hadRole)).or(role.map(str::to_owned));
     let details = element("gmd:CI_ResponsibleParty")
         .with(individual)
         .with(strings("gmd:organisationName", organisation))
@@ -149,8 +149,8 @@ fn party<'a>(name: &str, sheet: &Sheet<'a>, agent: &Agent<'a>, role: Option<&str
     element(name).with(details)
 }
 
-fn online_resource(sheet: &Sheet<'_>, node: Facts<'_>) -> Option<Element> {
-    let url = sheet.address_of(node);
+fn online_resource(record: &Exported<'_>, node: Facts<'_>) -> Option<Element> {
+    let url = record.address_of(node);
     let url = url.as_deref();
     let about = [
         ("gmd:protocol", iri!(fw:protocol)),

@@ -23,7 +23,7 @@ const DATE_PROPERTIES: [&str; 8] = [
     iri!(dct:valid),
 ];
 
-pub(crate) struct Sheet<'a> {
+pub(crate) struct Exported<'a> {
     pub view: View,
     pub facts: Facts<'a>,
     pub rules: &'a Rules,
@@ -84,7 +84,7 @@ impl Agent<'_> {
     }
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> Exported<'a> {
     pub fn profile(&self) -> Option<&'a Profile> {
         self.rules.profiles.get(&self.view.profile).ok()
     }
