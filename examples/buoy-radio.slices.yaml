@@ -14,6 +14,7 @@ accessMode: free
 rights: Free to reuse with credit.
 accessRights: Open to all.
 license: CC-BY-4.0
+copyrightsHolder: Salterne Marine Station
 provenance: [Held by the Salterne Marine Station from the start.]
 scientificDomains: [Natural Sciences]
 scientificSubdomains: [Earth and related environmental sciences]

@@ -45,6 +45,7 @@
       <valueURI label="Salterne lagoon">urn:uuid:4e9b2c70-51d8-4a36-b7f2-000000000001</valueURI>
     </annotation>
     <contact><references>author</references></contact>
+    <publisher><organizationName>Salterne Marine Station</organizationName></publisher>
     <dataTable>
       <entityName>Cell counts</entityName>
       <physical>

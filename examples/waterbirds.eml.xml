@@ -14,7 +14,6 @@
     <abstract><para>Counts of flamingos, made each January from the dyke between the salt pans and the lagoon.</para></abstract>
     <keywordSet><keyword>birds</keyword><keyword>lagoon</keyword></keywordSet>
     <licensed><licenseName>CC0-1.0</licenseName><url>https://creativecommons.org/publicdomain/zero/1.0/</url></licensed>
-    <distribution><online><url function="download">https://salterne.example.org/files/salterne.31.1.csv</url></online></distribution>
     <coverage>
       <geographicCoverage>
         <geographicDescription>The salt pans east of the lagoon</geographicDescription>
@@ -44,5 +43,16 @@
       <valueURI label="Salterne lagoon">urn:uuid:4e9b2c70-51d8-4a36-b7f2-000000000001</valueURI>
     </annotation>
     <contact><references>author</references></contact>
+    <publisher><organizationName>Salterne Marine Station</organizationName></publisher>
+    <otherEntity>
+      <entityName>January counts</entityName>
+      <physical>
+        <objectName>salterne.31.1.csv</objectName>
+        <size unit="byte">2140</size>
+        <dataFormat><externallyDefinedFormat><formatName>text/csv</formatName></externallyDefinedFormat></dataFormat>
+        <distribution><online><url function="download">https://salterne.example.org/files/salterne.31.1.csv</url></online></distribution>
+      </physical>
+      <entityType>table</entityType>
+    </otherEntity>
   </dataset>
 </eml:eml>

@@ -11,7 +11,12 @@ as_root() {
 install_package() {
   echo "Installing $1" >&2
   if command -v apt-get >/dev/null; then
-    as_root apt-get update -qq >&2 && as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$1" >&2
+    # Two tests may need packages at the same moment, and apt does not wait for itself.
+    mkdir -p "$cache"
+    (
+      flock 9
+      as_root apt-get update -qq && as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$1"
+    ) >&2 9>"$cache/apt.lock"
   elif command -v dnf >/dev/null; then
     as_root dnf install -y "$2" >&2
   elif command -v pacman >/dev/null; then

@@ -32,7 +32,7 @@ pub(crate) use crate::ledger::{
 use crate::ledger::{Ledger, Tx};
 use crate::ontology::Assets;
 use crate::projection::Projections;
-use crate::record::{BaseUrl, Rules};
+use crate::record::{BaseUrl, RecordId, Rules};
 
 const BASE_URL: &str = "base-url";
 const PUBLISH_CREATORS: &str = "publish-creators";
@@ -78,6 +78,21 @@ pub(crate) struct Config {
 pub(crate) struct Site {
     pub name: String,
     pub admin_email: String,
+    /// The number under which it assigns ARKs.
+    pub ark_naan: Option<String>,
+}
+
+impl Site {
+    /// Such as `ark:12345/abc`.
+    pub fn ark(&self, id: &RecordId) -> Option<String> {
+        self.ark_naan.as_ref().map(|naan| format!("ark:{naan}/{id}"))
+    }
+
+    /// The record that one of our ARKs names, bare or behind any resolver. Hyphens in an ARK mean nothing.
+    pub fn record_of_ark(&self, text: &str) -> Option<RecordId> {
+        let (naan, id) = text.split_once("ark:")?.1.trim_start_matches('/').split_once('/')?;
+        (Some(naan) == self.ark_naan.as_deref()).then(|| id.replace('-', "").parse().ok())?
+    }
 }
 
 pub(crate) struct Catalogue {
@@ -86,12 +101,14 @@ pub(crate) struct Catalogue {
     /// Those that a large change is carried into before it is acknowledged.
     projections: Option<Projections>,
     rules: Mutex<Option<(Option<String>, Arc<Rules>)>>,
+    extracts: view::Extracts,
 }
 
 /// The catalogue as it stands at one moment.
 #[derive(Clone, Copy)]
 pub(crate) struct Snapshot<'a> {
     tx: &'a Tx<'a>,
+    extracts: &'a view::Extracts,
     pub rules: &'a Rules,
     pub base: &'a BaseUrl,
     pub site: &'a Site,
@@ -103,8 +120,12 @@ impl Catalogue {
         crate::ledger::prepare_for_ledger(data)?;
         let ledger = Ledger::open(data)
             .with_context(|| format!("cannot open the catalogue in {}", data.display()))?;
+        Ok(Self::over(ledger, config))
+    }
 
-        Ok(Self { ledger, config, projections: None, rules: Mutex::default() })
+    fn over(ledger: Ledger, config: Config) -> Self {
+        let (rules, extracts) = Default::default();
+        Self { ledger, config, projections: None, rules, extracts }
     }
 
     pub fn with_projections(self, projections: Projections) -> Self {
@@ -117,12 +138,7 @@ impl Catalogue {
 
     /// An empty catalogue that leaves nothing on disk.
     pub fn in_memory(config: Config) -> Result<Self> {
-        Ok(Self {
-            ledger: Ledger::in_memory()?,
-            config,
-            projections: None,
-            rules: Mutex::default(),
-        })
+        Ok(Self::over(Ledger::in_memory()?, config))
     }
 
     /// An empty catalogue in memory with this one's rules and base URL.
@@ -145,6 +161,7 @@ impl Catalogue {
     ) -> Result<T> {
         work(Snapshot {
             tx,
+            extracts: &self.extracts,
             rules: &*self.rules_at(tx)?,
             base: &base_url(tx)?,
             site: &self.config.site,

@@ -78,12 +78,20 @@ impl Context {
                 .overlay(folder)
                 .with_context(|| format!("cannot read the assets in {}", folder.display()))?;
         }
+        let naan = self.settings.ark_naan.as_deref();
+        let naan = naan.map(|naan| naan.trim().trim_start_matches("ark:").trim_matches('/'));
+        let is_betanumeric = |c: char| c.is_ascii_digit() || "bcdfghjkmnpqrstvwxz".contains(c);
+        ensure!(
+            naan.is_none_or(|naan| !naan.is_empty() && naan.chars().all(is_betanumeric)),
+            "the setting ark-naan must be the number that the ARK Alliance gave you, such as 12345"
+        );
         Ok(Config {
             assets: assets.into(),
             default_profiles: self.settings.default_profiles.clone(),
             site: Site {
                 name: self.settings.name.clone(),
                 admin_email: self.settings.admin_email.clone(),
+                ark_naan: naan.map(str::to_owned),
             },
         })
     }

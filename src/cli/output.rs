@@ -8,17 +8,18 @@ use anyhow::{Context, Result};
 use super::terminal::{self, say};
 use crate::catalogue::{Export, Extent, Resource};
 use crate::record::BaseUrl;
+use crate::value::text::quote;
 use crate::write::Format;
 
 pub(super) enum Output {
-    Stream(Export<BufWriter<StdoutLock<'static>>>),
+    Stream(Export<BufWriter<StdoutLock<'static>>>, Format),
     Files(PathBuf, Format),
 }
 
 impl Output {
     pub fn new(format: Format, folder: Option<&Path>) -> Result<Self> {
         let Some(folder) = folder else {
-            return Ok(Self::Stream(Export::new(format, terminal::stdout())?));
+            return Ok(Self::Stream(Export::new(format, terminal::stdout())?, format));
         };
         std::fs::create_dir_all(folder)
             .with_context(|| format!("cannot create the folder {}", folder.display()))?;
@@ -26,8 +27,16 @@ impl Output {
     }
 
     pub fn add(&mut self, resource: Resource<'_>, extent: Extent, base: &BaseUrl) -> Result<()> {
+        let (Self::Files(_, format) | Self::Stream(_, format)) = *self;
+        if let Some(obstacle) = resource.obstacle(format) {
+            // Only of a dataset or a service would anyone expect otherwise.
+            if resource.row.is_work() {
+                say(format_args!("note: {} is left out: {obstacle}.", label(&resource)));
+            }
+            return Ok(());
+        }
         match self {
-            Self::Stream(export) => export.add(resource, extent, base),
+            Self::Stream(export, _) => export.add(resource, extent, base),
             Self::Files(_, format)
                 if resource.row.is_leftover() && format.rdf_syntax().is_none() =>
             {
@@ -44,7 +53,7 @@ impl Output {
     }
 
     pub fn finish(self) -> Result<()> {
-        let Self::Stream(export) = self else { return Ok(()) };
+        let Self::Stream(export, _) = self else { return Ok(()) };
         if let Export::Documents { format, count: 2.., .. } = &export
             && format.extension() == "xml"
         {
@@ -54,4 +63,10 @@ impl Output {
         }
         export.finish().map(drop)
     }
+}
+
+/// A record's id, with its title if it has one.
+pub(super) fn label(resource: &Resource<'_>) -> String {
+    let title = resource.row.title.as_deref().map(|title| format!(" {}", quote(title)));
+    format!("{}{}", resource.row.id, title.unwrap_or_default())
 }

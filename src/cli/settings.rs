@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use config::{Config, Environment};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use super::terminal::LogFormat;
@@ -26,6 +26,8 @@ pub(crate) struct Settings {
     pub name: String,
     #[serde(alias = "admin_email")]
     pub admin_email: String,
+    #[serde(alias = "ark_naan", deserialize_with = "number_or_text")]
+    pub ark_naan: Option<String>,
     #[serde(alias = "tile_url")]
     pub tile_url: Option<String>,
     #[serde(alias = "tile_credit")]
@@ -75,6 +77,15 @@ pub(crate) struct Settings {
     pub data: Option<PathBuf>,
 }
 
+/// People write a NAAN with and without quotation marks.
+fn number_or_text<'de, D: Deserializer<'de>>(source: D) -> Result<Option<String>, D::Error> {
+    Ok(match Value::deserialize(source)? {
+        Value::Null => None,
+        Value::String(text) => Some(text),
+        other => Some(other.to_string()),
+    })
+}
+
 impl Default for Settings {
     fn default() -> Self {
         let usual = Limits::DEFAULT;
@@ -84,6 +95,7 @@ impl Default for Settings {
             publish_creators: None,
             name: "fairweave catalogue".into(),
             admin_email: "unknown@example.invalid".into(),
+            ark_naan: None,
             tile_url: None,
             tile_credit: None,
             bind: "127.0.0.1:7878".into(),

@@ -6,9 +6,9 @@ use super::exchange::pages;
 use super::exchange::route::{Body, Lane, Route, delete, get, patch, post, put};
 use super::protocols::{oai, ogc, openapi, sitemap};
 use super::records::{
-    doi, expand, form, history, links, managed, resource, signposting, validate, writes,
+    doi, downloads, expand, form, history, links, managed, resource, signposting, validate, writes,
 };
-use super::site::{dashboard, harvests, home, monitoring, profiles, search, vocabulary};
+use super::site::{dashboard, feeds, harvests, home, monitoring, profiles, search, vocabulary};
 use super::sparql::{discovery, endpoint, graph_store, queries};
 use crate::catalogue::Privilege::{Admin, Contributor, Curator, Reader};
 
@@ -33,7 +33,7 @@ const DRY_RUN: Parameters = &[("dry_run", "true gives the request to DataCite, a
 const OAI: Parameters = &[
     ("verb", "Identify, ListMetadataFormats, ListSets, GetRecord, ListIdentifiers or ListRecords"),
     ("identifier", "The URI of a record"),
-    ("metadataPrefix", "oai_dc, oai_datacite, iso19139, eml, ddi or dcat"),
+    ("metadataPrefix", "oai_dc, oai_datacite, oai_openairedata, iso19139, eml, ddi or dcat"),
     ("from", "The earliest day or second of change"),
     ("until", "The latest day or second of change"),
     ("set", "Such as kind:dataset or profile:epos"),
@@ -45,12 +45,16 @@ const CLASS: Parameters = &[("class", "The class of the record, where the profil
 #[rustfmt::skip]
 pub(super) static ALL: &[Route] = &[
     get("/", home::get, "The home page, or the catalogue in DCAT").with(&[FORMAT, ("after", "The id after which a page of DCAT starts")]),
+    get("/dcat-ap", feeds::dcat_ap, "The datasets and services in DCAT-AP 3.0.1").with(&[FORMAT, ("after", "The id after which a page starts")]),
     get("/id/{id}", resource::get, "A record, as a page or in any format").with(&[FORMAT]),
+    get("/id/{id}/downloads", downloads::get, "A record's formats, each with the values that it cannot take").with(&[FORMAT]).in_lane(Lane::Reports),
     get("/id/{id}/expand", expand::get, "The URL of an EPOS operation, for the values given as parameters"),
     get("/id/{id}/links", links::get, "The links that lead to a record, page by page").with(&[("offset", "How many links to skip"), FORMAT]),
     get("/id/{id}/linkset", signposting::linkset, "A record's typed links, for FAIR Signposting").with(&[("format", "json or text")]),
     get("/sources/{id}", resource::get, "The triples of a dump that hang from no record").with(&[FORMAT]),
     get("/local/{*path}", resource::local, "An IRI that was relative in its file").gives(303),
+    get("/ark:{naan}/{id}", resource::ark, "The record with an ARK").gives(303),
+    get("/ark:/{naan}/{id}", resource::ark, "The same, in the older form of an ARK").gives(303),
     get("/lookup", resource::lookup, "The record with an identifier").with(&[("id", "Any identifier or IRI")]).gives(303),
 
     get("/search", search::get, "Search, with the counts of facets").with(search::SEARCH).in_lane(Lane::Searches),
@@ -135,5 +139,5 @@ pub(super) static ALL: &[Route] = &[
     get("/.well-known/void", discovery::void, "The graph in VoID").in_lane(Lane::Queries),
     get("/robots.txt", sitemap::robots, "What crawlers may fetch"),
     get("/sitemap.xml", sitemap::get, "The landing pages").with(&[("page", "A page of 10,000, from 1")]),
-    get("/static/{file}", pages::file, "A style exported, script or image of the pages"),
+    get("/static/{file}", pages::file, "A style sheet, script or image of the pages"),
 ];

@@ -140,6 +140,10 @@ impl<'a> Entry<'a> {
         self.profile
     }
 
+    pub fn node(&self) -> Node<'a> {
+        self.node
+    }
+
     pub fn line(&self) -> u32 {
         self.node.line()
     }

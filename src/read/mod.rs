@@ -22,7 +22,7 @@ pub(crate) use error::ReadError;
 use limits::too_deep;
 pub(crate) use limits::{Limits, too_large};
 pub(crate) use rdf::{Genre, Quad, RdfDocument};
-pub(crate) use tree::{NameId, Node, NodeId, NodeKind, Tree, TreeSyntax, ValueType};
+pub(crate) use tree::{NameId, Node, NodeId, NodeKind, Tree, TreeSyntax, ValueType, XML_NAMESPACE};
 
 use crate::value::finding::{Finding, Severity};
 
@@ -42,6 +42,14 @@ pub(crate) enum Document {
 /// Reads a file of any syntax. Relative IRIs resolve against `base_iri`.
 pub(crate) fn read(bytes: &[u8], base_iri: &str) -> Result<Read<Document>, ReadError> {
     read_or(bytes, base_iri, None)
+}
+
+/// Reads XML, JSON or YAML. `None` for anything else.
+pub(crate) fn read_tree(bytes: &[u8]) -> Option<Tree> {
+    match read(bytes, "urn:fairweave:document").ok()?.document {
+        Document::Tree(tree) => Some(tree),
+        Document::Rdf(_) => None,
+    }
 }
 
 /// Reads a file that has to be RDF, and may be an empty graph.

@@ -11,7 +11,9 @@ use std::fmt;
 use foldhash::HashMap;
 use serde_json::Value;
 
-pub(super) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+pub(crate) const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+/// Prefixes only make a copy of a document look like the original, so further ones are forgotten.
+const MAX_PREFIXES: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TreeSyntax {
@@ -78,6 +80,8 @@ pub(crate) struct Tree {
     text: String,
     names: Vec<Box<str>>,
     name_ids: HashMap<Box<str>, NameId>,
+    /// The first namespace that each prefix was bound to.
+    prefixes: Vec<(Box<str>, NameId)>,
 }
 
 impl Tree {
@@ -97,6 +101,18 @@ impl Tree {
     /// The top-level elements: one in XML, one or more in JSON and YAML.
     pub fn roots(&self) -> impl Iterator<Item = Node<'_>> {
         self.document().children()
+    }
+
+    /// Each prefix with its namespace. That of a default namespace is empty.
+    pub fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
+        let named = self.prefixes.iter();
+        named.map(|(prefix, namespace)| (&**prefix, &*self.names[namespace.0 as usize]))
+    }
+
+    /// Gives each node its number in place of its line, so that a statement tells which node it was lifted from.
+    pub fn numbered(mut self) -> Self {
+        self.entries.iter_mut().zip(0..).for_each(|(entry, number)| entry.line = number);
+        self
     }
 
     /// The number of a local name or a namespace, if the tree uses it.
@@ -131,6 +147,11 @@ impl<'t> Node<'t> {
 
     pub fn value_type(self) -> ValueType {
         self.entry().value_type
+    }
+
+    /// Whether a JSON or YAML value is an item of a list.
+    pub fn is_in_list(self) -> bool {
+        self.entry().in_list
     }
 
     /// The local name of an element or an attribute, or a member's key; else empty.
@@ -276,6 +297,7 @@ impl TreeBuilder {
             text: String::with_capacity((source_size / 2).min(1 << 20)),
             names: Vec::new(),
             name_ids: HashMap::with_capacity_and_hasher(128, Default::default()),
+            prefixes: Vec::new(),
         };
         let mut builder = Self { tree, open: 0, depth: 0 };
         builder.name("");
@@ -290,6 +312,13 @@ impl TreeBuilder {
             self.tree.name_ids.insert(name.into(), id);
             id
         })
+    }
+
+    pub fn declare(&mut self, prefix: &str, namespace: NameId) {
+        let known = &mut self.tree.prefixes;
+        if known.len() < MAX_PREFIXES && known.iter().all(|(known, _)| **known != *prefix) {
+            known.push((prefix.into(), namespace));
+        }
     }
 
     pub fn depth(&self) -> usize {

@@ -182,6 +182,7 @@ impl Parser<'_> {
         let mut namespace = String::new();
         self.expand(&part_of(self.text, raw), offset, 0, &mut namespace)?;
         let namespace = self.tree.name(namespace.trim());
+        self.tree.declare(&part_of(self.text, prefix), namespace);
         self.bindings.push(Binding { prefix: prefix.into(), namespace, depth: self.open.len() });
         Ok(())
     }

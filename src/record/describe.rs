@@ -48,7 +48,8 @@ pub(crate) fn describe<T: Send>(
     }
 }
 
-fn lifted_records<T>(
+/// Like [`describe`], for a file that has been parsed. `notes` are the findings of that.
+pub(crate) fn lifted_records<T>(
     tree: &Tree,
     notes: &[Finding],
     options: ReadOptions<'_>,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Matching, Record, RecordId, Reference, Vocabulary};
+use super::{Facts, Matching, Record, RecordId, Reference, Vocabulary, single_spaced};
 use crate::rdf::vocab::iri;
 use crate::value::hash::hash;
 use crate::value::identifier::match_key;
@@ -159,8 +159,15 @@ impl Index {
     fn add_contacts(&mut self, record: &Record, vocabulary: &Vocabulary) {
         let is_owner = matches!(record.summary.kind.as_str(), "person" | "organisation")
             && !record.summary.confined;
-        let contacts = record.facts(vocabulary).values(iri!(dcat:contactPoint)).into_iter();
-        for contact in contacts.filter(|contact| contact.is_iri() && contact.name().is_none()) {
+        let facts = record.facts(vocabulary);
+        // In another fairweave's dump it has been given that name already.
+        let is_nameless = |contact: &Facts<'_>| {
+            contact.name().is_none_or(|name| {
+                is_owner && facts.texts(iri!(foaf:name)).any(|own| single_spaced(own) == name)
+            })
+        };
+        let contacts = facts.values(iri!(dcat:contactPoint)).into_iter();
+        for contact in contacts.filter(|contact| contact.is_iri() && is_nameless(contact)) {
             let key = Key::of_contact(contact.lexical());
             if is_owner {
                 self.names.insert((key, NameKind::Part));

@@ -26,7 +26,7 @@ pub(crate) use data_file::DataFile;
 pub(crate) use derive::{
     add_automatic, add_common, add_entailments, add_findings, add_links, format_name,
 };
-pub(crate) use describe::{Reading, describe};
+pub(crate) use describe::{Reading, describe, lifted_records};
 pub(crate) use difference::{Difference, differences};
 pub(crate) use draft::{Draft, Edited, Handling, ReadOptions};
 pub(crate) use dump::Published;

@@ -21,6 +21,8 @@ pub(crate) struct Rules {
     pub default_profiles: BTreeMap<String, String>,
     /// Changes whenever a file might be read differently.
     pub digest: u128,
+    /// The same, but for the profiles that were added at run time.
+    pub assets_digest: u128,
     /// Changes whenever a stored record might be published differently.
     pub ontology_digest: u128,
     mappings: OnceLock<Result<Mappings, MappingError>>,
@@ -39,10 +41,10 @@ impl Rules {
         let ontology = Arc::new(Ontology::load(&assets)?);
         let files = |folder| assets.under(folder).flat_map(|(path, text)| [path, text]);
         let ontology_digest = hash(files("ontology/").chain([Self::RELEASE]));
-        let chosen = added.iter().map(|(name, text)| (name, text)).chain(&default_profiles);
-        let chosen = chosen.flat_map(|(name, text)| [name.as_str(), text]);
-        let digest =
+        let chosen = default_profiles.iter().flat_map(|(format, name)| [format.as_str(), name]);
+        let assets_digest =
             ontology_digest ^ hash(files("mappings/").chain(files("shapes/")).chain(chosen));
+        let digest = assets_digest ^ hash(added.iter().flat_map(|(name, text)| [name, text]));
         let rules = Self {
             vocabulary: Vocabulary::new(&ontology),
             profiles: Profiles::new(Arc::clone(&assets), Arc::clone(&ontology), added),
@@ -50,6 +52,7 @@ impl Rules {
             ontology,
             default_profiles,
             digest,
+            assets_digest,
             ontology_digest,
             mappings: OnceLock::new(),
         };

@@ -23,6 +23,8 @@ pub(crate) struct FetchLimits {
 pub(crate) struct Fetcher {
     client: Client,
     limits: FetchLimits,
+    /// For how long a server's limit on requests is waited out before its refusals count as attempts.
+    patience: Duration,
 }
 
 pub(crate) struct Fetched {
@@ -53,14 +55,35 @@ pub(crate) fn client(connect_time: Duration) -> Result<Client> {
 
 impl Fetcher {
     pub fn new(limits: FetchLimits) -> Result<Self> {
-        Ok(Self { client: client(limits.time.min(Duration::from_secs(30)))?, limits })
+        Ok(Self {
+            client: client(limits.time.min(Duration::from_secs(30)))?,
+            limits,
+            patience: Duration::ZERO,
+        })
+    }
+
+    /// For a server that counts requests over `window`.
+    pub fn waiting_out(self, window: Duration) -> Self {
+        Self { patience: window, ..self }
     }
 
     /// Sends a request that is safe to repeat, until it gets an answer that is not a passing failure.
     pub fn send(&self, request: impl Fn(&Client) -> RequestBuilder) -> Result<Fetched> {
-        let mut attempt = 1;
+        let (mut attempt, mut waited) = (1, Duration::ZERO);
         loop {
             let (failure, asked) = match request(&self.client).timeout(self.limits.time).send() {
+                Ok(response)
+                    if response.status() == StatusCode::TOO_MANY_REQUESTS
+                        && waited < self.patience
+                        && retry_after(&response).is_none_or(|asked| asked <= LONGEST_PAUSE) =>
+                {
+                    // Each wait is as long as all before it together.
+                    let pause = retry_after(&response).unwrap_or(waited.min(self.patience / 5));
+                    let pause = pause.max(Duration::from_secs(1));
+                    std::thread::sleep(pause);
+                    waited += pause;
+                    continue;
+                }
                 Ok(response)
                     if [408, 409, 429, 500, 502, 503, 504]
                         .contains(&response.status().as_u16()) =>

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use jiff::{Span, civil};
 use regex::Regex;
 
 use super::BadValue;
@@ -80,6 +81,9 @@ pub(crate) fn is_open(text: &str) -> bool {
 /// Reads `2010/2020`, `2010-2020`, `[a TO b]`, `a - present` and the like. One date gives both ends.
 pub(crate) fn interval(text: &str, day_first: bool) -> Result<Interval, BadValue> {
     let inner = text.trim().trim_start_matches('[').trim_end_matches(']').trim();
+    if let Some(interval) = abbreviated(inner) {
+        return Ok(interval);
+    }
     let mut fault = match read(inner, day_first) {
         Ok(date) => return Ok(Interval { start: Some(date.clone()), end: Some(date) }),
         Err(fault) => fault,
@@ -104,6 +108,48 @@ pub(crate) fn interval(text: &str, day_first: bool) -> Result<Interval, BadValue
         ),
         fault => explain(text, fault),
     })
+}
+
+/// ISO 8601's shorter forms: an end that leaves out what it shares with the start, or a duration for one end.
+fn abbreviated(text: &str) -> Option<Interval> {
+    let (first, second) = text.split_once('/').filter(|_| text.len() <= LONGEST)?;
+    let (start, end) = match (exact(first), exact(second)) {
+        (Some(start), None) if second.starts_with('P') => {
+            let end = shifted(&start, second.parse().ok()?)?;
+            (start, end)
+        }
+        (None, Some(end)) if first.starts_with('P') => {
+            (shifted(&end, first.parse::<Span>().ok()?.negate())?, end)
+        }
+        // In 2015/06 the second number is a month.
+        (Some(start), None) if first.len() > 4 && !is_open(second) => {
+            let shared = first.get(..first.len().checked_sub(second.len())?)?;
+            let end =
+                exact(&format!("{shared}{second}")).filter(|_| shared.ends_with(['-', 'T']))?;
+            (start, end)
+        }
+        _ => return None,
+    };
+    Some(Interval { start: Some(start), end: Some(end) })
+}
+
+/// The other end of a period of the length `span`. Both ends are days of it, unless they have a time.
+fn shifted(date: &Date, span: Span) -> Option<Date> {
+    if let Some((time, zone)) = date.iso.split_at_checked(19).filter(|_| date.iso.contains('T')) {
+        let time = time.parse::<civil::DateTime>().ok()?.checked_add(span).ok()?;
+        return exact(&format!("{}{zone}", time.strftime("%Y-%m-%dT%H:%M:%S")));
+    }
+    let (rest, length) = match date.iso.len() {
+        4 => ("-01-01", Span::new().years(1)),
+        7 => ("-01", Span::new().months(1)),
+        _ => ("", Span::new().days(1)),
+    };
+    let day: civil::Date = format!("{}{rest}", date.iso).parse().ok()?;
+    let other = match span.is_negative() {
+        true => day.checked_add(length).ok()?.checked_add(span).ok()?,
+        false => day.checked_add(span).ok()?.yesterday().ok()?.max(day),
+    };
+    exact(&other.to_string())
 }
 
 fn explain(text: &str, fault: Fault) -> BadValue {
@@ -334,6 +380,22 @@ mod tests {
             if let Ok(date) = parse(&text, false) {
                 assert_eq!(parse(&date.iso, true), Ok(date));
             }
+        }
+    }
+
+    #[test]
+    fn an_interval_may_have_a_duration_or_a_short_end() {
+        for (text, expected) in [
+            ("2015-06-01/P3M", "2015-06-01 2015-08-31"),
+            ("2015/P2Y", "2015 2016-12-31"),
+            ("P1M/2015-02-28", "2015-02-01 2015-02-28"),
+            ("2015-06-01T10:00:00Z/PT36H", "2015-06-01T10:00:00Z 2015-06-02T22:00:00Z"),
+            ("2015-06-01/15", "2015-06-01 2015-06-15"),
+            ("2007-11-13/12-15", "2007-11-13 2007-12-15"),
+            ("2015-06/09", "2015-06 2015-09"),
+        ] {
+            let Interval { start, end } = interval(text, false).unwrap();
+            assert_eq!(format!("{} {}", start.unwrap().iso, end.unwrap().iso), expected, "{text}");
         }
     }
 }

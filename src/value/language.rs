@@ -27,6 +27,12 @@ pub(crate) struct Language {
 }
 
 impl Language {
+    /// The code of ISO 639-2/B, which ISO 19139 and INSPIRE use: `ger` for German.
+    pub fn bibliographic_code(&self) -> &'static str {
+        let other = OTHER_NAMES.iter().find(|(name, code)| name.len() == 3 && *code == self.code);
+        other.map_or(self.code, |(name, _)| name)
+    }
+
     /// The language's IRI in the EU's authority table.
     pub fn iri(&self) -> String {
         format!("{AUTHORITY}{}", self.code.to_ascii_uppercase())

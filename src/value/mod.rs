@@ -26,7 +26,7 @@ pub(crate) struct BadValue(pub String);
 
 impl BadValue {
     /// `complaint` continues the sentence that starts with the quoted value.
-    fn new(value: &str, complaint: impl std::fmt::Display) -> Self {
+    pub fn new(value: &str, complaint: impl std::fmt::Display) -> Self {
         Self(format!("{} {complaint}", text::quote(value)))
     }
 }

@@ -42,6 +42,8 @@ pub(crate) enum Format {
     #[value(alias = "bib")]
     Bibtex,
     Ris,
+    #[value(name = "dcat-ap")]
+    DcatAp,
 }
 
 impl Format {
@@ -78,6 +80,18 @@ impl Format {
     /// The usual ending of a file's name.
     pub fn extension(self) -> &'static str {
         self.facts().2
+    }
+
+    /// What to call a download. Several formats end in `.xml` or `.json`, so those say which they are.
+    pub fn file_name(self, stem: &str) -> String {
+        let is_plain = self.rdf_syntax().is_some() || Self::named(self.extension()) == Some(self);
+        let name = self.name();
+        let kind = name.trim_end_matches(self.extension()).trim_end_matches('-');
+        if is_plain {
+            format!("{stem}.{}", self.extension())
+        } else {
+            format!("{stem}.{kind}.{}", self.extension())
+        }
     }
 
     /// Its own media type, and others by which clients ask for it.
@@ -120,6 +134,7 @@ impl Format {
             Self::Eosc => ("EOSC", "application/vnd.eosc+json", "json"),
             Self::Bibtex => ("BibTeX", "application/x-bibtex", "bib"),
             Self::Ris => ("RIS", "application/x-research-info-systems", "ris"),
+            Self::DcatAp => ("DCAT-AP", "text/turtle", "ttl"),
         }
     }
 

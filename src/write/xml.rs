@@ -5,7 +5,7 @@ use std::io;
 
 use oxrdf::{Literal, Term};
 use quick_xml::Writer;
-use quick_xml::events::{BytesDecl, BytesText, Event};
+use quick_xml::events::{BytesText, Event};
 
 /// `text` with a replacement character for each one that XML 1.0 forbids, since one spoils a whole document.
 fn xml_safe(text: &str) -> Cow<'_, str> {
@@ -38,11 +38,11 @@ pub(crate) const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>
 pub(crate) const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// An element that is being built. As an iterator it gives itself, so it can stand wherever children do.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Element {
     name: String,
     /// Their values are escaped already, as is the text.
-    attributes: Vec<(&'static str, String)>,
+    attributes: Vec<(String, String)>,
     text: String,
     children: Vec<Element>,
 }
@@ -79,19 +79,31 @@ pub(crate) fn nested(path: &str, children: impl IntoIterator<Item = Element>) ->
 }
 
 impl Element {
-    pub fn set(mut self, name: &'static str, value: impl AsRef<str>) -> Self {
+    pub fn set(mut self, name: &str, value: impl AsRef<str>) -> Self {
         // In an attribute, a reader would turn these into spaces.
         let value = escape(value.as_ref()).replace('\n', "&#10;").replace('\t', "&#9;");
-        self.attributes.push((name, value));
+        self.attributes.push((name.into(), value));
         self
     }
 
-    pub fn set_if(self, name: &'static str, value: Option<impl AsRef<str>>) -> Self {
+    pub fn set_if(self, name: &str, value: Option<impl AsRef<str>>) -> Self {
         value.into_iter().fold(self, |element, value| element.set(name, value))
     }
 
     pub fn with(mut self, children: impl IntoIterator<Item = Self>) -> Self {
         self.children.extend(children);
+        self
+    }
+
+    /// Adds text to mixed content.
+    pub fn then_text(mut self, text: &str) -> Self {
+        self.text += &escape(text);
+        self
+    }
+
+    /// Adds an element to mixed content, with no white space around it.
+    pub fn then_element(mut self, child: &Self) -> Self {
+        self.text += &child.to_text();
         self
     }
 
@@ -109,11 +121,13 @@ impl Element {
     }
 
     pub fn into_document(self) -> String {
+        format!("{DECLARATION}{}\n", self.to_text())
+    }
+
+    fn to_text(&self) -> String {
         let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
-        let declaration = Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None));
-        let written = writer.write_event(declaration).and_then(|()| self.write(&mut writer));
-        written.expect("writing to memory does not fail");
-        format!("{}\n", String::from_utf8_lossy(&writer.into_inner()))
+        self.write(&mut writer).expect("writing to memory does not fail");
+        String::from_utf8_lossy(&writer.into_inner()).into_owned()
     }
 
     fn write(&self, writer: &mut Writer<Vec<u8>>) -> io::Result<()> {

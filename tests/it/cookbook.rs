@@ -64,6 +64,7 @@ fn each_filter_has_a_pattern_that_finds_the_same_records(server: &Server) {
         (search(server, "kind=dataset&kind=service&kind=software")["facets"].clone(), filters());
     let mut faults = Vec::new();
     for facet in facets.as_object().unwrap().keys().filter(|facet| !facet.contains('.')) {
+        let facet = facet.replace("format", "data_format");
         assert!(
             filters.iter().any(|(known, _)| known.starts_with(&format!("{facet}="))),
             "{facet} has no pattern"
@@ -77,8 +78,9 @@ fn each_filter_has_a_pattern_that_finds_the_same_records(server: &Server) {
         );
         faults.extend(faults_of(server, parameters, items(&found["results"]), pattern));
         let (facet, example) = parameters.split_once('=').unwrap();
-        for value in
-            column(items(&facets[facet]), "value").into_iter().filter(|_| !facet.contains('.'))
+        for value in column(items(&facets[facet.trim_start_matches("data_")]), "value")
+            .into_iter()
+            .filter(|_| !facet.contains('.'))
         {
             let parameters = format!("{facet}={}", encode(value));
             let found = search(server, &parameters);
@@ -161,8 +163,13 @@ fn a_data_link_is_an_address_that_gives_data() {
             workspace.ok(&["convert", file, "--to", "schemaorg"]).json_lines().remove(0);
         column(items(&described["distribution"]), "contentUrl").join(" ")
     };
-    let tides = links(&project("examples/tides.epos.ttl"));
-    assert!(tides.contains('?') && !tides.contains('{'), "{tides}");
+    // The example's operation needs a start that has no default, so its link is the page with its form.
+    let tides = read(&project("examples/tides.epos.ttl"));
+    assert_contains(&links(&workspace.write("form.ttl", &tides)), "/id/");
+    let built = links(
+        &workspace.write("built.ttl", tides.replace("hydra:required true", "hydra:required false")),
+    );
+    assert_contains(&built, "https://salterne.example.org/tides?format=csv");
     for address in ["https://example.org/a.csv", "ftp://example.org/a.csv"] {
         let record = serde_json::json!({"identifier": "a", "name": "Casts", "resourceType": "Dataset", "metadataProfile": "x", "file": [address]});
         assert_contains(&links(&workspace.write("a.json", record.to_string())), address);

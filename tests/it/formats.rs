@@ -281,5 +281,5 @@ fn dublin_core_is_read_as_repositories_write_it() {
     assert_eq!(first["temporal"], json!([{"start": "2010", "end": "2015-03"}]));
     let to = |format| workspace.ok(&["convert", "record", "--to", format]).stdout;
     assert_contains(&to("dc"), "<dc:coverage>Fenland<");
-    assert_contains(&to("datacite"), "<creatorName>Moss, Ivo<");
+    assert_contains(&to("datacite"), ">Moss, Ivo</creatorName>");
 }

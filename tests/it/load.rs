@@ -184,7 +184,7 @@ fn classes_are_seen_across_files_in_any_order() {
     assert!(!about_publisher(&record));
     assert_eq!(record["publisher"]["name"], "Body");
     workspace.turtle("b.ttl", ":other :p 1 .");
-    workspace.load(&[&body, "--sync"]);
+    workspace.load(&[&body, "--sync", "--force"]);
     assert!(about_publisher(&workspace.show("https://example.org/a")));
 }
 

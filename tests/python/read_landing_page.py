@@ -20,12 +20,20 @@ def links(found):
 
 
 from_header = signposting.find_signposting_http(url)
-linksets = [signposting.find_signposting_linkset(link.target, link.type) for link in from_header.linksets]
+# The package fails on the list that RFC 9264 has for `profile` in JSON, so that form is read here.
+as_text, as_json = sorted(from_header.linksets, key=lambda link: link.type)
+context = json.load(urllib.request.urlopen(as_json.target))["linkset"][0]
+listed = [(rel, link) for rel, found in context.items() if rel != "anchor" for link in found]
+assert all(isinstance(link.get("profile", []), list) for _, link in listed)
+linksets = [
+    links(signposting.find_signposting_linkset(as_text.target, as_text.type).for_context(url)),
+    sorted([rel, link["href"], link.get("type")] for rel, link in listed),
+]
 page = urllib.request.urlopen(urllib.request.Request(url, headers={"Accept": "text/html, */*"})).read()
 found = {
     "header": links(from_header),
     "html": links(signposting.find_signposting_html(url)),
-    "linksets": [links(linkset.for_context(url)) for linkset in linksets],
+    "linksets": linksets,
     **extruct.extract(page, base_url=url, syntaxes=["json-ld", "dublincore"]),
 }
 print(json.dumps(found))

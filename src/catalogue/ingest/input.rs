@@ -92,9 +92,8 @@ impl Input {
         let content = match fs::metadata(path) {
             // A pipe can be read only once.
             Ok(metadata) if !metadata.is_file() => {
-                let bytes = File::open(path)
-                    .map_err(|error| io_fault(&error))
-                    .and_then(|file| read_limited(file));
+                let bytes =
+                    File::open(path).map_err(|error| io_fault(&error)).and_then(read_limited);
                 bytes.map_or_else(Content::Unreadable, |bytes| Content::Memory(bytes.into()))
             }
             _ => Content::File(path.to_owned()),

@@ -15,6 +15,8 @@ use crate::record::Rules;
 const CHUNK: usize = 64;
 /// The release that last read all stored files.
 const READ_BY: &str = "read-by";
+/// The assets that they were read with.
+const READ_WITH: &str = "read-with";
 const LOCK: &str = "refresh";
 
 #[derive(Debug, Default)]
@@ -36,6 +38,16 @@ impl Catalogue {
             return Ok(Refreshed::default());
         }
         self.refresh(false)
+    }
+
+    /// Like [`Self::refresh_after_upgrade`], and also if it was read with other assets. A new version of an added profile
+    /// is no cause: a record keeps the one that it was checked against until a curator says otherwise.
+    pub fn refresh_for_server(&self) -> Result<Refreshed> {
+        let wanted = self.setup()?.0.assets_digest.to_string();
+        match self.ledger.read(|tx| tx.setting(READ_WITH))? == Some(wanted) {
+            true => Ok(Refreshed::default()),
+            false => self.refresh(false),
+        }
     }
 
     /// Lifts and validates again each stored record that was made with other rules, or each one if `all`.
@@ -82,6 +94,7 @@ impl Catalogue {
         }
         writing.commit(|change| {
             change.snapshot.tx.set_setting(READ_BY, Rules::RELEASE)?;
+            change.snapshot.tx.set_setting(READ_WITH, &batch.rules.assets_digest.to_string())?;
             change.complete()
         })?;
         writing.acknowledge()?;

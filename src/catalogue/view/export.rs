@@ -5,10 +5,12 @@ use std::io::Write;
 use anyhow::Result;
 
 use super::resource::Resource;
+use crate::rdf::vocab::iri;
 use crate::rdf::{Statement, Statements};
 use crate::record::{BaseUrl, Published};
+use crate::write::crosswalk::{self, datacite, dcat_ap};
 use crate::write::xml::DECLARATION;
-use crate::write::{Format, Publisher, RdfWriter, Syntax, crosswalk};
+use crate::write::{Format, Guidelines, Loss, Publisher, RdfWriter, Syntax, losses};
 
 /// How much of a record RDF is to hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,7 +57,7 @@ impl<W: Write> Export<W> {
                 let graph = resource.graph_name();
                 let statements = match extent {
                     Extent::Whole => resource.into_whole_graph(),
-                    _ => resource.into_graph(),
+                    _ => resource.into_exported_graph(),
                 };
                 writer.add(
                     &statements,
@@ -66,8 +68,7 @@ impl<W: Write> Export<W> {
             }
             Self::Documents { .. } if resource.row.is_leftover() => {}
             Self::Documents { format, out, held, count } => {
-                let document =
-                    resource.with_exported(|exported| crosswalk::write(exported, *format))?;
+                let document = resource.document(*format)?;
                 *count += 1;
                 match format.extension() {
                     "xml" if *count == 1 => *held = Some(document),
@@ -108,13 +109,63 @@ impl<W: Write> Export<W> {
 }
 
 impl Resource<'_> {
+    /// Why it cannot be written in `format`, if it cannot.
+    pub fn obstacle(&self, format: Format) -> Option<String> {
+        let lacks = || {
+            dcat_ap::obstacle(&self.row.kind, self.record.facts(&self.snapshot.rules.vocabulary))
+        };
+        (format == Format::DcatAp).then(lacks).flatten()
+    }
+
+    /// The record in any format but the RDF syntaxes. There must be no [`Self::obstacle`].
+    pub fn document(&self, format: Format) -> Result<String> {
+        if format == Format::DataCiteJson {
+            return Ok(format!("{}\n", self.datacite_json()?));
+        }
+        match self.as_original(format)? {
+            Some(original) => Ok(original),
+            None => self.with_exported(|exported| crosswalk::write(exported, format)),
+        }
+    }
+
+    /// The attributes of DataCite's REST API.
+    pub fn datacite_json(&self) -> Result<serde_json::Value> {
+        let xml = self.document(Format::DataCite)?;
+        self.with_exported(|exported| datacite::to_json(&xml, exported))
+    }
+
+    /// DataCite XML with what a version of OpenAIRE's guidelines asks for beyond the schema.
+    pub fn for_openaire(&self, guidelines: Guidelines) -> Result<String> {
+        let xml = self.document(Format::DataCite)?;
+        self.with_exported(|exported| crate::write::for_openaire(xml, exported, guidelines))
+    }
+
+    /// The values that `format` cannot take.
+    pub fn losses(&self, format: Format) -> Result<Vec<Loss>> {
+        if format.rdf_syntax().is_some() || self.is_whole_in(format)? {
+            return Ok(Vec::new());
+        }
+        let document = self.document(format)?;
+        self.with_exported(|exported| losses(exported, &document))
+    }
+
+    /// Its graph with its ARK, which depends on a setting and so is not in the graph store.
+    fn into_exported_graph(self) -> Statements {
+        let (ark, root) = (self.ark.clone(), self.record.root);
+        let mut statements = self.into_graph();
+        if let Some(ark) = ark.map(|ark| statements.terms.text(&ark)) {
+            statements.add_normalised(root, iri!(dct:identifier), ark, None);
+        }
+        statements
+    }
+
     /// Its graph with its public findings.
     pub fn into_whole_graph(self) -> Statements {
         let (vocabulary, base) = (&self.snapshot.rules.vocabulary, self.snapshot.base);
         let published = Published { root: self.record.root, vocabulary, base };
         let (id, findings) = (self.row.id.clone(), self.record.assessment.all());
         let is_record = !self.row.is_leftover();
-        let mut statements = self.into_graph();
+        let mut statements = self.into_exported_graph();
         if is_record {
             published.add_findings(&mut statements, id.as_str(), &findings);
         }
@@ -137,9 +188,9 @@ impl Resource<'_> {
     /// The resource as a document of its own. Its blank nodes have the IRIs that the SPARQL endpoint gives them.
     pub fn render(self, format: Format, base: &BaseUrl) -> Result<Vec<u8>> {
         let Some(syntax) = format.rdf_syntax() else {
-            return Ok(self.with_exported(|exported| crosswalk::write(exported, format))?.into());
+            return Ok(self.document(format)?.into());
         };
-        let (graph, statements) = (self.graph_name(), self.into_graph());
+        let (graph, statements) = (self.graph_name(), self.into_exported_graph());
         let mut writer = RdfWriter::for_terms(syntax, Vec::new(), &statements.terms)?;
         writer.add(
             &statements,

@@ -45,7 +45,8 @@ impl Snapshot<'_> {
             let row = id.map(|id| self.tx.record(&id)).transpose()?.flatten();
             anyhow::Ok(row.filter(|row| !row.is_leftover() && audience.may_know_of(row)))
         };
-        if let Some(row) = by_id(name.parse().ok().or_else(|| RecordId::of_uri(&name)))? {
+        let id = name.parse().ok().or_else(|| RecordId::of_uri(&name));
+        if let Some(row) = by_id(id.or_else(|| self.site.record_of_ark(&name)))? {
             return Ok(Some(row));
         }
         match self.holder(&name, audience == Audience::Public, SharedPart::TakeFirst, |_| true)? {

@@ -104,7 +104,7 @@ impl<'a> Snapshot<'a> {
             conforms: record.assessment.conforms(),
             ..row.clone()
         };
-        self.complete(row, record, audience)
+        Ok(Resource { content: Some(content), ..self.complete(row, record, audience)? })
     }
 
     /// Without a first version, all values are new.

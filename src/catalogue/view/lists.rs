@@ -93,8 +93,8 @@ impl Snapshot<'_> {
     }
 
     /// The records that have a DOI or, with `only_behind`, those that DataCite has an older version of.
-    pub fn records_with_doi(self, only_behind: bool) -> Result<Vec<RecordId>> {
-        Ok(self.tx.records_with_doi(only_behind)?)
+    pub fn records_with_doi(self) -> Result<Vec<RecordId>> {
+        Ok(self.tx.records_with_doi()?)
     }
 
     pub fn profile_versions(self, name: &str) -> Result<Vec<String>> {

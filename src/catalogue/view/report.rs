@@ -10,7 +10,8 @@ use crate::catalogue::Catalogue;
 use crate::catalogue::access::Audience;
 use crate::ledger::{RecordFilter, RecordRow, State};
 use crate::profile::Obligation;
-use crate::record::Quality;
+use crate::record::{Quality, RecordId};
+use crate::write::Format;
 
 /// The records that are read in one transaction, and the records whose results are held at once.
 const CHUNK: usize = 64;
@@ -24,6 +25,15 @@ pub(crate) struct Report {
     pub measures: Vec<Mean>,
     /// The most often missed first.
     pub missed: Vec<Missed>,
+    /// The datasets and services that lack a value which DCAT-AP demands.
+    pub left_out_of_dcat_ap: Vec<LeftOut>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct LeftOut {
+    pub id: RecordId,
+    pub title: Option<String>,
+    pub reason: String,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -43,6 +53,13 @@ pub(crate) struct Missed {
     pub records: usize,
 }
 
+struct Measured {
+    row: RecordRow,
+    quality: Quality,
+    /// Why it is not in DCAT-AP.
+    obstacle: Option<String>,
+}
+
 impl Catalogue {
     /// With `limit`, of the records with the first ids, which are a fair sample since ids are hashes.
     pub fn report(&self, profile: Option<&str>, limit: Option<u32>) -> Result<Vec<Report>> {
@@ -53,8 +70,8 @@ impl Catalogue {
         for batch in rows.chunks(BATCH) {
             let measured: Vec<_> =
                 batch.par_chunks(CHUNK).map(|rows| self.measure(rows)).collect::<Result<_>>()?;
-            for (row, quality) in measured.into_iter().flatten() {
-                reports.entry(row.profile.clone()).or_default().add(row, quality);
+            for measured in measured.into_iter().flatten() {
+                reports.entry(measured.row.profile.clone()).or_default().add(measured);
             }
         }
         let mut reports: Vec<_> = reports.into_values().collect();
@@ -67,15 +84,17 @@ impl Catalogue {
         Ok(reports)
     }
 
-    fn measure(&self, rows: &[RecordRow]) -> Result<Vec<(RecordRow, Quality)>> {
+    fn measure(&self, rows: &[RecordRow]) -> Result<Vec<Measured>> {
         self.read(|snapshot| {
             let mut measured = Vec::new();
             for id in rows.iter().map(|row| &row.id) {
                 if let Some(row) = snapshot.tx.record(id)?.filter(|row| row.state == State::Public)
                 {
                     let resource = snapshot.own_resource(row.clone(), Audience::Public)?;
-                    measured
-                        .extend(resource.quality(&resource.view()).map(|quality| (row, quality)));
+                    let is_wanted = ["dataset", "service"].contains(&row.kind.as_str());
+                    let obstacle = resource.obstacle(Format::DcatAp).filter(|_| is_wanted);
+                    let quality = resource.quality(&resource.view());
+                    measured.extend(quality.map(|quality| Measured { row, quality, obstacle }));
                 }
             }
             Ok(measured)
@@ -85,7 +104,12 @@ impl Catalogue {
 
 impl Report {
     /// The means are sums until all records have been added.
-    fn add(&mut self, row: RecordRow, quality: Quality) {
+    fn add(&mut self, Measured { row, quality, obstacle }: Measured) {
+        self.left_out_of_dcat_ap.extend(obstacle.map(|reason| LeftOut {
+            id: row.id,
+            title: row.title,
+            reason,
+        }));
         self.profile = row.profile;
         self.records += 1;
         self.conforming += usize::from(row.conforms);

@@ -20,7 +20,14 @@ pub(crate) struct Resource<'a> {
     pub links: Vec<Link<'a>>,
     /// The bare DOI that the catalogue has issued for it.
     pub doi: Option<String>,
+    /// Its ARK as an address, unless it has that DOI.
+    pub ark: Option<String>,
     pub fetched: Option<Fetch>,
+    /// What it was read from, unless it is merged from several.
+    pub(super) content: Option<ContentId>,
+    pub(super) audience: Audience,
+    /// Whether something private was left out.
+    pub(super) has_withheld: bool,
     pub(super) snapshot: Snapshot<'a>,
 }
 
@@ -37,8 +44,10 @@ impl<'a> Snapshot<'a> {
         if audience == Audience::Trusted {
             record.assessment.notes.extend(self.rivalry(&row.id)?);
         }
+        let content =
+            descriptions.first().filter(|_| descriptions.len() == 1).map(|only| only.content);
         let fetched = descriptions.into_iter().next().and_then(|current| current.fetched);
-        Ok(Resource { fetched, ..self.complete(row, record, audience)? })
+        Ok(Resource { fetched, content, ..self.complete(row, record, audience)? })
     }
 
     /// A public record without its links, which take longer to resolve than all the rest.
@@ -54,7 +63,7 @@ impl<'a> Snapshot<'a> {
         let [created, modified] =
             [&row.created, &row.modified].map(|time| time.chars().take(10).collect());
         let row = RecordRow { conforms: record.assessment.conforms(), created, modified, ..row };
-        self.complete(row, record, Audience::Trusted)
+        Ok(Resource { content: Some(content), ..self.complete(row, record, Audience::Trusted)? })
     }
 
     pub fn complete(
@@ -74,12 +83,26 @@ impl<'a> Snapshot<'a> {
         mut record: Record,
         audience: Audience,
     ) -> Result<Resource<'a>> {
+        let whole = record.statements.len();
         self.withhold(&row, &mut record, audience)?;
+        let has_withheld = record.statements.len() < whole;
         add_automatic(&mut record, &row.created, &row.modified);
         add_common(&mut record, self.rules);
 
-        let doi = self.tx.doi(&row.id)?.filter(DoiRow::resolves).map(|issued| issued.doi);
-        Ok(Resource { row, record, links: Vec::new(), doi, fetched: None, snapshot: self })
+        let doi = self.tx.doi(&row.id)?.filter(DoiRow::is_citable).map(|issued| issued.doi);
+        let ark = self.site.ark(&row.id).filter(|_| doi.is_none() && !row.is_leftover());
+        Ok(Resource {
+            row,
+            record,
+            links: Vec::new(),
+            doi,
+            ark: ark.map(|ark| format!("{}/{ark}", self.base)),
+            fetched: None,
+            content: None,
+            audience,
+            has_withheld,
+            snapshot: self,
+        })
     }
 
     /// Leaves out what `audience` may not see of a record in any of its versions.
@@ -137,12 +160,20 @@ impl Resource<'_> {
         let mut view =
             View::new(&self.record, self.row.conforms, &self.links, parties, rules, base);
         view.fetched = self.fetched.as_ref().map(|fetch| serde_json::json!(fetch));
-        view.identifiers.splice(..0, self.doi_url().filter(|url| !view.identifiers.contains(url)));
+        let ours = self.persistent_url().filter(|url| !view.identifiers.contains(url));
+        // A DOI is cited before the record's own identifiers, and an ARK after them.
+        let place = if self.doi.is_some() { 0 } else { view.identifiers.len() };
+        view.identifiers.splice(place..place, ours);
         view
     }
 
     fn doi_url(&self) -> Option<String> {
         self.doi.as_ref().map(|doi| format!("https://doi.org/{doi}"))
+    }
+
+    /// The DOI or the ARK that leads to its page here.
+    pub(super) fn persistent_url(&self) -> Option<String> {
+        self.doi_url().or_else(|| self.ark.clone())
     }
 
     /// Gives `work` all that a crosswalk reads.
@@ -163,6 +194,7 @@ impl Resource<'_> {
             }),
             catalogue: &site.name,
             issued_doi: self.doi.as_deref(),
+            ark: self.ark.as_deref(),
             created: &self.row.created,
             modified: &self.row.modified,
         }
@@ -185,8 +217,9 @@ impl Resource<'_> {
     }
 
     /// The record's statements, with the derived layer added to the normalised one.
-    pub fn into_graph(self) -> Statements {
+    pub fn into_graph(mut self) -> Statements {
         // A graph is made again when its links change, so it may depend on nothing else outside the record.
+        self.ark = None;
         let view = self.row.is_work().then(|| self.view_with(&|_| None));
         let (quality, doi) = (view.as_ref().and_then(|view| self.quality(view)), self.doi_url());
         let Self { row, mut record, links, snapshot, fetched, .. } = self;

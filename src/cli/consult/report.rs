@@ -82,5 +82,16 @@ fn tables(reports: &[Report], out: &mut impl Write) -> Result<()> {
         writeln!(out, "\nThe most often missed fields:")?;
         table(out, &["MISSING IN", "OBLIGATION", "FIELD", "LABEL"], &rows)?;
     }
+
+    let left_out = reports.iter().flat_map(|report| &report.left_out_of_dcat_ap);
+    let rows: Vec<_> = left_out
+        .map(|record| {
+            [record.id.to_string(), record.reason.clone(), record.title.clone().unwrap_or_default()]
+        })
+        .collect();
+    if !rows.is_empty() {
+        writeln!(out, "\nLeft out of the DCAT-AP feed:")?;
+        table(out, &["ID", "WHY", "TITLE"], &rows)?;
+    }
     Ok(())
 }

@@ -29,7 +29,12 @@ enum Action {
     /// Make a draft DOI, which does not resolve yet
     Reserve { id: String },
     /// Approve a record's DOI and make it findable; this cannot be undone
-    Publish { id: String },
+    Publish {
+        id: String,
+        /// Replace a test DOI that a release made which did not note the service
+        #[arg(long)]
+        replace: bool,
+    },
     /// Send a record's present metadata, or that of every record that has changed
     Sync { id: Option<String> },
     /// Show a record's DOI or why it cannot get one, or list all DOIs
@@ -39,14 +44,16 @@ enum Action {
 pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
     let (name, action) = match &args.action {
         Action::Reserve { id } => (Some(id), Some(DoiAction::Reserve)),
-        Action::Publish { id } => (Some(id), Some(DoiAction::Publish)),
+        Action::Publish { id, replace: false } => (Some(id), Some(DoiAction::Publish)),
+        Action::Publish { id, replace: true } => (Some(id), Some(DoiAction::Replace)),
         Action::Sync { id } => (id.as_ref(), Some(DoiAction::Sync)),
         Action::Status { id } => (id.as_ref(), None),
     };
     let (catalogue, registrar) = (context.existing_catalogue()?, context.registrar()?);
     let ids = catalogue.read(|snapshot| match name {
         Some(name) => Ok(vec![snapshot.require_any(name, Audience::Trusted)?.id]),
-        None => Ok(snapshot.records_with_doi(action.is_some())?),
+        None if action.is_some() => snapshot.dois_behind(&registrar),
+        None => snapshot.records_with_doi(),
     })?;
     let (mut status, mut out) = (Status::Success, terminal::stdout());
     for id in &ids {
@@ -54,9 +61,12 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
             Some(action) if args.dry_run => catalogue
                 .preview_doi(id, action, &registrar)
                 .and_then(|request| Ok(writeln!(out, "{request:#}")?)),
-            Some(action) => catalogue
-                .run_doi(id, action, &registrar, &Intent::default())
-                .and_then(|()| show(&catalogue, id, args.json, &mut out)),
+            Some(action) => {
+                catalogue.run_doi(id, action, &registrar, &Intent::default()).and_then(|warning| {
+                    warning.iter().for_each(|warning| say(format_args!("warning: {warning}.")));
+                    show(&catalogue, id, args.json, &mut out)
+                })
+            }
             None => show(&catalogue, id, args.json, &mut out),
         };
         if let Err(error) = done {
@@ -83,9 +93,10 @@ fn show(catalogue: &Catalogue, id: &RecordId, json: bool, out: &mut impl Write) 
         return json_lines(out, [status]);
     }
     let behind = if status["in_sync"] == false { ", not yet in step with the record" } else { "" };
+    let test = if status["is_test"] == true { ", for testing only" } else { "" };
     Ok(match (status["doi"].as_str(), status["obstacle"].as_str()) {
         (Some(doi), _) => {
-            writeln!(out, "{doi} {}{behind}", status["state"].as_str().unwrap_or_default())
+            writeln!(out, "{doi} {}{test}{behind}", status["state"].as_str().unwrap_or_default())
         }
         (None, Some(obstacle)) => {
             writeln!(out, "{id} cannot get a DOI: {}", crate::value::text::one_line(obstacle))

@@ -1,15 +1,17 @@
 //! `fairweave convert`
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
 
 use super::reading::{Files, Unread};
-use crate::catalogue::{Extent, Load};
-use crate::cli::output::Output;
-use crate::cli::terminal::say;
+use crate::catalogue::{Extent, Load, Resource};
+use crate::cli::output::{Output, label};
+use crate::cli::terminal::{self, say};
 use crate::cli::{Context, Status};
-use crate::write::Format;
+use crate::value::text::{counted, one_line};
+use crate::write::{Format, Loss};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -21,6 +23,9 @@ pub(crate) struct Args {
     /// Write a file for each record into this folder
     #[arg(long, value_name = "DIR")]
     output_dir: Option<PathBuf>,
+    /// Print the values that the format cannot take, in place of the records
+    #[arg(long)]
+    losses: bool,
 }
 
 pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
@@ -45,7 +50,6 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         return Ok(Status::Failure);
     }
     catalogue.read(|snapshot| {
-        let mut export = Output::new(args.to, args.output_dir.as_deref())?;
         let mut resources: Vec<_> = contents
             .into_iter()
             .map(|content| snapshot.converted(content))
@@ -55,6 +59,13 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         if is_crosswalk && resources.iter().any(|resource| resource.row.is_work()) {
             resources.retain(|resource| resource.row.is_work());
         }
+        if args.losses {
+            list_losses(&resources, args.to)?;
+            if args.output_dir.is_none() {
+                return Ok(());
+            }
+        }
+        let mut export = Output::new(args.to, args.output_dir.as_deref())?;
         for resource in resources {
             // From one RDF syntax to another, the graph stays the same.
             let is_lifted = resource.record.summary.lifted;
@@ -64,4 +75,25 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         export.finish()
     })?;
     Ok(unread.status(false))
+}
+
+fn list_losses(resources: &[Resource<'_>], format: Format) -> Result<()> {
+    let mut out = terminal::stdout();
+    for resource in resources.iter().filter(|resource| !resource.row.is_leftover()) {
+        let (name, target) = (label(resource), format.label());
+        if let Some(obstacle) = resource.obstacle(format) {
+            writeln!(out, "{name} is left out of {target}: {obstacle}.")?;
+            continue;
+        }
+        let losses = resource.losses(format)?;
+        match losses.len() {
+            0 => say(format_args!("{name}: {target} takes every value.")),
+            count => writeln!(out, "{name}: {target} cannot take {}:", counted(count, "value"))?,
+        }
+        for Loss { path, value, line } in losses {
+            let place = if line == 0 { String::new() } else { format!("line {line}, ") };
+            writeln!(out, "  {place}{path}: {}", one_line(&value))?;
+        }
+    }
+    Ok(out.flush()?)
 }

@@ -28,6 +28,14 @@ fn run(call: &Call, action: DoiAction) -> Result<Reply> {
         return call
             .data("request", &service.catalogue.preview_doi(&id, action, &service.registrar)?);
     }
-    service.catalogue.run_doi(&id, action, &service.registrar, &call.intent()?)?;
-    if call.wants_page() { call.go_to(&format!("/id/{id}")) } else { status(call) }
+    let warning = service.catalogue.run_doi(&id, action, &service.registrar, &call.intent()?)?;
+    warning.iter().for_each(|warning| tracing::warn!("{warning}"));
+    if call.wants_page() {
+        return call.go_to(&format!("/id/{id}"));
+    }
+    call.snapshot(|snapshot| {
+        let mut status = snapshot.doi_status(&known(call, snapshot, call.placeholder(0))?)?;
+        status["warning"] = warning.into();
+        call.data("doi", &status)
+    })
 }

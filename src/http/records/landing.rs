@@ -22,7 +22,7 @@ pub(crate) fn page<'a>(
     let more_links = incoming.total - incoming.first.len();
     resource.links.extend(incoming.first);
     let (resource, row) = (&resource, &resource.row);
-    let formats = Format::all().iter().map(|format| {
+    let formats = Format::all().iter().filter(|format| resource.obstacle(**format).is_none()).map(|format| {
         json!({"name": format.name(), "label": format.label(), "type": format.media_type(), "is_rdf": format.rdf_syntax().is_some()})
     });
     let credits = row.credits.map_or_else(|| snapshot.publishes_creators(), Ok)?;
@@ -90,7 +90,7 @@ fn tags(exported: &Exported<'_>) -> Vec<(String, String)> {
     scholar.extend([
         ("publication_date", scholar_date(&date)),
         ("online_date", scholar_date(exported.created)),
-        ("publisher", Some(exported.publisher().into())),
+        ("publisher", exported.publisher().map(str::to_owned)),
         ("doi", exported.doi()),
         (
             "keywords",

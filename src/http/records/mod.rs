@@ -1,6 +1,7 @@
 //! The routes of single records.
 
 pub(super) mod doi;
+pub(super) mod downloads;
 pub(super) mod expand;
 pub(super) mod form;
 pub(super) mod history;

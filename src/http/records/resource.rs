@@ -1,9 +1,10 @@
 //! `/id/{id}`, `/lookup` and the other IRIs that the catalogue mints.
 
-use axum::http::header::LINK;
+use axum::http::StatusCode;
+use axum::http::header::{CONTENT_DISPOSITION, LINK};
 
 use super::landing;
-use super::lookup::with_own_links;
+use super::lookup::{known, with_own_links};
 use super::signposting;
 use crate::catalogue::{Audience, Export, Extent, Resource, Snapshot};
 use crate::http::exchange::reply::split_extension;
@@ -36,11 +37,17 @@ pub(crate) fn render<'a>(
         None if !resource.row.is_leftover() => landing::page(call, snapshot, resource)?,
         format => {
             let format = format.unwrap_or(Format::Turtle);
+            if let Some(obstacle) = resource.obstacle(format) {
+                let message = format!("The record is left out of {}: {obstacle}.", format.label());
+                return Err(ApiError::new(StatusCode::NOT_ACCEPTABLE, message));
+            }
+            let name = format.file_name(resource.row.id.as_str());
             Reply::content(
                 format.media_type(),
                 resource.with_incoming()?.render(format, snapshot.base)?,
             )
             .header(LINK, &back)
+            .header(CONTENT_DISPOSITION, &format!("inline; filename=\"{name}\""))
         }
     };
     Ok(reply.negotiated().of_version(version))
@@ -56,6 +63,18 @@ pub(crate) fn lookup(call: &Call) -> Result<Reply> {
             ApiError::not_found(format!("No record has the identifier {}.", quote(name)))
         })?;
         Ok(Reply::see_other(&snapshot.base.publish(&row.id.uri())))
+    })
+}
+
+/// One of the catalogue's ARKs, with or without a slash after `ark:`.
+pub(crate) fn ark(call: &Call) -> Result<Reply> {
+    let ark = format!("ark:{}/{}", call.placeholder(0), call.placeholder(1));
+    call.snapshot(|snapshot| {
+        let id = snapshot.site.record_of_ark(&ark);
+        let id = id.ok_or_else(|| {
+            ApiError::not_found(format!("{} is no ARK of this catalogue.", quote(&ark)))
+        })?;
+        Ok(Reply::see_other(&snapshot.base.publish(&known(call, snapshot, id.as_str())?.id.uri())))
     })
 }
 

@@ -51,11 +51,11 @@ impl Signpost {
 fn all(exported: &Exported<'_>) -> Vec<Signpost> {
     let uri = &exported.view.uri;
     // A DOI from elsewhere leads to another page, so it does not do.
-    let persistent =
-        exported.issued_doi.map_or_else(|| uri.clone(), |doi| format!("https://doi.org/{doi}"));
+    let doi = exported.issued_doi.map(|doi| format!("https://doi.org/{doi}"));
+    let persistent = doi.as_deref().or(exported.ark).unwrap_or(uri);
     let class = format!("https://schema.org/{}", schema_org::class(&exported.view.kind));
     let mut links =
-        vec![Signpost::new("cite-as", &persistent, None), Signpost::new("type", &class, None)];
+        vec![Signpost::new("cite-as", persistent, None), Signpost::new("type", &class, None)];
     links.push(Signpost::new("type", "https://schema.org/AboutPage", None));
     let described = [
         (Format::Turtle, None),
@@ -153,8 +153,8 @@ pub(crate) fn linkset(call: &Call) -> Result<Reply> {
                 link.media_type
                     .iter()
                     .for_each(|media_type| target["type"] = media_type.as_str().into());
-                // RFC 9264 has a list here, on which the Python package `signposting` fails.
-                link.profile.into_iter().for_each(|profile| target["profile"] = profile.into());
+                // RFC 9264 has a list for each attribute that it does not define itself.
+                link.profile.into_iter().for_each(|profile| target["profile"] = json!([profile]));
                 target
             };
             context[same[0].1.rel] = same.iter().map(target).collect();

@@ -15,7 +15,8 @@ use crate::value::hash::{base32, hash};
 use crate::value::text::quote;
 
 /// The members of the `json` view that are worked out, and that a client may send back unharmed.
-const WORKED_OUT: [&str; 21] = [
+const WORKED_OUT: [&str; 22] = [
+    "licenses",
     "suggested_keywords",
     "fetched",
     "id",

@@ -57,7 +57,7 @@ fn attempt(job: impl FnOnce() -> anyhow::Result<()>) -> Option<String> {
 
 /// Reads again what was stored under other rules than this server's.
 fn refresh(service: &Service) -> anyhow::Result<()> {
-    let refreshed = service.catalogue.refresh(false)?;
+    let refreshed = service.catalogue.refresh_for_server()?;
     refreshed.warnings().for_each(|warning| tracing::warn!("{warning}"));
     if refreshed.records > 0 {
         tracing::info!(
@@ -71,10 +71,10 @@ fn refresh(service: &Service) -> anyhow::Result<()> {
 
 /// One DOI that fails does not hold up the others.
 fn sync_dois(Service { catalogue, registrar, .. }: &Service) -> anyhow::Result<()> {
-    let behind = catalogue.read(|snapshot| snapshot.records_with_doi(true))?;
+    let behind = catalogue.read(|snapshot| snapshot.dois_behind(registrar))?;
     let outcomes: Vec<_> = behind
         .iter()
-        .map(|id| catalogue.run_doi(id, DoiAction::Sync, registrar, &Intent::default()))
+        .map(|id| catalogue.run_doi(id, DoiAction::Sync, registrar, &Intent::default()).map(drop))
         .collect();
     outcomes.into_iter().collect()
 }

@@ -1,6 +1,7 @@
 //! The routes about the whole catalogue.
 
 pub(super) mod dashboard;
+pub(super) mod feeds;
 pub(super) mod harvests;
 pub(super) mod home;
 pub(super) mod monitoring;

@@ -9,7 +9,11 @@ use rusqlite::{Connection, ErrorCode, TransactionBehavior};
 
 use super::{APPLICATION_ID, LedgerError, Result, Tx, identify, rewrite};
 
-const MIGRATIONS: [&str; 2] = [include_str!("1-first.sql"), include_str!("2-standing.sql")];
+const MIGRATIONS: [&str; 3] = [
+    include_str!("1-first.sql"),
+    include_str!("2-standing.sql"),
+    include_str!("3-doi-services.sql"),
+];
 const FORMAT: u32 = MIGRATIONS.len() as u32;
 
 /// Brings a new or an older ledger to the present format, in one transaction.

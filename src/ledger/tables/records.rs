@@ -187,6 +187,8 @@ pub(crate) struct Harvestable<'a> {
     pub until: &'a str,
     pub kind: Option<&'a str>,
     pub profile: Option<&'a str>,
+    /// Whether to leave out those for which [`RecordRow::is_work`] is false.
+    pub only_works: bool,
 }
 
 macro_rules! select_harvestable {
@@ -194,6 +196,7 @@ macro_rules! select_harvestable {
         concat!(
             "SELECT ", $columns, " FROM records WHERE kind <> '' AND datestamp BETWEEN ?1 AND ?2
             AND (?3 IS NULL OR kind = ?3) AND (?4 IS NULL OR profile = ?4)
+            AND NOT (?5 AND kind IN ('person', 'organisation', 'concept', 'concept-scheme'))
             AND (state = 'public' OR EXISTS (SELECT 1 FROM versions WHERE record = id AND public)) ",
             $rest
         )
@@ -253,16 +256,24 @@ impl Tx<'_> {
         after: &str,
         limit: u32,
     ) -> Result<Vec<RecordRow>> {
-        let values = (filter.from, filter.until, filter.kind, filter.profile, after, limit);
+        let values = (
+            filter.from,
+            filter.until,
+            filter.kind,
+            filter.profile,
+            filter.only_works,
+            after,
+            limit,
+        );
         self.rows(
-            select_harvestable!(columns!(), "AND id > ?5 ORDER BY id LIMIT ?6"),
+            select_harvestable!(columns!(), "AND id > ?6 ORDER BY id LIMIT ?7"),
             values,
             record,
         )
     }
 
     pub fn count_harvestable(&self, filter: Harvestable<'_>) -> Result<u32> {
-        let values = (filter.from, filter.until, filter.kind, filter.profile);
+        let values = (filter.from, filter.until, filter.kind, filter.profile, filter.only_works);
         Ok(self
             .row(select_harvestable!("count(*)", ""), values, crate::ledger::first)?
             .unwrap_or(0))

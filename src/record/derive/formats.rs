@@ -15,6 +15,11 @@ pub(super) fn add(deriver: &mut Normaliser<'_>, ontology: &Ontology) {
     let root = deriver.root;
     let mut addresses = deriver.along(root, &[iri!(fw:fileDescription)]);
     addresses.retain(|&at| iri::is_fetchable(deriver.value(at).lexical().trim()));
+    // A record from another fairweave has its distributions already.
+    let known = deriver.along(root, &[iri!(dcat:distribution), iri!(dcat:accessURL)]).into_iter();
+    let known: foldhash::HashSet<_> =
+        known.map(|at| deriver.value(at).lexical().to_owned()).collect();
+    addresses.retain(|&at| !known.contains(deriver.value(at).lexical().trim()));
     for &written in &addresses {
         let address = deriver.value(written).lexical().trim().to_owned();
         let file =

@@ -360,7 +360,9 @@ impl Dump<'_> {
     fn context<'s>(&self, own: impl Iterator<Item = &'s Statement> + Clone) -> Vec<[String; 3]> {
         let (dump, terms) = (&self.statements, &self.statements.terms);
         let rdf_type = terms.find_iri(iri!(rdf:type));
-        let subjects: HashSet<_> = own.clone().map(|s| s.subject).collect();
+        // A place that is another record has only its geometry here.
+        let typed = own.clone().filter(|s| Some(s.predicate) == rdf_type);
+        let subjects: HashSet<_> = typed.map(|s| s.subject).collect();
         let mut pending = Vec::new();
         for s in own.filter(|s| !terms.is_literal(s.object)) {
             if Some(s.predicate) == rdf_type {

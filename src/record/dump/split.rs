@@ -3,8 +3,20 @@
 use foldhash::HashMap;
 
 use crate::rdf::vocab::iri;
-use crate::rdf::{Statements, TermId};
+use crate::rdf::{Statement, Statements, TermId};
 use crate::record::Kind;
+
+const PLACES: [&str; 3] =
+    [iri!(dct:spatial), iri!(schema:spatialCoverage), "https://schema.org/spatialCoverage"];
+const GEOMETRIES: [&str; 7] = [
+    iri!(dcat:bbox),
+    iri!(dcat:centroid),
+    iri!(locn:geometry),
+    iri!(geo:hasGeometry),
+    iri!(geo:asWKT),
+    iri!(schema:geo),
+    "https://schema.org/geo",
+];
 
 /// A node that is a record.
 #[derive(Clone, Copy)]
@@ -82,6 +94,7 @@ impl<'d> Walk<'d> {
                 self.budget = self.budget.saturating_sub(1);
                 let statement = &dump.all()[position];
                 let visit = &mut self.visits[statement.object.index()];
+                let is_record = matches!(visit, Visit::IsRoot);
                 let is_new = match *visit {
                     Visit::Unseen => true,
                     Visit::IsRoot => false,
@@ -93,9 +106,33 @@ impl<'d> Walk<'d> {
                     *visit = Visit::LastFrom(root);
                     pending.push(statement.object);
                 }
+                if is_record && statement.object != root && self.budget > 0 {
+                    positions.extend(self.geometry_of(statement));
+                }
             }
         }
         positions.sort_unstable();
+        positions.dedup();
         positions
+    }
+
+    /// A place may be a record of its own, such as a concept. Where it lies is also a fact of those that name it.
+    fn geometry_of(&mut self, naming: &Statement) -> Vec<u32> {
+        let (dump, mut found) = (self.dump, Vec::new());
+        if !PLACES.contains(&dump.terms.lexical(naming.predicate)) {
+            return found;
+        }
+        for position in dump.positions_about(naming.object) {
+            let s = &dump.all()[position];
+            self.budget = self.budget.saturating_sub(1);
+            if GEOMETRIES.contains(&dump.terms.lexical(s.predicate)) {
+                let inner = dump
+                    .positions_about(s.object)
+                    .filter(|_| !matches!(self.visits[s.object.index()], Visit::IsRoot));
+                found.extend(inner.chain([position]).map(|position| position as u32));
+            }
+        }
+        self.budget = self.budget.saturating_sub(found.len());
+        found
     }
 }

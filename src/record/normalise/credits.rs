@@ -48,7 +48,7 @@ fn written_person(normaliser: &mut Normaliser<'_>, property: &str, origin: usize
 }
 
 /// Gives parties, each with the statement that it comes from, their places in the order.
-fn number(normaliser: &mut Normaliser<'_>, parties: &[(TermId, usize)]) {
+pub(super) fn number(normaliser: &mut Normaliser<'_>, parties: &[(TermId, usize)]) {
     for (&(party, origin), place) in parties.iter().zip(1_u32..) {
         if normaliser.statements.text(party, iri!(schema:position)).is_none() {
             let place = [&place.to_string(), iri!(xsd:integer)];

@@ -7,6 +7,7 @@ mod normaliser;
 mod parties;
 mod places;
 mod restate;
+mod schema_org;
 mod values;
 
 pub(super) use normaliser::Normaliser;
@@ -31,6 +32,7 @@ pub(super) fn normalise(
     let normaliser = &mut Normaliser::new(statements, root, id, vocabulary, remarks);
     if !lifted {
         values::respell_namespaces(normaliser);
+        schema_org::unwrap(normaliser);
     }
     values::mend(normaliser, lifted);
     if lifted {

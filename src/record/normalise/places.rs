@@ -5,6 +5,7 @@ use crate::rdf::TermId;
 use crate::rdf::vocab::iri;
 use crate::record::{Facts, distinct};
 use crate::value::geometry::{self, Bbox, Place};
+use crate::value::text::local_name;
 use crate::value::{BadValue, Read};
 
 const EDGES: [&str; 4] = [iri!(fw:west), iri!(fw:south), iri!(fw:east), iri!(fw:north)];
@@ -134,15 +135,12 @@ fn fallbacks(place: Facts<'_>, holder: TermId) -> Vec<Found> {
     let mut found = literals(place, &[iri!(dcat:centroid)]);
     for position in positions(place, iri!(schema:geo)) {
         let shape = place.at(place.statements.all()[position].object);
-        let point = [iri!(schema:latitude), iri!(schema:longitude)].map(|axis| shape.text(&[axis]));
-        let corners = shape.text(&[iri!(schema:box)]).map(str::to_owned);
-        let corners = corners.or_else(|| Some(format!("{0} {1} {0} {1}", point[0]?, point[1]?)));
-        let numbers = corners.iter().flat_map(|text| text.split([' ', ',']));
-        if let [south, west, north, east] =
-            numbers.filter_map(|n| n.parse().ok()).collect::<Vec<f64>>()[..]
-        {
-            found.push((position, geometry::from_box([west, south, east, north])));
-        }
+        found.extend(schema_shapes(shape).into_iter().map(|read| (position, read)));
+    }
+    if let Some(position) =
+        positions(place, iri!(schema:latitude)).next().filter(|_| place.node != holder)
+    {
+        found.extend(schema_shapes(place).into_iter().map(|read| (position, read)));
     }
     if place.is_literal() {
         let all = place.statements.all();
@@ -152,6 +150,55 @@ fn fallbacks(place: Facts<'_>, holder: TermId) -> Vec<Found> {
         found.extend(position.zip(geometry::parse(place.lexical()).ok().map(Ok)));
     }
     found
+}
+
+/// schema.org writes each point with its latitude first.
+fn schema_shapes(shape: Facts<'_>) -> Vec<Result<Read<Place>, BadValue>> {
+    let read = |text: &str, form: &str| {
+        let numbers =
+            text.split(|c: char| c.is_whitespace() || c == ',').filter(|part| !part.is_empty());
+        let numbers: Result<Vec<f64>, _> = numbers.map(str::parse).collect();
+        let numbers = numbers.unwrap_or_default();
+        let points = numbers.chunks_exact(2).map(|point| format!("{} {}", point[1], point[0]));
+        let mut points: Vec<_> = points.collect();
+        match (form, &numbers[..]) {
+            (iri!(schema:box), &[south, west, north, east]) => {
+                geometry::from_box([west, south, east, north])
+            }
+            // A circle is taken by its centre.
+            (iri!(schema:point), [_, _]) | (iri!(schema:circle), [_, _, _]) => {
+                geometry::parse(&format!("POINT({})", points[0]))
+            }
+            (iri!(schema:line), [_, _, _, _, ..]) if numbers.len() % 2 == 0 => {
+                geometry::parse(&format!("LINESTRING({})", points.join(", ")))
+            }
+            (iri!(schema:polygon), [_, _, _, _, _, _, ..]) if numbers.len() % 2 == 0 => {
+                points.extend((points.first() != points.last()).then(|| points[0].clone()));
+                geometry::parse(&format!("POLYGON(({}))", points.join(", ")))
+            }
+            _ => Err(BadValue::new(
+                text,
+                format!("is no {}; expected pairs of a latitude and a longitude", local_name(form)),
+            )),
+        }
+    };
+    let forms = [
+        iri!(schema:box),
+        iri!(schema:polygon),
+        iri!(schema:line),
+        iri!(schema:circle),
+        iri!(schema:point),
+    ];
+    let mut all: Vec<_> = forms
+        .into_iter()
+        .flat_map(|form| shape.texts(form).map(move |text| read(text, form)))
+        .collect();
+    if let [Some(latitude), Some(longitude)] =
+        [iri!(schema:latitude), iri!(schema:longitude)].map(|axis| shape.text(&[axis]))
+    {
+        all.push(read(&format!("{latitude} {longitude}").replace(',', "."), iri!(schema:point)));
+    }
+    all
 }
 
 fn add(

@@ -39,7 +39,7 @@ impl File {
         files
     }
 
-    fn of(node: Facts<'_>, operations: Operations<'_>) -> Option<Self> {
+    pub fn of(node: Facts<'_>, operations: Operations<'_>) -> Option<Self> {
         let addresses =
             [iri!(dcat:downloadURL), iri!(dcat:accessURL), iri!(schema:url)].into_iter();
         let address = |value: Facts<'_>| {

@@ -28,19 +28,19 @@ pub(super) fn bibtex(record: &Exported<'_>) -> String {
         true => tex(&agent.sorted_name()),
         false => format!("{{{}}}", tex(agent.name())),
     };
-    let authors: Vec<_> = record.agents(iri!(dct:creator)).iter().map(author).collect();
+    let authors: Vec<_> = record.authors().iter().map(author).collect();
     let verbatim = |text: &str| text.replace('{', "%7B").replace('}', "%7D").replace('\\', "%5C");
     let own = |property| record.facts.text(&[property]).map(tex);
     let fields = [
         ("author", Some(authors.join(" and "))),
         ("title", view.title.as_deref().map(|title| format!("{{{}}}", tex(title)))),
-        ("year", Some(record.year())),
+        ("year", record.year()),
         ("journal", journal.map(tex)),
         ("booktitle", conference.map(tex)),
         ("volume", own(iri!(schema:volumeNumber))),
         ("number", own(iri!(schema:issueNumber))),
         ("pages", own(iri!(schema:pagination))),
-        ("publisher", Some(tex(record.publisher()))),
+        ("publisher", record.publisher().map(tex)),
         ("version", record.version().map(tex)),
         ("doi", record.doi().as_deref().map(verbatim)),
         ("url", Some(verbatim(&record.address()))),
@@ -63,22 +63,20 @@ pub(super) fn ris(record: &Exported<'_>) -> String {
         _ => "GEN",
     };
     let mut tags = vec![("TY", Some(kind.to_owned())), ("TI", view.title.clone())];
-    tags.extend(
-        record.agents(iri!(dct:creator)).iter().map(|agent| ("AU", Some(agent.sorted_name()))),
-    );
+    tags.extend(record.authors().iter().map(|agent| ("AU", Some(agent.sorted_name()))));
     tags.extend(view.keywords.iter().map(|keyword| ("KW", Some(keyword.clone()))));
     tags.extend([
-        ("PY", Some(record.year())),
+        ("PY", record.year()),
         ("AB", view.description.clone()),
         ("JO", own(iri!(fw:journalTitle))),
         ("VL", own(iri!(schema:volumeNumber))),
         ("IS", own(iri!(schema:issueNumber))),
         ("SP", own(iri!(schema:pagination))),
-        ("PB", Some(record.publisher().into())),
+        ("PB", record.publisher().map(str::to_owned)),
         ("ET", record.version().map(str::to_owned)),
         ("LA", record.language().map(|language| language.tag)),
         ("DO", record.doi()),
-        ("UR", Some(view.uri.clone())),
+        ("UR", Some(record.ark.unwrap_or(&view.uri).to_owned())),
         ("ER", Some(String::new())),
     ]);
     tags.into_iter()

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Agent, Exported, pruned};
+use super::{Agent, Exported, Grant, pruned};
 use crate::profile::slug;
 use crate::rdf::vocab::iri;
 use crate::value::geometry;
@@ -51,12 +51,15 @@ pub(super) fn describe(record: &Exported<'_>) -> Value {
         record.published().into_iter().for_each(|date| extra("PublicationDate", date));
     } else {
         let period = view.temporal.first();
+        let funding: Vec<_> = record.grants().iter().map(Grant::to_text).collect();
         let known = [
             ("doi", record.doi()),
             ("issued", record.published()),
             ("publisher_name", view.publisher.as_ref().and_then(|party| party.name.clone())),
             ("temporal_start", period.and_then(|period| period.start.clone())),
             ("temporal_end", period.and_then(|period| period.end.clone())),
+            ("funding", Some(funding.join("; ")).filter(|all| !all.is_empty())),
+            ("ark", record.ark.map(str::to_owned)),
             ("uri", Some(view.uri.clone())),
         ];
         known
@@ -96,6 +99,15 @@ pub(super) fn describe(record: &Exported<'_>) -> Value {
         "metadata_created": own(iri!(fw:recordCreated)).unwrap_or_else(|| record.created.into()),
         "metadata_modified": own(iri!(dct:modified)).unwrap_or_else(|| record.modified.into()),
     }));
+    let descriptions = record.descriptions();
+    let descriptions = descriptions.iter().map(|(text, tag)| (text.as_str(), *tag)).collect();
+    for (member, texts) in
+        [("title_translated", record.titles()), ("notes_translated", descriptions)]
+    {
+        for (text, tag) in texts.iter().filter(|_| texts.len() > 1) {
+            tag.iter().for_each(|tag| package[member][tag] = (*text).into());
+        }
+    }
     package["tags"] = view.keywords.iter().map(|keyword| json!({"name": keyword})).collect();
     package["resources"] = pruned(resources.into());
     package["extras"] = extras.into();

@@ -1,7 +1,8 @@
 //! DDI Codebook 2.5.
 
-use super::{Agent, Exported};
+use super::{Agent, Exported, Grant};
 use crate::rdf::vocab::iri;
+use crate::record::distinct;
 use crate::write::xml::{Element, element, leaf, leaves, within};
 
 pub(crate) const NAMESPACE: &str = "ddi:codebook:2_5";
@@ -22,7 +23,11 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
     });
     let titles = element("titlStmt")
         .with(leaf("titl", record.title()))
-        .with(leaves("altTitl", facts.texts(iri!(schema:alternateName))))
+        .with(leaves("subTitl", facts.texts(iri!(schema:alternativeHeadline))))
+        .with(leaves(
+            "altTitl",
+            facts.texts(iri!(schema:alternateName)).chain(facts.texts(iri!(dct:alternative))),
+        ))
         .with(
             record
                 .titles()
@@ -35,6 +40,18 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
         .agents(iri!(dcat:contactPoint))
         .into_iter()
         .map(|agent| named("contact", &agent).set_if("email", agent.party.email.as_ref()));
+    let grants = record.grants();
+    let funder = |grant: &Grant<'_>| grant.funder.as_ref().map(|funder| funder.name().to_owned());
+    let numbers = grants.iter().filter_map(|grant| {
+        Some(
+            leaf("grantNo", grant.number.or(grant.title.as_deref())?)
+                .set_if("agency", funder(grant)),
+        )
+    });
+    let production = dated("prodDate", record.date(&[iri!(dct:created)]))
+        .into_iter()
+        .chain(leaves("fundAg", distinct(grants.iter().filter_map(funder))))
+        .chain(numbers);
     let citation = element("citation")
         .with(titles)
         .with(within(
@@ -42,10 +59,10 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
             [parties("AuthEnty", iri!(dct:creator)), parties("othId", iri!(dct:contributor))]
                 .concat(),
         ))
-        .with(within("prodStmt", dated("prodDate", record.date(&[iri!(dct:created)]))))
+        .with(within("prodStmt", production))
         .with(
             element("distStmt")
-                .with(leaf("distrbtr", record.publisher()))
+                .with(leaves("distrbtr", record.publisher()))
                 .with(contacts)
                 .with(dated("distDate", record.published())),
         )
@@ -70,17 +87,20 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
     let terms =
         leaves("restrctn", record.access().map(|access| format!("{} access", access.label())))
             .into_iter()
-            .chain(leaves("conditions", &view.license));
+            .chain(leaves("conditions", distinct(view.license.iter().chain(&view.licenses))));
     let related =
         record.links().map(|link| leaf("relMat", format!("{}: {}", link.label, link.target)));
+    let keywords = record.keywords().into_iter().map(|keyword| {
+        let made = leaf("keyword", keyword.text).set_if("xml:lang", keyword.language);
+        made.set_if("vocab", keyword.scheme).set_if("vocabURI", keyword.scheme_iri)
+    });
+    let abstracts = record.descriptions().into_iter();
+    let abstracts =
+        abstracts.map(|(text, language)| leaf("abstract", text).set_if("xml:lang", language));
     let study = element("stdyDscr")
         .with(citation)
-        .with(
-            element("stdyInfo")
-                .with(within("subject", leaves("keyword", &view.keywords)))
-                .with(leaves("abstract", &view.description))
-                .with(summary),
-        )
+        .with(element("stdyInfo").with(within("subject", keywords)).with(abstracts).with(summary))
+        .with(within("method", leaves("notes", record.lineage())))
         .with(within("dataAccs/useStmt", terms))
         .with(within("othrStdyMat", related));
 

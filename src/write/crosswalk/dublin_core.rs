@@ -34,13 +34,14 @@ pub(crate) fn elements(record: &Exported<'_>) -> Vec<(&'static str, String)> {
     let boxes = view.bbox.iter().map(|[w, s, e, n]| {
         format!("northlimit={n}; eastlimit={e}; southlimit={s}; westlimit={w}")
     });
+    let funders = record.grants().into_iter().filter_map(|grant| grant.funder?.party.name);
     let all: [(_, Vec<String>); 13] = [
         ("title", record.titles().into_iter().map(|(title, _)| title.into()).collect()),
         ("creator", names(iri!(dct:creator))),
         ("subject", view.keywords.clone()),
-        ("description", view.description.iter().cloned().collect()),
-        ("publisher", vec![record.publisher().into()]),
-        ("contributor", names(iri!(dct:contributor))),
+        ("description", record.descriptions().into_iter().map(|(text, _)| text).collect()),
+        ("publisher", record.publisher().map(str::to_owned).into_iter().collect()),
+        ("contributor", names(iri!(dct:contributor)).into_iter().chain(funders).collect()),
         ("date", record.dated().into_iter().collect()),
         ("type", vec![kind.into()]),
         (

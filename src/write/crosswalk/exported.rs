@@ -1,6 +1,6 @@
 //! What the crosswalks read: a record's view, with the further facts that several of them need.
 
-use super::UNAVAILABLE;
+use super::{Agent, Grant, Keyword, UNAVAILABLE};
 use crate::profile::Profile;
 use crate::rdf::Layer;
 use crate::rdf::vocab::iri;
@@ -23,65 +23,36 @@ const DATE_PROPERTIES: [&str; 8] = [
     iri!(dct:valid),
 ];
 
+/// Those who answer for a resource, the most fitting first.
+const RESPONSIBLE: [&str; 7] = [
+    iri!(dct:creator),
+    iri!(geodcatap:principalInvestigator),
+    iri!(dct:rightsHolder),
+    iri!(dct:publisher),
+    iri!(schema:provider),
+    iri!(geodcatap:resourceProvider),
+    iri!(geodcatap:custodian),
+];
+
+/// Gives the address that stands for an operation, by its IRI.
+type Operations<'a> = Box<dyn Fn(&str) -> Option<String> + 'a>;
+
 pub(crate) struct Exported<'a> {
     pub view: View,
     pub facts: Facts<'a>,
     pub rules: &'a Rules,
     pub base: &'a BaseUrl,
     pub parties: Parties<'a>,
-    /// Gives the address that stands for an operation, by its IRI.
-    pub operations: Box<dyn Fn(&str) -> Option<String> + 'a>,
+    pub operations: Operations<'a>,
     /// The name of the catalogue.
     pub catalogue: &'a str,
     /// The bare DOI that the catalogue has issued, which leads to the record's page.
     pub issued_doi: Option<&'a str>,
+    /// Without that DOI, the address of its ARK.
+    pub ark: Option<&'a str>,
     /// When the record entered the catalogue.
     pub created: &'a str,
     pub modified: &'a str,
-}
-
-/// A person or an organisation, with the node that the record has for them.
-#[derive(Clone)]
-pub(crate) struct Agent<'a> {
-    pub party: Party,
-    pub node: Facts<'a>,
-    /// `None` where the record does not tell.
-    pub is_person: Option<bool>,
-}
-
-pub(crate) struct Grant<'a> {
-    pub funder: Option<Agent<'a>>,
-    pub title: Option<String>,
-    pub number: Option<&'a str>,
-    pub address: Option<&'a str>,
-}
-
-impl Agent<'_> {
-    pub fn name(&self) -> &str {
-        let Party { name, organisation, email, identifier, .. } = &self.party;
-        [name, organisation, email, identifier]
-            .into_iter()
-            .find_map(Option::as_deref)
-            .unwrap_or(UNAVAILABLE)
-    }
-
-    /// "Family, Given" where both are known.
-    pub fn sorted_name(&self) -> String {
-        match (&self.party.family, &self.party.given) {
-            (Some(family), Some(given)) => format!("{family}, {given}"),
-            _ => self.name().into(),
-        }
-    }
-
-    /// The organisation of a person, as opposed to one that stands by itself.
-    pub fn affiliation(&self) -> Option<&str> {
-        self.party.organisation.as_deref().filter(|organisation| *organisation != self.name())
-    }
-
-    /// Their ORCID, ROR or ISNI.
-    pub fn registered(&self) -> Option<&str> {
-        self.party.registered().next().map(|(_, identifier)| identifier)
-    }
 }
 
 impl<'a> Exported<'a> {
@@ -100,6 +71,57 @@ impl<'a> Exported<'a> {
             .into_iter()
             .map(|name| (name.lexical().trim(), name.language()))
             .collect()
+    }
+
+    /// Each description with its language, the main one first.
+    pub fn descriptions(&self) -> Vec<(String, Option<&'a str>)> {
+        let mut texts = literals(self.facts, iri!(dct:description));
+        let main = self.view.description.as_deref().unwrap_or_default();
+        texts.sort_by_key(|text| !main.starts_with(text.lexical().trim()));
+        let in_language = |language| {
+            let own = texts.iter().filter(|text| text.language() == language);
+            (own.map(|text| text.lexical().trim()).collect::<Vec<_>>().join("\n\n"), language)
+        };
+        distinct(texts.iter().map(|text| text.language())).into_iter().map(in_language).collect()
+    }
+
+    /// Each keyword, with the concept that it is the label of if there is one.
+    pub fn keywords(&self) -> Vec<Keyword<'a>> {
+        let labels = |concept: Facts<'a>| {
+            concept.values(iri!(skos:prefLabel)).into_iter().map(move |label| (label.node, concept))
+        };
+        let concepts = self.facts.values(iri!(dct:subject)).into_iter().flat_map(labels);
+        let concepts: foldhash::HashMap<_, _> = concepts.collect();
+        let keyword = |text: Facts<'a>| {
+            let concept = concepts.get(&text.node).copied();
+            let scheme =
+                concept.and_then(|concept| concept.values(iri!(skos:inScheme)).first().copied());
+            let address = |node: Facts<'a>, property| {
+                node.texts(property)
+                    .chain(node.is_iri().then(|| node.lexical()))
+                    .find(|iri| is_uri(iri))
+            };
+            Keyword {
+                text: text.lexical().trim(),
+                language: text.language(),
+                iri: concept.and_then(|concept| address(concept, iri!(skos:exactMatch))),
+                code: concept.and_then(|concept| concept.text(&[iri!(skos:notation)])),
+                scheme: scheme.and_then(Facts::name),
+                scheme_iri: scheme.and_then(|scheme| address(scheme, iri!(foaf:page))),
+            }
+        };
+        literals(self.facts, iri!(dcat:keyword)).into_iter().map(keyword).collect()
+    }
+
+    /// What it says of its history, and of how it was made.
+    pub fn lineage(&self) -> Vec<&'a str> {
+        let told = [iri!(dct:provenance), iri!(schema:measurementTechnique), iri!(fw:methodStep)];
+        let text = |value: Facts<'a>| match value.is_literal() {
+            true => Some(value.lexical().trim()),
+            false => value.text(&[iri!(dct:description), iri!(rdfs:label)]),
+        };
+        let values = told.into_iter().flat_map(|property| self.facts.values(property));
+        distinct(values.filter_map(text).filter(|text| !text.is_empty()))
     }
 
     pub fn agents(&self, property: &'a str) -> Vec<Agent<'a>> {
@@ -121,13 +143,29 @@ impl<'a> Exported<'a> {
         self.facts.values(iri!(schema:funding)).into_iter().map(grant).collect()
     }
 
-    /// Those who publish it or, failing that, the catalogue.
-    pub fn publisher(&self) -> &str {
-        self.view
-            .publisher
-            .as_ref()
-            .and_then(|party| party.name.as_deref())
-            .unwrap_or(self.catalogue)
+    /// Who publishes it. The catalogue does so only where it has issued the DOI.
+    pub fn publisher(&self) -> Option<&str> {
+        let stated = self.view.publisher.as_ref().and_then(|party| party.name.as_deref());
+        stated.or(self.issued_doi.map(|_| self.catalogue))
+    }
+
+    /// Whom a citation names: the creators or, failing those, whoever else answers for the resource.
+    pub fn authors(&self) -> Vec<Agent<'a>> {
+        let named = |property| {
+            let mut agents = self.agents(property);
+            agents.retain(|agent| agent.party.name.is_some());
+            agents
+        };
+        let stated = RESPONSIBLE.into_iter().map(named).find(|agents| !agents.is_empty());
+        stated.unwrap_or_else(|| {
+            // To be a contact is not to be an author, but a contact's organisation is responsible.
+            let body = |contact: Agent<'a>| {
+                let name = contact.party.organisations().next()?.to_owned();
+                let party = Party { name: Some(name), ..Party::default() };
+                Some(Agent { party, is_person: Some(false), ..contact })
+            };
+            self.agents(iri!(dcat:contactPoint)).into_iter().filter_map(body).take(1).collect()
+        })
     }
 
     /// The first value of `properties` that is a date, in ISO 8601.
@@ -144,14 +182,10 @@ impl<'a> Exported<'a> {
         citation_date(self.facts)
     }
 
-    /// The year for a citation: failing all else, that of its entry into the catalogue.
-    pub fn year(&self) -> String {
-        let year = |date: &str| {
-            date.get(..4)
-                .filter(|year| year.bytes().all(|byte| byte.is_ascii_digit()))
-                .map(str::to_owned)
-        };
-        self.dated().as_deref().and_then(year).or_else(|| year(self.created)).unwrap_or_default()
+    /// The year for a citation: that of its publication, as the record gives it.
+    pub fn year(&self) -> Option<String> {
+        let stated = self.facts.text(&[iri!(fw:publicationYear)]).and_then(year_of);
+        stated.or_else(|| year_of(&self.dated()?))
     }
 
     /// Each date with the property for its kind, and the `fw:date` that says more of it, if there is one.
@@ -216,10 +250,10 @@ impl<'a> Exported<'a> {
         self.view.identifiers.iter().find_map(|id| identifier::doi(id))
     }
 
-    /// The address to cite: any DOI, or else the record's URI.
+    /// The address to cite: any DOI, or else the record's ARK, or else its URI.
     pub fn address(&self) -> String {
         self.doi().map_or_else(
-            || self.view.uri.clone(),
+            || self.ark.unwrap_or(&self.view.uri).to_owned(),
             |doi| format!("https://doi.org/{}", iri::escape(&doi)),
         )
     }
@@ -280,22 +314,32 @@ impl<'a> Exported<'a> {
 
     /// The text of a citation, in DataCite's order.
     pub fn citation(&self) -> String {
-        let creators: Vec<_> =
-            self.agents(iri!(dct:creator)).iter().map(Agent::sorted_name).collect();
-        let who =
-            if creators.is_empty() { self.publisher().to_owned() } else { creators.join("; ") };
-        let version =
-            self.version().map(|version| format!(" Version {version}.")).unwrap_or_default();
-        let title =
-            self.view.title.as_deref().or(self.view.identifiers.first().map(String::as_str));
-        let title = title.unwrap_or("Untitled").trim_end_matches('.');
-        format!(
-            "{who} ({}). {title}.{version} {}. {}",
-            self.year(),
-            self.publisher().trim_end_matches('.'),
-            self.address()
-        )
+        let authors: Vec<_> = self.authors().iter().map(Agent::sorted_name).collect();
+        let year = self.year().unwrap_or_else(|| "n.d.".into());
+        let title = self.view.title.as_ref().or(self.view.identifiers.first());
+        let title = title.map_or("Untitled", String::as_str);
+        // Without an author, the title takes its place.
+        let mut parts = match authors.is_empty() {
+            true => vec![format!("{title} ({year})")],
+            false => vec![format!("{} ({year})", authors.join("; ")), title.into()],
+        };
+        parts.extend(self.version().map(|version| format!("Version {version}")));
+        parts.extend(self.publisher().filter(|name| authors != [*name]).map(str::to_owned));
+        let closed =
+            |part: String| if part.ends_with(['.', '?', '!']) { part + " " } else { part + ". " };
+        parts.into_iter().map(closed).chain([self.address()]).collect()
     }
+}
+
+/// The values of `property` that are texts.
+pub(super) fn literals<'a>(node: Facts<'a>, property: &'a str) -> Vec<Facts<'a>> {
+    let mut values = node.values(property);
+    values.retain(|value| value.is_literal() && !value.lexical().trim().is_empty());
+    values
+}
+
+pub(super) fn year_of(date: &str) -> Option<String> {
+    date.get(..4).filter(|year| year.bytes().all(|byte| byte.is_ascii_digit())).map(str::to_owned)
 }
 
 /// Whether `text` is a web address that also passes as an `xsd:anyURI`.

@@ -3,20 +3,23 @@
 mod citation;
 mod ckan;
 pub(crate) mod datacite;
+pub(crate) mod dcat_ap;
 pub(crate) mod ddi;
 pub(crate) mod dublin_core;
 pub(crate) mod eml;
 mod eosc;
 mod exported;
 pub(crate) mod iso;
+mod parts;
 pub(crate) mod schema_org;
 mod slices;
 
 use serde_json::Value;
 
-pub(crate) use exported::{Agent, Exported};
+pub(crate) use exported::Exported;
+pub(crate) use parts::{Agent, Grant, Keyword};
 
-use super::{Format, data};
+use super::{Format, Syntax, data, document};
 
 /// DataCite's word for a value that is unavailable. It also stands where a standard has no word of its own.
 pub(crate) const UNAVAILABLE: &str = "(:unav)";
@@ -27,8 +30,11 @@ pub(crate) fn write(record: &Exported<'_>, format: Format) -> anyhow::Result<Str
     Ok(match format {
         Format::SchemaOrg => line(schema_org::describe(record)),
         Format::Dc => dublin_core::describe(record).into_document(),
-        Format::DataCite => datacite::to_xml(&datacite::describe(record)).into_document(),
-        Format::DataCiteJson => line(datacite::describe(record)),
+        Format::DataCite => datacite::describe(record).into_document(),
+        Format::DataCiteJson => line(datacite::to_json(&write(record, Format::DataCite)?, record)?),
+        Format::DcatAp => {
+            String::from_utf8(document(&dcat_ap::describe(record), Syntax::Turtle, record.base)?)?
+        }
         Format::Ddi => ddi::describe(record).into_document(),
         Format::Iso19139 => iso::describe(record).into_document(),
         Format::Eml => eml::describe(record).into_document(),
@@ -62,6 +68,14 @@ fn pruned(value: Value) -> Value {
             items.into_iter().map(pruned).filter(|item| !is_empty(item)).collect()
         }
         other => other,
+    }
+}
+
+/// `text`, cut short to `limit` characters if it has more.
+pub(crate) fn shortened(text: &str, limit: usize) -> String {
+    match text.chars().nth(limit) {
+        Some(_) => text.chars().take(limit - 1).chain(['…']).collect(),
+        None => text.into(),
     }
 }
 

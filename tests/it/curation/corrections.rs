@@ -281,5 +281,8 @@ fn a_patched_creator_or_licence_replaces_those_of_a_real_iso_record() {
         .run_with_input(&["convert", "-", "--to", "json"], iso.as_bytes())
         .json_lines()
         .remove(0);
-    assert_eq!((&again["creators"], &again["license"]), (&view["creators"], &json!(licence)));
+    assert_eq!(
+        (column(items(&again["creators"]), "name"), text(&again["license"])),
+        (vec!["Wren Oakes"], licence)
+    );
 }

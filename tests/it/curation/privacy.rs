@@ -69,7 +69,8 @@ fn hide_markers(workspace: &Workspace, owner: &Client<'_>, curator: &Client<'_>)
             private
                 .iter()
                 .all(|field| view["fields"][text(&field["id"])].to_string().contains(MARK)),
-            "{view}"
+            "{:#}",
+            view["fields"]
         );
         paths.push(path);
     }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::faults::{list, oai, package, record, with_faults};
 use super::{counts, harvesting, run};
 use crate::support::rdf::turtle;
-use crate::support::{Answer, StandIn, assert_contains, text};
+use crate::support::{Answer, StandIn, Workspace, assert_contains, files_in, text};
 
 /// A feed with these pages, which the test may replace.
 fn feed(pages: &[String]) -> (StandIn, Arc<Mutex<Vec<String>>>) {
@@ -124,12 +124,14 @@ fn a_package_that_slips_between_pages_stays() {
 fn a_running_harvest_cannot_be_removed() {
     let (mirror, ..) = with_faults(Vec::new());
     run(&mirror, &[], 0);
-    let mut files =
-        std::fs::read_dir(mirror.path("fairweave-data")).unwrap().map(|file| file.unwrap().path());
-    let lock =
-        files.find(|file| file.file_name().unwrap().to_string_lossy().starts_with("harvest-"));
-    let lock = std::fs::File::open(lock.unwrap()).unwrap();
-    lock.lock().unwrap();
+    // A lock's file is named by a hash, so this holds those that a catalogue without a harvest lacks.
+    let before = files_in(&Workspace::with_examples().path("fairweave-data/locks"));
+    let is_new =
+        |file: &&String| before.iter().all(|old| old.rsplit('/').next() != file.rsplit('/').next());
+    let all = files_in(&mirror.path("fairweave-data/locks"));
+    let locks: Vec<_> =
+        all.iter().filter(is_new).map(|file| std::fs::File::open(file).unwrap()).collect();
+    locks.iter().for_each(|lock| lock.lock().unwrap());
     assert_contains(
         &mirror.run(&["harvest", "remove", "peer"]).expect_status(2).stderr,
         "is running",

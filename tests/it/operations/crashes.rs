@@ -207,7 +207,7 @@ fn a_full_disk_is_named_and_loses_nothing() {
     assert_contains(&run.stdout, "full: 2");
     assert_contains(&run.stdout, "dataset");
     assert_contains(&run.stderr, "the disk is full");
-    assert_contains(&run.stderr, "300 created");
+    assert_contains(&run.stderr, "300 flagged, 0 failed");
 }
 
 #[test]

@@ -2,14 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::{SCHEMAS, schema_faults, with_corpus};
+use super::{SCHEMAS, schema_faults};
 use crate::support::{
     Workspace, assert_contains, assert_no_faults, files_in, project, shared, text,
 };
 
-#[test]
-fn every_xml_export_of_the_corpus_is_valid() {
-    let Some((workspace, xsd)) = with_corpus().zip(shared("standards/xsd")) else { return };
+pub(super) fn every_export_is_valid(workspace: &Workspace, xsd: &str) {
     let mut faults = Vec::new();
     for (format, _, _, schema) in SCHEMAS {
         workspace.ok(&["export", "--to", format, "--output-dir", format]);
@@ -18,9 +16,68 @@ fn every_xml_export_of_the_corpus_is_valid() {
         faults.extend(schema_faults(&format!("{xsd}/{schema}"), &files));
     }
     assert_no_faults(&faults);
-    for format in ["schemaorg", "datacite-json", "slices-json", "ckan", "eosc"] {
+    for format in ["datacite-json", "slices-json", "ckan", "eosc"] {
         assert!(workspace.ok(&["export", "--to", format]).json_lines().len() > 900);
     }
+    workspace.ok(&["export", "--to", "schemaorg"]).json_lines().iter().for_each(keeps_to_its_class);
+}
+
+fn keeps_to_its_class(thing: &Value) {
+    let (class, has) = (text(&thing["@type"]), |property: &str| !thing[property].is_null());
+    let is_work = [
+        "Dataset",
+        "SoftwareApplication",
+        "WebApplication",
+        "ScholarlyArticle",
+        "DataCatalog",
+        "DefinedTermSet",
+        "CreativeWork",
+    ];
+    assert!(
+        class == "Dataset"
+            || !["distribution", "variableMeasured", "includedInDataCatalog"].into_iter().any(has),
+        "{thing}"
+    );
+    assert!(
+        is_work.contains(&class)
+            || !["license", "creator", "publisher", "datePublished", "isPartOf"]
+                .into_iter()
+                .any(has),
+        "{thing}"
+    );
+    assert!(thing["license"].as_str().is_none_or(|licence| licence.starts_with("http")), "{thing}");
+    assert!(
+        thing["description"].as_str().is_none_or(|text| text.chars().count() <= 5000),
+        "{thing}"
+    );
+}
+
+#[test]
+fn funding_translations_and_identifiers_arrive_in_each_format_that_can_hold_them() {
+    let workspace = Workspace::new();
+    let file = workspace.turtle(
+        "a.ttl",
+        ":a a dcat:Dataset ; dct:title 'Moore'@de, 'Marais'@fr ; dct:description 'Umrisse.'@de, 'Contours.'@fr ;
+           dct:language 'de' ; dct:provenance [ rdfs:label 'Drawn from the air.' ] ;
+           dct:creator [ a foaf:Person ; foaf:name 'Pell, Ansa' ; dct:identifier 'https://orcid.org/0000-0002-1825-0097' ] ;
+           schema:funding [ schema:identifier 'WR-4471' ; schema:funder [ foaf:name 'Wetland Council' ] ] .",
+    );
+    for format in
+        ["datacite", "datacite-json", "iso19139", "eml", "ddi", "schemaorg", "ckan", "dcat-ap"]
+    {
+        let written = workspace.ok(&["convert", &file, "--to", format]).stdout;
+        for part in ["Marais", "Contours.", "WR-4471", "Wetland Council"] {
+            assert_contains(&written, part);
+        }
+        assert!(["ddi", "ckan"].contains(&format) || written.contains("1825-0097"), "{written}");
+    }
+    let iso = workspace.ok(&["convert", &file, "--to", "iso19139"]).stdout;
+    for part in ["codeListValue=\"ger\"", "codeListValue=\"fre\"", "Drawn from the air."] {
+        assert_contains(&iso, part);
+    }
+    let again =
+        workspace.run_with_input(&["convert", "-", "--to", "json"], iso.as_bytes()).json_lines();
+    assert_eq!(again[0]["titles"], json!({"de": "Moore", "fr": "Marais"}));
 }
 
 /// The fields that differ once a file has been written in its profile's native formats and read again.

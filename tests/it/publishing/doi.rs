@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use serde_json::{Value, json};
 
 use crate::support::{
-    Answer, Request, StandIn, Workspace, assert_contains, eventually, project, read, text,
+    Answer, Request, StandIn, Workspace, assert_contains, eventually, items, project, read, text,
 };
 
 const PASSWORD: &str = "s3cret-word";
@@ -26,7 +26,7 @@ impl Registry {
         };
         if self.calls_to_throttle > 0 {
             self.calls_to_throttle -= 1;
-            return Answer::Whole(429, "Retry-After: 1\r\n", String::new());
+            return Answer::Whole(429, "", String::new());
         }
         let (doi, body) = (
             request.target.trim_start_matches("/dois/"),
@@ -40,7 +40,7 @@ impl Registry {
             || body["data"]["type"] != "dois"
         {
             return refuse(400, "Bad request.");
-        } else if !doi.starts_with("10.5072/") {
+        } else if !doi.starts_with("10.99999/") {
             return refuse(403, "You are not authorized to access this resource.");
         }
         let mut record = self.dois.get(doi).cloned().unwrap_or(json!({"state": "draft"}));
@@ -69,6 +69,12 @@ impl Registry {
         }) {
             return refuse(422, &format!("{missing} can't be blank"));
         }
+        let is_long = |rights: &Value| {
+            rights["rights"].as_str().is_some_and(|text| text.chars().count() > 2000)
+        };
+        if items(&record["rightsList"]).iter().any(is_long) {
+            return refuse(422, "rights is too long (maximum is 2000 characters)");
+        }
         self.dois.insert(doi.into(), record.clone());
         if self.answers_to_lose > 0 {
             self.answers_to_lose -= 1;
@@ -84,7 +90,7 @@ pub fn connect(workspace: &mut Workspace) -> (StandIn, Arc<Mutex<Registry>>) {
     let stand_in = StandIn::start(move |request| shared.lock().unwrap().answer(request));
     for (name, value) in [
         ("URL", stand_in.url.as_str()),
-        ("PREFIX", "10.5072"),
+        ("PREFIX", "10.99999"),
         ("USER", "TEST.REPO"),
         ("PASSWORD", PASSWORD),
     ] {
@@ -108,7 +114,7 @@ fn a_doi_follows_its_record_to_the_tombstone() {
         "FAIRWEAVE_DATACITE_URL",
     );
     let (stand_in, registry) = connect(&mut workspace);
-    let doi = format!("10.5072/{id}");
+    let doi = format!("10.99999/{id}");
     let registered = |key: &str| registry.lock().unwrap().dois[&doi][key].clone();
 
     let preview = workspace.ok(&["doi", "publish", &id, "--dry-run"]).stdout;
@@ -196,4 +202,66 @@ fn lost_answers_and_repeated_calls_make_one_doi() {
     workspace.set("FAIRWEAVE_DATACITE_PASSWORD", "wrong-word");
     let said = workspace.run(&["doi", "sync", &id]).expect_status(2).stderr;
     assert!(said.contains("401") && !said.contains("wrong-word"), "{said}");
+}
+
+#[test]
+fn a_refused_doi_and_one_of_another_service_give_way_to_the_right_one() {
+    let mut workspace = Workspace::new();
+    let (_test, _) = connect(&mut workspace);
+    let id = load(&workspace, ("", ""));
+    workspace.set("FAIRWEAVE_DATACITE_PREFIX", "10.5072");
+    assert_contains(&workspace.run(&["doi", "publish", &id]).expect_status(2).stderr, "403");
+    assert_contains(&workspace.ok(&["doi", "status", &id]).stdout, "has no DOI");
+    workspace.set("FAIRWEAVE_DATACITE_PREFIX", "10.99999");
+    workspace.ok(&["doi", "publish", &id]);
+
+    let (real, registry) = connect(&mut workspace);
+    assert_contains(&workspace.run(&["doi", "sync", &id]).expect_status(2).stderr, "was made at");
+    workspace.ok(&["doi", "publish", &id]);
+    let status = workspace.ok(&["doi", "status", &id, "--json"]).json_lines().remove(0);
+    assert_eq!((text(&status["service"]), &status["in_sync"]), (real.url.as_str(), &json!(true)));
+    assert_eq!(registry.lock().unwrap().dois[text(&status["doi"])]["state"], "findable");
+}
+
+#[test]
+fn a_local_address_is_warned_of_and_follows_the_base_url() {
+    let mut workspace = Workspace::new();
+    let (stand_in, registry) = connect(&mut workspace);
+    let terms = format!(
+        "<intellectualRights><para>{}</para></intellectualRights><distribution>",
+        "Ask first. ".repeat(300)
+    );
+    let file = read(&project("tests/fixtures/complete/lifewatch-dataset.xml"));
+    let file =
+        regex::Regex::new("(?s)<(intellectualRights|licensed)>.*</(intellectualRights|licensed)>")
+            .unwrap()
+            .replace(&file, "");
+    let file = workspace.write("a.xml", file.replacen("<distribution>", &terms, 1));
+    let id = text(&workspace.load(&[&file, "--profile", "basic"])[0]["id"]).to_owned();
+    assert_contains(&workspace.ok(&["doi", "publish", &id]).stderr, "a local address");
+    let registered =
+        |key: &str| registry.lock().unwrap().dois[&format!("10.99999/{id}")][key].clone();
+    assert_eq!(text(&registered("rightsList")[0]["rights"]).chars().count(), 2000);
+
+    assert_eq!(
+        workspace
+            .ok(&["doi", "sync", "--base-url", "https://data.example.org"])
+            .stderr
+            .matches("warning")
+            .count(),
+        0
+    );
+    assert_eq!(registered("url"), format!("https://data.example.org/id/{id}"));
+    assert_contains(&workspace.ok(&["doi", "sync"]).stderr, "up to date");
+    assert_eq!(stand_in.requests().len(), 2);
+}
+
+#[test]
+fn a_limit_on_requests_is_waited_out() {
+    let mut workspace = Workspace::new();
+    let (stand_in, registry) = connect(&mut workspace);
+    let id = load(&workspace, ("", ""));
+    registry.lock().unwrap().calls_to_throttle = 5;
+    workspace.ok(&["doi", "publish", &id]);
+    assert_eq!(stand_in.requests().len(), 6);
 }

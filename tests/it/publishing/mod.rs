@@ -1,9 +1,12 @@
 //! Crosswalks, OAI-PMH, landing pages, DOIs and quality.
 
 mod crosswalks;
+mod dcat_ap;
 mod doi;
+mod fairness;
 mod landing;
 mod oai;
+mod originals;
 mod quality;
 
 use std::process::Command;
@@ -36,6 +39,13 @@ fn with_corpus() -> Option<Workspace> {
     Some(workspace)
 }
 
+/// Like [`with_corpus`], but the corpus comes through RDF, so that each export of it is a crosswalk's and no copy of a source.
+fn with_corpus_as_rdf() -> Option<Workspace> {
+    let (source, workspace) = (with_corpus()?, Workspace::new());
+    workspace.load(&[&workspace.write("dump", source.ok(&["export", "--to", "nquads"]).stdout)]);
+    Some(workspace)
+}
+
 /// What xmllint says against some files, once LifeWatch's blocks, which no schema has, are taken out.
 fn schema_faults(schema: &str, files: &[String]) -> Vec<String> {
     require(&["xmllint"]);
@@ -60,4 +70,12 @@ fn schema_faults(schema: &str, files: &[String]) -> Vec<String> {
         "{said}"
     );
     faults
+}
+
+/// One test, since loading the corpus takes long.
+#[test]
+fn each_crosswalk_of_the_corpus_is_valid_as_a_file_and_over_oai_pmh() {
+    let Some((workspace, xsd)) = with_corpus_as_rdf().zip(shared("standards/xsd")) else { return };
+    crosswalks::every_export_is_valid(&workspace, &xsd);
+    oai::sickle_harvests_every_format(&workspace, &xsd);
 }

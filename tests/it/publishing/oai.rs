@@ -1,6 +1,6 @@
 //! OAI-PMH.
 
-use super::{SCHEMAS, schema_faults, with_corpus};
+use super::{SCHEMAS, schema_faults};
 use crate::support::{
     Server, Workspace, assert_contains, assert_no_faults, encode, files_in, project, python, shared,
 };
@@ -39,10 +39,14 @@ fn schema(workspace: &Workspace, xsd: &str, namespace: &str, location: &str) -> 
     )
 }
 
-#[test]
-fn sickle_harvests_the_corpus_in_every_format_and_each_response_is_valid() {
-    let Some((workspace, xsd)) = with_corpus().zip(shared("standards/xsd")) else { return };
-    let count = workspace.ok(&["export", "--to", "json"]).json_lines().len();
+pub(super) fn sickle_harvests_every_format(workspace: &Workspace, xsd: &str) {
+    let mut views = workspace.ok(&["export", "--to", "json"]).json_lines();
+    let all = views.len();
+    views.retain(|view| {
+        !["person", "organisation", "concept", "concept-scheme"]
+            .iter()
+            .any(|kind| view["kind"] == *kind)
+    });
     let server = workspace.serve(&[]);
     let any_rdf = format!(
         r#"<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace="{RDF}"><element name="RDF"><complexType><sequence>
@@ -51,6 +55,7 @@ fn sickle_harvests_the_corpus_in_every_format_and_each_response_is_valid() {
     let formats =
         SCHEMAS.map(|(_, prefix, namespace, file)| (prefix, namespace, format!("{xsd}/{file}")));
     let mut faults = Vec::new();
+    std::fs::create_dir(workspace.path("pages")).unwrap();
     for (prefix, namespace, location) in
         formats.into_iter().chain([("dcat", RDF, workspace.write("rdf.xsd", any_rdf))])
     {
@@ -58,12 +63,13 @@ fn sickle_harvests_the_corpus_in_every_format_and_each_response_is_valid() {
             &project("tests/python/harvest_with_sickle.py"),
             &format!("{}/oai", server.url),
             prefix,
-            &workspace.path(prefix),
+            &workspace.path(&format!("pages/{prefix}")),
         ]);
+        let count = if ["oai_dc", "dcat"].contains(&prefix) { all } else { views.len() };
         assert_eq!(harvest.stdout.trim(), count.to_string());
         faults.extend(schema_faults(
-            &schema(&workspace, &xsd, namespace, &location),
-            &files_in(&workspace.path(prefix)),
+            &schema(workspace, xsd, namespace, &location),
+            &files_in(&workspace.path(&format!("pages/{prefix}"))),
         ));
     }
     assert_no_faults(&faults);
@@ -167,4 +173,55 @@ fn a_token_outlasts_a_restart_and_other_writes() {
     }
     assert_contains(&page, "<resumptionToken completeListSize");
     assert!(loaded.iter().all(|line| seen.iter().filter(|id| line["id"] == **id).count() == 1));
+}
+
+#[test]
+fn a_person_is_offered_as_no_dataset() {
+    let workspace = Workspace::new();
+    let ada = workspace.turtle(
+        "a.ttl",
+        ":ada a foaf:Person ; foaf:name 'Ada' ; foaf:mbox <mailto:ada@example.org> .",
+    );
+    let id = crate::support::text(&workspace.load(&[&ada])[0]["id"]).to_owned();
+    let server = workspace.serve(&[]);
+    let offered = ask(&server, &format!("verb=ListMetadataFormats&identifier={id}"));
+    assert_eq!(texts(&offered, "metadataPrefix"), ["oai_dc", "dcat"]);
+    let record = ask(&server, &format!("verb=GetRecord&metadataPrefix=eml&identifier={id}"));
+    assert_contains(&record, "cannotDisseminateFormat");
+    assert_contains(&ask(&server, "verb=ListRecords&metadataPrefix=eml"), "noRecordsMatch");
+}
+
+#[test]
+fn each_record_of_the_openaire_set_has_what_its_guidelines_demand() {
+    let workspace = Workspace::with_examples();
+    let paper = crate::support::read(&project("examples/bloom-paper.datacite.xml"));
+    let general = regex::Regex::new(r#"resourceTypeGeneral="\w+""#)
+        .unwrap()
+        .replace(&paper, "resourceTypeGeneral='Dataset'");
+    let rights = "<rightsList><rights rightsURI='https://creativecommons.org/licenses/by/4.0/'/></rightsList></resource>";
+    let bare = regex::Regex::new("(?s)<dates>.*</dates>|<rightsList>.*</rightsList>")
+        .unwrap()
+        .replace_all(&general, "");
+    workspace.load(&[&workspace.write("a.xml", bare.replace("</resource>", rights))]);
+    let server = workspace.serve(&[]);
+    for (prefix, access) in [
+        ("oai_datacite", "info:eu-repo/semantics/openAccess"),
+        ("oai_openairedata", "coar/access_right/c_abf2"),
+    ] {
+        let page =
+            ask(&server, &format!("verb=ListRecords&metadataPrefix={prefix}&set=openaire_data"));
+        let records: Vec<_> = page.split("<metadata>").skip(1).collect();
+        assert_eq!(records.len(), 6);
+        for part in [
+            "<identifier ",
+            "<creatorName",
+            "<title",
+            "<publisher",
+            "<publicationYear>",
+            "dateType=",
+            access,
+        ] {
+            records.iter().for_each(|record| assert_contains(record, part));
+        }
+    }
 }

@@ -61,6 +61,8 @@ fn other_statements(client: &Client<'_>, path: &str, title: &str) -> Vec<String>
     let is_other = |line: &&str| {
         !line.contains(title.trim_end_matches('"'))
             && !line.contains("suggestedKeyword")
+            // Findings about the source file go with that file.
+            && !["finding", "severity", "count", "inField"].iter().any(|name| line.contains(&format!("ns#{name}>")))
             && !line.contains("#dateTime>")
     };
     let mut lines: Vec<_> = graph

@@ -9,20 +9,25 @@ use crate::catalogue::{RecordRow, State};
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::rdf::vocab::namespace;
 use crate::record::RecordId;
-use crate::write::Format;
 use crate::write::crosswalk::{datacite, ddi, dublin_core, eml, iso};
 use crate::write::xml::{Element, element, leaf, leaves};
+use crate::write::{Format, Guidelines};
 
 const NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/";
 const RECORDS_A_PAGE: u32 = 100;
 const HEADERS_A_PAGE: u32 = 500;
 /// The set that OpenAIRE harvests from a data archive.
 const OPENAIRE: &str = "openaire_data";
+/// The prefix that version 3 of its guidelines asks for.
+const OPENAIRE_3: &str = "oai_openairedata";
+/// The formats that can describe a person or a concept. The others would make a dataset of them.
+const FOR_ANY_KIND: [Format; 2] = [Format::Dc, Format::RdfXml];
 
 /// Each metadata prefix with its format, its schema and its namespace.
-const FORMATS: [(&str, Format, &str, &str); 6] = [
+const FORMATS: [(&str, Format, &str, &str); 7] = [
     ("oai_dc", Format::Dc, dublin_core::SCHEMA, dublin_core::NAMESPACE),
     ("oai_datacite", Format::DataCite, datacite::SCHEMA, datacite::NAMESPACE),
+    (OPENAIRE_3, Format::DataCite, datacite::SCHEMA, datacite::NAMESPACE),
     ("iso19139", Format::Iso19139, iso::SCHEMA, iso::NAMESPACE),
     ("eml", Format::Eml, eml::SCHEMA, eml::NAMESPACE),
     ("ddi", Format::Ddi, ddi::SCHEMA, ddi::NAMESPACE),
@@ -97,7 +102,7 @@ fn run(snapshot: Snapshot<'_>, arguments: &Arguments<'_>, now: &str) -> Answer<V
                 .get("identifier")
                 .map(|identifier| item(snapshot, identifier))
                 .transpose()?;
-            if item.is_some_and(|row| row.state != State::Public) {
+            if item.as_ref().is_some_and(|row| row.state != State::Public) {
                 return fail("noMetadataFormats", "The record has been deleted.");
             }
             let format = |(prefix, _, schema, namespace)| {
@@ -107,7 +112,10 @@ fn run(snapshot: Snapshot<'_>, arguments: &Arguments<'_>, now: &str) -> Answer<V
                     leaf("metadataNamespace", namespace),
                 ])
             };
-            Ok(FORMATS.map(format).into())
+            let fitting = FORMATS
+                .into_iter()
+                .filter(|known| item.as_ref().is_none_or(|row| fits(row, known.1)));
+            Ok(fitting.map(format).collect())
         }
         "ListSets" if arguments.get("resumptionToken").is_some() => {
             fail("badResumptionToken", "The list of sets has one page.")
@@ -115,11 +123,15 @@ fn run(snapshot: Snapshot<'_>, arguments: &Arguments<'_>, now: &str) -> Answer<V
         "ListSets" => sets(snapshot),
         "GetRecord" => {
             let row = item(snapshot, arguments.get("identifier").unwrap_or_default())?;
-            Ok(vec![record(
-                snapshot,
-                row,
-                format(arguments.get("metadataPrefix").unwrap_or_default())?,
-            )?])
+            let prefix = arguments.get("metadataPrefix").unwrap_or_default();
+            if !fits(&row, format(prefix)?) {
+                let message = format!(
+                    "A record of the kind {} is offered as oai_dc and dcat only.",
+                    row.kind
+                );
+                return fail("cannotDisseminateFormat", message);
+            }
+            Ok(vec![record(snapshot, row, prefix)?])
         }
         verb => list(snapshot, arguments.selection()?, verb == "ListRecords"),
     }
@@ -133,6 +145,10 @@ fn format(prefix: &str) -> Answer<Format> {
             format!("The formats are {}.", FORMATS.map(|format| format.0).join(", ")),
         ),
     }
+}
+
+fn fits(row: &RecordRow, format: Format) -> bool {
+    row.is_work() || FOR_ANY_KIND.contains(&format)
 }
 
 /// A record that is public, or once was.
@@ -192,16 +208,19 @@ fn header(snapshot: Snapshot<'_>, row: &RecordRow) -> Element {
         .with(leaves("setSpec", sets))
 }
 
-fn record(snapshot: Snapshot<'_>, row: RecordRow, format: Format) -> Answer<Element> {
+fn record(snapshot: Snapshot<'_>, row: RecordRow, prefix: &str) -> Answer<Element> {
     let record = element("record").with(header(snapshot, &row));
     if row.state != State::Public {
         return Ok(record);
     }
     let resource = snapshot.own_resource(row, Audience::Public)?;
-    let document = if format == Format::RdfXml {
-        resource.for_harvesters(snapshot.base)?
-    } else {
-        resource.render(format, snapshot.base)?
+    let document = match format(prefix)? {
+        Format::RdfXml => resource.for_harvesters(snapshot.base)?,
+        Format::DataCite if prefix == OPENAIRE_3 => {
+            resource.for_openaire(Guidelines::Version3)?.into()
+        }
+        Format::DataCite => resource.for_openaire(Guidelines::Version2)?.into(),
+        format => resource.render(format, snapshot.base)?,
     };
     Ok(record.with(element("metadata").holding(&String::from_utf8_lossy(&document))))
 }
@@ -228,6 +247,7 @@ fn list(
         until: &selection.until,
         kind,
         profile,
+        only_works: !FOR_ANY_KIND.contains(&format),
     };
     let mut rows = snapshot.harvestable(filter, &selection.after, page + 1)?;
     if rows.is_empty() {
@@ -248,7 +268,11 @@ fn list(
             .set("cursor", cursor.to_string())
     });
     let item = |row| {
-        if with_metadata { record(snapshot, row, format) } else { Ok(header(snapshot, &row)) }
+        if with_metadata {
+            record(snapshot, row, &selection.prefix)
+        } else {
+            Ok(header(snapshot, &row))
+        }
     };
     rows.into_iter().map(item).chain(token.map(Ok)).collect()
 }

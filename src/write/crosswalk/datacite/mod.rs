@@ -1,72 +1,63 @@
-//! DataCite 4.7: the attributes of its REST API, and the same as XML.
+//! DataCite 4.7.
 
+mod json;
 mod lists;
+mod parties;
 mod related;
-mod xml;
 
+pub(crate) use json::to_json;
 use lists::{DATE_TYPES, GENERAL_TYPES, listed};
-use serde_json::{Value, json};
-pub(super) use xml::to_xml;
 
-use super::exported::{Grant, is_uri, is_web};
-use super::{Agent, Exported, UNAVAILABLE, pruned};
+use super::exported::{is_web, literals, year_of};
+use super::{Exported, Keyword, UNAVAILABLE};
 use crate::rdf::vocab::iri;
-use crate::record::{Facts, Party, Period, distinct};
-use crate::value::registry::Registry;
+use crate::record::{Access, Facts, Period, distinct};
 use crate::value::{date, licence};
+use crate::write::xml::{Element, element, leaf, leaves, nested, within};
 
 pub(crate) const NAMESPACE: &str = "http://datacite.org/schema/kernel-4";
 pub(crate) const SCHEMA: &str = "https://schema.datacite.org/meta/kernel-4.7/metadata.xsd";
 
-pub(crate) fn describe(record: &Exported<'_>) -> Value {
-    let (view, files) = (&record.view, record.files());
-    let mut creators: Vec<_> =
-        record.agents(iri!(dct:creator)).iter().map(|agent| party(agent, None)).collect();
-    creators.extend(creators.is_empty().then(|| json!({"name": UNAVAILABLE})));
-    let terms = if view.licenses.is_empty() { view.license.as_slice() } else { &view.licenses };
-    let licenses = terms.iter().map(|text| {
-        let spdx = licence::recognise(text).map(|known| known.id);
-        let address = Some(text).filter(|text| is_web(text));
-        json!({"rights": spdx.unwrap_or(text), "rightsUri": address, "rightsIdentifier": spdx, "rightsIdentifierScheme": spdx.map(|_| "SPDX")})
+pub(crate) fn root() -> Element {
+    element("resource").set("xmlns", NAMESPACE).in_schema(NAMESPACE, SCHEMA)
+}
+
+pub(super) fn describe(record: &Exported<'_>) -> Element {
+    let (view, facts) = (&record.view, record.facts);
+    let general = facts.text(&[iri!(fw:generalType)]).and_then(|word| listed(GENERAL_TYPES, word));
+    let own_type = general.map_or(Some(view.kind.clone()), |_| record.word(facts, iri!(dct:type)));
+    let (scheme, main) = related::scheme(&record.address());
+    let others = record.other_identifiers(&record.address()).into_iter().map(|id| {
+        leaf("alternateIdentifier", id).set("alternateIdentifierType", related::scheme(id).0)
     });
-    let general =
-        record.facts.text(&[iri!(fw:generalType)]).and_then(|word| listed(GENERAL_TYPES, word));
-    let own_type =
-        general.map_or(Some(view.kind.clone()), |_| record.word(record.facts, iri!(dct:type)));
-    let year = record.facts.text(&[iri!(fw:publicationYear)]).filter(|year| year.len() == 4);
-    let access = record.access().map(|access| json!({"rights": format!("{} access", access.label()), "rightsUri": access.openaire()}));
-    let boxes = view.bbox.iter().map(|[w, s, e, n]| {
-        json!({"geoLocationBox": {"westBoundLongitude": w, "eastBoundLongitude": e, "southBoundLatitude": s, "northBoundLatitude": n}})
-    });
-    let places = record.places().into_iter().map(|name| json!({"geoLocationPlace": name}));
-    let main =
-        record.doi().map_or_else(|| view.uri.clone(), |doi| format!("https://doi.org/{doi}"));
-    let others = record.other_identifiers(&main).into_iter();
-    pruned(json!({
-        "id": record.address(),
-        "doi": record.doi(),
-        "url": view.uri,
-        "creators": creators,
-        "titles": titles(record),
-        "publisher": record.publisher(),
-        "publicationYear": year.and_then(|year| year.parse::<u32>().ok()).or(record.year().parse().ok()),
-        "types": {"resourceTypeGeneral": general.unwrap_or(general_type(&view.kind)), "resourceType": own_type},
-        "subjects": subjects(record),
-        "contributors": contributors(record),
-        "dates": dates(record),
-        "language": record.language().map(|language| language.tag),
-        "alternateIdentifiers": Value::from_iter(others.map(|id| json!({"alternateIdentifier": id, "alternateIdentifierType": related::scheme(id).0}))),
-        "relatedIdentifiers": related::all(record),
-        "sizes": distinct(files.iter().filter_map(|file| Some(format!("{} bytes", file.bytes?))).chain(record.words(record.facts, iri!(dct:extent)))),
-        "formats": distinct(record.facts.texts(iri!(fw:format))),
-        "version": record.version(),
-        "rightsList": Value::from_iter(licenses.chain(access)),
-        "descriptions": descriptions(record),
-        "geoLocations": Value::from_iter(places.chain(boxes)),
-        "fundingReferences": funding(record),
-        "contentUrl": Value::from_iter(files.iter().map(|file| file.url.as_str())),
-        "schemaVersion": NAMESPACE,
-    }))
+    let bytes =
+        record.files().into_iter().filter_map(|file| Some(format!("{} bytes", file.bytes?)));
+    let sizes = distinct(bytes.chain(record.words(facts, iri!(dct:extent))));
+    // The schema has no word for an unknown year, and DataCite then asks for that of the registration.
+    let year = record.year().or_else(|| year_of(record.created));
+    root()
+        .with(leaf("identifier", main).set("identifierType", scheme))
+        .with(nested("creators", parties::creators(record)))
+        .with(nested("titles", titles(record)))
+        .with(parties::publisher(record))
+        .with(leaves("publicationYear", year))
+        .with(
+            leaf("resourceType", own_type.unwrap_or_default())
+                .set("resourceTypeGeneral", general.unwrap_or(general_type(&view.kind))),
+        )
+        .with(within("subjects", record.keywords().into_iter().map(subject)))
+        .with(within("contributors", parties::contributors(record)))
+        .with(within("dates", dates(record)))
+        .with(leaves("language", record.language().map(|language| language.tag)))
+        .with(within("alternateIdentifiers", others))
+        .with(within("relatedIdentifiers", related::all(record)))
+        .with(within("sizes", leaves("size", sizes)))
+        .with(within("formats", leaves("format", distinct(facts.texts(iri!(fw:format))))))
+        .with(leaves("version", record.version()))
+        .with(within("rightsList", rights(record)))
+        .with(within("descriptions", descriptions(record)))
+        .with(within("geoLocations", places(record)))
+        .with(within("fundingReferences", parties::funding(record)))
 }
 
 fn general_type(kind: &str) -> &'static str {
@@ -84,51 +75,58 @@ fn general_type(kind: &str) -> &'static str {
     }
 }
 
-fn titles(record: &Exported<'_>) -> Vec<Value> {
-    let title = |(at, (title, lang)): (usize, (&str, Option<&str>))| json!({"title": title, "lang": lang, "titleType": (at > 0 && lang.is_some()).then_some("TranslatedTitle")});
-    let mut titles: Vec<_> = record.titles().into_iter().enumerate().map(title).collect();
-    titles.extend(titles.is_empty().then(|| json!({"title": UNAVAILABLE})));
+fn in_language(name: &str, text: Facts<'_>) -> Element {
+    leaf(name, text.lexical().trim()).set_if("xml:lang", text.language())
+}
+
+fn titles(record: &Exported<'_>) -> Vec<Element> {
+    let title = |(place, name): (usize, Facts<'_>)| {
+        let kind = if name.language().is_some() { "TranslatedTitle" } else { "AlternativeTitle" };
+        in_language("title", name).set_if("titleType", (place > 0).then_some(kind))
+    };
+    let mut titles: Vec<_> = record.facts.names().into_iter().enumerate().map(title).collect();
+    titles.extend(titles.is_empty().then(|| leaf("title", UNAVAILABLE)));
     for (property, kind) in [
         (iri!(schema:alternativeHeadline), "Subtitle"),
         (iri!(dct:alternative), "AlternativeTitle"),
+        (iri!(schema:alternateName), "AlternativeTitle"),
     ] {
-        let others = literals(record.facts, property);
-        titles.extend(others.map(
-            |title| json!({"title": title.lexical(), "lang": title.language(), "titleType": kind}),
-        ));
+        let others = literals(record.facts, property).into_iter();
+        titles.extend(others.map(|title| in_language("title", title).set("titleType", kind)));
     }
-    titles
-}
-
-fn literals<'a>(node: Facts<'a>, property: &'a str) -> impl Iterator<Item = Facts<'a>> {
-    node.values(property)
-        .into_iter()
-        .filter(|value| value.is_literal() && !value.lexical().trim().is_empty())
+    distinct(titles)
 }
 
 /// The main abstract comes first.
-fn descriptions(record: &Exported<'_>) -> Vec<Value> {
+fn descriptions(record: &Exported<'_>) -> Vec<Element> {
     let kinds = [
         (iri!(schema:measurementTechnique), "Methods"),
         (iri!(fw:seriesInformation), "SeriesInformation"),
         (iri!(dct:tableOfContents), "TableOfContents"),
         (iri!(fw:technicalInformation), "TechnicalInfo"),
         (iri!(rdfs:comment), "Other"),
+        (iri!(fw:purpose), "Other"),
+        (iri!(geodcatap:purpose), "Other"),
     ];
     let others = kinds.into_iter().flat_map(|(property, kind)| {
-        literals(record.facts, property).map(move |text| (text, kind))
+        literals(record.facts, property).into_iter().map(move |text| (text, kind))
     });
     let others: Vec<_> = others.collect();
     // A record without an abstract is described by one of the others.
-    let mut abstracts: Vec<_> = literals(record.facts, iri!(dct:description)).collect();
+    let mut abstracts = literals(record.facts, iri!(dct:description));
     abstracts.retain(|text| others.iter().all(|(other, _)| other.node != text.node));
     let main = record.view.description.as_deref().unwrap_or_default();
     abstracts.sort_by_key(|text| !main.contains(text.lexical().trim()));
+    let mut lineage = record.lineage();
+    lineage.retain(|text| others.iter().all(|(other, _)| other.lexical().trim() != *text));
     let all = abstracts.into_iter().map(|text| (text, "Abstract")).chain(others);
-    all.map(|(text, kind)| json!({"description": text.lexical().trim(), "descriptionType": kind, "lang": text.language()})).collect()
+    let all = all.map(|(text, kind)| in_language("description", text).set("descriptionType", kind));
+    distinct(all.chain(
+        lineage.iter().map(|text| leaf("description", text).set("descriptionType", "Methods")),
+    ))
 }
 
-fn dates(record: &Exported<'_>) -> Vec<Value> {
+pub(crate) fn dates(record: &Exported<'_>) -> Vec<Element> {
     let mut dates = Vec::new();
     for (property, when, event) in record.dates() {
         let of_event = |property| event.and_then(|event| event.text(&[property]));
@@ -138,99 +136,73 @@ fn dates(record: &Exported<'_>) -> Vec<Value> {
         };
         let kind = of_event(iri!(dct:type)).and_then(|own| listed(DATE_TYPES, own)).unwrap_or(kind);
         if event.is_some() || date::parse(when, false).is_ok() {
-            dates.push(json!({"date": when, "dateType": kind, "dateInformation": of_event(iri!(dct:description))}));
+            dates.push((when.to_owned(), kind, of_event(iri!(dct:description))));
         }
     }
-    if dates.iter().all(|date| date["dateType"] != "Issued") {
-        dates.extend(record.published().map(|when| json!({"date": when, "dateType": "Issued"})));
+    if dates.iter().all(|(_, kind, _)| *kind != "Issued") {
+        dates.extend(record.published().map(|when| (when, "Issued", None)));
     }
     for node in record.facts.values(iri!(dct:temporal)) {
-        let kind = node
-            .text(&[iri!(dct:type)])
-            .and_then(|own| listed(DATE_TYPES, own))
-            .unwrap_or("Coverage");
+        let kind = node.text(&[iri!(dct:type)]).and_then(|own| listed(DATE_TYPES, own));
         let period = Period::of(node).map(|period| period.to_string().replace("..", ""));
-        dates.extend(period.map(|period| json!({"date": period, "dateType": kind})));
+        dates.extend(period.map(|period| (period, kind.unwrap_or("Coverage"), None)));
     }
-    dates.extend(dates.is_empty().then(|| json!({"date": record.created.get(..10), "dateType": "Other", "dateInformation": "Entered into the catalogue"})));
-    distinct(dates)
-}
-
-fn subjects(record: &Exported<'_>) -> Vec<Value> {
-    let concepts = record.facts.values(iri!(dct:subject)).into_iter();
-    let labelled = concepts.flat_map(|concept| {
-        concept.values(iri!(skos:prefLabel)).into_iter().map(move |label| (label.node, concept))
-    });
-    let concepts: foldhash::HashMap<_, _> = labelled.collect();
-    let subject = |keyword: Facts<'_>| {
-        let concept = concepts.get(&keyword.node);
-        let scheme =
-            concept.and_then(|concept| concept.values(iri!(skos:inScheme)).first().copied());
-        json!({
-            "subject": keyword.lexical().trim(),
-            "lang": keyword.language(),
-            "subjectScheme": scheme.and_then(Facts::name),
-            "schemeUri": scheme.and_then(|scheme| scheme.texts(iri!(foaf:page)).find(|page| is_uri(page))),
-            "valueUri": concept.and_then(|concept| concept.texts(iri!(skos:exactMatch)).find(|iri| is_uri(iri))),
-            "classificationCode": concept.and_then(|concept| concept.text(&[iri!(skos:notation)])).filter(|code| !code.contains(' ')),
-        })
-    };
-    literals(record.facts, iri!(dcat:keyword)).map(subject).collect()
-}
-
-/// A party that is a contributor in the role of a contact is not listed as both.
-fn contributors(record: &Exported<'_>) -> Vec<Value> {
-    let types = record.rules.ontology.code_list(iri!(fw:contributorTypes));
-    let role_of = |agent: &Agent<'_>| {
-        let role = record.word(agent.node, iri!(dcat:hadRole))?;
-        Some(types?.find(&role)?.notation.as_str())
-    };
-    let contributors = record.agents(iri!(dct:contributor)).into_iter();
-    let mut all: Vec<_> =
-        contributors.map(|agent| (role_of(&agent).unwrap_or("Other"), agent)).collect();
-    // Since kernel 4 a funder is a funding reference.
-    all.retain(|(role, _)| *role != "Funder");
-    for (property, role) in
-        [(iri!(dcat:contactPoint), "ContactPerson"), (iri!(dct:rightsHolder), "RightsHolder")]
-    {
-        all.extend(record.agents(property).into_iter().map(|agent| (role, agent)));
+    // This says what the publication year of such a record stands for.
+    if record.year().is_none() {
+        let entered = record.created.chars().take(10).collect();
+        dates.push((entered, "Other", Some("Entered into the catalogue")));
     }
-    all.retain(|(_, agent)| agent.party.name.is_some());
-    distinct(all.iter().map(|(role, agent)| party(agent, Some(role))))
+    let dated = |(when, kind, about)| {
+        leaf("date", when).set("dateType", kind).set_if("dateInformation", about)
+    };
+    distinct(dates).into_iter().map(dated).collect()
 }
 
-fn party(agent: &Agent<'_>, role: Option<&str>) -> Value {
-    let identifiers = agent.party.registered().map(|(registry, id)| {
-        json!({"nameIdentifier": id, "nameIdentifierScheme": registry.name(), "schemeUri": registry.address()})
+fn subject(keyword: Keyword<'_>) -> Element {
+    leaf("subject", keyword.text)
+        .set_if("subjectScheme", keyword.scheme)
+        .set_if("schemeURI", keyword.scheme_iri)
+        .set_if("valueURI", keyword.iri)
+        .set_if("classificationCode", keyword.code.filter(|code| !code.contains(' ')))
+        .set_if("xml:lang", keyword.language)
+}
+
+/// `term` is the IRI that some vocabulary has for `access`.
+pub(crate) fn access_rights(access: Access, term: &str) -> Element {
+    leaf("rights", format!("{} access", access.label())).set("rightsURI", term)
+}
+
+fn rights(record: &Exported<'_>) -> Vec<Element> {
+    let view = &record.view;
+    let terms = if view.licenses.is_empty() { view.license.as_slice() } else { &view.licenses };
+    let licences = terms.iter().map(|text| {
+        let spdx = licence::recognise(text).map(|known| known.id);
+        leaf("rights", spdx.unwrap_or(text))
+            .set_if("rightsURI", Some(text).filter(|text| is_web(text)))
+            .set_if("rightsIdentifier", spdx)
+            .set_if("rightsIdentifierScheme", spdx.map(|_| "SPDX"))
     });
-    let affiliation = |body: &Party| {
-        let (registry, id) = body.registered().next().unzip();
-        json!({"name": body.name, "affiliationIdentifier": id, "affiliationIdentifierScheme": registry.map(Registry::name), "schemeUri": registry.map(Registry::address)})
-    };
-    let affiliations = agent.party.affiliations.iter().filter(|body| body.name != agent.party.name);
-    json!({
-        "name": agent.sorted_name(),
-        "nameType": agent.is_person.map(|is_person| if is_person { "Personal" } else { "Organizational" }),
-        "givenName": agent.party.given,
-        "familyName": agent.party.family,
-        "nameIdentifiers": Value::from_iter(identifiers),
-        "affiliation": distinct(affiliations.map(affiliation)),
-        "contributorType": role,
-    })
+    licences
+        .chain(record.access().map(|access| access_rights(access, &access.openaire())))
+        .collect()
 }
 
-fn funding(record: &Exported<'_>) -> Vec<Value> {
-    let reference = |grant: Grant<'_>| {
-        let funder = grant.funder?.party;
-        let kind = funder.identifier.as_deref().map(|id| match Registry::of(id) {
-            Some(registry @ (Registry::Ror | Registry::Isni)) => registry.name(),
-            _ if id.contains("10.13039/") => "Crossref Funder ID",
-            _ => "Other",
-        });
-        Some(json!({
-            "funderName": funder.name?, "funderIdentifier": funder.identifier, "funderIdentifierType": kind,
-            "awardNumber": grant.number, "awardUri": grant.address, "awardTitle": grant.title,
-        }))
-    };
-    record.grants().into_iter().filter_map(reference).collect()
+fn places(record: &Exported<'_>) -> Vec<Element> {
+    let names = leaves("geoLocationPlace", record.places());
+    let degrees = |(name, degrees): (&str, f64)| leaf(name, degrees.to_string());
+    let shapes = record.view.bbox.iter().map(|&[w, s, e, n]| match w == e && s == n {
+        true => {
+            nested("geoLocationPoint", [("pointLongitude", w), ("pointLatitude", s)].map(degrees))
+        }
+        false => {
+            let sides = [
+                ("westBoundLongitude", w),
+                ("eastBoundLongitude", e),
+                ("southBoundLatitude", s),
+                ("northBoundLatitude", n),
+            ];
+            nested("geoLocationBox", sides.map(degrees))
+        }
+    });
+    names.into_iter().chain(shapes).map(|place| nested("geoLocation", place)).collect()
 }

@@ -1,7 +1,6 @@
 //! DataCite's related identifiers.
 
 use foldhash::HashSet;
-use serde_json::{Value, json};
 
 use super::lists::{GENERAL_TYPES, IDENTIFIER_TYPES, RELATION_TYPES, listed};
 use crate::rdf::vocab::iri;
@@ -9,9 +8,10 @@ use crate::record::LinkView;
 use crate::value::identifier;
 use crate::write::crosswalk::exported::is_web;
 use crate::write::crosswalk::{Exported, capitalised};
+use crate::write::xml::{Element, leaf};
 
 /// Those that the record gives in DataCite's own words, and then its other links.
-pub(super) fn all(record: &Exported<'_>) -> Vec<Value> {
+pub(super) fn all(record: &Exported<'_>) -> Vec<Element> {
     let (mut related, mut given) = (Vec::new(), HashSet::default());
     for object in record.facts.values(iri!(fw:relatedObject)) {
         let word = |property, list| listed(list, object.text(&[property])?);
@@ -24,7 +24,7 @@ pub(super) fn all(record: &Exported<'_>) -> Vec<Value> {
         if kind != "Local" {
             given.insert(identifier::match_key(target));
             let general = word(iri!(fw:targetType), GENERAL_TYPES);
-            related.push(json!({"relatedIdentifier": id, "relatedIdentifierType": kind, "relationType": relation, "resourceTypeGeneral": general}));
+            related.push(identified(&id, kind, relation).set_if("resourceTypeGeneral", general));
         }
     }
     let links = record.view.links.iter();
@@ -41,15 +41,16 @@ pub(super) fn scheme(id: &str) -> (&'static str, String) {
         None if let Some(handle) = id.strip_prefix("https://hdl.handle.net/") => {
             ("Handle", handle.into())
         }
+        None if id.starts_with("ark:") || id.contains("/ark:") => ("ARK", id.into()),
         None if is_web(id) => ("URL", id.into()),
         None if id.starts_with("urn:") => ("URN", id.into()),
         None => ("Local", id.into()),
     }
 }
 
-fn of_link(link: &LinkView) -> Option<Value> {
+fn of_link(link: &LinkView) -> Option<Element> {
     let (kind, id) = Some(scheme(&link.target)).filter(|(kind, _)| *kind != "Local")?;
-    let relation = match link.role.as_str() {
+    let relation: String = match link.role.as_str() {
         "possiblySameAs" => return None,
         "wasDerivedFrom" => "IsDerivedFrom".into(),
         "previousVersion" => "IsNewVersionOf".into(),
@@ -69,7 +70,9 @@ fn of_link(link: &LinkView) -> Option<Value> {
         _ => "Other".into(),
     };
     let information = (relation == "Other").then_some(&link.label);
-    Some(
-        json!({"relatedIdentifier": id, "relatedIdentifierType": kind, "relationType": relation, "relationTypeInformation": information}),
-    )
+    Some(identified(&id, kind, &relation).set_if("relationTypeInformation", information))
+}
+
+fn identified(id: &str, kind: &str, relation: &str) -> Element {
+    leaf("relatedIdentifier", id).set("relatedIdentifierType", kind).set("relationType", relation)
 }

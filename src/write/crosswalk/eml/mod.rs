@@ -1,5 +1,6 @@
 //! EML 2.2.0. Every kind of record is written as a `dataset`.
 
+mod coverage;
 mod research;
 mod table;
 
@@ -39,6 +40,11 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
         .with(leaves("language", record.language().map(|language| language.code)))
         .with(summary(record))
         .with(keyword_sets(record))
+        .with(
+            facts
+                .texts(iri!(rdfs:comment))
+                .map(|text| nested("additionalInfo", paragraphs(Some(text)))),
+        )
         .with(within("intellectualRights", paragraphs(facts.text(&[iri!(dct:rights)]))))
         .with(licences(record))
         .with(
@@ -47,7 +53,7 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
                 .into_iter()
                 .filter_map(|node| distribution(record, node)),
         )
-        .with(within("coverage", coverage(record)))
+        .with(within("coverage", coverage::coverage(record)))
         .with(within(
             "purpose",
             paragraphs(facts.text(&[iri!(fw:purpose), iri!(geodcatap:purpose)])),
@@ -55,7 +61,7 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
         .with(within("acknowledgements", paragraphs(facts.text(&[iri!(fw:acknowledgement)]))))
         .with(at_least_one("contact", parties("contact", iri!(dcat:contactPoint))))
         .with(parties("publisher", iri!(dct:publisher)).into_iter().take(1))
-        .with(research::methods(facts))
+        .with(research::methods(record))
         .with(research::project(record))
         .with(
             facts.values(iri!(fw:dataTable)).into_iter().map(|node| table::describe(record, node)),
@@ -140,7 +146,9 @@ fn party(name: &str, agent: &Agent<'_>) -> Element {
     let (node, party) = (agent.node, &agent.party);
     let positions: Vec<_> = node.texts(iri!(schema:jobTitle)).collect();
     let mut organisations: Vec<_> =
-        distinct(node.texts(iri!(vcard:"organization-name")).chain(party.organisation.as_deref()));
+        node.texts(iri!(vcard:"organization-name")).chain(party.organisation.as_deref()).collect();
+    organisations.extend(party.affiliations.iter().skip(1).filter_map(|body| body.name.as_deref()));
+    let mut organisations = distinct(organisations);
     organisations.dedup_by_key(|name| crate::record::single_spaced(name));
     // A whole name that the record does not take apart.
     let whole = party.name.as_deref().filter(|name| {
@@ -188,9 +196,25 @@ fn party(name: &str, agent: &Agent<'_>) -> Element {
         .with(individual)
         .with(leaves("organizationName", organisations))
         .with(leaves("positionName", positions))
+        .with(node.values(iri!(vcard:hasAddress)).into_iter().filter_map(address))
         .with(leaves("phone", node.texts(iri!(schema:telephone))))
         .with(leaves("electronicMailAddress", distinct(emails)))
+        .with(leaves("onlineUrl", node.texts(iri!(vcard:hasURL)).filter(|url| is_uri(url))))
         .with(ids.into_iter().filter(|id| !id.trim().is_empty()).map(user_id))
+}
+
+fn address(node: Facts<'_>) -> Option<Element> {
+    let lines = [
+        ("deliveryPoint", iri!(vcard:"street-address")),
+        ("city", iri!(vcard:locality)),
+        ("administrativeArea", iri!(vcard:region)),
+        ("postalCode", iri!(vcard:"postal-code")),
+        ("country", iri!(vcard:"country-name")),
+    ];
+    within(
+        "address",
+        lines.into_iter().flat_map(|(name, property)| leaves(name, node.text(&[property]))),
+    )
 }
 
 fn role<'a>(record: &Exported<'a>, party: Facts<'a>) -> Element {
@@ -206,10 +230,14 @@ fn role<'a>(record: &Exported<'a>, party: Facts<'a>) -> Element {
 
 fn keyword_sets(record: &Exported<'_>) -> Vec<Element> {
     let groups = record.facts.values(iri!(fw:keywordGroup));
-    let grouped: Vec<_> = groups.iter().flat_map(|group| group.texts(iri!(dcat:keyword))).collect();
-    let loose = distinct(
-        record.facts.texts(iri!(dcat:keyword)).filter(|keyword| !grouped.contains(keyword)),
-    );
+    let grouped: foldhash::HashSet<_> =
+        groups.iter().flat_map(|group| group.texts(iri!(dcat:keyword))).collect();
+    let mut loose = record.keywords();
+    loose.retain(|keyword| !grouped.contains(&keyword.text));
+    let loose = loose.chunk_by(|a, b| a.scheme == b.scheme).map(|same| {
+        let keywords = distinct(same.iter().map(|keyword| leaf("keyword", keyword.text)));
+        element("keywordSet").with(keywords).with(leaves("keywordThesaurus", &same[0].scheme))
+    });
     let set = |group: &Facts<'_>| {
         let thesaurus = group.text(&[iri!(fw:thesaurusName)]).map(str::to_owned);
         let thesaurus = thesaurus.or_else(|| group.values(iri!(fw:thesaurus)).first()?.name());
@@ -217,7 +245,7 @@ fn keyword_sets(record: &Exported<'_>) -> Vec<Element> {
         keywords.extend(keywords.is_empty().then(|| leaf("keyword", UNAVAILABLE)));
         element("keywordSet").with(keywords).with(leaves("keywordThesaurus", thesaurus))
     };
-    groups.iter().map(set).chain(within("keywordSet", leaves("keyword", loose))).collect()
+    groups.iter().map(set).chain(loose).collect()
 }
 
 fn licences(record: &Exported<'_>) -> Vec<Element> {
@@ -259,81 +287,4 @@ fn distribution(record: &Exported<'_>, node: Facts<'_>) -> Option<Element> {
         "distribution/online",
         leaves("onlineDescription", description).into_iter().chain(url),
     ))
-}
-
-fn coverage(record: &Exported<'_>) -> Vec<Element> {
-    let facts = record.facts;
-    let place = |description: Option<&str>, [w, s, e, n]: [String; 4], heights: Option<Element>| {
-        let edges = [("west", w), ("east", e), ("north", n), ("south", s)]
-            .map(|(side, degrees)| leaf(&format!("{side}BoundingCoordinate"), degrees));
-        element("geographicCoverage")
-            .with(required("geographicDescription", description))
-            .with(element("boundingCoordinates").with(edges).with(heights))
-    };
-    let described = facts.values(iri!(dct:spatial)).into_iter().filter_map(|node| {
-        let bounds = *node.values(iri!(fw:boundingBox)).first()?;
-        Some(place(
-            node.text(&[iri!(dct:description)]),
-            super::exported::edges(bounds)?,
-            altitudes(record, bounds),
-        ))
-    });
-    let mut all: Vec<_> = described.collect();
-    if all.is_empty() {
-        let names = record.places();
-        let name = names.first().filter(|_| names.len() == 1).map(String::as_str);
-        all.extend(
-            record
-                .view
-                .bbox
-                .iter()
-                .map(|edges| place(name, edges.map(|degrees| degrees.to_string()), None)),
-        );
-    }
-    for period in &record.view.temporal {
-        let [start, end] = [&period.start, &period.end]
-            .map(|date| Some(leaf("calendarDate", calendar_date(date.as_deref()?)?)));
-        // EML has no open range, so such a period is left out.
-        all.extend(start.zip(end).map(|(start, end)| {
-            nested(
-                "temporalCoverage/rangeOfDates",
-                [element("beginDate").with(start), element("endDate").with(end)],
-            )
-        }));
-    }
-    let taxa = facts.values(iri!(fw:taxon)).into_iter().map(|taxon| {
-        let provider = taxon.text(&[iri!(dwc:nameAccordingTo)]).filter(|provider| is_uri(provider));
-        element("taxonomicClassification")
-            .with(leaves("taxonRankName", taxon.text(&[iri!(dwc:taxonRank)])))
-            .with(leaves("taxonRankValue", taxon.text(&[iri!(dwc:scientificName)])))
-            .with(leaves("commonName", taxon.texts(iri!(dwc:vernacularName))))
-            .with(
-                taxon
-                    .texts(iri!(dwc:taxonID))
-                    .map(|id| leaf("taxonId", id).set("provider", provider.unwrap_or("unknown"))),
-            )
-    });
-    all.extend(within("taxonomicCoverage", taxa));
-    all
-}
-
-fn altitudes(record: &Exported<'_>, bounds: Facts<'_>) -> Option<Element> {
-    let heights = *bounds.values(iri!(fw:verticalExtent)).first()?;
-    let number = |property| {
-        heights
-            .text(&[property])
-            .filter(|text| crate::shacl::is_well_formed(text, iri!(xsd:decimal)))
-    };
-    let unit = &record
-        .rules
-        .ontology
-        .code_list(iri!(fw:lengthUnits))?
-        .find(heights.text(&[iri!(fw:unit)])?)?
-        .notation;
-    let parts = [
-        ("altitudeMinimum", number(iri!(schema:minValue))?),
-        ("altitudeMaximum", number(iri!(schema:maxValue))?),
-        ("altitudeUnits", unit),
-    ];
-    Some(element("boundingAltitudes").with(parts.map(|(name, text)| leaf(name, text))))
 }

@@ -3,6 +3,7 @@
 use super::{Exported, UNAVAILABLE, nobody, paragraphs, party, required, role};
 use crate::rdf::vocab::iri;
 use crate::record::Facts;
+use crate::write::crosswalk::Grant;
 use crate::write::xml::{Element, element, leaf, leaves, nested, within};
 
 /// EML has one description where a record may have several.
@@ -10,8 +11,13 @@ fn text(name: &str, node: Facts<'_>, property: &str) -> Element {
     element(name).with(node.texts(property).flat_map(|text| paragraphs(Some(text))))
 }
 
-pub(super) fn methods(record: Facts<'_>) -> Option<Element> {
+pub(super) fn methods(exported: &Exported<'_>) -> Option<Element> {
+    let record = exported.facts;
     let mut steps: Vec<_> = record.values(iri!(fw:methodStep)).into_iter().map(step).collect();
+    if steps.is_empty() {
+        let told = exported.lineage().into_iter();
+        steps.extend(told.map(|text| nested("methodStep/description", paragraphs(Some(text)))));
+    }
     let sampling = |node| {
         let extent = element("studyExtent").with(text("description", node, iri!(fw:studyExtent)));
         element("sampling").with(extent).with(text(
@@ -50,11 +56,18 @@ fn step(node: Facts<'_>) -> Element {
 }
 
 pub(super) fn project(record: &Exported<'_>) -> Option<Element> {
-    let node = record.facts.values(iri!(prov:wasGeneratedBy)).into_iter().find(|node| {
+    let stated = record.facts.values(iri!(prov:wasGeneratedBy)).into_iter().find(|node| {
         record.view.profile == "lifewatch-dataset"
             || node.name().is_some()
             || node.with(iri!(fw:personnel)).next().is_some()
-    })?;
+    });
+    let awards: Vec<_> = record.grants().into_iter().map(award).collect();
+    // Only a project can have awards, so a record that names none gets one of which nothing else is known.
+    let Some(node) = stated else {
+        let unknown =
+            [leaf("title", UNAVAILABLE), nobody("personnel").with(leaf("role", UNAVAILABLE))];
+        return (!awards.is_empty()).then(|| element("project").with(unknown).with(awards));
+    };
     let people = record.agents_of(node, iri!(fw:personnel)).into_iter();
     let mut personnel: Vec<_> =
         people.map(|agent| party("personnel", &agent).with(role(record, agent.node))).collect();
@@ -67,6 +80,17 @@ pub(super) fn project(record: &Exported<'_>) -> Option<Element> {
             .with(required("title", node.text(&[iri!(dct:title)])))
             .with(personnel)
             .with(summary)
-            .with(funding),
+            .with(funding)
+            .with(awards),
     )
+}
+
+fn award(grant: Grant<'_>) -> Element {
+    let funder = grant.funder.map(|funder| funder.party).unwrap_or_default();
+    element("award")
+        .with(required("funderName", funder.name))
+        .with(leaves("funderIdentifier", funder.identifier))
+        .with(leaves("awardNumber", grant.number))
+        .with(required("title", grant.title))
+        .with(leaves("awardUrl", grant.address))
 }

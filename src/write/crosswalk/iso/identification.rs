@@ -1,11 +1,28 @@
 //! ISO's `identificationInfo`.
 
-use super::{Exported, code, date, missing, or_missing, party, string, strings};
+use super::extent::extents;
+use super::{
+    Exported, code, date, language_code, missing, or_missing, party, string, strings, subjects,
+    translated,
+};
 use crate::rdf::vocab::iri;
 use crate::record::{Facts, distinct};
 use crate::value::licence;
-use crate::write::crosswalk::exported::{edges, is_uri};
+use crate::write::crosswalk::exported::is_uri;
 use crate::write::xml::{Element, element, leaf, nested, within};
+
+/// The parties of the citation, each with the role that it has unless the record gives another.
+const CITED: [(&str, &str); 9] = [
+    (iri!(dct:creator), "author"),
+    (iri!(dct:publisher), "publisher"),
+    (iri!(dct:rightsHolder), "owner"),
+    (iri!(dct:contributor), "contributor"),
+    (iri!(geodcatap:custodian), "custodian"),
+    (iri!(geodcatap:principalInvestigator), "principalInvestigator"),
+    (iri!(geodcatap:processor), "processor"),
+    (iri!(geodcatap:resourceProvider), "resourceProvider"),
+    (iri!(fw:responsibleParty), "pointOfContact"),
+];
 
 pub(super) fn describe(record: &Exported<'_>) -> Element {
     let (view, facts) = (&record.view, record.facts);
@@ -13,14 +30,18 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
         view.profile.starts_with("lifewatch-") && view.profile != "lifewatch-dataset";
     let is_service = view.kind == "service" && !is_lifewatch;
     let role = (!is_lifewatch).then_some("pointOfContact");
-    let keywords = strings("gmd:keyword", distinct(facts.texts(iri!(dcat:keyword))));
+    let credits = facts.texts(iri!(schema:creditText)).map(str::to_owned);
+    let credits = credits
+        .chain(record.grants().into_iter().map(|grant| format!("Funded by {}", grant.to_text())));
     let common = element(if is_service {
         "srv:SV_ServiceIdentification"
     } else {
         "gmd:MD_DataIdentification"
     })
     .with(element("gmd:citation").with(citation(record)))
-    .with(or_missing("gmd:abstract", strings("gmd:abstract", &view.description)))
+    .with(or_missing("gmd:abstract", translated(record, "gmd:abstract", &record.descriptions())))
+    .with(strings("gmd:purpose", facts.text(&[iri!(geodcatap:purpose), iri!(fw:purpose)])))
+    .with(strings("gmd:credit", credits))
     .with(record.words(facts, iri!(adms:status)).iter().map(|status| {
         let known = record
             .rules
@@ -39,8 +60,9 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
             .map(|agent| party("gmd:pointOfContact", record, agent, role)),
     )
     .with(nameless_contacts(record))
-    .with(within("gmd:descriptiveKeywords/gmd:MD_Keywords", keywords))
-    .with(constraints(record));
+    .with(subjects::keywords(record))
+    .with(constraints(record))
+    .with(associations(record));
     if is_service {
         let kind = record
             .word(facts, iri!(schema:serviceType))
@@ -59,9 +81,33 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
     } else {
         record.languages(iri!(dct:language))
     };
-    let languages =
-        languages.into_iter().map(|language| code("gmd:language", "LanguageCode", language.code));
-    common.with(or_missing("gmd:language", languages)).with(extents("gmd:extent", record))
+    let languages = languages.iter().map(|language| language_code("gmd:language", language));
+    common
+        .with(or_missing("gmd:language", languages))
+        .with(subjects::topics(record))
+        .with(extents("gmd:extent", record))
+        .with(strings("gmd:supplementalInformation", facts.text(&[iri!(rdfs:comment)])))
+}
+
+/// The links that have no element of their own. A record of LifeWatch's has its block for them.
+fn associations(record: &Exported<'_>) -> Vec<Element> {
+    let own = ["isPartOf", "servesDataset"];
+    let is_native = record.profile().is_some_and(|profile| profile.native_format == "iso19139");
+    let links = record
+        .links()
+        .filter(|link| !is_native && !link.incoming && !own.contains(&link.role.as_str()));
+    let association = |link: &crate::record::LinkView| {
+        let kind = if link.role == "wasDerivedFrom" { "source" } else { "crossReference" };
+        let parts = [
+            nested(
+                "gmd:aggregateDataSetIdentifier/gmd:MD_Identifier",
+                string("gmd:code", &link.written),
+            ),
+            code("gmd:associationType", "DS_AssociationTypeCode", kind),
+        ];
+        nested("gmd:aggregationInfo/gmd:MD_AggregateInformation", parts)
+    };
+    links.map(association).collect()
 }
 
 fn citation(record: &Exported<'_>) -> Element {
@@ -97,23 +143,26 @@ fn citation(record: &Exported<'_>) -> Element {
     }
     let (main, contacts) = (record.main_identifier(), record.facts.values(iri!(dcat:contactPoint)));
     let identifiers = record.view.identifiers.iter().filter(|id| **id != main);
-    let cited = [(iri!(dct:creator), "author"), (iri!(dct:publisher), "publisher")]
-        .into_iter()
-        .flat_map(|(property, role)| {
-            // A contact whose role is stated is read as a creator or publisher by that role.
-            let is_told = |node: Facts<'_>| {
-                contacts.iter().any(|contact| contact.node == node.node)
-                    && node.with(iri!(dcat:hadRole)).next().is_some()
-            };
-            let agents =
-                record.agents(property).into_iter().filter(move |agent| !is_told(agent.node));
-            agents.map(move |agent| party("gmd:citedResponsibleParty", record, &agent, Some(role)))
-        });
+    let titles = record.titles();
+    let untranslated =
+        titles.iter().skip(1).filter(|(_, tag)| tag.is_none() || *tag == titles[0].1);
+    let alternatives =
+        [iri!(dct:alternative), iri!(schema:alternativeHeadline), iri!(schema:alternateName)];
+    let alternatives = alternatives.into_iter().flat_map(|property| record.facts.texts(property));
+    let cited = CITED.into_iter().flat_map(|(property, role)| {
+        // A contact whose role is stated is read as a creator or publisher by that role.
+        let is_told = |node: Facts<'_>| {
+            contacts.iter().any(|contact| contact.node == node.node)
+                && node.with(iri!(dcat:hadRole)).next().is_some()
+        };
+        let agents = record.agents(property).into_iter().filter(move |agent| !is_told(agent.node));
+        agents.map(move |agent| party("gmd:citedResponsibleParty", record, &agent, Some(role)))
+    });
     element("gmd:CI_Citation")
-        .with(or_missing("gmd:title", strings("gmd:title", &record.view.title)))
+        .with(or_missing("gmd:title", translated(record, "gmd:title", &titles)))
         .with(strings(
             "gmd:alternateTitle",
-            record.titles().into_iter().skip(1).map(|(title, _)| title),
+            distinct(untranslated.map(|(title, _)| *title).chain(alternatives)),
         ))
         .with(or_missing("gmd:date", dates))
         .with(strings("gmd:edition", record.version()))
@@ -172,56 +221,6 @@ fn constraints(record: &Exported<'_>) -> Vec<Element> {
             strings("gmd:useLimitation", terms.into_iter().filter(|terms| !is_said(terms))),
         ));
     }
-    all
-}
-
-fn extents(name: &str, record: &Exported<'_>) -> Vec<Element> {
-    let path = format!("{name}/gmd:EX_Extent");
-    let area = |[w, s, e, n]: [String; 4]| {
-        let sides = [
-            ("westBoundLongitude", w),
-            ("eastBoundLongitude", e),
-            ("southBoundLatitude", s),
-            ("northBoundLatitude", n),
-        ];
-        let sides = sides.map(|(side, degrees)| {
-            element(&format!("gmd:{side}")).with(leaf("gco:Decimal", degrees))
-        });
-        nested("gmd:geographicElement/gmd:EX_GeographicBoundingBox", sides)
-    };
-    let places = record.facts.values(iri!(dct:spatial));
-    let bounds = |place: &Facts<'_>| edges(*place.values(iri!(fw:boundingBox)).first()?);
-    let described = |place: &Facts<'_>| {
-        within(
-            &path,
-            strings("gmd:description", place.text(&[iri!(dct:description)]))
-                .into_iter()
-                .chain(bounds(place).map(area)),
-        )
-    };
-    let mut all: Vec<_> = places.iter().filter_map(described).collect();
-    if places.iter().all(|place| bounds(place).is_none()) {
-        all.extend(
-            record
-                .view
-                .bbox
-                .iter()
-                .map(|edges| nested(&path, area(edges.map(|degrees| degrees.to_string())))),
-        );
-    }
-    let periods = record.view.temporal.iter().zip(1..).map(|(period, number)| {
-        let ends = [("gml:beginPosition", &period.start), ("gml:endPosition", &period.end)].map(
-            |(name, end)| match end {
-                Some(end) => leaf(name, crate::value::iri::escape(end)),
-                None => element(name).set("indeterminatePosition", "unknown"),
-            },
-        );
-        let period = element("gml:TimePeriod")
-            .set("gml:id", format!("period-{}-{number}", record.view.id))
-            .with(ends);
-        nested("gmd:temporalElement/gmd:EX_TemporalExtent/gmd:extent", period)
-    });
-    all.extend(within(&path, periods));
     all
 }
 

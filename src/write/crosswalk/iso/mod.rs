@@ -1,12 +1,16 @@
 //! ISO 19139.
 
+mod extent;
 mod identification;
 mod lifewatch;
+mod quality;
+mod subjects;
 
+use super::exported::is_uri;
 use super::{Agent, Exported, camel_case};
 use crate::rdf::vocab::iri;
 use crate::record::{Facts, distinct};
-use crate::value::language;
+use crate::value::language::{self, Language};
 use crate::write::xml::{Element, element, leaf, nested, within};
 
 pub(crate) const NAMESPACE: &str = "http://www.isotc211.org/2005/gmd";
@@ -24,6 +28,8 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
     let metadata = record.facts.values(iri!(foaf:isPrimaryTopicOf));
     let language =
         metadata.iter().find_map(|node| language::parse(node.text(&[iri!(dct:language)])?).ok());
+    // Failing that, the metadata are in the language of their title.
+    let language = language.or_else(|| language::parse(record.titles().first()?.1?).ok());
     let keepers = metadata
         .into_iter()
         .flat_map(|node| record.agents_of(node, iri!(dcat:contactPoint)))
@@ -35,6 +41,17 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
         .values(iri!(dcat:distribution))
         .into_iter()
         .filter_map(|node| online_resource(record, node));
+    let transfer = within("gmd:transferOptions/gmd:MD_DigitalTransferOptions", online);
+    let formats = distinct(record.facts.texts(iri!(fw:format))).into_iter().map(|name| {
+        nested(
+            "gmd:distributionFormat/gmd:MD_Format",
+            [string("gmd:name", name), missing("gmd:version")],
+        )
+    });
+    let distributors = record.agents(iri!(geodcatap:distributor)).into_iter().map(|agent| {
+        let contact = party("gmd:distributorContact", record, &agent, Some("distributor"));
+        nested("gmd:distributor/gmd:MD_Distributor", contact)
+    });
     element("gmd:MD_Metadata")
         .set("xmlns:gmd", NAMESPACE)
         .set("xmlns:gco", "http://www.isotc211.org/2005/gco")
@@ -44,7 +61,7 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
         .set("xmlns:xlink", "http://www.w3.org/1999/xlink")
         .in_schema(NAMESPACE, SCHEMA)
         .with(string("gmd:fileIdentifier", record.main_identifier()))
-        .with(language.into_iter().flat_map(|language| code("gmd:language", "LanguageCode", language.code)))
+        .with(language.iter().map(|language| language_code("gmd:language", language)))
         .with(code("gmd:characterSet", "MD_CharacterSetCode", "utf8"))
         .with(parent.map(|link| string("gmd:parentIdentifier", &link.written)))
         .with(code("gmd:hierarchyLevel", "MD_ScopeCode", scope))
@@ -52,9 +69,92 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
         .with(or_missing("gmd:contact", contacts))
         .with(date("gmd:dateStamp", Some(record.modified)))
         .with(string("gmd:metadataStandardName", "ISO 19115:2003/19139"))
+        .with(locales(record, language.as_ref()))
+        .with(quality::reference_systems(record))
         .with(element("gmd:identificationInfo").with(identification::describe(record)))
-        .with(within("gmd:distributionInfo/gmd:MD_Distribution/gmd:transferOptions/gmd:MD_DigitalTransferOptions", online))
+        .with(within(
+            "gmd:distributionInfo/gmd:MD_Distribution",
+            formats.chain(distributors).chain(transfer),
+        ))
+        .with(quality::describe(record, scope))
         .with(lifewatch::block(record))
+}
+
+fn language_code(name: &str, language: &Language) -> Element {
+    let code = language.bibliographic_code();
+    let list = "http://www.loc.gov/standards/iso639-2/";
+    nested(name, leaf("gmd:LanguageCode", code).set("codeList", list).set("codeListValue", code))
+}
+
+/// The further languages of its texts, to which [`translated`] refers.
+fn locales(record: &Exported<'_>, main: Option<&Language>) -> Vec<Element> {
+    let texts = [iri!(dct:title), iri!(dct:description), iri!(dcat:keyword)];
+    let tags = texts
+        .into_iter()
+        .flat_map(|property| record.facts.values(property))
+        .filter_map(Facts::language);
+    let languages = tags.filter_map(|tag| language::parse(tag).ok());
+    let locale = |language: Language| {
+        let parts = [
+            language_code("gmd:languageCode", &language),
+            code("gmd:characterEncoding", "MD_CharacterSetCode", "utf8"),
+        ];
+        nested(
+            "gmd:locale",
+            element("gmd:PT_Locale").set("id", locale_id(record, &language)).with(parts),
+        )
+    };
+    distinct(languages.filter(|own| main.is_none_or(|main| main.code != own.code)).map(locale))
+}
+
+/// An id must be unique in a whole page of OAI-PMH.
+fn locale_id(record: &Exported<'_>, language: &Language) -> String {
+    format!("locale-{}-{}", language.code, record.view.id)
+}
+
+/// The first of `texts`, with those of the others that are in other languages.
+fn translated<T: AsRef<str>>(
+    record: &Exported<'_>,
+    name: &str,
+    texts: &[(T, Option<&str>)],
+) -> Option<Element> {
+    let ((main, own), others) = texts.split_first()?;
+    let groups = others.iter().filter(|(_, tag)| tag != own).filter_map(|(text, tag)| {
+        let locale = format!("#{}", locale_id(record, &language::parse((*tag)?).ok()?));
+        Some(nested(
+            "gmd:textGroup",
+            leaf("gmd:LocalisedCharacterString", text).set("locale", locale),
+        ))
+    });
+    let free = within("gmd:PT_FreeText", groups);
+    let kind = free.as_ref().map(|_| "gmd:PT_FreeText_PropertyType");
+    Some(string(name, main).set_if("xsi:type", kind).with(free))
+}
+
+/// Text that may have an address.
+fn anchored(name: &str, text: &str, address: Option<&str>) -> Element {
+    match address {
+        Some(address) => nested(name, leaf("gmx:Anchor", text).set("xlink:href", address)),
+        None => string(name, text),
+    }
+}
+
+/// The citation of a thesaurus or a standard.
+fn cited(name: &str, title: &str, address: Option<&str>, source: Option<Facts<'_>>) -> Element {
+    let kinds = [
+        (iri!(dct:issued), "publication"),
+        (iri!(dct:created), "creation"),
+        (iri!(dct:modified), "revision"),
+    ];
+    let dates = kinds.into_iter().filter_map(|(property, kind)| {
+        let when = date("gmd:date", Some(source?.text(&[property])?));
+        Some(nested("gmd:date/gmd:CI_Date", [when, code("gmd:dateType", "CI_DateTypeCode", kind)]))
+    });
+    let title = anchored("gmd:title", title, address);
+    nested(
+        &format!("{name}/gmd:CI_Citation"),
+        title.into_iter().chain(or_missing("gmd:date", dates)),
+    )
 }
 
 /// ISO's way to say that a mandatory element has no value.
@@ -128,12 +228,12 @@ fn party<'a>(name: &str, record: &Exported<'a>, agent: &Agent<'a>, role: Option<
         .text(&[iri!(vcard:"organization-name")])
         .or(party.organisation.as_deref())
         .or(whole.filter(|_| individual.is_none()));
-    let individual = individual.map(|text| match agent.registered() {
-        Some(id) => {
-            element("gmd:individualName").with(leaf("gmx:Anchor", text).set("xlink:href", id))
-        }
-        None => string("gmd:individualName", text),
-    });
+    let bodies = party.affiliations.iter().filter(|body| body.name.as_deref() == organisation);
+    let body_id = bodies.flat_map(|body| body.registered()).map(|(_, id)| id).next();
+    let body_id = if individual.is_some() { body_id } else { agent.registered() };
+    let organisation = organisation.map(|text| anchored("gmd:organisationName", text, body_id));
+    let individual =
+        individual.map(|text| anchored("gmd:individualName", text, agent.registered()));
     let emails = node
         .texts(iri!(vcard:hasEmail))
         .filter_map(|address| address.strip_prefix("mailto:"))
@@ -142,11 +242,38 @@ fn party<'a>(name: &str, record: &Exported<'a>, agent: &Agent<'a>, role: Option<
     let role = record.word(node, iri!(dcat:hadRole)).or(role.map(str::to_owned));
     let details = element("gmd:CI_ResponsibleParty")
         .with(individual)
-        .with(strings("gmd:organisationName", organisation))
+        .with(organisation)
         .with(strings("gmd:positionName", node.text(&[iri!(schema:jobTitle)])))
-        .with(within("gmd:contactInfo/gmd:CI_Contact/gmd:address/gmd:CI_Address", emails))
+        .with(within("gmd:contactInfo/gmd:CI_Contact", contact_details(node, emails)))
         .with(or_missing("gmd:role", role.map(|role| code("gmd:role", "CI_RoleCode", &role))));
     element(name).with(details)
+}
+
+fn contact_details(party: Facts<'_>, emails: Vec<Element>) -> Vec<Element> {
+    let numbers =
+        [("gmd:voice", iri!(schema:telephone)), ("gmd:facsimile", iri!(schema:faxNumber))];
+    let numbers =
+        numbers.into_iter().flat_map(|(name, property)| strings(name, party.texts(property)));
+    let lines = [
+        ("gmd:deliveryPoint", iri!(vcard:"street-address")),
+        ("gmd:city", iri!(vcard:locality)),
+        ("gmd:administrativeArea", iri!(vcard:region)),
+        ("gmd:postalCode", iri!(vcard:"postal-code")),
+        ("gmd:country", iri!(vcard:"country-name")),
+    ];
+    let address = party.values(iri!(vcard:hasAddress)).first().copied().unwrap_or(party);
+    let lines =
+        lines.into_iter().flat_map(|(name, property)| strings(name, address.text(&[property])));
+    let page = party.texts(iri!(vcard:hasURL)).find(|url| is_uri(url));
+    let all = [
+        within("gmd:phone/gmd:CI_Telephone", numbers),
+        within("gmd:address/gmd:CI_Address", lines.chain(emails)),
+        within(
+            "gmd:onlineResource/gmd:CI_OnlineResource/gmd:linkage",
+            page.map(|url| leaf("gmd:URL", url)),
+        ),
+    ];
+    all.into_iter().flatten().collect()
 }
 
 fn online_resource(record: &Exported<'_>, node: Facts<'_>) -> Option<Element> {

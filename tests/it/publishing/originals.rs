@@ -1,0 +1,143 @@
+//! In its own format a record comes back whole.
+
+use serde_json::{Value, json};
+
+use crate::support::{
+    Client, Workspace, assert_contains, assert_no_faults, files_in, items, project, python, read,
+    shared, text,
+};
+
+#[test]
+fn real_files_come_back_with_their_values_and_as_valid_as_they_were() {
+    let Some(folder) = shared("") else { return };
+    let workspace = Workspace::new();
+    let server = workspace.serve(&[]);
+    let corpus = ["ckan", "datacite", "eml", "gcube", "iso", "lifewatch"]
+        .map(|name| format!("corpus/{name}"));
+    let folders =
+        corpus.into_iter().chain(["datacite", "iso"].map(|name| format!("samples/{name}")));
+    let mut arguments = vec![
+        project("tests/python/compare_values.py"),
+        server.url.clone(),
+        workspace.token("cleo", "curator"),
+        format!("{folder}standards/xsd"),
+    ];
+    arguments.extend(folders.flat_map(|name| files_in(&format!("{folder}{name}"))));
+    let found =
+        python(&arguments.iter().map(String::as_str).collect::<Vec<_>>()).json_lines().remove(0);
+    println!("{:#}", found["shares"]);
+    assert_no_faults(&items(&found["faults"]).iter().map(Value::to_string).collect::<Vec<_>>());
+    for format in ["iso19139", "eml", "datacite", "ckan"] {
+        let share = |step: &str| found["shares"][format][step].as_f64().unwrap();
+        assert!(share("files") >= 10.0 && share("loaded") >= 0.99, "{format}");
+        assert!(share("edited") >= 0.95 && share("replaced") >= 0.9, "{format}");
+    }
+}
+
+/// The example, with a value that no rule maps, in `format` after each patch.
+fn after_patches(file: &str, format: &str, patches: &[Value]) -> Vec<String> {
+    let workspace = Workspace::new();
+    let server = workspace.serve(&[]);
+    let curator = workspace.client(&server, "cleo", "curator");
+    let id = text(&curator.send("POST", "/records", file).json()[0]["id"]).to_owned();
+    let exported = |fields: &Value| {
+        curator.patch(&format!("/records/{id}"), json!({ "fields": fields }));
+        Client::nobody(&server).get(&format!("/id/{id}?format={format}")).expect(200).body
+    };
+    patches.iter().map(exported).collect()
+}
+
+#[test]
+fn an_edit_changes_its_own_place_in_the_source() {
+    let access = "<access authSystem='x'><allow><principal>uid=ilaria</principal><permission>all</permission></allow></access>";
+    let file = read(&project("examples/plankton.eml.xml"))
+        .replace("<dataset id", &format!("{access}<dataset id"))
+        .replace("</eml:eml>", "<additionalMetadata><metadata><shelf>B4</shelf></metadata></additionalMetadata></eml:eml>");
+    let patches = [
+        json!({"creator.email": "plankton@example.org"}),
+        json!({"keywords": ["lagoon", "diatoms & co"]}),
+    ];
+    let [mailed, tagged] = &after_patches(&file, "eml", &patches)[..] else { unreachable!() };
+    // The contact was a reference to the creator, and keeps the address that it had.
+    let (creator, contact) = mailed.split_once("<contact>").unwrap();
+    assert!(creator.contains("plankton@") && !creator.contains("venturelle@"), "{mailed}");
+    assert_contains(contact, "venturelle@example.org");
+    assert_contains(tagged, "<keyword>diatoms &amp; co</keyword>");
+    assert!(
+        !tagged.contains("<keyword>phytoplankton") && !tagged.contains("uid=ilaria"),
+        "{tagged}"
+    );
+    assert_contains(tagged, "<shelf>B4</shelf>");
+}
+
+#[test]
+fn a_mandatory_value_that_is_removed_gets_a_stand_in() {
+    let file = read(&project("examples/bloom-paper.datacite.xml"));
+    let exported = after_patches(&file, "datacite", &[json!({"creator": null})]).remove(0);
+    assert!(
+        exported.contains("<creatorName>(:unav)<") && !exported.contains("Venturelle"),
+        "{exported}"
+    );
+    let file = read(&project("examples/site.iso.xml"));
+    let exported = after_patches(&file, "iso19139", &[json!({"description": null})]).remove(0);
+    assert_contains(&exported, "abstract gco:nilReason=\"missing\"/>");
+}
+
+#[test]
+fn each_record_of_a_response_comes_back_by_itself() {
+    let record = |name: &str| {
+        format!(
+            "<record><header><identifier>oai:x:{name}</identifier></header><metadata><o:dc><d:title>{name}</d:title>\
+             <d:source xml:lang='fr'>Cahier {name}</d:source></o:dc></metadata></record>"
+        )
+    };
+    let workspace = Workspace::new();
+    let response = format!(
+        "<OAI-PMH xmlns='http://www.openarchives.org/OAI/2.0/' xmlns:o='http://www.openarchives.org/OAI/2.0/oai_dc/' \
+         xmlns:d='http://purl.org/dc/elements/1.1/'><ListRecords>{}{}</ListRecords></OAI-PMH>",
+        record("Bats"),
+        record("Owls")
+    );
+    for (line, name) in
+        workspace.load(&[&workspace.write("a.xml", response)]).iter().zip(["Bats", "Owls"])
+    {
+        let exported = workspace.ok(&["export", text(&line["id"]), "--to", "dc"]).stdout;
+        assert_contains(&exported, &format!("<d:source xml:lang=\"fr\">Cahier {name}</d:source>"));
+        assert_eq!(exported.matches("<d:title>").count(), 1);
+    }
+}
+
+#[test]
+fn what_a_format_cannot_take_is_listed() {
+    let workspace = Workspace::new();
+    let file = project("examples/plankton.eml.xml");
+    let losses = |format| workspace.ok(&["convert", &file, "--to", format, "--losses"]).stdout;
+    assert_eq!(losses("eml") + &losses("turtle"), "");
+    let listed = losses("datacite");
+    assert_contains(&listed, "fw:taxon/dwc:scientificName: Bacillariophyceae");
+    for kept in
+        [": Venturelle", "1825-0097", ": lagoon", "17.25", "CC-BY", "2019-01-15", "Monthly counts"]
+    {
+        assert!(!listed.contains(kept), "{kept} in {listed}");
+    }
+    assert_contains(&losses("bibtex"), "Monthly counts");
+
+    let id = text(&workspace.load(&[&file])[0]["id"]).to_owned();
+    let server = workspace.serve(&[]);
+    assert_contains(
+        &server.get(&format!("/id/{id}/downloads"), "text/html").expect(200).body,
+        "Bacillariophyceae",
+    );
+    for (format, name) in [
+        ("bibtex", "bib"),
+        ("turtle", "ttl"),
+        ("datacite-json", "datacite.json"),
+        ("eml", "eml.xml"),
+    ] {
+        let reply = server.get(&format!("/id/{id}?format={format}"), "*/*");
+        assert_eq!(
+            reply.header("content-disposition"),
+            format!("inline; filename=\"{id}.{name}\"")
+        );
+    }
+}
