@@ -1,6 +1,6 @@
 //! The values of a record that a document written from it does not hold.
 
-use aho_corasick::AhoCorasick;
+use aho_corasick::{AhoCorasick, AhoCorasickKind};
 use anyhow::Result;
 use foldhash::HashSet;
 use serde::Serialize;
@@ -66,7 +66,7 @@ fn spellings(value: Facts<'_>, property: &str, record: &Exported<'_>) -> Vec<Str
         licence::recognise(&text).into_iter().flat_map(|known| [known.id.into(), known.iri()]),
     );
     let name = local_name(property).to_lowercase();
-    if let Some(known) = language::parse(&text).ok().filter(|_| name.contains("language")) {
+    if let Some(known) = name.contains("language").then(|| language::parse(&text).ok()).flatten() {
         all.extend([known.bibliographic_code().into(), known.code.into(), known.tag]);
     }
     if name.contains("format") || name == "mediatype" {
@@ -121,7 +121,8 @@ pub(crate) fn losses(record: &Exported<'_>, document: &str) -> Result<Vec<Loss>>
         .collect();
     let patterns = distinct(spelled.iter().flatten());
     let text = words_in(document);
-    let searcher = AhoCorasick::new(&patterns)?;
+    let searcher =
+        AhoCorasick::builder().kind(Some(AhoCorasickKind::NoncontiguousNFA)).build(&patterns)?;
     let found: HashSet<_> = searcher
         .find_overlapping_iter(&text)
         .map(|found| patterns[found.pattern().as_usize()])

@@ -30,7 +30,7 @@ OLDER_NAMESPACES = {
     rb"datacite.org/schema/kernel-3": b"datacite.org/schema/kernel-4",
 }
 TITLE, ABSTRACT, KEYWORD, CREATOR = "Moths & <lamps>", "What the lamps drew, night by night.", "lamplight", "Oakes"
-LICENCE = "https://creativecommons.org/publicdomain/zero/1.0/"
+LICENCE = "https://creativecommons.org/licenses/by-nd/3.0/"
 
 
 def send(method, path, body=None, headers=None):
@@ -54,6 +54,7 @@ def parse(content):
     if content.lstrip()[:1] == b"{":
         data = json.loads(content)
         data = data.get("result", data)
+        data = {"results": data} if isinstance(data, list) else data
         is_ckan = any(key in data for key in ["extras", "results", "item", "metadata_created"])
         return "ckan" if is_ckan else None, data.get("results", [data])
     elements = etree.fromstring(content, etree.XMLParser(remove_comments=True, remove_pis=True)).iter("{*}*")
@@ -122,12 +123,10 @@ for path in files:
     edited = fetch(path, name, ids, valid, [TITLE, ABSTRACT, *[KEYWORD] * has_keyword])
     count["edited"] = len(source & edited)
 
-    others = {CREATOR: {"creator": f"{CREATOR}, Wren"}, "zero/1.0": {"license": LICENCE}}
+    others = {CREATOR: {"creator": f"{CREATOR}, Wren"}, "by-nd/3.0": {"license": LICENCE}}
     wanted = [text for text, fields in others.items() if patch(ids[0], fields)]
     count["replaced"] = len(source & fetch(path, name, ids, valid, wanted))
     counts[name] += count
-    if count["replaced"] < 0.7 * len(source):
-        print(path, count, file=sys.stderr)
 
 shares = {
     name: {"files": count["files"], "valid": count["valid"], "values": count["values"]}

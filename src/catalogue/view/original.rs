@@ -13,8 +13,11 @@ use crate::ledger::{ContentId, Document, State};
 use crate::lift::Entry;
 use crate::rdf::Statement;
 use crate::read::{Tree, read_tree};
-use crate::record::{Draft, Handling, MINTED, ReadOptions, Record, RecordId, View, lifted_records};
+use crate::record::{
+    Draft, Handling, MINTED, ReadOptions, Record, RecordId, View, lifted_records, single_spaced,
+};
 use crate::value::hash::hash;
+use crate::value::licence::{self, Licence};
 use crate::write::{Format, Original, crosswalk};
 
 /// How much text [`Extracts`] holds before it starts afresh.
@@ -271,7 +274,12 @@ fn values(view: &View) -> HashSet<(String, String)> {
             Value::String(text)
                 if !text.contains(view.id.as_str()) && !text.starts_with(MINTED) =>
             {
-                all.insert((field.clone(), crate::record::single_spaced(text)));
+                // A licence is the same by its name and by its address.
+                let known = field.contains("licen").then(|| licence::recognise(text)).flatten();
+                all.insert((
+                    field.clone(),
+                    known.map_or_else(|| single_spaced(text), Licence::iri),
+                ));
             }
             _ => {}
         }

@@ -67,6 +67,17 @@ impl Editor<'_> {
         self.remove(position);
     }
 
+    /// What the record only repeated of a node goes with it, so that no later change is taken to that node.
+    pub(super) fn forget_restatements_of(&mut self, node: TermId) {
+        let homes = self.statements.positions_about(node);
+        let copies = homes.flat_map(|home| self.ties.restatements.get(&home).into_iter().flatten());
+        let is_repeated =
+            |&at: &usize| self.statements.all()[at].subject != node && !self.stated.contains(&at);
+        for position in copies.copied().filter(is_repeated).collect::<Vec<_>>() {
+            self.remove(position);
+        }
+    }
+
     fn remove_from_its_node(&mut self, position: usize) {
         if self.stated.contains(&position) {
             self.thinned.push(position);

@@ -4,7 +4,10 @@ use super::Editor;
 use crate::rdf::TermId;
 use crate::rdf::vocab::iri;
 use crate::value::licence::{Licence, recognise};
+use crate::value::text::fold;
 
+/// A longer text says more than which licence it is.
+const LONGEST_LABEL: usize = 60;
 const ADDRESSES: [&str; 3] = [iri!(dct:license), iri!(schema:license), iri!(fw:rightsUri)];
 const NAMES: [&str; 5] = [
     iri!(fw:licenseName),
@@ -83,6 +86,23 @@ impl Editor<'_> {
                     Some(value) => _ = self.rewrite(other, value),
                     None => self.remove(other),
                 }
+            }
+            if let Some(old) = old.filter(|_| !is_prose) {
+                self.remove_labels(node, old);
+            }
+        }
+    }
+
+    /// Removes the short statements of rights that only called a replaced licence something else, as its translations do.
+    fn remove_labels(&mut self, node: TermId, old: Licence) {
+        let version = old.id.rsplit('-').next().filter(|version| version.contains('.'));
+        for at in self.statements.positions_with(node, iri!(dct:rights)) {
+            let text = self.statements.terms.lexical(self.statements.all()[at].object);
+            let is_label = version.is_some_and(|version| text.contains(version))
+                || !text.is_empty() && fold(old.id).starts_with(&fold(text));
+            let is_short = text.chars().count() <= LONGEST_LABEL;
+            if at < self.first_new && is_short && is_label && recognise(text).is_none() {
+                self.remove(at);
             }
         }
     }

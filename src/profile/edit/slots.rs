@@ -169,7 +169,10 @@ impl Editor<'_> {
                 all[at].is_normalised() && !kept.contains(&at)
             });
         }
-        ways.into_iter().for_each(|way| self.retract(way));
+        for way in ways {
+            self.retract(way);
+            self.forget_restatements_of(self.statements.all()[way].object);
+        }
     }
 
     fn change(&mut self, field: &Field, slot: Slot, value: &Value) -> Result<Slot> {

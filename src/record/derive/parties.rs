@@ -91,7 +91,9 @@ fn lend_to_contacts(deriver: &mut Normaliser<'_>, owner: TermId) {
     let Some(is_person) = deriver.facts(owner).is_person() else { return };
     for origin in deriver.along(owner, &[iri!(dcat:contactPoint)]) {
         let contact = deriver.value(origin);
-        if contact.is_literal() || contact.node == owner || contact.name().is_some() {
+        // A SLICES contact is a user, who is known by an identifier alone.
+        let is_user = contact.is_blank() && contact.text(&[iri!(dct:identifier)]).is_some();
+        if contact.is_literal() || contact.node == owner || contact.name().is_some() || is_user {
             continue;
         }
         let contact = contact.node;

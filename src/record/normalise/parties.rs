@@ -1,8 +1,8 @@
 //! Every party as a node with a whole name, joined to the registries that identify it.
 
 use super::normaliser::Normaliser;
-use crate::rdf::TermId;
 use crate::rdf::vocab::iri;
+use crate::rdf::{Statement, TermId};
 use crate::record::distinct;
 use crate::value::registry::Registry;
 use crate::value::{BadValue, identifier, iri, name};
@@ -30,7 +30,7 @@ pub(crate) fn party_nodes(normaliser: &Normaliser<'_>) -> Vec<TermId> {
     };
     let typed = normaliser.anywhere(&[iri!(rdf:type)]).into_iter().map(|at| normaliser.subject(at));
     let mut parties = distinct(credited.chain(named).chain(typed.filter(|&node| is_party(node))));
-    parties.retain(|&party| normaliser.statements.about(party).next().is_some());
+    parties.retain(|&party| normaliser.statements.about(party).any(Statement::is_normalised));
     parties
 }
 

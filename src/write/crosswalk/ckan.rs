@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::exported::is_web;
 use super::{Agent, Exported, Grant, pruned};
 use crate::profile::slug;
 use crate::rdf::vocab::iri;
@@ -94,7 +95,7 @@ pub(super) fn describe(record: &Exported<'_>) -> Value {
         "author": if native.is_some() { own(iri!(schema:author)) } else { Some(creators.join("; ")).filter(|all| !all.is_empty()) },
         "maintainer": contact.map_or_else(|| own(iri!(schema:maintainer)), |party| party.name.clone()),
         "maintainer_email": contact.map_or_else(|| own(iri!(schema:email)).map(|address| address.replace("mailto:", "")), |party| party.email.clone()),
-        "license_id": own(iri!(fw:licenseName)).or(record.spdx_id().filter(|_| native.is_none()).map(str::to_owned)),
+        "license_id": own(iri!(fw:licenseName)).filter(|name| !is_web(name)).or(record.spdx_id().filter(|_| native.is_none()).map(str::to_owned)),
         "license_url": own(iri!(dct:license)).or(record.license_url().map(str::to_owned)),
         "metadata_created": own(iri!(fw:recordCreated)).unwrap_or_else(|| record.created.into()),
         "metadata_modified": own(iri!(dct:modified)).unwrap_or_else(|| record.modified.into()),

@@ -6,6 +6,7 @@ use super::{At, Original, ROOT};
 use crate::read::NodeKind;
 use crate::record::{distinct, single_spaced};
 use crate::value::language;
+use crate::write::Format;
 use crate::write::crosswalk::UNAVAILABLE;
 
 /// What the crosswalk writes of the source as it stands, and of the record.
@@ -104,6 +105,10 @@ impl Original {
             let olds = old.map(|old| in_slot(before, old)).unwrap_or_default();
             let (news, own) = (in_slot(after, new), in_slot(self, target));
             let slot = self.slot_in(target, &after.parts[news[0]]);
+            // A package's name is its address, which a new title does not change.
+            if self.format == Format::Ckan && new == ROOT && names == "name" {
+                continue;
+            }
             if slot.repeats {
                 self.merge_lists(target, slot, [&own, &olds, &news], versions);
             } else {

@@ -78,6 +78,7 @@ impl Original {
         }
         // One text may have given several statements, so all are looked up before any is changed.
         let mut changes = Vec::new();
+        let mut repeats = None;
         for (value, fate, at) in each() {
             let new = match fate {
                 Fate::Unwritten | Fate::Kept => continue,
@@ -85,7 +86,13 @@ impl Original {
                 Fate::Gone => None,
             };
             let old = (!terms.is_blank(value)).then(|| bare(terms.lexical(value)));
-            changes.extend(self.changes_at(at, old.as_deref(), new, &survivors));
+            // A statement knows only the first of the places that repeat it.
+            let repeats = repeats.get_or_insert_with(|| self.repeats(&origins));
+            let others =
+                repeats.get(&self.likeness(at)).filter(|_| old.is_some()).into_iter().flatten();
+            for &at in others.chain([&at]) {
+                changes.extend(self.changes_at(at, old.as_deref(), new, &survivors));
+            }
         }
         let rewritten: HashSet<_> =
             changes.iter().filter_map(|(at, new)| new.and(Some(*at))).collect();
@@ -99,6 +106,26 @@ impl Original {
         for order in orders {
             self.reorder(order.into_iter().filter_map(|position| origins[position]).collect());
         }
+    }
+
+    /// Equal for parts that say the same in one list, directly or as an attribute of one of its items.
+    fn likeness(&self, at: At) -> (At, &str, String) {
+        let part = &self.parts[at];
+        let item = if part.kind == NodeKind::Attribute { part.parent } else { at };
+        let texts = self.content(at).chain([at]).map(|inner| bare(&self.parts[inner].text));
+        (self.parts[item].parent, &part.name, texts.collect())
+    }
+
+    /// The parts that gave no statement, by their likeness.
+    fn repeats(&self, origins: &[Option<At>]) -> HashMap<(At, &str, String), Vec<At>> {
+        let origins: HashSet<_> = origins.iter().flatten().collect();
+        let mut all = HashMap::<_, Vec<_>>::default();
+        for at in self.span(ROOT).into_iter().filter(|at| !origins.contains(at)) {
+            if self.children(at).all(|child| self.children(child).next().is_none()) {
+                all.entry(self.likeness(at)).or_default().push(at);
+            }
+        }
+        all
     }
 
     /// The parts to rewrite or to remove, so that `at` no longer gives the value `old`, or else a node.

@@ -69,8 +69,7 @@ fn hide_markers(workspace: &Workspace, owner: &Client<'_>, curator: &Client<'_>)
             private
                 .iter()
                 .all(|field| view["fields"][text(&field["id"])].to_string().contains(MARK)),
-            "{:#}",
-            view["fields"]
+            "{view}"
         );
         paths.push(path);
     }

@@ -58,7 +58,7 @@ fn funding_translations_and_identifiers_arrive_in_each_format_that_can_hold_them
     let file = workspace.turtle(
         "a.ttl",
         ":a a dcat:Dataset ; dct:title 'Moore'@de, 'Marais'@fr ; dct:description 'Umrisse.'@de, 'Contours.'@fr ;
-           dct:language 'de' ; dct:provenance [ rdfs:label 'Drawn from the air.' ] ;
+           dct:language 'de' ; dct:provenance [ dct:description 'Drawn from the air.' ] ;
            dct:creator [ a foaf:Person ; foaf:name 'Pell, Ansa' ; dct:identifier 'https://orcid.org/0000-0002-1825-0097' ] ;
            schema:funding [ schema:identifier 'WR-4471' ; schema:funder [ foaf:name 'Wetland Council' ] ] .",
     );

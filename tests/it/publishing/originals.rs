@@ -141,3 +141,27 @@ fn what_a_format_cannot_take_is_listed() {
         );
     }
 }
+
+#[test]
+fn a_new_licence_replaces_each_name_and_each_repeat_of_the_old_one() {
+    let old = |lang: &str, name: &str| {
+        format!(
+            "<rights xml:lang='{lang}' rightsURI='https://creativecommons.org/licenses/by/4.0/'>{name}</rights>"
+        )
+    };
+    let list = [old("es", "Atribución 4.0 Internacional"), old("en", "CC BY"), old("en", "CC BY")]
+        .concat();
+    let file = read(&project("examples/bloom-paper.datacite.xml"));
+    let file = regex::Regex::new("(?s)<rightsList>.*</rightsList>").unwrap().replace(&file, "");
+    let file = file.replace(
+        "</resource>",
+        &format!("<rightsList>{list}</rightsList><sizes><size>9 p.</size></sizes></resource>"),
+    );
+    let new = "https://creativecommons.org/publicdomain/zero/1.0/";
+    let exported = after_patches(&file, "datacite", &[json!({"license": new})]).remove(0);
+    assert!(
+        exported.contains(new) && !exported.contains("4.0") && !exported.contains("CC BY"),
+        "{exported}"
+    );
+    assert!(!exported.contains("127.0.0.1"), "the crosswalk wrote it: {exported}");
+}
