@@ -169,13 +169,10 @@ impl Index {
         let contacts = facts.values(iri!(dcat:contactPoint)).into_iter();
         for contact in contacts.filter(|contact| contact.is_iri() && is_nameless(contact)) {
             let key = Key::of_contact(contact.lexical());
-            if is_owner {
-                self.names.insert((key, NameKind::Part));
-            } else {
-                // Without a role this is no link, but the record counts as changed when the name comes or goes.
-                let (role, target) = (String::new(), contact.lexical().to_owned());
-                self.links.push((key, Reference { role, target, matching: Matching::IfRecord }));
-            }
+            self.names.extend(is_owner.then_some((key, NameKind::Part)));
+            // Without a role this is no link, but the record counts as changed when an owner comes or goes.
+            let (role, target) = (String::new(), contact.lexical().to_owned());
+            self.links.push((key, Reference { role, target, matching: Matching::IfRecord }));
         }
     }
 

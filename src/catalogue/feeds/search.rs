@@ -160,7 +160,13 @@ fn facets(exported: &Exported<'_>, languages: &[String]) -> Vec<(String, String)
     add("format", &mut exported.facts.texts(iri!(fw:format)).map(str::to_owned));
     let credits = [iri!(dct:creator), iri!(dcat:contactPoint), iri!(dct:publisher)];
     for agent in credits.into_iter().flat_map(|property| exported.agents(property)) {
-        add("organisation", &mut agent.party.organisations().map(str::to_owned));
+        // Other records may say more of a party than this one does, and the graph has it all.
+        let elsewhere =
+            agent.node.is_iri().then(|| (exported.parties)(agent.node.lexical())).flatten();
+        let elsewhere = elsewhere.map(|party| party.completed(exported.parties));
+        for party in [&agent.party].into_iter().chain(&elsewhere) {
+            add("organisation", &mut party.organisations().map(str::to_owned));
+        }
     }
 
     for field in exported

@@ -9,7 +9,7 @@ use crate::record::{Key, NameKind, Operation, Party, RecordId};
 use crate::value::identifier;
 
 /// How many owners of one contact point are read.
-const MAX_OWNERS: u32 = 8;
+const MAX_OWNERS: u32 = 16;
 
 impl Snapshot<'_> {
     /// The record of the party that has `iri`, or else those whose contact point that is, people first.

@@ -57,20 +57,25 @@ impl Party {
         let own = Self::described(node);
         let is_named = own.as_ref().is_some_and(|own| own.name.is_some());
         let other = (node.is_iri() && !is_named).then(|| parties(node.lexical())).flatten();
-        let mut party = match (own, other) {
+        let party = match (own, other) {
             (Some(own), Some(other)) => Self { email: own.email.or(other.email), ..other },
             (own, other) => own.or(other).or_else(|| Self::named(node))?,
         };
-        for body in party.affiliations.iter_mut().filter(|body| body.name.is_none()) {
+        let mut party = party.completed(parties);
+        party.identifier = party.identifier.map(|id| base.publish(&id).into_owned());
+        Some(party)
+    }
+
+    /// With the affiliations that other records describe.
+    pub fn completed(mut self, parties: Parties<'_>) -> Self {
+        for body in self.affiliations.iter_mut().filter(|body| body.name.is_none()) {
             if let Some(described) = body.identifiers.last().and_then(|iri| parties(iri)) {
                 *body = described;
             }
         }
-        party.affiliations.retain(|body| body.name.is_some());
-        party.organisation =
-            party.organisation.or_else(|| party.affiliations.first()?.name.clone());
-        party.identifier = party.identifier.map(|id| base.publish(&id).into_owned());
-        Some(party)
+        self.affiliations.retain(|body| body.name.is_some());
+        self.organisation = self.organisation.or_else(|| self.affiliations.first()?.name.clone());
+        self
     }
 
     /// `None` unless the record itself says something of the party.

@@ -96,7 +96,8 @@ fn hide_markers(workspace: &Workspace, owner: &Client<'_>, curator: &Client<'_>)
 
 #[test]
 fn no_public_output_holds_a_private_value() {
-    let workspace = Workspace::new();
+    let mut workspace = Workspace::new();
+    workspace.set("FAIRWEAVE_ARK_NAAN", "99999");
     let server = workspace.serve(&[]);
     let [owner, curator, stranger] =
         [("ada", "contributor"), ("cleo", "curator"), ("bob", "contributor")]
@@ -133,6 +134,8 @@ fn no_public_output_holds_a_private_value() {
             "{version}" => vec!["1".into(), "2".into()],
             "{name}" if path.starts_with("/queries") => names("/queries"),
             "{name}" => vec!["slices-data".into()],
+            "ark:{naan}" => vec!["ark:99999".into()],
+            "{naan}" => vec!["99999".into()],
             "{path}" => vec!["dump".into()],
             "{term}" => vec!["roles".into()],
             "{file}" => vec!["style.css".into()],
