@@ -210,9 +210,6 @@ impl<'a> Resource<'a> {
         let missed = wanted.intersection(&theirs).find(|value| !ours.contains(value));
         if let Some((field, _)) = stale.or(missed) {
             tracing::debug!(record = %self.row.id, field, "an edit does not fit into the source");
-            if std::env::var_os("WHY").is_some() {
-                eprintln!("UNFIT {} stale={stale:?} missed={missed:?}", self.row.id);
-            }
             return Ok(None);
         }
         Ok((!private.iter().any(|private| text.contains(private))).then_some(copy))

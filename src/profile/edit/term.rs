@@ -21,6 +21,9 @@ pub(super) fn list(value: &Value) -> Vec<Value> {
     }
 }
 
+const KEPT_TYPES: [&str; 5] =
+    [iri!(xsd:anyURI), iri!(xsd:duration), iri!(xsd:hexBinary), iri!(xsd:int), iri!(xsd:long)];
+
 impl Editor<'_> {
     /// A value that is not of the field's type stays text, and validation will name it. `model` is an old value.
     pub(super) fn term(
@@ -51,8 +54,11 @@ impl Editor<'_> {
             return Ok(terms.iri(&concept));
         }
         let old_datatype = model.and_then(|model| terms.datatype(model)).map(str::to_owned);
-        let datatype =
-            field.datatype.clone().or(old_datatype.filter(|datatype| datatype == iri!(xsd:anyURI)));
+        // `convert` knows no such types, so the new value takes the old one's.
+        let is_kept = |datatype: &String| {
+            datatype.ends_with("Integer") || KEPT_TYPES.contains(&datatype.as_str())
+        };
+        let datatype = field.datatype.clone().or(old_datatype.filter(is_kept));
         if let Some(datatype) = datatype
             .filter(|datatype| datatype != iri!(rdf:langString) && is_well_formed(text, datatype))
             && field.value_type != "geometry"
@@ -61,7 +67,12 @@ impl Editor<'_> {
             return Ok(terms.typed(text, &datatype));
         }
         let names_something = matches!(field.value_type.as_str(), "link" | "resource" | "list");
-        if names_something || field.wants_iri || model.is_some_and(|model| terms.is_iri(model)) {
+        // A source that gives its addresses as text gets one more.
+        let is_text = |model| terms.is_literal(model) && iri::is_absolute(terms.lexical(model));
+        if names_something && !model.is_some_and(is_text)
+            || field.wants_iri
+            || model.is_some_and(|model| terms.is_iri(model))
+        {
             let address = crate::value::identifier::normalise(text);
             if iri::is_absolute(&address) && !address.contains(' ') {
                 return Ok(terms.iri(&iri::escape(&address)));

@@ -41,6 +41,7 @@ pub(super) fn on_the_record(normaliser: &mut Normaliser<'_>) {
     identifiers(normaliser);
     links(normaliser);
     tie_formats(normaliser);
+    tie_citations(normaliser);
     for (copies, homes) in TWINS {
         let [copies, homes] = [copies, homes].map(|path| normaliser.along(normaliser.root, path));
         tie_equals(normaliser, &copies, &homes);
@@ -186,6 +187,19 @@ fn tie_formats(normaliser: &mut Normaliser<'_>) {
                 normaliser.statements.tie(copy, format);
             }
         }
+    }
+}
+
+/// A method cites a work by the title that its description has too.
+fn tie_citations(normaliser: &mut Normaliser<'_>) {
+    for step in normaliser.along(normaliser.root, &[iri!(fw:methodStep)]) {
+        let step = normaliser.value(step).node;
+        let titles = normaliser.along(step, &[iri!(schema:citation), iri!(schema:name)]);
+        tie_equals(
+            normaliser,
+            &titles,
+            &normaliser.along(step, &[iri!(dct:bibliographicCitation)]),
+        );
     }
 }
 

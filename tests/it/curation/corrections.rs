@@ -27,6 +27,17 @@ const EXPORTS: [&str; 11] = [
     "ris",
 ];
 
+/// The fields in which a file that says the new value is still not what the curator meant, with the reason.
+const UNLIKE_A_FILE: [(&str, &str); 4] = [
+    (
+        "lifewatch-dataset.license-name",
+        "the licence's address follows its name, as tests below show",
+    ),
+    ("slices-core.license", "the same"),
+    (".record-creation-date", "the file's one date also stands in for the publication date"),
+    (".publication-date", "the same"),
+];
+
 /// Another value of the same kind, which needs no escaping in any syntax.
 fn another(field: &Value, old: &str, runner: &mut TestRunner) -> Option<String> {
     let mut draw = |pattern: &str| pattern.new_tree(runner).unwrap().current();
@@ -36,14 +47,19 @@ fn another(field: &Value, old: &str, runner: &mut TestRunner) -> Option<String> 
         return Some(listed[draw("[0-9]{3}").parse::<usize>().unwrap() % listed.len()].into());
     }
     let digit = old.rfind(|c: char| c.is_ascii_digit());
+    let is_coded = old.starts_with("PT") || old.chars().all(|c| c.is_ascii_hexdigit());
     Some(match (text(&field["type"]), digit) {
         ("boolean", _) => (old != "true").to_string(),
         ("date" | "datetime", _) => {
             format!("{}{}", old.get(..4)?.parse::<u32>().ok()? + 4, &old[4..])
         }
-        ("geometry", None) => return None,
-        ("integer" | "decimal" | "geometry", Some(at)) => {
+        ("geometry", _) => "POINT(14.5 37.5)".into(),
+        (kind, Some(at)) if ["integer", "decimal"].contains(&kind) || is_coded => {
             format!("{}{}{}", &old[..at], if &old[at..=at] == "1" { 2 } else { 1 }, &old[at + 1..])
+        }
+        // Another name would be another party, who takes over nothing.
+        _ if field["property"].as_str().is_some_and(|path| path.ends_with("/foaf:name")) => {
+            format!("{old} {}", draw("[A-Z][a-z]{4}"))
         }
         _ if text(&field["description"]).contains("ISO 639") || old == "eng" || old == "en" => {
             "nld".into()
@@ -90,7 +106,17 @@ impl Side<'_> {
             body = format!("{value:#}");
         }
         let body = VARYING.replace_all(&body, "");
-        body.lines().map(|line| line.trim().trim_end_matches(',').to_owned()).collect()
+        // Findings about a source file go with that file, and so do CKAN's raw copies of the fields.
+        let of_file = ["ns#finding>", "ns#severity>", "ns#count>", "ns#inField>"];
+        let is_raw = |line: &str| {
+            line.starts_with("<http:///id/> <http://schema.org/name>")
+                || line.contains("<http://schema.org/value>")
+        };
+        let is_ckan = body.contains("\"sobigdata-");
+        let lines = body.lines().filter(|line| {
+            !(of_file.iter().any(|part| line.contains(part)) || is_ckan && is_raw(line))
+        });
+        lines.map(|line| line.trim().trim_end_matches(',').to_owned()).collect()
     }
 
     /// A file of several records is posted, and a file of one may change its identifier.
@@ -98,6 +124,12 @@ impl Side<'_> {
         let (method, path) =
             if file.contains("@prefix") { ("POST", "/records") } else { ("PUT", self.1.as_str()) };
         (self.0.send(method, path, file).status < 300).then(|| self.0.get(&self.1).json())
+    }
+
+    fn restore(&self, version: &Value) {
+        assert!(
+            self.0.send("POST", &format!("{}/versions/{version}/restore", self.1), "").status < 400
+        );
     }
 
     fn faults(&self, other: &Self, formats: &[&str]) -> Vec<String> {
@@ -121,36 +153,37 @@ struct Twins<'a> {
 }
 
 impl Twins<'_> {
-    /// The ways in which the two differ after the correction. `None` if the file does not spell the value out.
-    fn correct(&mut self, view: &Value, id: &str, old: &str, new: &str) -> Option<Vec<String>> {
+    /// The ways in which the two differ after the correction, and whether there was a file to compare with.
+    fn correct(&mut self, view: &Value, id: &str, old: &str, new: &str) -> (Vec<String>, bool) {
         let mut values = view["fields"][id].clone();
         values[0] = new.into();
+        let before = self.edited.0.get(&self.edited.1).json()["version"].take();
+        let patched = self.edited.0.patch(&self.edited.1, json!({"fields": {id: values}}));
+        let is_like_a_file = UNLIKE_A_FILE.iter().all(|(end, _)| !id.ends_with(end));
         let mut faults = None;
-        for file in rewritten(self.file, old, new) {
+        for file in rewritten(self.file, old, new).into_iter().filter(|_| is_like_a_file) {
             let says_it =
                 |now: &Value| now["fields"][id] == values && now["profile"] == view["profile"];
             if self.written.put(&file).filter(says_it).is_none() {
                 continue;
             }
-            if faults.is_none() {
-                self.edited.0.patch(&self.edited.1, json!({"fields": {id: values}}));
-            }
             let found = self.edited.faults(&self.written, &["json", "ntriples"]);
             if found.is_empty() {
                 *self.file = file;
-                return Some(found);
+                return (found, true);
             }
             faults.get_or_insert(found);
         }
         self.written.put(self.file);
-        if faults.is_some() {
-            self.edited.put(self.file);
-        }
-        faults
+        self.edited.restore(&before);
+        // Where no file spells the value out, as with a node or a code, the field at least has to change.
+        let unchanged =
+            (patched["fields"][id] == view["fields"][id]).then(|| "the patch did nothing".into());
+        faults.map_or_else(|| (Vec::from_iter(unchanged), false), |faults| (faults, true))
     }
 }
 
-/// Returns the faults, and for each field that has a value whether it was tried.
+/// Returns the faults, and for each field that has a value whether it was compared with a file.
 fn correct_each_field(path: &str) -> (Vec<String>, Vec<(String, bool)>) {
     let workspaces = [Workspace::new(), Workspace::new()];
     let servers = workspaces.each_ref().map(|workspace| workspace.serve(&[]));
@@ -159,29 +192,34 @@ fn correct_each_field(path: &str) -> (Vec<String>, Vec<(String, bool)>) {
         server: &servers[side],
         authorization: Some(format!("Bearer {}", tokens[side])),
     };
-    let mut file = read(path);
-    let [records, _] = [0, 1].map(|side| client(side).send("POST", "/records", &file).json());
+    let original = read(path);
+    let [records, _] = [0, 1].map(|side| client(side).send("POST", "/records", &original).json());
     let (mut runner, mut faults, mut tried) = (TestRunner::deterministic(), Vec::new(), Vec::new());
     for record in items(&records) {
         let [edited, written] =
             [0, 1].map(|side| Side(client(side), format!("/records/{}", text(&record["id"]))));
         let profile =
             written.0.get(&format!("/profiles/{}?format=json", text(&record["profile"]))).json();
-        let mut twins = Twins { edited, written, file: &mut file };
+        let mut twins = Twins { edited, written, file: &mut original.clone() };
         let mut view = twins.written.0.get(&twins.written.1).json();
         for field in items(&profile["fields"]).iter().filter(|field| field["type"] != "class") {
             let id = text(&field["id"]);
             let Some(old) = view["fields"][id][0].as_str() else { continue };
             let new = another(field, old, &mut runner).unwrap_or_default();
-            let found = twins.correct(&view, id, old, &new);
-            tried.push((id.to_owned(), found.is_some()));
-            faults.extend(
-                found.into_iter().flatten().map(|fault| format!("{id} ({old} to {new}): {fault}")),
-            );
+            let (found, was_compared) = twins.correct(&view, id, old, &new);
+            tried.push((id.to_owned(), was_compared));
+            faults.extend(found.into_iter().map(|fault| format!("{id} ({old} to {new}): {fault}")));
             view = twins.written.0.get(&twins.written.1).json();
         }
-        let found = twins.edited.faults(&twins.written, &EXPORTS);
+        // A copy of an ISO source spells each code as its file does.
+        let formats = EXPORTS
+            .into_iter()
+            .filter(|format| *format != "iso19139" || !original.contains("MD_Metadata"));
+        let found = twins.edited.faults(&twins.written, &formats.collect::<Vec<_>>());
         faults.extend(found.into_iter().map(|fault| format!("{path}: {fault}")));
+        // The records of a dump share nodes, of which an edit changes one record's copy and a file all.
+        twins.edited.restore(&1.into());
+        twins.written.put(&original);
     }
     (faults, tried)
 }
@@ -196,8 +234,9 @@ fn an_edit_gives_the_record_of_a_file_that_said_the_new_value() {
         faults.extend(found);
         fields.into_iter().for_each(|(id, was)| *tried.entry(id).or_default() |= was);
     }
-    let left: Vec<_> = tried.iter().filter(|(_, was)| !**was).map(|(id, _)| id).collect();
-    eprintln!("{} of {}: {left:?}", left.len(), tried.len());
+    let compared = tried.values().filter(|was| **was).count();
+    println!("{} fields, of which {compared} were compared with a file", tried.len());
+    assert!(tried.len() > 1100 && compared > 800);
     assert_no_faults(&faults);
 }
 
