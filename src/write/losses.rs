@@ -53,7 +53,10 @@ fn words_in(document: &str) -> String {
 }
 
 /// The ways in which a format may write a value.
-fn spellings(value: Facts<'_>, property: &str, record: &Exported<'_>) -> Vec<String> {
+fn spellings(s: &Statement, record: &Exported<'_>) -> Vec<String> {
+    let [holder, property, value] =
+        [s.subject, s.predicate, s.object].map(|term| record.facts.at(term));
+    let property = property.lexical();
     let text = record.base.publish(value.lexical().trim());
     let mut all = vec![
         text.trim_start_matches("mailto:").trim_end_matches("T00:00:00Z").to_owned(),
@@ -75,11 +78,14 @@ fn spellings(value: Facts<'_>, property: &str, record: &Exported<'_>) -> Vec<Str
     if value.is_iri() && (text.starts_with(iri!(fw:"")) || text.contains("-codelist/")) {
         all.push(local_name(&text).into());
     }
+    if name == "keywords" {
+        all.extend(text.rsplit([',', ';']).next().map(str::to_owned));
+    }
     // A person's name is there if its last word is, wherever the others stand.
     all.extend(
         text.split_whitespace()
             .last()
-            .filter(|_| PARTY_NAMES.contains(&property))
+            .filter(|_| PARTY_NAMES.contains(&property) && holder.is_person() != Some(false))
             .map(str::to_owned),
     );
     distinct(all.iter().map(|spelling| words(spelling)).filter(|all| all != " "))
@@ -93,14 +99,20 @@ fn stated<'a>(record: Facts<'a>) -> Vec<(String, &'a Statement)> {
     while let Some((above, node)) = pending.pop_front() {
         for s in statements.about(node).filter(|s| s.is_asserted()) {
             let property = statements.terms.lexical(s.predicate);
-            if STRUCTURE.contains(&property) {
+            // The name of a value that has no term of its own is no value.
+            let is_label = property == iri!(schema:name) && above.ends_with("additionalProperty/");
+            if STRUCTURE.contains(&property)
+                || is_label
+                || statements.terms.lexical(s.object) == iri!(rdf:nil)
+            {
                 continue;
             }
             // A list of any length has a short path.
-            let path = match above.len() < 200 {
-                true => format!("{above}{}", names.iri(property)),
-                false => above.trim_end_matches('/').to_owned(),
-            };
+            let path =
+                match above.len() < 200 && ![iri!(rdf:first), iri!(rdf:rest)].contains(&property) {
+                    true => format!("{above}{}", names.iri(property)),
+                    false => above.trim_end_matches('/').to_owned(),
+                };
             let is_described = statements.about(s.object).any(Statement::is_asserted);
             if is_described && seen.insert(s.object) {
                 pending.push_back((format!("{path}/"), s.object));
@@ -115,10 +127,7 @@ fn stated<'a>(record: Facts<'a>) -> Vec<(String, &'a Statement)> {
 /// In the order of the source. A value counts as kept wherever in the document it stands.
 pub(crate) fn losses(record: &Exported<'_>, document: &str) -> Result<Vec<Loss>> {
     let (facts, values) = (record.facts, stated(record.facts));
-    let spelled: Vec<_> = values
-        .iter()
-        .map(|(_, s)| spellings(facts.at(s.object), facts.at(s.predicate).lexical(), record))
-        .collect();
+    let spelled: Vec<_> = values.iter().map(|(_, s)| spellings(s, record)).collect();
     let patterns = distinct(spelled.iter().flatten());
     let text = words_in(document);
     let searcher =

@@ -106,7 +106,10 @@ impl Catalogue {
         self.curate(intent, |change| {
             let tx = change.snapshot.tx;
             let (before, now) = (tx.doi(id)?, tx.record(id)?.context("the record is gone")?);
-            let service = registrar.service().into();
+            // That a test service takes an update does not show that the DOI was made there.
+            let is_unknown =
+                doi.service.is_empty() && doi.resolves() && !is_production(registrar.service());
+            let service = if is_unknown { "" } else { registrar.service() }.into();
             let mut after =
                 DoiRow { state: state.clone(), synced: row.version, service, url, ..doi };
             let is_same =
@@ -156,11 +159,18 @@ fn standing(
     registrar: &Registrar,
 ) -> Result<Option<DoiRow>> {
     let Some(known) = known else { return Ok(None) };
+    ensure!(
+        action != DoiAction::Replace
+            || is_production(registrar.service())
+            || is_local(registrar.service()),
+        Refusal::Conflict(
+            "--replace needs DataCite's real service, since the old DOI may be a real one.".into()
+        )
+    );
     let is_elsewhere = !known.service.is_empty() && known.service != registrar.service();
     let is_obsolete = is_elsewhere
         || known.service.is_empty() && (known.is_test() || action == DoiAction::Replace);
-    let is_fixed =
-        is_production(&known.service) && known.state != "pending" || action == DoiAction::Sync;
+    let is_fixed = known.is_citable() && !is_local(&known.service) || action == DoiAction::Sync;
     ensure!(
         !(is_elsewhere && is_fixed),
         Refusal::Conflict(format!(

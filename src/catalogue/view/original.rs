@@ -212,7 +212,7 @@ impl<'a> Resource<'a> {
             tracing::debug!(record = %self.row.id, field, "an edit does not fit into the source");
             return Ok(None);
         }
-        Ok((!private.iter().any(|private| text.contains(private))).then_some(copy))
+        Ok((!private.iter().any(|private| copy.holds(private))).then_some(copy))
     }
 
     /// The private texts of a source that the record, as this reader sees it, does not have.

@@ -135,6 +135,21 @@ impl Editor<'_> {
         slots.into_iter().for_each(|slot| self.adopt(slot.first));
     }
 
+    /// The statements in which schema.org gives the parties of `field`, and which no field shows.
+    fn in_other_words(&self, field: &Field, node: TermId) -> Vec<usize> {
+        let names: &[&str] = match field.steps().first() {
+            Some(&iri!(dct:creator)) => &["creator", "author"],
+            Some(&iri!(dct:publisher)) => &["publisher"],
+            _ => &[],
+        };
+        let says_it = |at: &usize| {
+            let property = self.statements.terms.lexical(self.statements.all()[*at].predicate);
+            let name = property.split_once("://schema.org/").map_or("", |(_, name)| name);
+            names.contains(&name) && !self.in_fields.contains(at)
+        };
+        self.statements.positions_about(node).filter(says_it).collect()
+    }
+
     /// Takes away the old values that no new one continues.
     fn drop_others(
         &mut self,
@@ -168,6 +183,7 @@ impl Editor<'_> {
             ways = reach(&paths[0], &self.statements, node, &|at| {
                 all[at].is_normalised() && !kept.contains(&at)
             });
+            ways.extend(self.in_other_words(field, node));
         }
         for way in ways {
             self.retract(way);

@@ -9,6 +9,10 @@ const AFFILIATION: &str = iri!(schema:affiliation);
 
 pub(super) fn add(deriver: &mut Normaliser<'_>) {
     let root = deriver.root;
+    // A provider stands in for the publisher, and so comes after one.
+    for publisher in deriver.statements.positions_with(root, iri!(schema:publisher)) {
+        deriver.copy(root, iri!(dct:publisher), publisher);
+    }
     let bodies = [iri!(dct:publisher), iri!(schema:funder), AFFILIATION, iri!(org:memberOf)];
     let bodies: foldhash::HashSet<_> =
         deriver.anywhere(&bodies).into_iter().map(|at| deriver.value(at).node).collect();

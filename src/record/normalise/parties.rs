@@ -55,6 +55,15 @@ pub(super) fn complete(normaliser: &mut Normaliser<'_>, lifted: bool) {
 fn make_node(normaliser: &mut Normaliser<'_>, credit: usize) {
     let name = normaliser.value(credit);
     let text = name.lexical().trim();
+    // A crate may give the id of a party that it describes as text.
+    let described = name
+        .statements
+        .terms
+        .find_iri(text)
+        .filter(|&node| name.statements.about(node).next().is_some());
+    if let Some(party) = described.filter(|_| name.is_literal()) {
+        return normaliser.statements.replace(credit, party);
+    }
     if !name.is_literal() || text.is_empty() || iri::is_absolute(text) {
         return;
     }

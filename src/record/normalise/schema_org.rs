@@ -18,9 +18,14 @@ pub(super) fn unwrap(normaliser: &mut Normaliser<'_>) {
     let may_wrap = |property: &str| {
         (property.starts_with(namespace!(schema)) || LISTED.contains(&property)).then_some(())
     };
-    for step in [unwrap_list, unwrap_role] {
-        for (position, ()) in normaliser.find(may_wrap) {
-            step(normaliser, position);
+    for (position, ()) in normaliser.find(may_wrap) {
+        unwrap_list(normaliser, position);
+    }
+    let mut done = HashSet::default();
+    for (position, ()) in normaliser.find(may_wrap) {
+        let s = normaliser.statements.all()[position];
+        if is_a(normaliser.value(position), &ROLES) && done.insert((s.subject, s.predicate)) {
+            unwrap_roles(normaliser, position);
         }
     }
     for position in normaliser.along(normaliser.root, &[iri!(schema:keywords)]) {
@@ -65,12 +70,7 @@ fn unwrap_list(normaliser: &mut Normaliser<'_>, position: usize) {
 }
 
 /// A role repeats the property that leads to it.
-fn unwrap_role(normaliser: &mut Normaliser<'_>, position: usize) {
-    if !is_a(normaliser.value(position), &ROLES)
-        || !normaliser.statements.all()[position].is_normalised()
-    {
-        return;
-    }
+fn unwrap_roles(normaliser: &mut Normaliser<'_>, position: usize) {
     let (subject, property) = (normaliser.subject(position), property_at(normaliser, position));
     let holders = |normaliser: &Normaliser<'_>, role: TermId| {
         let properties = [

@@ -278,6 +278,21 @@ impl<'a> Exported<'a> {
         self.view.links.iter().filter(|link| link.role != "possiblySameAs" && is_web(&link.target))
     }
 
+    /// The addresses of the works that it cites in schema.org's way, which makes no link.
+    pub fn cited(&self) -> Vec<String> {
+        let address = |work: Facts<'_>| {
+            let own = (!work.is_blank()).then(|| identifier::normalise(work.lexical()));
+            own.into_iter()
+                .chain(work.identifiers())
+                .chain(work.texts(iri!(schema:url)).map(str::to_owned))
+                .find(|id| is_web(id))
+        };
+        let linked: foldhash::HashSet<_> =
+            self.view.links.iter().map(|link| identifier::match_key(&link.written)).collect();
+        let all = self.facts.values(iri!(schema:citation)).into_iter().filter_map(address);
+        distinct(all.filter(|address| !linked.contains(&identifier::match_key(address))))
+    }
+
     /// The values of a property as text, with a concept by its notation.
     pub fn words(&self, node: Facts<'a>, property: &'a str) -> Vec<String> {
         let notation = |iri: &str| self.rules.ontology.notation(iri);

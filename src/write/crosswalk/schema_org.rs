@@ -40,8 +40,11 @@ pub(crate) fn describe(record: &Exported<'_>) -> Value {
     let other_names =
         [iri!(schema:alternateName), iri!(dct:alternative)].map(|property| facts.texts(property));
     let translations = record.titles().into_iter().skip(1).map(|(title, _)| title);
-    let same =
-        linked(record, &["isIdenticalTo"]).into_iter().chain(facts.texts(iri!(dcat:landingPage)));
+    let pages = [iri!(dcat:landingPage), iri!(schema:url), iri!(schema:sameAs)]
+        .map(|property| facts.texts(property));
+    let same = linked(record, &["isIdenticalTo"])
+        .into_iter()
+        .chain(pages.into_iter().flatten().filter(|page| is_web(page)));
     let mut thing = json!({
         // Assessors that work offline lose the whole block if the context has to be fetched.
         "@context": {"@vocab": "https://schema.org/", "prov": namespace!(prov), "dct": namespace!(dct)},
@@ -75,10 +78,15 @@ pub(crate) fn describe(record: &Exported<'_>) -> Value {
             json!({"termCode": facts.text(&[iri!(skos:notation)]), "inDefinedTermSet": facts.texts(iri!(skos:inScheme)).find(|iri| is_web(iri))}),
         ],
         _ => {
+            let download =
+                facts.text(&[iri!(schema:downloadUrl)]).filter(|_| class.ends_with("Application"));
             let code = facts.text(&[iri!(schema:codeRepository)]);
             let code =
                 code.map(|url| json!({"@type": "SoftwareSourceCode", "codeRepository": url}));
-            vec![work(record), json!({"associatedMedia": files(record), "exampleOfWork": code})]
+            vec![
+                work(record),
+                json!({"associatedMedia": files(record), "exampleOfWork": code, "downloadUrl": download}),
+            ]
         }
     };
     for (name, value) in own.iter().filter_map(Value::as_object).flatten() {
@@ -121,6 +129,7 @@ fn work(record: &Exported<'_>) -> Value {
     let is_long =
         view.description.as_ref().is_some_and(|text| text.chars().count() > *DESCRIPTION.end());
     let abstracts = record.descriptions().into_iter().skip(usize::from(!is_long));
+    let cited = linked(record, &["references", "isDocumentedBy", "isSupplementTo"]);
     let stated_access = facts.text(&[iri!(dct:accessRights), iri!(schema:conditionsOfAccess)]);
     let names = record.places().into_iter().map(|name| json!({"@type": "Place", "name": name}));
     let boxes = shapes(record).into_iter().map(|shape| json!({"@type": "Place", "geo": shape}));
@@ -154,7 +163,7 @@ fn work(record: &Exported<'_>) -> Value {
         "isPartOf": linked(record, &["isPartOf", "isPublishedIn"]),
         "hasPart": linked(record, &["hasPart"]),
         "isBasedOn": linked(record, &["wasDerivedFrom", "previousVersion", "isVersionOf"]),
-        "citation": linked(record, &["references", "isDocumentedBy", "isSupplementTo"]),
+        "citation": Value::from_iter(cited.into_iter().map(str::to_owned).chain(record.cited())),
     })
 }
 

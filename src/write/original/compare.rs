@@ -8,6 +8,7 @@ use super::pairing::{Sketch, pair};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statement, Statements, TermId};
 use crate::record::Record;
+use crate::value::iri::is_fetchable;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Fate {
@@ -136,6 +137,7 @@ impl<'a> Comparison<'a> {
                     (None, None) => {
                         new.datatype(value) == old.datatype(before)
                             && new.is_iri(value) == old.is_iri(before)
+                            && is_fetchable(new.lexical(value)) == is_fetchable(old.lexical(before))
                     }
                 }
             };

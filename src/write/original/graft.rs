@@ -1,7 +1,7 @@
 //! Adding to a source what one document of a crosswalk has beyond another.
 
 use super::pairing::{Sketch, pair};
-use super::schema::Slot;
+use super::schema::{Need, Slot};
 use super::{At, Original, ROOT};
 use crate::read::NodeKind;
 use crate::record::{distinct, single_spaced};
@@ -126,7 +126,8 @@ impl Original {
     ) {
         let Versions { before, after } = versions;
         let is_same = old.is_some_and(|old| before.sketch(old).whole == after.sketch(new).whole);
-        if is_same || after.is_hollow(new) {
+        let is_lacking = own.is_empty() && slot.need == Need::Mandatory;
+        if is_same && !is_lacking || after.is_hollow(new) {
             return;
         }
         let is_alike =

@@ -205,9 +205,18 @@ impl Original {
     /// Where `part` would stand in the element `parent`.
     fn slot_in<'p>(&self, parent: At, part: &'p Part) -> Slot<'p> {
         // A national profile of ISO renames a class, and says which it stands for.
-        let class = self.attribute_text(parent, "isoType").and_then(|name| name.rsplit(':').next());
+        let first = self.parts[parent].content.iter().map(|&at| &self.parts[at]);
+        let mut attributes = first.take_while(|part| part.kind == NodeKind::Attribute);
+        let class = attributes
+            .find(|own| own.name == "isoType")
+            .and_then(|own| own.text.rsplit(':').next());
         let parent = class.unwrap_or(&self.parts[parent].name);
         schema::slot(self.format, parent, part)
+    }
+
+    /// Whether any value has `text` in it.
+    pub fn holds(&self, text: &str) -> bool {
+        self.span(ROOT).into_iter().any(|at| self.parts[at].text.contains(text))
     }
 
     /// Puts a stand-in wherever something mandatory was removed and nothing has taken its place.

@@ -8,8 +8,8 @@ use crate::read::{NodeKind, ValueType};
 use crate::record::Record;
 use crate::value::prose::without_html;
 
-/// A reference to anything larger stays one.
-const MOST_INLINED: usize = 200;
+/// A reference to more bytes than this stays one.
+const MOST_INLINED: usize = 4000;
 
 /// The places of the values that the record still has.
 #[derive(Default)]
@@ -32,7 +32,9 @@ impl Original {
         let before = self.clone();
         let with_id = |at| Some((before.attribute_text(at, "id")?, at));
         let targets: HashMap<_, _> = before.span(ROOT).into_iter().filter_map(with_id).collect();
-        let is_small = |target: At| before.span(target).len() <= MOST_INLINED;
+        let size = |at: At| before.parts[at].name.len() + before.parts[at].text.len();
+        let is_small =
+            |target: At| before.span(target).into_iter().map(size).sum::<usize>() <= MOST_INLINED;
         let mut small = HashMap::default();
         for reference in before.all_named("references") {
             let target = targets.get(before.parts[reference].text.trim()).copied();
@@ -146,7 +148,9 @@ impl Original {
         }
         // An item of a JSON list may say its name twice, as CKAN's tags do.
         let parent = self.parts[at].parent;
-        let scope = if parent != ROOT && self.parts[parent].is_in_list { parent } else { at };
+        let is_name =
+            parent != ROOT && self.parts[parent].is_in_list && bare(&self.parts[at].text) == old;
+        let scope = if is_name { parent } else { at };
         let mut leaves = self.span(scope);
         leaves.retain(|&leaf| !old.is_empty() && bare(&self.parts[leaf].text) == old);
         let is_leaf = self.children(at).next().is_none();

@@ -50,7 +50,9 @@ impl Original {
         let hidden: Vec<_> = match self.format {
             Format::Iso19139 => self.child(ROOT, "info").into_iter().collect(),
             Format::Eml => {
-                self.all_named("principal").into_iter().filter(|&at| !is_public(at)).collect()
+                let accounts = self.all_named("principal").into_iter().filter(|&at| !is_public(at));
+                // Inline data are no metadata, and those rules may guard them.
+                accounts.chain(self.all_named("inline")).collect()
             }
             _ => Vec::new(),
         };

@@ -28,7 +28,11 @@ const EXPORTS: [&str; 11] = [
 ];
 
 /// The fields in which a file that says the new value is still not what the curator meant, with the reason.
-const UNLIKE_A_FILE: [(&str, &str); 4] = [
+const UNLIKE_A_FILE: [(&str, &str); 5] = [
+    (
+        ".location",
+        "a SLICES place is one value with its position, of which a file changes only the name",
+    ),
     (
         "lifewatch-dataset.license-name",
         "the licence's address follows its name, as tests below show",
@@ -324,4 +328,18 @@ fn a_patched_creator_or_licence_replaces_those_of_a_real_iso_record() {
         (column(items(&again["creators"]), "name"), text(&again["license"])),
         (vec!["Wren Oakes"], licence)
     );
+}
+
+#[test]
+fn a_patched_creator_replaces_a_list_of_authors_in_schema_org() {
+    let workspace = Workspace::new();
+    let authors = json!({"@list": [{"@type": "Person", "name": "Ansa Pell"}, {"@type": "Person", "name": "Odo Quill"}]});
+    let file = json!({"@context": "https://schema.org/", "@type": "Dataset", "name": "Casts", "author": authors});
+    let server = workspace.serve(&[]);
+    let curator = workspace.client(&server, "curator", "curator");
+    let view = curator.patch(
+        &curator.create("", &file.to_string()),
+        json!({"fields": {"creator": "Wren Oakes"}}),
+    );
+    assert_eq!(column(items(&view["creators"]), "name"), ["Wren Oakes"]);
 }

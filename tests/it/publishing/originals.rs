@@ -165,3 +165,38 @@ fn a_new_licence_replaces_each_name_and_each_repeat_of_the_old_one() {
     );
     assert!(!exported.contains("127.0.0.1"), "the crosswalk wrote it: {exported}");
 }
+
+#[test]
+fn datacite_keeps_its_year_and_its_json_takes_only_metadata() {
+    let more = "<event>publish</event><types>x</types><dates><date dateType='Issued'>2021</date></dates>\
+        <geoLocations><geoLocation><geoLocationPlace>Inlet</geoLocationPlace><geoLocationPlace>Reeds</geoLocationPlace>\
+        </geoLocation></geoLocations><publicationYear>2021</publicationYear><resourceType";
+    let file = read(&project("examples/bloom-paper.datacite.xml"));
+    let file = regex::Regex::new("(?s)<dates>.*</dates>|<publicationYear>.*</publicationYear>")
+        .unwrap()
+        .replace_all(&file, "");
+    let file = file.replacen("<resourceType", more, 1);
+    let exported = after_patches(&file, "datacite-json", &[json!({"issued": "2025"})]).remove(0);
+    let exported: Value = serde_json::from_str(&exported).unwrap();
+    assert_eq!((&exported["publicationYear"], &exported["event"]), (&json!(2025), &Value::Null));
+    assert_eq!(
+        exported["geoLocations"],
+        json!([{"geoLocationPlace": "Inlet"}, {"geoLocationPlace": "Reeds"}])
+    );
+}
+
+#[test]
+fn the_public_gets_no_inline_data_and_no_private_name_that_stands_twice() {
+    let workspace = Workspace::new();
+    let file = read(&project("examples/plankton.eml.xml"))
+        .replacen("<coverage>", "<distribution><inline>IN,12</inline></distribution><coverage>", 1)
+        .replace("Venturelle", "O'Venturelle")
+        .replace("<contact><references>author</references></contact>", "")
+        .replace("</eml:eml>", "<unmapped>Ask O'Venturelle</unmapped></eml:eml>");
+    let file = workspace.write("a.xml", file);
+    for (profile, withheld) in [("lifewatch-dataset", "IN,12"), ("slices-data", "Ask O")] {
+        let lines = workspace.load(&[&file, "--profile", profile]);
+        let exported = workspace.ok(&["export", text(&lines[0]["id"]), "--to", "eml"]).stdout;
+        assert!(exported.contains("Phytoplankton") && !exported.contains(withheld), "{exported}");
+    }
+}

@@ -146,3 +146,20 @@ fn each_sample_is_one_work() {
         );
     }
 }
+
+#[test]
+fn the_publisher_comes_before_the_provider_and_cited_works_are_exported() {
+    let body = |name| json!({"@type": "Organization", "name": name});
+    let document = dataset(json!({
+        "provider": body("Host"), "publisher": body("Press"), "citation": {"@id": "https://doi.org/10.99999/paper"},
+    }));
+    assert_eq!(records(&document)[0]["publisher"]["name"], "Press");
+    let workspace = Workspace::new();
+    let file = workspace.write("a.jsonld", document.to_string());
+    for format in ["datacite", "schemaorg"] {
+        assert_contains(
+            &workspace.ok(&["convert", &file, "--to", format]).stdout,
+            "10.99999/paper",
+        );
+    }
+}

@@ -33,9 +33,11 @@ pub(crate) fn to_json(xml: &str, record: &Exported<'_>) -> Result<Value> {
     let mut all = json!({"id": record.address(), "doi": record.doi(), "url": record.view.uri});
     for (name, value) in members(root) {
         match name.as_str() {
-            "identifier" | "identifierType" | "schemaLocation" => {}
             "resourceType" | "resourceTypeGeneral" => all["types"][&name] = value,
-            _ => all[&name] = value,
+            "publisher" | "publicationYear" | "language" | "version" => all[&name] = value,
+            list if LISTS.contains(&list) => all[&name] = value,
+            // A source may have any element, and one such as `event` would be a command to the API.
+            _ => {}
         }
     }
     all["contentUrl"] = record.files().into_iter().map(|file| file.url).collect();
@@ -92,11 +94,12 @@ fn members(node: Node<'_>) -> Map<String, Value> {
             "publisher" if child.attributes().any(|own| own.name() != "lang") => {
                 all.insert("publisher".into(), described(child, "name").into());
             }
-            name @ ("publisher" | "awardTitle" | "geoLocationPlace") => {
-                _ = all.insert(name.into(), text(child))
-            }
+            name @ ("publisher" | "awardTitle") => _ = all.insert(name.into(), text(child)),
             name @ "relatedItemIdentifier" => {
                 _ = all.insert(name.into(), described(child, name).into())
+            }
+            name @ "geoLocations" => {
+                _ = all.insert(name.into(), child.children().flat_map(places).collect())
             }
             name if LISTS.contains(&name) => {
                 _ = all.insert(name.into(), child.children().map(item).collect())
@@ -106,4 +109,17 @@ fn members(node: Node<'_>) -> Map<String, Value> {
         }
     }
     all
+}
+
+/// A location has one member of each name in JSON, so one that repeats a name becomes several.
+fn places(location: Node<'_>) -> Vec<Value> {
+    let mut all = vec![Map::new()];
+    for part in location.children() {
+        let value = if part.children().next().is_some() { item(part) } else { text(part) };
+        match all.last_mut().filter(|last| !last.contains_key(part.name())) {
+            Some(last) => _ = last.insert(part.name().into(), value),
+            None => all.push(Map::from_iter([(part.name().into(), value)])),
+        }
+    }
+    all.into_iter().map(Value::from).collect()
 }

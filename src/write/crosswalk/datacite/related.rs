@@ -31,6 +31,8 @@ pub(super) fn all(record: &Exported<'_>) -> Vec<Element> {
     let others = links
         .filter(|link| link.incoming || !given.contains(&identifier::match_key(&link.written)));
     related.extend(others.filter_map(of_link));
+    let cited = record.cited().into_iter().map(|address| scheme(&address));
+    related.extend(cited.map(|(kind, id)| identified(&id, kind, "References")));
     related
 }
 

@@ -224,10 +224,10 @@ fn party<'a>(name: &str, record: &Exported<'a>, agent: &Agent<'a>, role: Option<
     });
     let individual =
         node.text(&[iri!(vcard:fn)]).or(whole.filter(|_| agent.is_person == Some(true)));
-    let organisation = node
-        .text(&[iri!(vcard:"organization-name")])
-        .or(party.organisation.as_deref())
-        .or(whole.filter(|_| individual.is_none()));
+    // A department is named by itself, and not by the body that it belongs to.
+    let own = whole.filter(|_| individual.is_none());
+    let organisation =
+        own.or(node.text(&[iri!(vcard:"organization-name")])).or(party.organisation.as_deref());
     let bodies = party.affiliations.iter().filter(|body| body.name.as_deref() == organisation);
     let body_id = bodies.flat_map(|body| body.registered()).map(|(_, id)| id).next();
     let body_id = if individual.is_some() { body_id } else { agent.registered() };
