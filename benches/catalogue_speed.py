@@ -104,7 +104,9 @@ class Bench:
                 works = (f"`load` of {count:,} files with {what}", "The same again, unchanged")
                 costs.append([self.load_into(work, name, files).cpu_seconds / count for work in works])
             first, again = (many / few for few, many in zip(*costs, strict=True))
-            ratios.append(f"Ten times the files with {what}: {first:.2f} times the CPU for each; unchanged, {again:.2f}")
+            ratios.append(
+                f"Ten times the files with {what}: {first:.2f} times the CPU for each; unchanged, {again:.2f}"
+            )
         return ratios
 
 

@@ -18,8 +18,8 @@ pub(crate) fn decode_lossy(bytes: &[u8]) -> (Cow<'_, str>, &'static Encoding, bo
     for word in words.filter(|word| !word.is_ascii()).take(SAMPLE) {
         detector.feed(word, false);
     }
-    // A single ° or µ fits many encodings, and the hint tips the scales towards Europe's.
-    detector.guess(Some(b"eu"), Utf8Detection::Allow).decode(bytes)
+    // A single ° or µ fits many encodings, and the hint tips the scales towards Western Europe's.
+    detector.guess(Some(b"fr"), Utf8Detection::Allow).decode(bytes)
 }
 
 pub(super) fn decode<'a>(

@@ -48,7 +48,7 @@ fn an_older_encoding_is_read_and_named() {
     let workspace = Workspace::new();
     for (label, title) in [
         ("windows-1252", "Qualité de l’eau près du marais – été"),
-        ("ISO-8859-2", "Jakość wody w źródłach Śląska"),
+        ("windows-1252", "Cells of 5 µm"),
         ("windows-1251", "Качество воды в озёрах"),
         ("Shift_JIS", "湖の水質についての調査"),
     ] {

@@ -51,7 +51,7 @@ const ANSWERS: &[(&str, &[&str], &str, &[&str])] = &[
         "licence",
         &[BY, "https://creativecommons.org/licenses/by-nc/4.0/"],
     ),
-    ("licences", &[], "records", &["9", "1", "1", "1", "1"]),
+    ("licences", &[], "records", &["9", "1", "1", "1", "1", "1"]),
     ("links-of-record", &["record=salterne-tides"], "role", &["isAccessedThrough", "isServedBy"]),
     (
         "outputs-of-person",

@@ -114,6 +114,8 @@ fn write(
     label: &Label,
 ) -> Result<()> {
     let mut writer: IndexWriter = index.writer_with_num_threads(1, MEMORY)?;
+    // A killed writer may have left a file with the name that this one is about to use.
+    writer.garbage_collect_files().wait()?;
     for id in old {
         writer.delete_term(Term::from_field_text(FIELDS.id, id.as_str()));
     }

@@ -215,10 +215,12 @@ fn correct_each_field(path: &str) -> (Vec<String>, Vec<(String, bool)>) {
             faults.extend(found.into_iter().map(|fault| format!("{id} ({old} to {new}): {fault}")));
             view = twins.written.0.get(&twins.written.1).json();
         }
-        // A copy of an ISO source spells each code as its file does.
-        let formats = EXPORTS
-            .into_iter()
-            .filter(|format| *format != "iso19139" || !original.contains("MD_Metadata"));
+        // A code that an edit adds to the copy of a source is in the crosswalk's spelling, and not in the file's.
+        let own = [("iso19139", "MD_Metadata"), ("ckan", "system:type")];
+        let is_copy = |format: &&str| {
+            own.iter().any(|(name, sign)| name == format && original.contains(sign))
+        };
+        let formats = EXPORTS.into_iter().filter(|format| !is_copy(format));
         let found = twins.edited.faults(&twins.written, &formats.collect::<Vec<_>>());
         faults.extend(found.into_iter().map(|fault| format!("{path}: {fault}")));
         // The records of a dump share nodes, of which an edit changes one record's copy and a file all.
