@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -76,4 +77,5 @@ def measure_busy(fairweave: str, data: Path, files: str, records: int) -> list[s
             seconds, waits = waits_during(work, port, headers)
             longest = ", ".join(f"{name} {wait:.2f} s" for name, wait in waits.items())
             lines.append(f"{job}, for {seconds:.0f} s. The longest waits: {longest}")
+            print(lines[-1], file=sys.stderr)
         return lines

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use anyhow::Context;
@@ -53,6 +54,8 @@ pub(super) struct Projection {
     store: Arc<Store>,
     position: Position,
     unsaved: bool,
+    /// A flush that is under way, with the position that it makes safe.
+    flushing: Option<(JoinHandle<Result<(), StorageError>>, Position)>,
 }
 
 /// The store, which shows at least the changes up to `position`.
@@ -71,7 +74,13 @@ impl Projection {
             match open_store(folder) {
                 Ok(store) => {
                     let store = Arc::new(store);
-                    return Ok(Self { folder: folder.to_owned(), store, position, unsaved: false });
+                    return Ok(Self {
+                        folder: folder.to_owned(),
+                        store,
+                        position,
+                        unsaved: false,
+                        flushing: None,
+                    });
                 }
                 Err(error) => tracing::warn!("rebuilding the graph store: {error}"),
             }
@@ -84,7 +93,8 @@ impl Projection {
         Self::discard(folder)?;
         folder::remove(folder)?;
         let (store, position) = (Arc::new(Store::open(folder)?), Position { epoch, sequence: 0 });
-        let mut projection = Self { folder: folder.to_owned(), store, position, unsaved: true };
+        let mut projection =
+            Self { folder: folder.to_owned(), store, position, unsaved: true, flushing: None };
         projection.save()?;
         Ok(projection)
     }
@@ -136,18 +146,44 @@ impl Projection {
 
     /// Flushes the store and then records its position.
     pub fn save(&mut self) -> anyhow::Result<()> {
-        if !self.unsaved {
-            return Ok(());
+        self.finish_flush()?;
+        if self.unsaved {
+            self.store.flush()?;
+            self.record(self.position.clone())?;
         }
-        self.store.flush()?;
-        let manifest = Manifest::read(&self.folder)?;
-        let checkpoint = Checkpoint { position: self.position.clone(), manifest };
+        Ok(())
+    }
+
+    /// Like [`Self::save`], in steps of which none waits. A flush lasts as long as RocksDB is behind with merging its files.
+    pub fn save_gradually(&mut self) -> anyhow::Result<()> {
+        match &self.flushing {
+            Some((flush, _)) if flush.is_finished() => self.finish_flush()?,
+            None if self.unsaved => {
+                let store = Arc::clone(&self.store);
+                self.flushing =
+                    Some((std::thread::spawn(move || store.flush()), self.position.clone()));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn finish_flush(&mut self) -> anyhow::Result<()> {
+        let Some((flush, position)) = self.flushing.take() else { return Ok(()) };
+        flush.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        // Files that were deleted meanwhile must not look whole again.
+        if self.folder.join(CHECKPOINT).exists() { self.record(position) } else { Ok(()) }
+    }
+
+    fn record(&mut self, position: Position) -> anyhow::Result<()> {
+        let is_latest = position.sequence == self.position.sequence;
+        let checkpoint = Checkpoint { position, manifest: Manifest::read(&self.folder)? };
         let draft = self.folder.join("checkpoint.new");
         let mut file = File::create(&draft)?;
         file.write_all(&serde_json::to_vec(&checkpoint)?)?;
         file.sync_all()?;
         fs::rename(draft, self.folder.join(CHECKPOINT))?;
-        self.unsaved = false;
+        self.unsaved = !is_latest;
         Ok(())
     }
 }

@@ -182,7 +182,7 @@ impl Worker {
                 }
                 Ok(Job::Discard(reason)) => self.discard(&reason),
                 Ok(Job::Close(_closing)) => {
-                    self.save();
+                    self.save(Projection::save);
                     *self.shared.view() = None;
                     self.projection = None;
                     return;
@@ -191,8 +191,9 @@ impl Worker {
                 Err(RecvTimeoutError::Disconnected) => return,
             }
             if save_at.take_if(|at| *at <= Instant::now()).is_some() {
-                self.save();
-            } else if self.projection.as_ref().is_some_and(|open| !open.is_saved()) {
+                self.save(Projection::save_gradually);
+            }
+            if self.projection.as_ref().is_some_and(|open| !open.is_saved()) {
                 save_at.get_or_insert_with(|| Instant::now() + SAVE_AFTER);
             }
         }
@@ -220,10 +221,8 @@ impl Worker {
     }
 
     /// RocksDB knows its files by their paths, so both stores are closed while their folders are renamed.
-    fn swap(&mut self, mut draft: Projection, insists: bool) -> anyhow::Result<Option<Projection>> {
+    fn swap(&mut self, draft: Projection, insists: bool) -> anyhow::Result<Option<Projection>> {
         let shared = Arc::clone(&self.shared);
-        draft.catch_up(&*shared.feed, Reach::Everything, &shared.closing, drop)?;
-        draft.save()?;
         *shared.view() = None;
         let (began, is_read) =
             (Instant::now(), || self.projection.as_ref().is_some_and(Projection::is_read));
@@ -253,8 +252,8 @@ impl Worker {
     }
 
     /// After a failed write, as on a full disk, RocksDB refuses every other until it is opened again.
-    fn save(&mut self) {
-        if let Some(Err(error)) = self.projection.as_mut().map(Projection::save) {
+    fn save(&mut self, how: fn(&mut Projection) -> anyhow::Result<()>) {
+        if let Some(Err(error)) = self.projection.as_mut().map(how) {
             die(&format!("cannot save the store: {error:#}"));
         }
     }
