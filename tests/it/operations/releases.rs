@@ -94,7 +94,10 @@ fn assert_whole(workspace: &Workspace, expected: &Value) {
 fn format_1_opens_whole_in_place_and_from_its_backup() {
     let Some((workspace, expected)) = format_1() else { return };
     assert_whole(&workspace, &expected);
-    std::fs::remove_dir_all(workspace.path("fairweave-data")).unwrap();
+    // The graph store's process may still be saving.
+    crate::support::eventually("removing the data", || {
+        std::fs::remove_dir_all(workspace.path("fairweave-data")).is_ok()
+    });
     workspace.ok(&["restore", "catalogue.backup"]);
     assert!(format_of(&workspace) > 1);
     assert_whole(&workspace, &expected);
