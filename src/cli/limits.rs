@@ -80,6 +80,7 @@ impl Settings {
             memory_megabytes: self.query_memory,
             text_bytes: self.query_length,
             nesting: self.query_nesting,
+            keeps_tables: false,
         })
     }
 

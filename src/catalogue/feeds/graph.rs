@@ -97,13 +97,4 @@ impl Feed for Catalogue {
     fn content(&self, graph: &NamedNode) -> Result<Content> {
         self.read(|snapshot| snapshot.content(graph))
     }
-
-    fn has_part_in(&self, graph: &NamedNode, shared: &NamedNode) -> Result<bool> {
-        self.read(|snapshot| {
-            let Some(id) = record_of_graph(&snapshot.internal_name(graph)) else {
-                return Ok(false);
-            };
-            Ok(snapshot.tx.is_graph_member(&snapshot.internal_name(shared), &id)?)
-        })
-    }
 }

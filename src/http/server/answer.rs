@@ -33,7 +33,11 @@ pub(crate) async fn stream(
     let (sender, receiver) = mpsc::channel(4);
     let time = service.limits.time;
     tokio::task::spawn_blocking(move || {
-        let limits = Limits { time: time.saturating_sub(began.elapsed()), ..service.limits };
+        let limits = Limits {
+            time: time.saturating_sub(began.elapsed()),
+            keeps_tables: true,
+            ..service.limits
+        };
         pump(&service, query, limits, start_sender, &sender);
         drop(slot);
     });

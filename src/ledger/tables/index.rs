@@ -98,10 +98,6 @@ impl Tx<'_> {
         )? > 0)
     }
 
-    pub fn is_graph_member(&self, graph: &str, id: &RecordId) -> Result<bool> {
-        self.exists("SELECT 1 FROM graph_members WHERE graph = ? AND record = ?", (graph, id))
-    }
-
     pub fn graph_members(&self, graph: &str) -> Result<Vec<RecordId>> {
         self.rows("SELECT record FROM graph_members WHERE graph = ?", [graph], first)
     }

@@ -10,7 +10,7 @@ use oxrdf::{Literal, NamedNode, Term, Triple};
 use rayon::prelude::*;
 use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput as Parsed};
 
-use super::owner::as_stored;
+use super::embedded::as_stored;
 use super::{Content, Feed, Format, Formats, Limits, Query, Store};
 
 const UNBOUNDED: Limits = Limits {
@@ -18,6 +18,7 @@ const UNBOUNDED: Limits = Limits {
     memory_megabytes: 1 << 20,
     text_bytes: usize::MAX,
     nesting: 100,
+    keeps_tables: false,
 };
 
 impl Store {
@@ -56,6 +57,17 @@ impl Store {
             differences.extend(
                 subjects.iter().map(|subject| format!("the default graph {fault} about {subject}")),
             );
+        }
+        // A count may be one that the store keeps, and a sum never is.
+        for (pattern, what) in [("?s ?key ?o", "properties"), ("?s a ?key", "classes")] {
+            let tally = |how| {
+                let rows =
+                    self.rows(&format!("SELECT ?key ({how} AS ?n) {{ {pattern} }} GROUP BY ?key"))?;
+                anyhow::Ok(HashSet::from_iter(rows))
+            };
+            if matches!(self, Self::Local(_)) && tally("COUNT(*)")? != tally("SUM(1)")? {
+                differences.push(format!("the counts of its {what} are wrong"));
+            }
         }
         Ok(differences)
     }

@@ -20,7 +20,4 @@ pub(crate) trait Feed: Followed {
 
     /// The present content of a record's graph.
     fn content(&self, graph: &NamedNode) -> Result<Content>;
-
-    /// Whether `graph` is that of a record which has, or once had, a part in `shared`.
-    fn has_part_in(&self, graph: &NamedNode, shared: &NamedNode) -> Result<bool>;
 }

@@ -2,6 +2,7 @@
 
 mod client;
 mod compare;
+mod embedded;
 mod feed;
 mod owner;
 mod query;

@@ -3,7 +3,6 @@
 //! Whatever cannot be stopped or mended from within (a query that ignores its cancellation, a damaged
 //! store) is dealt with by [`die`]: clients start another owner and ask again.
 
-mod apply;
 mod memory;
 mod projection;
 mod watch;
@@ -22,11 +21,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
-use oxigraph::store::Store;
 
-pub(super) use self::apply::as_stored;
 use self::watch::{Run, Watch};
 use self::writer::Writer;
+use super::embedded::Graphs;
 use super::query::evaluate::{self, Failure};
 use super::wire::{self, Reply, Request};
 use super::{Error, Feed, Limits, Query};
@@ -136,7 +134,7 @@ impl Owner {
     fn supervise(
         &self,
         stream: &UnixStream,
-        store: &Store,
+        store: &Graphs,
         query: &Query,
         limits: Limits,
         deadline: Option<Instant>,
@@ -156,7 +154,7 @@ impl Owner {
         })
     }
 
-    fn answer(&self, run: &Run, store: &Store, query: &Query, limits: Limits) -> io::Result<()> {
+    fn answer(&self, run: &Run, store: &Graphs, query: &Query, limits: Limits) -> io::Result<()> {
         let mut pieces = Pieces { run, piece: Vec::new() };
         let evaluate = || {
             let prepared = evaluate::prepare(query, limits)?;

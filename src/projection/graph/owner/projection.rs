@@ -4,17 +4,17 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
 use anyhow::Context;
-use oxigraph::store::{StorageError, Store};
+use oxigraph::store::StorageError;
 use serde::{Deserialize, Serialize};
 
-use super::apply;
 use crate::projection::folder::{self, unless_absent};
 use crate::projection::graph::Feed;
+use crate::projection::graph::embedded::Graphs;
 use crate::projection::{Position, Reach};
 
 const CHECKPOINT: &str = "checkpoint.json";
@@ -51,7 +51,7 @@ impl Manifest {
 pub(super) struct Projection {
     folder: PathBuf,
     /// Each running query holds it too.
-    store: Arc<Store>,
+    store: Arc<Graphs>,
     position: Position,
     unsaved: bool,
     /// A flush that is under way, with the position that it makes safe.
@@ -61,7 +61,7 @@ pub(super) struct Projection {
 /// The store, which shows at least the changes up to `position`.
 #[derive(Clone)]
 pub(super) struct View {
-    pub store: Arc<Store>,
+    pub store: Arc<Graphs>,
     pub position: Position,
 }
 
@@ -92,7 +92,7 @@ impl Projection {
     pub fn create(folder: &Path, epoch: String) -> anyhow::Result<Self> {
         Self::discard(folder)?;
         folder::remove(folder)?;
-        let (store, position) = (Arc::new(Store::open(folder)?), Position { epoch, sequence: 0 });
+        let (store, position) = (Arc::new(Graphs::open(folder)?), Position { epoch, sequence: 0 });
         let mut projection =
             Self { folder: folder.to_owned(), store, position, unsaved: true, flushing: None };
         projection.save()?;
@@ -132,12 +132,10 @@ impl Projection {
         for until in head.steps(self.position.sequence, reach) {
             let graphs = feed.changed(self.position.sequence, until)?;
             self.unsaved = true;
-            apply::changes(
-                &self.store,
-                feed,
-                graphs.into_iter().map(|(_, graph)| graph).collect(),
-                stop,
-            )?;
+            self.store.update(graphs.into_iter().map(|(_, graph)| graph).collect(), |graph| {
+                anyhow::ensure!(!stop.load(Ordering::Relaxed), "the catch-up was interrupted");
+                feed.content(graph)
+            })?;
             self.position.sequence = until;
             show(self.view());
         }
@@ -194,7 +192,7 @@ fn saved_position(folder: &Path) -> Option<Position> {
     (Manifest::read(folder).ok()? >= saved.manifest).then_some(saved.position)
 }
 
-fn open_store(folder: &Path) -> Result<Store, StorageError> {
+fn open_store(folder: &Path) -> Result<Graphs, StorageError> {
     for entry in fs::read_dir(folder)? {
         // A bulk load that was killed leaves its drafts behind.
         let entry = entry?;
@@ -204,12 +202,12 @@ fn open_store(folder: &Path) -> Result<Store, StorageError> {
     }
     // A dying owner may give up our lock a moment before RocksDB's.
     for _ in 0..100 {
-        match Store::open(folder) {
+        match Graphs::open(folder) {
             Err(error) if error.to_string().contains("While lock file") => {
                 std::thread::sleep(Duration::from_millis(20));
             }
             opened => return opened,
         }
     }
-    Store::open(folder)
+    Graphs::open(folder)
 }

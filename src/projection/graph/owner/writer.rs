@@ -146,10 +146,11 @@ impl Writer {
         self.jobs.send(job).map_err(|_| io::ErrorKind::BrokenPipe.into())
     }
 
-    /// What the process took with the store just opened. `None` while there are changes to apply or save.
+    /// What the process took with the store just opened, and the tables kept since. `None` while there are changes to apply or save.
     pub fn resting_memory(&self) -> Option<u64> {
         let at_rest = self.shared.at_rest.load(Ordering::Relaxed);
-        self.shared.resting_memory.get().copied().filter(|_| at_rest)
+        let kept = self.shared.view().as_ref().map_or(0, |view| view.store.kept_bytes());
+        self.shared.resting_memory.get().map(|opened| opened + kept).filter(|_| at_rest)
     }
 
     /// Interrupts any catch-up, and waits until the store is saved and closed.

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use oxigraph::sparql::{CancellationToken, QueryEvaluationError, QueryResults, SparqlEvaluator};
-use oxigraph::store::{StorageError, Store};
-use oxrdf::{GraphName, NamedNode, Triple};
+use oxigraph::store::StorageError;
+use oxrdf::{GraphName, NamedNode};
 use sparesults::QueryResultsSerializer;
 use spargebra::SparqlParser;
 use spargebra::algebra::{GraphPattern, QueryDataset};
@@ -14,7 +14,8 @@ use super::output::{GraphWriter, RowWriter};
 
 use super::format::Format;
 use super::request::{Error, Limits, Query};
-use super::{describe, merge, substitute};
+use super::{describe, merge, plan, spatial, substitute};
+use crate::projection::graph::embedded::Graphs;
 use crate::rdf::sparql::{code_only, nesting, pattern_of, visit_patterns};
 use crate::rdf::vocab::PREFIXES;
 use crate::record::distinct;
@@ -67,6 +68,7 @@ pub(crate) struct Prepared {
     pub format: Format,
     pub query: spargebra::Query,
     base_url: String,
+    table_bytes: usize,
 }
 
 pub(crate) fn prepare(request: &Query, limits: Limits) -> Result<Prepared, Error> {
@@ -130,7 +132,12 @@ pub(crate) fn prepare(request: &Query, limits: Limits) -> Result<Prepared, Error
             merge::as_set(pattern_of(&mut query));
         }
     }
-    Ok(Prepared { format, query, base_url: request.base_url.clone() })
+    Ok(Prepared {
+        format,
+        query,
+        base_url: request.base_url.clone(),
+        table_bytes: limits.table_bytes(),
+    })
 }
 
 /// The parser lists every character that could have come next, which helps nobody.
@@ -181,35 +188,36 @@ fn undeclared_prefix(text: &str) -> Option<String> {
 impl Prepared {
     pub fn evaluate(
         self,
-        store: &Store,
+        store: &Graphs,
         token: CancellationToken,
         out: &mut impl Write,
     ) -> Result<(), Failure> {
-        let mut evaluator = SparqlEvaluator::new().with_cancellation_token(token);
-        for (name, function) in spargeo::GEOSPARQL_EXTENSION_FUNCTIONS {
-            evaluator = evaluator.with_custom_function(name.into_owned(), function);
-        }
-        let (query, described) = match self.query {
+        let evaluator = SparqlEvaluator::new().with_cancellation_token(token.clone());
+        let (mut query, described) = match self.query {
             spargebra::Query::Describe { dataset, pattern, base_iri } => {
                 let graphs = dataset.as_ref().map(|dataset| dataset.default.clone());
                 (spargebra::Query::Select { dataset, pattern, base_iri }, Some(graphs))
             }
             query => (query, None),
         };
-        let syntax = self.format.syntax();
-        match (evaluator.for_query(query).on_store(store).execute()?, described, syntax) {
-            (QueryResults::Solutions(rows), Some(graphs), _) => {
+        let snapshot = store.snapshot()?;
+        if query.dataset().is_none() {
+            plan::improve(pattern_of(&mut query), snapshot.counts())?;
+        }
+        let mut needs = plan::needs(&mut query);
+        needs.named_graphs |= described.is_some();
+        let dataset = snapshot.dataset(&needs, self.table_bytes, token)?;
+        let query = spatial::with_functions(evaluator).for_query(query);
+        let results = match &dataset {
+            Some(dataset) => query.on_queryable_dataset(dataset).execute()?,
+            None => query.on_transaction(&snapshot.transaction).execute()?,
+        };
+        match (results, described.zip(dataset.as_ref()), self.format.syntax()) {
+            (QueryResults::Solutions(rows), Some((graphs, dataset)), _) => {
                 let mut writer = GraphWriter::new(self.format, out)?;
-                let triples =
-                    |graph: &GraphName, subject: Option<&NamedNode>| -> Result<_, StorageError> {
-                        let quads = store.quads_for_pattern(
-                            subject.map(|node| node.as_ref().into()),
-                            None,
-                            None,
-                            Some(graph.as_ref()),
-                        );
-                        quads.map(|quad| quad.map(Triple::from)).collect()
-                    };
+                let triples = |graph: &GraphName, subject: Option<&NamedNode>| {
+                    dataset.triples(graph, subject)
+                };
                 let mut describer = describe::Describer::new(&triples, &self.base_url, graphs);
                 for row in rows {
                     for term in row?.values().iter().flatten() {
@@ -247,5 +255,9 @@ impl Prepared {
 
 /// Whether `error` says that the store's files are damaged, so that only a rebuild helps.
 pub(crate) fn is_damage(error: &StorageError) -> bool {
-    matches!(error, StorageError::Corruption(_)) || error.to_string().contains("No such file")
+    match error {
+        StorageError::Corruption(_) => true,
+        StorageError::Io(error) if error.kind() == io::ErrorKind::InvalidData => true,
+        error => error.to_string().contains("No such file"),
+    }
 }

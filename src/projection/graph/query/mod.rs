@@ -5,5 +5,9 @@ pub(super) mod evaluate;
 pub(super) mod format;
 mod merge;
 pub(super) mod output;
+mod plan;
 pub(super) mod request;
+#[cfg(test)]
+mod same_answers;
+mod spatial;
 mod substitute;

@@ -31,6 +31,19 @@ pub(crate) struct Limits {
     pub text_bytes: usize,
     /// How deep brackets may nest.
     pub nesting: usize,
+    /// Whether more queries will follow, so that it pays to keep in memory what this one reads.
+    pub keeps_tables: bool,
+}
+
+impl Limits {
+    /// The memory for what is kept between queries: an eighth of their working memory.
+    pub(crate) fn table_bytes(self) -> usize {
+        if self.keeps_tables {
+            self.memory_megabytes.saturating_mul(MEGABYTE / 8) as usize
+        } else {
+            0
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error, Serialize, Deserialize)]
