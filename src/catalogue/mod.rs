@@ -23,7 +23,7 @@ pub(crate) use ingest::{
     Checked, DEFAULT_GRAPH, Input, Load, Loaded, Options, Outcome, Receipt, Synced,
 };
 pub(crate) use view::{
-    Direction, Export, Extent, Hit, NamedQuery, Report, Resource, Step, write_csv,
+    Card, Direction, Export, Extent, NamedQuery, Report, Resource, Step, write_csv,
 };
 
 pub(crate) use crate::ledger::{

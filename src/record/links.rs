@@ -1,12 +1,14 @@
 //! The links that a record states, whether or not their targets have arrived.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Facts, Record, RecordId, Role, Vocabulary, skolem_iri};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, Statement};
 use crate::value::identifier;
 
 /// How a link's target is sought. The numbers are stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Matching {
     Identifier = 0,
     /// By identifier, and failing that by title.
@@ -16,7 +18,7 @@ pub(crate) enum Matching {
 }
 
 /// A link as its source gives it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Reference {
     /// The name of its role.
     pub role: String,

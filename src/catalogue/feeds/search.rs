@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 
+use crate::catalogue::access::Audience;
 use crate::catalogue::view::{Resource, record_of_graph};
 use crate::catalogue::{Catalogue, Refusal, Snapshot};
 use crate::ledger::State;
@@ -35,15 +36,15 @@ impl Source for Catalogue {
                     .tx
                     .record(id)?
                     .filter(|row| row.state == State::Public && !row.is_leftover());
-                let Some(resource) = row.map(|row| snapshot.unlinked_resource(row)).transpose()?
-                else {
-                    continue;
-                };
+                let Some(row) = row else { continue };
+                let mut resource = snapshot.unlinked_resource(row, Audience::Public)?;
+                resource.ark = None;
                 // A fault of ours with one record must not keep all others from being found.
                 let entry = catch_unwind(AssertUnwindSafe(|| entry(snapshot, &resource, &known)));
-                entries.extend(entry.inspect_err(|_| {
-                    tracing::error!("the record {id} is left out of the search index")
-                }));
+                match entry {
+                    Ok(entry) => entries.push(entry?),
+                    Err(_) => tracing::error!("the record {id} is left out of the search index"),
+                }
             }
             Ok(entries)
         })
@@ -53,7 +54,7 @@ impl Source for Catalogue {
 /// The parties that have been looked up, each with the records that it was read from.
 type PartyCache = RefCell<HashMap<String, (Option<Party>, Vec<RecordId>)>>;
 
-fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) -> Entry {
+fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) -> Result<Entry> {
     let depends = RefCell::new(Vec::new());
     let parties = |iri: &str| {
         let mut known = known.borrow_mut();
@@ -106,8 +107,9 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         .map(|language| primary(&language.tag))
         .collect();
     let date = exported.dated();
-    Entry {
+    Ok(Entry {
         id: view.id.clone(),
+        shown: resource.shown(&exported)?,
         facets: facets(&exported, &stated),
         languages: distinct(tags.map(primary).chain(stated)),
         keywords: view.keywords.clone(),
@@ -131,7 +133,7 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         people,
         details,
         date,
-    }
+    })
 }
 
 fn primary(tag: &str) -> String {

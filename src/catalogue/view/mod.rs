@@ -22,5 +22,5 @@ pub(crate) use original::Extracts;
 pub(crate) use report::Report;
 pub(crate) use resolve::MAX_NAMESAKES;
 pub(crate) use resource::{Resource, graph_name, record_of_graph};
-pub(crate) use results::{Hit, write_csv};
+pub(crate) use results::{Card, write_csv};
 pub(crate) use walk::{Direction, Step};

@@ -121,27 +121,61 @@ impl<'a> Snapshot<'a> {
     /// The links that a record, a curator or the catalogue states from it.
     pub fn outgoing(self, row: &RecordRow, record: &Record) -> Result<Vec<Link<'a>>> {
         let own = record.references(&self.rules.vocabulary).into_iter();
-        let stated = self.tx.stated_links(&row.id)?.into_iter();
-        let stated = stated.map(|(role, target)| {
+        let mut links = self.stated(row, own.map(|(at, reference)| (reference, Some(at))))?;
+        links.extend(self.kin(row)?.into_iter().filter(|link| !link.incoming));
+        Ok(links)
+    }
+
+    /// The links from both ends of a record that has these references.
+    pub fn links(self, row: &RecordRow, references: Vec<Reference>) -> Result<Vec<Link<'a>>> {
+        let mut links =
+            self.stated(row, references.into_iter().map(|reference| (reference, None)))?;
+        let (later, others): (Vec<_>, _) =
+            self.kin(row)?.into_iter().partition(|link| link.incoming);
+        links.extend(
+            others.into_iter().chain(self.stated_by_others(row, u32::MAX)?.first).chain(later),
+        );
+        Ok(links)
+    }
+
+    /// The links of a record's `own` references, each with its origin, and those that curators have added.
+    fn stated(
+        self,
+        row: &RecordRow,
+        own: impl Iterator<Item = (Reference, Option<usize>)>,
+    ) -> Result<Vec<Link<'a>>> {
+        let added = self.tx.stated_links(&row.id)?.into_iter().map(|(role, target)| {
             (Reference { role, target, matching: Matching::Identifier }, None)
         });
         let mut links = Vec::new();
-        for (reference, origin) in own.map(|(at, reference)| (reference, Some(at))).chain(stated) {
+        for (reference, origin) in own.chain(added) {
             links.extend(self.link(&row.id, reference, origin)?);
         }
-        links.extend(self.kin(row)?.into_iter().filter(|link| !link.incoming));
         Ok(links)
     }
 
     /// The first `limit` links that public records state to this one, in the inverse role.
     pub fn incoming(self, row: &RecordRow, limit: u32) -> Result<Incoming<'a>> {
+        let Incoming { mut first, mut total } = self.stated_by_others(row, limit)?;
+        for link in self.kin(row)?.into_iter().filter(|link| link.incoming) {
+            first.push(link);
+            total += 1;
+        }
+        first.truncate(limit as usize);
+        Ok(Incoming { first, total })
+    }
+
+    fn stated_by_others(self, row: &RecordRow, limit: u32) -> Result<Incoming<'a>> {
         let vocabulary = &self.rules.vocabulary;
         let (mut first, mut total, mut seen) = (Vec::new(), 0, HashSet::default());
         for name @ (key, kind) in self.tx.names_of(&row.id)? {
-            if is_outranked(row, kind, &self.tx.namesakes(name, &row.id, FEW_HOLDERS)?) {
+            let references = self.tx.references_to(key)?;
+            if references.is_empty()
+                || is_outranked(row, kind, &self.tx.namesakes(name, &row.id, FEW_HOLDERS)?)
+            {
                 continue;
             }
-            for reference in self.tx.references_to(key)? {
+            for reference in references {
                 let role = vocabulary.role(&reference.role);
                 let Some(role) = role.filter(|_| seen.insert(reference.clone())) else { continue };
                 let (referrers, count) = self.referrers(&row.id, key, role, &reference, limit)?;
@@ -158,11 +192,6 @@ impl<'a> Snapshot<'a> {
         first.sort_by_cached_key(|link| {
             (link.role.name.clone(), link.target.as_ref().map(|from| from.id.clone()))
         });
-        for link in self.kin(row)?.into_iter().filter(|link| link.incoming) {
-            first.push(link);
-            total += 1;
-        }
-        first.truncate(limit as usize);
         Ok(Incoming { first, total })
     }
 

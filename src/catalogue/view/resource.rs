@@ -39,6 +39,11 @@ impl<'a> Snapshot<'a> {
 
     /// A live record with its own links alone.
     pub fn own_resource(self, row: RecordRow, audience: Audience) -> Result<Resource<'a>> {
+        self.unlinked_resource(row, audience)?.with_outgoing()
+    }
+
+    /// A live record without its links, which take longer to resolve than all the rest.
+    pub fn unlinked_resource(self, row: RecordRow, audience: Audience) -> Result<Resource<'a>> {
         let descriptions = self.contributing(&row.id)?;
         let mut record = self.merge(&descriptions)?;
         if audience == Audience::Trusted {
@@ -47,13 +52,7 @@ impl<'a> Snapshot<'a> {
         let content =
             descriptions.first().filter(|_| descriptions.len() == 1).map(|only| only.content);
         let fetched = descriptions.into_iter().next().and_then(|current| current.fetched);
-        Ok(Resource { fetched, content, ..self.complete(row, record, audience)? })
-    }
-
-    /// A public record without its links, which take longer to resolve than all the rest.
-    pub fn unlinked_resource(self, row: RecordRow) -> Result<Resource<'a>> {
-        let record = self.merged(&row.id)?;
-        self.without_links(row, record, Audience::Public)
+        Ok(Resource { fetched, content, ..self.without_links(row, record, audience)? })
     }
 
     /// A record as a file gives it. Its automatic dates are whole days, so that converting it twice gives the same.
@@ -72,9 +71,7 @@ impl<'a> Snapshot<'a> {
         record: Record,
         audience: Audience,
     ) -> Result<Resource<'a>> {
-        let mut resource = self.without_links(row, record, audience)?;
-        resource.links = self.outgoing(&resource.row, &resource.record)?;
-        Ok(resource)
+        self.without_links(row, record, audience)?.with_outgoing()
     }
 
     fn without_links(
@@ -90,19 +87,23 @@ impl<'a> Snapshot<'a> {
         add_common(&mut record, self.rules);
 
         let doi = self.tx.doi(&row.id)?.filter(DoiRow::is_citable).map(|issued| issued.doi);
-        let ark = self.site.ark(&row.id).filter(|_| doi.is_none() && !row.is_leftover());
+        let ark = self.ark_url(&row.id).filter(|_| doi.is_none() && !row.is_leftover());
         Ok(Resource {
             row,
             record,
             links: Vec::new(),
             doi,
-            ark: ark.map(|ark| format!("{}/{ark}", self.base)),
+            ark,
             fetched: None,
             content: None,
             audience,
             has_withheld,
             snapshot: self,
         })
+    }
+
+    pub(super) fn ark_url(self, id: &RecordId) -> Option<String> {
+        self.site.ark(id).map(|ark| format!("{}/{ark}", self.base))
     }
 
     /// Leaves out what `audience` may not see of a record in any of its versions.
@@ -140,6 +141,11 @@ impl<'a> Snapshot<'a> {
 }
 
 impl Resource<'_> {
+    fn with_outgoing(mut self) -> Result<Self> {
+        self.links = self.snapshot.outgoing(&self.row, &self.record)?;
+        Ok(self)
+    }
+
     /// Adds the links that lead to it.
     pub fn with_incoming(mut self) -> Result<Self> {
         self.links.extend(self.snapshot.incoming(&self.row, u32::MAX)?.first);

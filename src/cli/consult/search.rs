@@ -4,12 +4,11 @@ use std::io::Write;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use serde_json::json;
 
-use crate::catalogue::{Hit, write_csv};
-use crate::cli::terminal::{self, json_lines, say, table};
+use crate::catalogue::{Card, write_csv};
+use crate::cli::terminal::{self, say, table};
 use crate::cli::{Context, Status};
-use crate::projection::search::{Days, Facet, Found, Request, Sort, Text, parse_box};
+use crate::projection::search::{Days, Facet, Found, Request, Sort, parse_box};
 use crate::value::text::{counted, one_line};
 
 #[derive(Debug, clap::Args)]
@@ -118,7 +117,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
     let place = context.readable()?;
     let catalogue = &place.catalogue;
     let request = Request {
-        text: Text::Free(args.text.join(" ")),
+        text: catalogue.read(|snapshot| Ok(snapshot.search_text(&args.text.join(" "))))?,
         filters: catalogue.read(|snapshot| {
             args.filters().map(|(name, value)| snapshot.filter(name, value)).collect()
         })?,
@@ -139,20 +138,20 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         say(format_args!("note: no record has {word}, so these have {}.", meant.join(" or ")));
     }
     catalogue.read(|snapshot| match format {
-        Format::Csv => write_csv(snapshot, &found.ids, &mut out),
-        Format::Json => json_lines(&mut out, [json!(found.answer(snapshot.hits(&found, true)?))]),
-        Format::Table => print(&snapshot.hits(&found, false)?, &found, &mut out),
+        Format::Csv => write_csv(snapshot, &found, &mut out),
+        Format::Json => snapshot.write_results(&found, &mut out),
+        Format::Table => print(snapshot.cards(&found).collect::<Result<_>>()?, &found, &mut out),
     })?;
     Ok(Status::Success)
 }
 
-fn print(hits: &[Hit], found: &Found, out: &mut impl Write) -> Result<()> {
-    let cells = |Hit { view, date, .. }: &Hit| {
-        let date = date.as_deref().unwrap_or_default().chars().take(10).collect();
-        [view.id.to_string(), view.kind.clone(), date, view.title.clone().unwrap_or_default()]
+fn print(cards: Vec<Card>, found: &Found, out: &mut impl Write) -> Result<()> {
+    let cells = |Card { id, kind, date, title, .. }| {
+        [id, kind, date.unwrap_or_default().chars().take(10).collect(), title.unwrap_or_default()]
     };
+    let hits: Vec<_> = cards.into_iter().map(cells).collect();
     if !hits.is_empty() {
-        table(out, &["ID", "KIND", "DATE", "TITLE"], &hits.iter().map(cells).collect::<Vec<_>>())?;
+        table(out, &["ID", "KIND", "DATE", "TITLE"], &hits)?;
     }
     let (common, fields): (Vec<_>, Vec<_>) =
         found.facets.iter().partition(|(name, _)| Facet::named(name).is_some());

@@ -33,6 +33,19 @@ pub(crate) struct Entry {
     pub is_work: bool,
     /// The records of people and organisations that it was worked out from, whether or not they exist.
     pub depends: Vec<RecordId>,
+    #[serde(skip)]
+    pub shown: Shown,
+}
+
+/// What the index stores for results to show. Each is JSON, which only the catalogue reads.
+#[derive(Debug)]
+pub(crate) struct Shown {
+    /// The few facts that a list shows.
+    pub card: String,
+    /// The whole `json` view, but for its links.
+    pub view: String,
+    /// The links as the record states them.
+    pub references: String,
 }
 
 /// The catalogue, as the index sees it.

@@ -1,32 +1,19 @@
 //! Running a search: one pass over the matches filters, counts and ranks them.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
-use serde::Serialize;
+use anyhow::Result;
 use tantivy::columnar::Column;
 use tantivy::query::{EnableScoring, Weight};
-use tantivy::schema::Value;
-use tantivy::{DocAddress, DocId, Searcher, SegmentReader, TantivyDocument};
+use tantivy::{DocAddress, DocId, Searcher, SegmentReader};
 
 use super::facets::keep_first;
 use super::facets::{self, Segment};
+use super::found::id_at;
 use super::matching::{Blended, Matcher};
 use super::request::boxes_meet;
-use super::schema::{FIELDS, column};
-use super::{Count, Days, Facet, Highlighter, Request, Sort};
-use crate::record::RecordId;
-
-pub(crate) struct Found {
-    pub total: usize,
-    /// Those of the page that was asked for.
-    pub ids: Vec<RecordId>,
-    pub facets: BTreeMap<String, Vec<Count>>,
-    pub highlighter: Highlighter,
-    /// Each word that no record has, with those that were sought in its place.
-    pub corrections: Vec<(String, Vec<String>)>,
-}
+use super::schema::column;
+use super::{Days, Found, Highlighter, Request, Sort};
 
 /// A match. The least comes first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -75,21 +62,16 @@ pub(super) fn find(
         a.0.cmp(&b.0).then(by_title).then(a.2.cmp(&b.2))
     });
     let page = best.into_iter().skip(request.offset).take(request.limit);
+    let addresses: Vec<_> = page.map(|(.., address)| address).collect();
     Ok(Found {
         total,
-        ids: page.map(|(.., address)| id_at(searcher, address)).collect::<Result<_>>()?,
+        ids: addresses.iter().map(|address| id_at(searcher, *address)).collect::<Result<_>>()?,
+        addresses,
+        searcher: searcher.clone(),
         facets: facets::commonest(&tallies, request.facet_limit),
         highlighter: Highlighter(matcher.stems),
         corrections: matcher.corrections,
     })
-}
-
-pub(super) fn id_at(searcher: &Searcher, address: DocAddress) -> Result<RecordId> {
-    let document: TantivyDocument = searcher.doc(address)?;
-    document
-        .get_first(FIELDS.id)
-        .and_then(|id| id.as_str()?.parse().ok())
-        .context("a document has no id")
 }
 
 /// One search of one segment.
@@ -191,33 +173,5 @@ impl Pass<'_> {
             titles.ord_to_str(hit.key.unsigned_abs(), &mut title)?;
         }
         Ok(Some(title))
-    }
-}
-
-/// A search as JSON.
-#[derive(Serialize)]
-pub(crate) struct Answer<'a, T> {
-    total: usize,
-    results: Vec<T>,
-    facets: BTreeMap<&'a str, &'a [Count]>,
-    corrections: BTreeMap<&'a str, &'a [String]>,
-}
-
-impl Found {
-    pub fn answer<T>(&self, results: Vec<T>) -> Answer<'_, T> {
-        let empty = Facet::ALL.map(|facet| (facet.name, &[][..]));
-        Answer {
-            total: self.total,
-            results,
-            facets: empty
-                .into_iter()
-                .chain(self.facets.iter().map(|(name, counts)| (&name[..], &counts[..])))
-                .collect(),
-            corrections: self
-                .corrections
-                .iter()
-                .map(|(word, meant)| (&word[..], &meant[..]))
-                .collect(),
-        }
     }
 }

@@ -9,14 +9,14 @@ use tantivy::schema::{
     FAST, Field, IndexRecordOption, STORED, STRING, Schema, TextFieldIndexing, TextOptions,
 };
 
-use super::Entry;
 use super::analysis::{LANGUAGES, native_stem, plain, stem, words};
 use super::request::day;
+use super::{Entry, Shown};
 use crate::value::hash::hash;
 use crate::value::identifier::match_key;
 
 /// Raised whenever an index of an earlier release would give other answers, which rebuilds it.
-pub(super) const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 2;
 /// Parts the name of a facet from its value.
 pub(super) const SEPARATOR: char = '\u{1f}';
 /// The bytes of a record's further texts that are indexed.
@@ -27,6 +27,10 @@ const SORTED: usize = 64;
 pub(super) struct Fields {
     pub schema: Schema,
     pub id: Field,
+    pub card: Field,
+    /// Compressed by itself, so that reading the card of a large record does not unpack it.
+    pub view: Field,
+    pub references: Field,
     pub depends: Field,
     pub identifier: Field,
     /// The fields of stems, each with its weight: titles, keywords, descriptions, people, the rest.
@@ -72,6 +76,9 @@ pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
     Fields {
         texts,
         id: schema.add_text_field("id", STRING | STORED),
+        card: schema.add_text_field("card", STORED),
+        view: schema.add_bytes_field("view", STORED),
+        references: schema.add_text_field("references", STORED),
         depends: schema.add_text_field("depends", STRING),
         identifier: schema.add_text_field("identifier", STRING),
         native: schema.add_text_field("native", analysed(IndexRecordOption::WithFreqs)),
@@ -96,12 +103,17 @@ fn joined<'a>(words: impl IntoIterator<Item = impl AsRef<str> + 'a>) -> String {
 
 impl Entry {
     pub(super) fn digest(&self) -> u64 {
-        hash([serde_json::to_vec(self).unwrap_or_default()]) as u64
+        let Shown { card, view, references } = &self.shown;
+        hash([&serde_json::to_string(self).unwrap_or_default(), card, view, references]) as u64
     }
 
     pub(super) fn to_document(&self) -> TantivyDocument {
         let (fields, mut document) = (&*FIELDS, TantivyDocument::new());
         document.add_text(fields.id, self.id.as_str());
+        document.add_text(fields.card, &self.shown.card);
+        document
+            .add_bytes(fields.view, &lz4_flex::compress_prepend_size(self.shown.view.as_bytes()));
+        document.add_text(fields.references, &self.shown.references);
         self.depends.iter().for_each(|id| document.add_text(fields.depends, id.as_str()));
         for identifier in self.identifiers.iter().map(String::as_str).chain([self.id.as_str()]) {
             document.add_text(fields.identifier, match_key(identifier));

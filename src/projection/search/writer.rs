@@ -11,7 +11,7 @@ use tantivy::query::TermSetQuery;
 use tantivy::{IndexMeta, IndexWriter, ReloadPolicy, Searcher, Term};
 
 use super::damage::is_the_systems;
-use super::find::id_at;
+use super::found::id_at;
 use super::schema::{FIELDS, VERSION};
 use super::{Entry, Source};
 use crate::projection::{Position, Reach, folder};

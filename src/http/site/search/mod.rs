@@ -9,7 +9,7 @@ use crate::catalogue::{Snapshot, write_csv};
 use crate::http::exchange::call::Parameters;
 use crate::http::exchange::negotiate::{HTML, JSON};
 use crate::http::{ApiError, Call, Reply, Result};
-use crate::projection::search::{Days, Facet, Found, Request, Sort, Text, parse_box};
+use crate::projection::search::{Days, Facet, Found, Request, Sort, parse_box};
 
 const PAGE: u32 = 20;
 const LARGEST_PAGE: u32 = 1000;
@@ -69,7 +69,7 @@ fn request(call: &Call, snapshot: Snapshot<'_>, is_table: bool) -> Result<Reques
     let (usual, most) =
         if is_table { (LARGEST_TABLE, LARGEST_TABLE) } else { (PAGE, LARGEST_PAGE) };
     Ok(Request {
-        text: Text::Free(call.parameter("q").unwrap_or_default().into()),
+        text: snapshot.search_text(call.parameter("q").unwrap_or_default()),
         filters: filters.collect::<anyhow::Result<_>>()?,
         bbox: call.parameter("bbox").map(parse_box).transpose().map_err(ApiError::sentence)?,
         period: Days::parse(call.parameter("from"), call.parameter("to"))
@@ -109,11 +109,15 @@ pub(crate) fn get(call: &Call) -> Result<Reply> {
             CSV => {
                 // Without the byte order mark, Excel reads UTF-8 as the local code page.
                 let mut table = "\u{feff}".as_bytes().to_vec();
-                write_csv(snapshot, &found.ids, &mut table)?;
+                write_csv(snapshot, &found, &mut table)?;
                 Reply::content(CSV, table)
                     .header(CONTENT_DISPOSITION, "attachment; filename=\"results.csv\"")
             }
-            _ => Reply::json(&found.answer(snapshot.hits(&found, true)?))?,
+            _ => {
+                let mut answer = Vec::new();
+                snapshot.write_results(&found, &mut answer)?;
+                Reply::content(JSON, answer)
+            }
         };
         let next = next_offset(&request, &found)
             .map(|next| call.query_with(&[("offset", Some(&next.to_string()))]));

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{LARGEST_TABLE, facet_of, next_offset};
-use crate::catalogue::{Hit, Snapshot};
+use crate::catalogue::{Card, Snapshot};
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::projection::search::{Count, Facet, Found, Request};
 use crate::value::language;
@@ -79,16 +79,15 @@ pub(super) fn results(
     request: &Request,
     found: &Found,
 ) -> Result<Reply> {
-    let hits = snapshot.hits(found, false)?;
-    let places = hits
-        .iter()
-        .map(|hit| (hit.view.bbox.as_slice(), hit.view.id.as_str(), hit.view.title.as_deref()));
+    let cards = snapshot.cards(found).collect::<anyhow::Result<Vec<_>>>()?;
+    let places =
+        cards.iter().map(|card| (card.bbox.as_slice(), card.id.as_str(), card.title.as_deref()));
     let at = |offset: usize| call.query_with(&[("offset", Some(&offset.to_string()))]);
     let values = json!({
         "asked": controls(call, snapshot),
         "total": found.total,
         "first": request.offset + 1,
-        "hits": Value::from_iter(hits.iter().map(card)),
+        "hits": Value::from_iter(cards.iter().map(|card| hit(card, found))),
         "corrections": found.corrections,
         "facets": facets(call, snapshot, request, found),
         "map": Map::of(places, request.bbox),
@@ -100,13 +99,14 @@ pub(super) fn results(
     call.page("search", snapshot, values)
 }
 
-fn card(Hit { view, date, highlighted_title, snippet }: &Hit) -> Value {
-    let people =
-        view.creators.iter().chain(view.publisher.iter().filter(|_| view.creators.is_empty()));
+fn hit(card: &Card, found: &Found) -> Value {
+    // The page names three, and says if there are more.
+    let people = if card.creators.is_empty() { card.publisher.as_slice() } else { &card.creators };
+    let marked = card.marked(found);
     json!({
-        "id": view.id, "kind": view.kind, "conforms": view.conforms, "profile": view.profile,
-        "identifier": view.identifiers.first(), "title": highlighted_title, "snippet": snippet, "date": date,
-        "people": Value::from_iter(people.filter_map(|party| party.name.as_deref())),
+        "id": card.id, "kind": card.kind, "conforms": card.conforms, "profile": card.profile,
+        "identifier": card.identifiers.first(), "title": marked.highlighted_title, "snippet": marked.snippet,
+        "date": card.date, "people": people[..people.len().min(4)],
     })
 }
 
