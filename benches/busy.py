@@ -58,7 +58,8 @@ def waits_during(work: Callable[[], object], port: int, headers: dict[str, str])
 def measure_busy(fairweave: str, data: Path, files: str, records: int) -> list[str]:
     command = [fairweave, "--data", str(data)]
     headers = {"Authorization": f"Bearer {create_token(command, 'contributor')}"}
-    with serve(command) as port:
+    with serve(command) as server:
+        port = server.port
 
         def ask(request: Request) -> bytes:
             return send(HTTPConnection("127.0.0.1", port), request, headers)

@@ -1,7 +1,7 @@
 """Measures loading, validating and serving beside pycsw and oxigraph's bulk loader, and prints Markdown tables.
 
 Usage: catalogue_speed.py FAIRWEAVE SHARED [PART...]
-A part is load, dump, validate, scale, busy or publisher.
+A part is load, dump, validate, queries, scale, large, busy or publisher.
 """
 
 import shutil
@@ -11,9 +11,10 @@ import tempfile
 from pathlib import Path
 
 from busy import measure_busy
-from inputs import write_folder, write_shared_publisher
+from inputs import write_folder, write_large, write_shared_publisher
 from measure import Cost, measure
-from serving import measure_serving
+from queries import measure_queries, write_triples
+from serving import measure_crowd, measure_serving
 
 PYCSW = """import sys
 from pycsw.core import admin, config
@@ -21,10 +22,9 @@ database = f"sqlite:///{sys.argv[1]}/pycsw.db"
 admin.setup_db(database, "records", sys.argv[1])
 admin.load_records(config.StaticContext(), database, "records", sys.argv[2])
 import sqlite3; print(sqlite3.connect(f"{sys.argv[1]}/pycsw.db").execute("SELECT count(*) FROM records").fetchone()[0])"""
-DUMP_QUADS = """import pyoxigraph, sys
-store = pyoxigraph.Store.read_only(sys.argv[1]); store.dump(sys.argv[2], pyoxigraph.RdfFormat.N_QUADS); print(len(store))"""
 BULK_LOAD = "import pyoxigraph, sys; pyoxigraph.Store(sys.argv[1]).bulk_load(path=sys.argv[2], lenient=True)"
-RECORDS, BUSY_RECORDS, MANY_RECORDS = 10_000, 20_000, 100_000
+RECORDS, BUSY_RECORDS, MANY_RECORDS, LARGE_RECORDS = 10_000, 20_000, 100_000, 100
+PROJECT = Path(__file__).parent.parent
 
 
 class Bench:
@@ -36,6 +36,11 @@ class Bench:
         folder = self.folder / f"{kind}-{count}"
         return str(folder if folder.exists() else write_folder(folder, self.shared, kind, count))
 
+    def epos(self, datasets: int) -> str:
+        dump = self.folder / f"epos-{datasets}.ttl"
+        measure([sys.executable, str(self.shared / "tools/make_catalogue.py"), str(datasets), "1"], dump)
+        return str(dump)
+
     def row(self, work: str, command: list[str], statuses: tuple[int, ...] = (0,)) -> Cost:
         cost = measure(command, self.output, statuses)
         figures = f"{cost.clock_seconds:.1f} | {cost.cpu_seconds:.1f} | {cost.peak_mebibytes:.0f}"
@@ -46,7 +51,7 @@ class Bench:
         return self.row(work, [self.fairweave, "--data", str(self.folder / data), "load", path])
 
     def load(self) -> list[str]:
-        files, python = self.records("iso", RECORDS), str(Path(__file__).parent.parent / "scripts" / "python")
+        files, python = self.records("iso", RECORDS), str(PROJECT / "scripts" / "python")
         subprocess.run([python, "--pycsw", "--version"], check=True, stdout=subprocess.DEVNULL)
         first = self.load_into(f"`load` of {RECORDS:,} ISO records", "iso", files)
         again = self.load_into("The same again, unchanged", "iso", files)
@@ -58,17 +63,30 @@ class Bench:
         ]
 
     def dump(self) -> list[str]:
-        dump, quads = self.folder / "dump.ttl", self.folder / "quads.nq"
-        measure([sys.executable, str(self.shared / "tools/make_catalogue.py"), "15000", "1"], dump)
-        ours = self.load_into("`load` of the dump", "dump", str(dump))
-        count = int(subprocess.check_output([sys.executable, "-c", DUMP_QUADS, self.folder / "dump/graph", quads]))
+        dump, triples = self.epos(15_000), self.folder / "triples.nt"
+        ours = self.load_into("`load` of the dump", "dump", dump)
+        count = write_triples(self.fairweave, self.folder / "dump", triples)
         bulk = [sys.executable, "-c", BULK_LOAD]
-        same = self.row(f"Bulk loader, on the same {count:,} quads", [*bulk, str(self.folder / "same"), str(quads)])
-        bare = self.row("Bulk loader, on the dump's own triples", [*bulk, str(self.folder / "bare"), str(dump)])
+        work = f"Bulk loader, on the same {count:,} triples"
+        same = self.row(work, [*bulk, str(self.folder / "same"), str(triples)])
+        bare = self.row("Bulk loader, on the dump's own triples", [*bulk, str(self.folder / "bare"), dump])
         return [
-            f"The dump: {ours.cpu_seconds / same.cpu_seconds:.2f} times the bulk loader's CPU time on the same quads,"
-            f" and {ours.cpu_seconds / bare.cpu_seconds:.1f} times that on the dump's own triples"
+            f"The dump: {ours.cpu_seconds / same.cpu_seconds:.2f} times the bulk loader's CPU time on the same triples,"
+            f" and {ours.cpu_seconds / bare.cpu_seconds:.1f} times that on the dump's own"
         ]
+
+    def queries(self) -> list[str]:
+        inputs = [str(PROJECT / "examples"), str(self.shared / "corpus"), self.epos(1000)]
+        inputs += [self.records("iso", 4000), self.records("eml", 2000)]
+        load = [self.fairweave, "--data", str(self.folder / "mixed"), "load", *inputs]
+        # The corpus has files that are broken on purpose.
+        self.row("`load` of the catalogue for the queries", load, (0, 1))
+        return measure_queries(self.fairweave, self.folder / "mixed", self.shared, self.folder / "virtuoso")
+
+    def large(self) -> list[str]:
+        files = write_large(self.folder / "large-files", self.shared, LARGE_RECORDS)
+        self.load_into(f"`load` of {LARGE_RECORDS} copies of the largest EML record", "large", str(files))
+        return measure_crowd(self.fairweave, self.folder / "large", "Among large records")
 
     def validate(self) -> list[str]:
         ratios = []
@@ -88,6 +106,7 @@ class Bench:
         return [
             f"With ten times the records: {growth:.2f} times the time for each,"
             f" and {many.peak_mebibytes / few.peak_mebibytes:.2f} times the memory",
+            *measure_crowd(self.fairweave, self.folder / "many", f"Among {MANY_RECORDS:,} records"),
             *measure_serving(self.fairweave, self.folder / "many", self.shared),
         ]
 
@@ -114,8 +133,8 @@ def main(fairweave: str, shared: str, *parts: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(fairweave, Path(shared), Path(folder))
         print("| Work | Clock s | CPU s | Peak MiB |\n|---|---|---|---|")
-        known = {"load": bench.load, "dump": bench.dump, "validate": bench.validate, "scale": bench.scale}
-        known |= {"busy": bench.busy, "publisher": bench.publisher}
+        known = {"load": bench.load, "dump": bench.dump, "validate": bench.validate, "queries": bench.queries}
+        known |= {"scale": bench.scale, "large": bench.large, "busy": bench.busy, "publisher": bench.publisher}
         ratios = [ratio for part in parts or known for ratio in known[part]()]
         print("", *(f"- {ratio}" for ratio in ratios), sep="\n")
 

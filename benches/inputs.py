@@ -41,6 +41,15 @@ def write_folder(folder: Path, shared: Path, kind: str, count: int) -> Path:
     return folder
 
 
+def write_large(folder: Path, shared: Path, count: int) -> Path:
+    """Copies of the corpus's largest EML record."""
+    folder.mkdir(parents=True)
+    text, own = max(models(shared / "corpus/eml", EML_IDENTIFIER, b"eml"), key=lambda model: len(model[0]))
+    for number in range(count):
+        (folder / f"{number:06}.xml").write_bytes(text.replace(own, b'packageId="copy-%dx"' % number, 1))
+    return folder
+
+
 def write_shared_publisher(folder: Path, count: int, each_adds: bool) -> Path:
     """Turtle files that each describe a dataset and the same publisher, of which each may say something more."""
     folder.mkdir(parents=True)
