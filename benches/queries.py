@@ -84,9 +84,14 @@ def queries(shared: Path, command: list[str]) -> Iterator[tuple[str, str]]:
 def load_virtuoso(folder: Path) -> None:
     settings = configparser.ConfigParser()
     settings.read(folder / "virtuoso.ini")
-    load = f"exec=DB.DBA.TTLP_MT(file_to_string_output('triples.nt'), '', '{GRAPH}', 255, 2); checkpoint;"
-    said = subprocess.check_output(["isql-vt", settings["Parameters"]["ServerPort"], "dba", "dba", load], text=True)
-    print(said, file=sys.stderr)
+    # Virtuoso refuses some geometries, so it gets them all under a datatype that it does not know.
+    with (folder / "triples.nt").open("rb") as lines, (folder / "plain.nt").open("wb") as plain:
+        plain.writelines(line.replace(b"geosparql#wktLiteral>", b"geosparql#wkt>") for line in lines)
+    load = f"exec=DB.DBA.TTLP_MT(file_to_string_output('plain.nt'), '', '{GRAPH}', 255, 2); checkpoint;"
+    isql = ["isql-vt", settings["Parameters"]["ServerPort"], "dba", "dba", load]
+    said = subprocess.check_output(isql, text=True, stderr=subprocess.STDOUT)
+    if "*** Error" in said:
+        raise RuntimeError(said)
 
 
 def compare(fairweave: str, data: Path, shared: Path, folder: Path) -> Iterator[str]:

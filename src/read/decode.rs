@@ -14,8 +14,13 @@ const SAMPLE: usize = 2000;
 /// The text, its encoding, and whether some bytes did not fit that and were replaced.
 pub(crate) fn decode_lossy(bytes: &[u8]) -> (Cow<'_, str>, &'static Encoding, bool) {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    let words = bytes.split_inclusive(u8::is_ascii_whitespace);
-    for word in words.filter(|word| !word.is_ascii()).take(SAMPLE) {
+    let mut rest = bytes;
+    for _ in 0..SAMPLE {
+        let (before, after) = rest.split_at(Encoding::ascii_valid_up_to(rest));
+        let Some(end) = after.split_inclusive(u8::is_ascii_whitespace).next() else { break };
+        let start = before.iter().rposition(u8::is_ascii_whitespace).map_or(0, |space| space + 1);
+        let word;
+        (word, rest) = rest[start..].split_at(before.len() - start + end.len());
         detector.feed(word, false);
     }
     // A single ° or µ fits many encodings, and the hint tips the scales towards Western Europe's.

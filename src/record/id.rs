@@ -96,7 +96,12 @@ impl BaseUrl {
 
     /// `text` with this address in each minted IRI.
     pub fn publish<'a>(&self, text: &'a str) -> Cow<'a, str> {
-        if text.contains(MINTED) { text.replace(MINTED, &self.0).into() } else { text.into() }
+        // Nearly every text is either a minted IRI or holds none, and setting up a search costs more than the rest.
+        match text.strip_prefix(MINTED) {
+            Some(path) if !path.contains(':') => [&self.0, path].concat().into(),
+            _ if text.contains(MINTED) => text.replace(MINTED, &self.0).into(),
+            _ => text.into(),
+        }
     }
 
     /// Puts this address in each minted IRI anywhere in `value`.

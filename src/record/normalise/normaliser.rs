@@ -77,10 +77,13 @@ impl<'a> Normaliser<'a> {
 
     /// The positions of the statements, about any node, with one of `properties` or of their subproperties.
     pub fn anywhere(&self, properties: &[&str]) -> Vec<usize> {
-        let is_wanted = |found: &str| {
-            properties.iter().any(|general| self.vocabulary.is_subproperty(found, general))
-        };
-        self.find(|found| is_wanted(found).then_some(())).into_iter().map(|(at, ())| at).collect()
+        let narrower = properties.iter().flat_map(|general| self.vocabulary.subproperties(general));
+        let all = properties.iter().copied().chain(narrower.map(String::as_str));
+        let wanted: Vec<_> =
+            all.filter_map(|property| self.statements.terms.find_iri(property)).collect();
+        let statements = self.statements.all().iter().enumerate();
+        let found = statements.filter(|(_, s)| wanted.contains(&s.predicate) && s.is_normalised());
+        found.map(|(position, _)| position).collect()
     }
 
     /// States the value at `origin` once more, of `subject`.

@@ -10,14 +10,16 @@ use oxrdf::{GraphName, GraphNameRef, NamedNode, Term, Triple};
 use spareval::{CancellationToken, InternalQuad, QueryableDataset};
 
 use super::counts::Extent;
-use super::named::Unpacked;
+use super::named::Remembered;
 use super::node::{Node, as_stored};
-use super::pack::Pattern;
 use super::tables::{LIKELY_ROW_BYTES, Standing, Table};
 use super::{Result, Snapshot, Stream, or_error, stream};
 
 /// An extent is read whole once its lookups in the store have cost this part of doing so.
 const WORTH_READING: u64 = 16;
+
+/// The subject, the predicate and the object that are asked for.
+pub(super) type Pattern = [Option<Node>; 3];
 
 /// What a query asks of the store.
 #[derive(Default)]
@@ -32,7 +34,7 @@ pub(crate) struct Needs {
 
 pub(crate) struct Dataset<'a> {
     pub(super) snapshot: &'a Snapshot<'a>,
-    pub(super) unpacked: Unpacked,
+    pub(super) remembered: Remembered,
     token: CancellationToken,
     properties: HashMap<Node, Source>,
     classes: HashMap<Node, Source>,
@@ -93,7 +95,7 @@ impl<'a> Snapshot<'a> {
         let has_tables = fits && kept + to_read <= budget && !needs.any_predicate;
         Ok((has_tables || needs.named_graphs).then(|| Dataset {
             snapshot: self,
-            unpacked: Unpacked::default(),
+            remembered: Remembered::default(),
             token,
             properties,
             classes,

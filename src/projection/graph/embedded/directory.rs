@@ -13,7 +13,7 @@ use foldhash::HashMap;
 use oxigraph::store::Transaction;
 use oxrdf::{GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNode, Quad, Term, Triple};
 
-use super::pack::pack;
+use super::pack::{Pack, hash_of_triple, pack};
 use super::{Result, Stream, each, stream};
 
 const PACKS: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("fw:packs");
@@ -32,7 +32,7 @@ fn minted_for(subject: &str) -> Option<(&str, &str)> {
 }
 
 /// The record that a subject was minted for, or else the subject itself.
-fn home_of(subject: &str) -> NamedNode {
+pub(super) fn home_of(subject: &str) -> NamedNode {
     let record = minted_for(subject).map(|(base, id)| format!("{base}/records/{id}"));
     NamedNode::new_unchecked(record.unwrap_or_else(|| subject.to_owned()))
 }
@@ -44,29 +44,36 @@ pub(super) fn iri_of(subject: &NamedOrBlankNode) -> &str {
     }
 }
 
-pub(super) fn is_at_home(triple: &Triple, record: &NamedNode) -> bool {
-    minted_for(iri_of(&triple.subject)).is_some_and(|(base, id)| {
+pub(super) fn is_at_home(subject: &NamedOrBlankNode, record: &NamedNode) -> bool {
+    minted_for(iri_of(subject)).is_some_and(|(base, id)| {
         let rest = record.as_str().strip_prefix(base);
         rest.and_then(|rest| rest.strip_prefix("/records/")) == Some(id)
     })
 }
 
-/// The entries of a record with these triples, of which it has `parts` in shared graphs.
+/// The entries of a record with these triples and their hashes, of which it has `parts` in shared graphs.
 pub(super) fn entries(
     record: &NamedNode,
     triples: &[Triple],
+    hashes: &[u64],
     parts: &[(NamedNode, Vec<Triple>)],
 ) -> Vec<Quad> {
-    let mut entries = Vec::new();
-    let shared = parts.iter().map(|(graph, part)| (graph, part.as_slice()));
-    for (graph, triples) in shared.chain([(record, triples)]).filter(|(_, all)| !all.is_empty()) {
-        entries.push(Quad::new(record.clone(), graph.clone(), pack(triples), PACKS));
+    let entry = |graph: &NamedNode, triples: &[Triple], hashes: &[u64]| {
+        let packed = || pack(triples, hashes, |subject| is_at_home(subject, record));
+        (!triples.is_empty()).then(|| Quad::new(record.clone(), graph.clone(), packed(), PACKS))
+    };
+    let mut entries = Vec::from_iter(entry(record, triples, hashes));
+    for (graph, part) in parts {
+        entries.extend(entry(graph, part, &part.iter().map(hash_of_triple).collect::<Vec<_>>()));
     }
     let mut mentioned = HashMap::<NamedNode, Vec<&Term>>::default();
-    for triple in triples.iter().filter(|triple| !is_at_home(triple, record)) {
-        let objects = mentioned.entry(home_of(iri_of(&triple.subject))).or_default();
-        if objects.len() <= NAMED_OBJECTS && !objects.contains(&&triple.object) {
-            objects.push(&triple.object);
+    let runs = triples.chunk_by(|a, b| a.subject == b.subject);
+    for run in runs.filter(|run| !is_at_home(&run[0].subject, record)) {
+        let objects = mentioned.entry(home_of(iri_of(&run[0].subject))).or_default();
+        for Triple { object, .. } in run {
+            if objects.len() <= NAMED_OBJECTS && !objects.contains(&object) {
+                objects.push(object);
+            }
         }
     }
     let any = Term::from(ANY);
@@ -108,9 +115,9 @@ impl<'a> Directory<'a> {
     }
 
     /// The pack with all the triples of a record.
-    pub fn own_pack(self, record: &NamedNode) -> Result<Option<Term>> {
+    pub fn own_pack(self, record: &NamedNode) -> Result<Option<Pack>> {
         let record = Some(record.as_ref());
-        Ok(self.packs(record, record).next().transpose()?.map(|entry| entry.object))
+        self.packs(record, record).next().map(|entry| Pack::read(&entry?.object)).transpose()
     }
 
     pub fn entries_of(self, record: &NamedNode) -> Result<Vec<Quad>> {

@@ -3,7 +3,7 @@
 //! oxigraph keeps three indexes of its default graph and six more of the named ones. So only the default graph is real
 //! here, and a named graph is a list of some of its triples:
 //!
-//! - [`pack`] turns a record's triples into one compressed literal, and [`directory`] finds the packs.
+//! - [`pack`] lists a record's triples in one small literal, and [`directory`] finds the packs.
 //! - [`counts`] knows how many triples each property has, and how many members each class.
 //! - [`write`] changes the triples, the packs and the counts in one atomic step.
 //! - [`dataset`] shows a query the default graph and the [`named`] ones, and none of this bookkeeping.

@@ -1,23 +1,22 @@
-//! The named graphs, as they are read from the records' packs.
+//! The named graphs: those triples of the default graph that the records' packs list.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
-use oxrdf::NamedNodeRef;
+use oxrdf::{NamedNodeRef, Term, Triple};
 
-use super::counts::Extent;
-use super::dataset::Dataset;
-use super::directory::Directory;
+use super::dataset::{Dataset, Pattern};
+use super::directory::{Directory, home_of};
 use super::node::Node;
-use super::pack::{Pack, Pattern};
+use super::pack::{Pack, hash_of};
 use super::{Result, Stream, each, stream};
 
-/// A graph with no more records than this is searched record by record.
+/// Up to this many records are remembered for a graph or a subject, and searched one by one.
 const FEW_RECORDS: usize = 16;
-/// A property with a greater part of all triples is in so many records that it is quicker to read them all.
-const COMMON: u64 = 1000;
-const UNPACKED_BYTES: usize = 64 << 20;
+const REMEMBERED_BYTES: usize = 64 << 20;
+/// What is counted for each thing that is remembered, besides its packs.
+const ENTRY_BYTES: usize = 512;
 
 /// What a record has in one graph.
 struct Part {
@@ -25,13 +24,33 @@ struct Part {
     pack: Pack,
 }
 
+type Few = Option<Rc<[Node]>>;
+
 /// What one query has read lately.
 #[derive(Default)]
-pub(super) struct Unpacked {
-    records: RefCell<HashMap<Node, Rc<[Part]>>>,
-    /// The records of each graph, if they are few.
-    graphs: RefCell<HashMap<Node, Option<Vec<Node>>>>,
+pub(super) struct Remembered {
+    parts: RefCell<HashMap<Node, Rc<[Part]>>>,
+    /// The records of each graph.
+    graphs: RefCell<HashMap<Node, Few>>,
+    /// The records that speak of the subjects of each home.
+    speakers: RefCell<HashMap<String, Few>>,
     bytes: Cell<usize>,
+}
+
+impl Remembered {
+    fn make_room(&self, bytes: usize) {
+        if self.bytes.get() > REMEMBERED_BYTES {
+            drop((self.parts.take(), self.graphs.take(), self.speakers.take()));
+            self.bytes.set(0);
+        }
+        self.bytes.update(|sum| sum + ENTRY_BYTES + bytes);
+    }
+}
+
+fn hash_of_nodes([subject, predicate, object]: &[Node; 3]) -> u64 {
+    let [subject, predicate] =
+        [subject, predicate].map(|node| node.iri().map_or("", NamedNodeRef::as_str));
+    hash_of(subject, predicate, object.term())
 }
 
 impl<'a> Dataset<'a> {
@@ -41,14 +60,53 @@ impl<'a> Dataset<'a> {
         pattern: Pattern,
         graph: Option<Node>,
     ) -> Result<Stream<'a, ([Node; 3], Node)>> {
-        let records = once_each(self.likely_records(&pattern, graph.as_ref())?);
+        let few = graph.as_ref().map(|graph| self.few_records_of(graph)).transpose()?.flatten();
+        match (&pattern, few) {
+            ([None, ..], Some(few)) => {
+                Ok(self.record_by_record(stream(few.to_vec()), pattern, graph))
+            }
+            ([None, None, None], None) => {
+                let records = once_each(self.records_in(graph.as_ref().and_then(Node::iri)));
+                Ok(self.record_by_record(records, pattern, graph))
+            }
+            (_, few) => Ok(each(self.in_default_graph(&pattern)?, move |triple| {
+                let (hash, mut graphs) = (hash_of_nodes(&triple), Vec::new());
+                let records = match &few {
+                    Some(few) => stream(few.to_vec()),
+                    None => self.likely_holders(&triple)?,
+                };
+                for record in records {
+                    let parts = self.parts_of(&record?)?;
+                    let wanted = parts
+                        .iter()
+                        .filter(|part| graph.as_ref().is_none_or(|it| *it == part.graph));
+                    graphs.extend(
+                        wanted.filter(|part| part.pack.has(hash)).map(|part| part.graph.clone()),
+                    );
+                    if graph.is_some() && !graphs.is_empty() {
+                        break;
+                    }
+                }
+                let graphs = once_each(stream(graphs));
+                Ok(Box::new(graphs.map(move |graph| Ok((triple.clone(), graph?)))))
+            })),
+        }
+    }
+
+    /// `pattern` has no subject.
+    fn record_by_record(
+        &'a self,
+        records: Stream<'a, Node>,
+        pattern: Pattern,
+        graph: Option<Node>,
+    ) -> Stream<'a, ([Node; 3], Node)> {
         let mut in_shared = HashSet::default();
-        Ok(each(records, move |record| {
+        each(records, move |record| {
             let (mut found, parts) = (Vec::new(), self.parts_of(&record)?);
             for part in
                 parts.iter().filter(|part| graph.as_ref().is_none_or(|it| *it == part.graph))
             {
-                let quads = part.pack.matching(&pattern).into_iter();
+                let quads = self.matching(&part.pack, &pattern)?.into_iter();
                 let quads = quads.map(|triple| (triple, part.graph.clone()));
                 // Several records may have one triple in a graph that they share.
                 found.extend(
@@ -56,7 +114,28 @@ impl<'a> Dataset<'a> {
                 );
             }
             Ok(stream(found))
-        }))
+        })
+    }
+
+    fn matching(&'a self, pack: &Pack, pattern: &Pattern) -> Result<Vec<[Node; 3]>> {
+        let (subjects, written_out) = pack.outline()?;
+        let nodes = |Triple { subject, predicate, object }| {
+            [Term::from(subject), predicate.into(), object].map(Node::new)
+        };
+        let matches = |triple: &[Node; 3]| {
+            pattern
+                .iter()
+                .zip(triple)
+                .all(|(wanted, own)| wanted.as_ref().is_none_or(|node| node == own))
+        };
+        let mut found: Vec<_> = written_out.into_iter().map(nodes).filter(matches).collect();
+        for subject in subjects {
+            let about = [Some(Node::new(subject)), pattern[1].clone(), pattern[2].clone()];
+            for triple in self.in_default_graph(&about)? {
+                found.extend(Some(triple?).filter(|triple| pack.has(hash_of_nodes(triple))));
+            }
+        }
+        Ok(found)
     }
 
     pub(super) fn graph_names(&'a self) -> Stream<'a, Node> {
@@ -68,78 +147,56 @@ impl<'a> Dataset<'a> {
         Ok(self.few_records_of(graph)?.is_none_or(|records| !records.is_empty()))
     }
 
-    /// All records that have a match, among others and with repeats.
-    fn likely_records(
-        &'a self,
-        pattern: &Pattern,
-        graph: Option<&Node>,
-    ) -> Result<Stream<'a, Node>> {
-        if let Some(few) = graph.map(|graph| self.few_records_of(graph)).transpose()?.flatten() {
-            return Ok(stream(few));
-        }
-        let is_common = |predicate: NamedNodeRef<'_>| {
-            let counts = self.snapshot.counts();
-            Result::Ok(counts.of(&Extent::Property(predicate.into()))? * COMMON > counts.total()?)
+    /// All records that have a triple, among others and with repeats.
+    fn likely_holders(&'a self, [subject, _, object]: &[Node; 3]) -> Result<Stream<'a, Node>> {
+        let Some(subject) = subject.iri().map(NamedNodeRef::as_str) else { return Ok(stream([])) };
+        let candidates = |object| -> Stream<'a, Node> {
+            Box::new(
+                self.directory().candidates(subject, object).map(|record| record.map(Node::new)),
+            )
         };
-        Ok(match pattern {
-            [Some(subject), _, object] => self.candidates(subject, object.as_ref()),
-            [None, predicate, None]
-                if predicate.as_ref().and_then(Node::iri).map_or(Ok(true), is_common)? =>
-            {
-                self.records_in(graph.and_then(Node::iri))
-            }
-            _ => each(self.in_default_graph(pattern)?, |[subject, _, object]| {
-                Ok(self.candidates(&subject, Some(&object)))
-            }),
-        })
-    }
-
-    fn candidates(&'a self, subject: &Node, object: Option<&Node>) -> Stream<'a, Node> {
-        let Some(subject) = subject.iri() else { return stream([]) };
-        let records = self.directory().candidates(subject.as_str(), object.map(Node::term));
-        Box::new(records.map(|record| record.map(Node::new)))
+        let home = home_of(subject).into_string();
+        let known = self.remembered.speakers.borrow().get(&home).cloned();
+        let few = known.map_or_else(|| self.few(candidates(None)), Ok)?;
+        self.remembered.speakers.borrow_mut().insert(home, few.clone());
+        Ok(few.map_or_else(|| candidates(Some(object.term())), |few| stream(few.to_vec())))
     }
 
     fn records_in(&'a self, graph: Option<NamedNodeRef<'_>>) -> Stream<'a, Node> {
         Box::new(self.directory().packs(None, graph).map(|entry| Ok(Node::new(entry?.subject))))
     }
 
-    fn few_records_of(&'a self, graph: &Node) -> Result<Option<Vec<Node>>> {
-        let Some(name) = graph.iri() else { return Ok(Some(Vec::new())) };
+    fn few_records_of(&'a self, graph: &Node) -> Result<Few> {
+        let Some(name) = graph.iri() else { return Ok(Some([].into())) };
         // A record's own graph has no other part.
         if !self.parts_of(graph)?.is_empty() {
-            return Ok(Some(vec![graph.clone()]));
-        } else if let Some(known) = self.unpacked.graphs.borrow().get(graph) {
-            return Ok(known.clone());
+            return Ok(Some([graph.clone()].into()));
         }
-        let records =
-            self.records_in(Some(name)).take(FEW_RECORDS + 1).collect::<Result<Vec<_>>>()?;
-        let few = (records.len() <= FEW_RECORDS).then_some(records);
-        self.unpacked.graphs.borrow_mut().insert(graph.clone(), few.clone());
+        let known = self.remembered.graphs.borrow().get(graph).cloned();
+        let few = known.map_or_else(|| self.few(self.records_in(Some(name))), Ok)?;
+        self.remembered.graphs.borrow_mut().insert(graph.clone(), few.clone());
         Ok(few)
     }
 
+    fn few(&self, records: Stream<'_, Node>) -> Result<Few> {
+        self.remembered.make_room(0);
+        let first = records.take(FEW_RECORDS + 1).collect::<Result<Rc<[_]>>>()?;
+        Ok((first.len() <= FEW_RECORDS).then_some(first))
+    }
+
     fn parts_of(&'a self, record: &Node) -> Result<Rc<[Part]>> {
-        const ENTRY_BYTES: usize = 256;
-        let Unpacked { records, bytes, .. } = &self.unpacked;
-        if let Some(parts) = records.borrow().get(record) {
+        if let Some(parts) = self.remembered.parts.borrow().get(record) {
             return Ok(Rc::clone(parts));
         }
         self.check_cancelled()?;
-        if bytes.get() > UNPACKED_BYTES {
-            records.borrow_mut().clear();
-            bytes.set(0);
-        }
         let part = |entry: Result<oxrdf::Quad>| {
             let entry = entry?;
             Ok(Part { pack: Pack::read(&entry.object)?, graph: Node::new(entry.predicate) })
         };
         let parts: Rc<[Part]> =
             self.directory().packs(record.iri(), None).map(part).collect::<Result<_>>()?;
-        bytes.update(|sum| {
-            sum + ENTRY_BYTES + parts.iter().map(|it| it.pack.bytes()).sum::<usize>()
-        });
-        records.borrow_mut().insert(record.clone(), Rc::clone(&parts));
+        self.remembered.make_room(parts.iter().map(|part| part.pack.bytes()).sum());
+        self.remembered.parts.borrow_mut().insert(record.clone(), Rc::clone(&parts));
         Ok(parts)
     }
 

@@ -4,20 +4,19 @@
 //! record, and an interrupted catch-up can simply be repeated.
 
 use std::collections::hash_map::Entry;
-use std::hash::BuildHasher;
 use std::num::NonZero;
 use std::thread;
 
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 use oxigraph::store::Transaction;
-use oxrdf::{GraphName, GraphNameRef, NamedNode, Quad, QuadRef, Term, Triple};
+use oxrdf::{GraphName, GraphNameRef, NamedNode, Quad, QuadRef, Triple};
 
 use super::Graphs;
 use super::counts::{Counts, Tally};
 use super::directory::{self, Directory, iri_of};
-use super::node::{Node, as_stored};
-use super::pack::Pack;
+use super::node::as_stored;
+use super::pack::{Pack, hash_of_triple};
 use crate::projection::graph::Content;
 
 /// The triples that are worth a bulk load, which costs a file for each of the store's indexes. Unit tests take both ways.
@@ -32,6 +31,7 @@ const MAX_THREADS: usize = 4;
 struct Record {
     name: NamedNode,
     triples: Vec<Triple>,
+    hashes: Vec<u64>,
     entries: Vec<Quad>,
 }
 
@@ -43,8 +43,9 @@ impl Record {
         };
         let triples = respelled(content.triples);
         let parts = content.parts.into_iter().map(|(graph, part)| (graph, respelled(part)));
-        let entries = directory::entries(&name, &triples, &parts.collect::<Vec<_>>());
-        Self { name, triples, entries }
+        let hashes: Vec<_> = triples.iter().map(hash_of_triple).collect();
+        let entries = directory::entries(&name, &triples, &hashes, &parts.collect::<Vec<_>>());
+        Self { name, triples, hashes, entries }
     }
 }
 
@@ -82,21 +83,25 @@ impl Graphs {
     fn replace_batch(&self, records: Vec<Record>) -> Result<()> {
         let mut transaction = self.store.start_transaction()?;
         let (mut added, mut withdrawn) = (Vec::new(), HashSet::default());
-        for Record { name, triples, entries } in records {
+        for Record { name, triples, hashes, entries } in records {
             let old_entries = Directory(&transaction).entries_of(&name)?;
             if HashSet::from_iter(&old_entries) == HashSet::from_iter(&entries) {
                 continue;
             }
-            let mut old = triples_of(Directory(&transaction), &name)?;
+            let old = Directory(&transaction).own_pack(&name)?;
             old_entries.iter().for_each(|entry| transaction.remove(entry));
             transaction.extend(&entries);
-            for triple in triples {
-                if !old.remove(&triple) && !transaction.contains(in_default_graph(&triple))? {
+            if let Some(old) = &old {
+                let new = Directory(&transaction).own_pack(&name)?;
+                withdrawn.extend(lost_triples(old, new.as_ref(), &transaction)?);
+            }
+            for (triple, hash) in triples.into_iter().zip(hashes) {
+                let is_old = old.as_ref().is_some_and(|old| old.has(hash));
+                if !is_old && !transaction.contains(in_default_graph(&triple))? {
                     transaction.insert(in_default_graph(&triple));
                     added.push(triple);
                 }
             }
-            withdrawn.extend(old);
         }
         let removed = held_by_none(withdrawn, Directory(&transaction))?;
         removed.iter().for_each(|triple| transaction.remove(in_default_graph(triple)));
@@ -158,13 +163,25 @@ fn in_default_graph(triple: &Triple) -> QuadRef<'_> {
     triple.as_ref().in_graph(GraphNameRef::DefaultGraph)
 }
 
-fn triples_of(directory: Directory<'_>, record: &NamedNode) -> Result<HashSet<Triple>> {
-    let Some(packed) = directory.own_pack(record)? else { return Ok(HashSet::default()) };
-    let triple = |nodes: [Node; 3]| {
-        let [subject, predicate, object] = nodes.map(|node| node.term().clone());
-        Ok(Triple::from_terms(subject, predicate, object)?)
+/// The triples of `old` that `new` does not have.
+fn lost_triples(old: &Pack, new: Option<&Pack>, store: &Transaction<'_>) -> Result<Vec<Triple>> {
+    let is_lost = |triple: &Triple| {
+        let hash = hash_of_triple(triple);
+        old.has(hash) && !new.is_some_and(|new| new.has(hash))
     };
-    Pack::read(&packed)?.matching(&[None, None, None]).into_iter().map(triple).collect()
+    let (count, (subjects, mut lost)) = (old.count_not_in(new), old.outline()?);
+    lost.retain(is_lost);
+    for subject in subjects.iter().map(|subject| subject.as_ref().into()) {
+        if lost.len() >= count {
+            break;
+        }
+        for quad in
+            store.quads_for_pattern(Some(subject), None, None, Some(GraphNameRef::DefaultGraph))
+        {
+            lost.extend(Some(Triple::from(quad?)).filter(is_lost));
+        }
+    }
+    Ok(lost)
 }
 
 /// Those of `triples` that no record has.
@@ -172,9 +189,7 @@ fn held_by_none(triples: HashSet<Triple>, directory: Directory<'_>) -> Result<Ve
     const MOST_PACKS: usize = 2000;
     let (mut packs, mut orphans) = (HashMap::<NamedNode, Option<Pack>>::default(), Vec::new());
     'triples: for triple in triples {
-        let Triple { subject, predicate, object } = triple.clone();
-        let pattern =
-            [Term::from(subject), predicate.into(), object].map(|term| Some(Node::new(term)));
+        let hash = hash_of_triple(&triple);
         for record in directory.candidates(iri_of(&triple.subject), Some(&triple.object)) {
             if packs.len() == MOST_PACKS {
                 packs.clear();
@@ -182,11 +197,11 @@ fn held_by_none(triples: HashSet<Triple>, directory: Directory<'_>) -> Result<Ve
             let pack = match packs.entry(record?) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(new) => {
-                    let packed = directory.own_pack(new.key())?;
-                    new.insert(packed.as_ref().map(Pack::read).transpose()?)
+                    let pack = directory.own_pack(new.key())?;
+                    new.insert(pack)
                 }
             };
-            if pack.as_ref().is_some_and(|pack| !pack.matching(&pattern).is_empty()) {
+            if pack.as_ref().is_some_and(|pack| pack.has(hash)) {
                 continue 'triples;
             }
         }
@@ -199,7 +214,6 @@ fn held_by_none(triples: HashSet<Triple>, directory: Directory<'_>) -> Result<Ve
 struct Bulk<'a> {
     before: Transaction<'a>,
     was_empty: bool,
-    hasher: foldhash::quality::RandomState,
     /// If two triples had one hash, a count would be short by one. Both would be stored.
     seen: HashSet<u64>,
     tally: Tally,
@@ -208,17 +222,18 @@ struct Bulk<'a> {
 impl<'a> Bulk<'a> {
     fn over(before: Transaction<'a>) -> Result<Self> {
         let was_empty = Counts(&before).total()? == 0;
-        let (hasher, seen, tally) = Default::default();
-        Ok(Self { before, was_empty, hasher, seen, tally })
+        let (seen, tally) = Default::default();
+        Ok(Self { before, was_empty, seen, tally })
     }
 
     fn quads(&mut self, records: Vec<Record>) -> Result<impl Iterator<Item = Quad> + use<>> {
-        for Record { name, triples, .. } in &records {
+        for Record { name, triples, hashes, .. } in &records {
             let is_unknown = self.was_empty || !Directory(&self.before).is_mentioned(name)?;
-            for triple in triples {
+            for (triple, hash) in triples.iter().zip(hashes) {
                 // Asking the store would cost as much as loading the triple.
-                let is_absent = self.was_empty || is_unknown && directory::is_at_home(triple, name);
-                if self.seen.insert(self.hasher.hash_one(triple))
+                let is_absent =
+                    self.was_empty || is_unknown && directory::is_at_home(&triple.subject, name);
+                if self.seen.insert(*hash)
                     && (is_absent || !self.before.contains(in_default_graph(triple))?)
                 {
                     self.tally.add(triple, 1);
