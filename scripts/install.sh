@@ -26,3 +26,15 @@ install_package() {
     return 1
   fi
 }
+
+# Sets node_modules to a folder that holds these npm packages.
+install_node_packages() {
+  local tools
+  tools="$cache/node-$(echo "$@" | cksum | cut -d' ' -f1)"
+  node_modules="$tools/node_modules"
+  if [ ! -f "$tools/complete" ]; then
+    command -v npm >/dev/null || install_package npm npm npm
+    npm install --silent --no-audit --no-fund --prefix "$tools" "$@" >&2
+    touch "$tools/complete"
+  fi
+}

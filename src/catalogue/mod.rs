@@ -6,6 +6,7 @@ mod curate;
 mod feeds;
 mod harvest;
 mod ingest;
+mod review;
 mod upkeep;
 mod view;
 
@@ -15,19 +16,24 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 
-pub(crate) use access::{Actor, Audience, Intent};
+pub(crate) use access::{
+    Actor, Audience, Grant, GroupView, Intent, NewToken, SESSION_TIME, SignedIn, Transfer,
+};
 pub(crate) use change::Status;
-pub(crate) use curate::{DoiAction, Patch};
+pub(crate) use curate::{Corrected, Correction, DoiAction, NewNames, Patch, WrittenCorrections};
 pub(crate) use harvest::{Harvest, HarvestView, RunOptions, RunReport};
 pub(crate) use ingest::{
     Checked, DEFAULT_GRAPH, Input, Load, Loaded, Options, Outcome, Receipt, Synced,
 };
+pub(crate) use review::{Decision, SubmissionView, Submitted};
 pub(crate) use view::{
-    Card, Direction, Export, Extent, NamedQuery, Report, Resource, Step, write_csv,
+    Card, Direction, Export, Extent, NamedQuery, Report, ReportBy, Resource, Selection, Step,
+    write_csv,
 };
 
 pub(crate) use crate::ledger::{
-    Account, Harvestable, LedgerError, Privilege, RecordFilter, RecordRow, Scope, State,
+    Account, Group, GroupRole, Harvestable, LedgerError, Privilege, RecordFilter, RecordRow, Scope,
+    State, Verdict,
 };
 use crate::ledger::{Ledger, Tx};
 use crate::ontology::Assets;
@@ -102,6 +108,7 @@ pub(crate) struct Catalogue {
     projections: Option<Projections>,
     rules: Mutex<Option<(Option<String>, Arc<Rules>)>>,
     extracts: view::Extracts,
+    measurements: view::Measurements,
 }
 
 /// The catalogue as it stands at one moment.
@@ -124,8 +131,8 @@ impl Catalogue {
     }
 
     fn over(ledger: Ledger, config: Config) -> Self {
-        let (rules, extracts) = Default::default();
-        Self { ledger, config, projections: None, rules, extracts }
+        let (rules, extracts, measurements) = Default::default();
+        Self { ledger, config, projections: None, rules, extracts, measurements }
     }
 
     pub fn with_projections(self, projections: Projections) -> Self {

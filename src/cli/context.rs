@@ -202,6 +202,11 @@ impl Context {
         self.open(&self.data)
     }
 
+    /// For a command that changes records, and needs the projections to find them.
+    pub fn stored_catalogue_up_to_date(&self) -> Result<Catalogue> {
+        self.stored_catalogue().and_then(|_| self.catalogue())
+    }
+
     pub fn with_base_url(&self, catalogue: Catalogue) -> Result<Catalogue> {
         if let Some(base) = &self.base_url {
             catalogue.set_base_url(base)?;

@@ -17,7 +17,9 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use consult::{export, links, list, query, report, search, show, sources};
 use context::{Context, GlobalArgs};
-use curation::{curate, doi, harvest, history, profile, token};
+use curation::{
+    bulk, curate, doi, duplicates, group, harvest, history, profile, submission, token,
+};
 use files::{convert, coverage, load, validate};
 use operations::{backup, check, own_graph, refresh, reindex, serve};
 
@@ -61,13 +63,38 @@ enum Command {
     Publish(curate::Publish),
     /// Remove records, leaving a tombstone; or erase them for good
     Remove(curate::Remove),
+    /// Set, add, replace or remove a field's value in many records, as one batch
+    Edit(bulk::Edit),
+    /// Correct records by a SPARQL update, as one batch
+    Update(bulk::Update),
+    /// Undo a batch of corrections
+    Undo(bulk::Undo),
+    /// List likely duplicates, with the evidence
+    Duplicates(duplicates::Listing),
+    /// Keep one record, and redirect its duplicates to it
+    Merge(duplicates::Merge),
+    /// Gather the spellings of an organisation or a person
+    #[command(subcommand)]
+    Names(duplicates::Names),
     /// Create, list and revoke the tokens that allow writing over HTTP
-    Token(token::Args),
+    #[command(subcommand)]
+    Token(token::Token),
+    /// Add, list and revoke accounts
+    #[command(subcommand)]
+    Account(token::Accounts),
+    /// Set up institutes and their people
+    #[command(subcommand)]
+    Group(group::Action),
+    /// Pass records to another account or group
+    Transfer(group::Transfer),
+    /// Review what editors have submitted
+    #[command(subcommand)]
+    Submission(submission::Action),
     /// Keep in step with other catalogues
     Harvest(harvest::Args),
     /// Reserve, publish and update DOIs at DataCite
     Doi(doi::Args),
-    /// Sum up the quality of the public records, by profile
+    /// Sum up the quality of the public records, or list their findings
     Report(report::Args),
     /// List, show and add profiles
     Profile(profile::Args),
@@ -118,7 +145,17 @@ impl Command {
             Self::Hide(args) => curate::hide(&args, context),
             Self::Publish(args) => curate::publish(&args, context),
             Self::Remove(args) => curate::remove(&args, context),
-            Self::Token(args) => token::run(&args, context),
+            Self::Edit(args) => bulk::edit(&args, context),
+            Self::Update(args) => bulk::update(&args, context),
+            Self::Undo(args) => bulk::undo(&args, context),
+            Self::Duplicates(args) => duplicates::duplicates(&args, context),
+            Self::Merge(args) => duplicates::merge(&args, context),
+            Self::Names(action) => duplicates::names(&action, context),
+            Self::Token(action) => token::token(&action, context),
+            Self::Account(action) => token::account(&action, context),
+            Self::Group(action) => group::run(&action, context),
+            Self::Transfer(args) => group::transfer(&args, context),
+            Self::Submission(action) => submission::run(&action, context),
             Self::Harvest(args) => harvest::run(&args, context),
             Self::Doi(args) => doi::run(&args, context),
             Self::Report(args) => report::run(&args, context),

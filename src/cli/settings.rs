@@ -9,6 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use super::terminal::LogFormat;
+use crate::catalogue::Grant;
 use crate::read::Limits;
 use crate::remote::harvest::Protocol;
 
@@ -65,7 +66,10 @@ pub(crate) struct Settings {
     pub fetch_timeout: u32,
     #[serde(alias = "fetch_size")]
     pub fetch_size: u32,
+    #[serde(alias = "review_webhook")]
+    pub review_webhook: Option<String>,
     pub datacite: DataCite,
+    pub oidc: Oidc,
     pub graph: Graph,
     #[serde(skip_serializing)]
     pub harvests: BTreeMap<String, HarvestSetting>,
@@ -117,7 +121,9 @@ impl Default for Settings {
             query_concurrency: 8,
             fetch_timeout: 120,
             fetch_size: 256,
+            review_webhook: None,
             datacite: DataCite::default(),
+            oidc: Oidc::default(),
             graph: Graph::default(),
             harvests: BTreeMap::new(),
             default_profiles: BTreeMap::new(),
@@ -139,6 +145,24 @@ pub(crate) struct Graph {
     pub password: Option<String>,
 }
 
+/// An OpenID Connect provider, at which people sign in.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Oidc {
+    pub issuer: Option<String>,
+    #[serde(alias = "client-id")]
+    pub client_id: Option<String>,
+    #[serde(alias = "client-secret")]
+    pub client_secret: Option<String>,
+    /// Separated by spaces.
+    pub scopes: Option<String>,
+    #[serde(alias = "name-claim")]
+    pub name_claim: Option<String>,
+    pub label: Option<String>,
+    #[serde(skip_serializing)]
+    pub grants: Vec<Grant>,
+}
+
 /// The same as the arguments of `harvest add`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -148,6 +172,7 @@ pub(crate) struct HarvestSetting {
     pub set: Option<String>,
     pub prefix: Option<String>,
     pub every: Option<String>,
+    pub group: Option<String>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -171,8 +196,10 @@ impl Settings {
             .add_source(Environment::default().source(Some(variables())))
             .add_source(Config::try_from(&given)?)
             .build()?;
-        let merged = merged.try_deserialize().context("a FAIRWEAVE_* variable is not valid")?;
-        let Self { harvests, default_profiles, data, .. } = file;
+        let mut merged: Self =
+            merged.try_deserialize().context("a FAIRWEAVE_* variable is not valid")?;
+        let Self { harvests, default_profiles, data, oidc, .. } = file;
+        merged.oidc.grants = oidc.grants;
         Ok(Self { harvests, default_profiles, data, ..merged })
     }
 

@@ -56,6 +56,19 @@ pub(super) fn json_lines(
     Ok(out.flush()?)
 }
 
+/// Prints items as lines of JSON, or else as a table.
+pub(super) fn list<T: Serialize, const N: usize>(
+    items: &[T],
+    as_json: bool,
+    header: [&str; N],
+    cells: impl Fn(&T) -> [String; N],
+) -> anyhow::Result<()> {
+    match as_json {
+        true => json_lines(&mut stdout(), items),
+        false => Ok(table(&mut stdout(), &header, &items.iter().map(cells).collect::<Vec<_>>())?),
+    }
+}
+
 /// Sends the log of a long-running process to standard error.
 pub(super) fn start_log() {
     tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).try_init().ok();

@@ -2,6 +2,7 @@
 
 mod auth;
 mod exchange;
+mod organise;
 mod protocols;
 mod records;
 mod routes;
@@ -11,11 +12,12 @@ mod sparql;
 
 use std::sync::{Arc, Mutex};
 
+pub(crate) use auth::login::SingleSignOn;
 use exchange::call::Call;
 use exchange::error::ApiError;
 pub(crate) use exchange::pages::Tiles;
 use exchange::reply::Reply;
-use exchange::{caller, metrics, pages};
+use exchange::{metrics, pages};
 pub(crate) use server::admission::{Admission, Capacity};
 pub(crate) use server::serve;
 
@@ -44,14 +46,15 @@ pub(crate) struct Service {
     registrar: Registrar,
     fetcher: Fetcher,
     pages: pages::Pages,
-    sessions: caller::Sessions,
+    single_sign_on: Option<SingleSignOn>,
+    review_webhook: Option<reqwest::Url>,
     admission: Admission,
     metrics: metrics::Metrics,
 
     /// The number of triples, and when they were counted.
     triple_count: Mutex<Option<(Head, u64)>>,
-    /// The figures of the dashboard, and when they were measured.
-    dashboard: Mutex<Option<(Position, serde_json::Value)>>,
+    /// The dashboard's unresolved links, and when they were followed.
+    unresolved: Mutex<Option<(Position, serde_json::Value)>>,
 }
 
 /// What the operator has set for the server.
@@ -63,6 +66,9 @@ pub(crate) struct Tuning {
     pub registrar: Registrar,
     pub fetcher: Fetcher,
     pub tiles: Option<Tiles>,
+    pub single_sign_on: Option<SingleSignOn>,
+    /// Where each submission and each decision is posted.
+    pub review_webhook: Option<reqwest::Url>,
 }
 
 impl Service {
@@ -84,13 +90,17 @@ impl Service {
             registrar: tuning.registrar,
             fetcher: tuning.fetcher,
 
-            pages: pages::Pages::new(tuning.tiles)?,
-            sessions: caller::Sessions::default(),
+            pages: pages::Pages::new(
+                tuning.tiles,
+                tuning.single_sign_on.as_ref().map(|it| it.label.clone()),
+            )?,
+            single_sign_on: tuning.single_sign_on,
+            review_webhook: tuning.review_webhook,
             admission: tuning.admission,
             metrics: metrics::Metrics::new()?,
 
             triple_count: Mutex::default(),
-            dashboard: Mutex::default(),
+            unresolved: Mutex::default(),
         })
     }
 }

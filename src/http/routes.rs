@@ -1,9 +1,10 @@
 //! Every route. The router and the OpenAPI document are made from this table.
 
-use super::auth::{login, tokens};
+use super::auth::{account, login, tokens};
 use super::exchange::call::Parameters;
 use super::exchange::pages;
 use super::exchange::route::{Body, Lane, Route, delete, get, patch, post, put};
+use super::organise::{corrections, duplicates, groups, names, submissions, transfers};
 use super::protocols::{oai, ogc, openapi, sitemap};
 use super::records::{
     doi, downloads, expand, form, history, links, managed, resource, signposting, validate, writes,
@@ -19,10 +20,22 @@ const PROFILE: (&str, &str) =
 const VISIBILITY: (&str, &str) = ("visibility", "public or hidden");
 const CREDITS: (&str, &str) =
     ("publish_creators", "Whether the private creators of a SLICES record are published");
+const GROUP: (&str, &str) = ("group", "The group that new records are to belong to");
+const MENDS: (&str, &str) =
+    ("submission", "The number of a submission to start from, whose place this takes");
+const COMMENT: Parameters = &[("comment", "What the editor and the reviewers are to read")];
+const GROUP_FIELDS: Parameters = &[
+    ("name", "What stands for the group in addresses"),
+    ("title", "What people call it"),
+    ("ror", "Its ROR"),
+    ("review", "Whether what its editors do waits for a reviewer"),
+];
+const TOKEN: Parameters =
+    &[("label", "What it is for"), ("expires", "Such as 90d, 2030-12-31 or never")];
 const NAME: (&str, &str) = ("name", "The name of the file");
 const ERASE: Parameters = &[("erase", "true also destroys every version and source file")];
 const GRAPH: Parameters =
-    &[("graph", "The IRI of the graph"), ("default", "Stands for the default graph")];
+    &[("graph", "The IRI of the graph"), ("default", "Stands for the default graph"), GROUP];
 const QUERY: Parameters = &[
     ("query", "The query"),
     ("default-graph-uri", "A graph to merge into the default graph; may be repeated"),
@@ -36,11 +49,12 @@ const OAI: Parameters = &[
     ("metadataPrefix", "oai_dc, oai_datacite, oai_openairedata, iso19139, eml, ddi or dcat"),
     ("from", "The earliest day or second of change"),
     ("until", "The latest day or second of change"),
-    ("set", "Such as kind:dataset or profile:epos"),
+    ("set", "Such as kind:dataset, profile:epos or group:NAME"),
     ("resumptionToken", "Continues a list"),
 ];
 
-const CLASS: Parameters = &[("class", "The class of the record, where the profile has several")];
+const CLASS: Parameters =
+    &[("class", "The class of the record, where the profile has several"), GROUP];
 
 #[rustfmt::skip]
 pub(super) static ALL: &[Route] = &[
@@ -59,7 +73,8 @@ pub(super) static ALL: &[Route] = &[
 
     get("/search", search::get, "Search, with the counts of facets").with(search::SEARCH).in_lane(Lane::Searches),
     get("/search/suggest", search::suggest, "Completions of the last word").with(&[("q", "What has been typed")]).in_lane(Lane::Searches),
-    get("/dashboard", dashboard::get, "Conformance, completeness and unresolved links").with(&[FORMAT]).in_lane(Lane::Reports),
+    get("/dashboard", dashboard::get, "Conformance, completeness and unresolved links").with(dashboard::DASHBOARD).in_lane(Lane::Reports),
+    get("/dashboard/findings", dashboard::findings, "Each finding with its record, field, line and remedy, as CSV").with(dashboard::DASHBOARD).in_lane(Lane::Reports),
 
     get("/ogcapi", ogc::landing, "OGC API - Records"),
     get("/ogcapi/api", ogc::api, "Its OpenAPI document"),
@@ -72,15 +87,15 @@ pub(super) static ALL: &[Route] = &[
     get("/new", form::choose, "The page on which a new record is begun").needs(Contributor),
     get("/new/{name}", form::create, "The empty form of a profile").needs(Contributor).with(CLASS),
     post("/new/{name}", form::create, "Send that form").needs(Contributor).takes(Body::Record).with(CLASS).gives(303),
-    get("/records/{id}/edit", form::edit, "The form of a record").needs(Contributor),
-    post("/records/{id}/edit", form::edit, "Send that form").needs(Contributor).takes(Body::Record).gives(303),
+    get("/records/{id}/edit", form::edit, "The form of a record").needs(Contributor).with(&[MENDS]),
+    post("/records/{id}/edit", form::edit, "Send that form").needs(Contributor).takes(Body::Record).with(&[MENDS]).gives(303),
 
     get("/records", managed::list, "The records, page by page").with(managed::LIST),
     post("/records", writes::post, "Store a file of any readable format, or a profile and its fields")
-        .needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY, CREDITS, NAME]).gives(201),
+        .needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY, CREDITS, NAME, GROUP, MENDS]).gives(201),
     get("/records/{id}", managed::get, "A record with its state, or its graph").with(&[FORMAT]),
-    put("/records/{id}", writes::put, "Replace a record").needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY]),
-    patch("/records/{id}", writes::patch, "Change fields or the visibility").needs(Contributor).takes(Body::Patch).with(&[STRICT]),
+    put("/records/{id}", writes::put, "Replace a record").needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY, MENDS]),
+    patch("/records/{id}", writes::patch, "Change fields or the visibility").needs(Contributor).takes(Body::Patch).with(&[STRICT, MENDS]),
     delete("/records/{id}", writes::delete, "Remove a record, leaving a tombstone").needs(Contributor).with(ERASE).gives(204),
     post("/records/{id}/remove", writes::delete, "DELETE, for forms").needs(Contributor).takes(Body::Form).with(ERASE).gives(204),
     post("/records/{id}/visibility", writes::switch, "Hide or publish a record or its creators")
@@ -93,17 +108,43 @@ pub(super) static ALL: &[Route] = &[
     get("/records/{id}/source", history::source, "The file that a record was read from").with(&[("version", "An old version")]),
     get("/records/{id}/report", managed::report, "A record's findings").with(&[FORMAT]),
     get("/records/{id}/audit", history::audit, "Who changed a record, and when").needs(Contributor).with(&[FORMAT]),
-    get("/records/{id}/doi", doi::status, "A record's DOI, or why it cannot get one").needs(Curator),
-    post("/records/{id}/doi/reserve", doi::reserve, "Make a draft DOI").needs(Curator).takes(Body::Form).with(DRY_RUN),
-    post("/records/{id}/doi/publish", doi::publish, "Approve a DOI, and make it findable").needs(Curator).takes(Body::Form).with(DRY_RUN),
-    post("/records/{id}/doi/sync", doi::sync, "Send the present metadata to DataCite").needs(Curator).takes(Body::Form).with(DRY_RUN),
+    get("/records/{id}/doi", doi::status, "A record's DOI, or why it cannot get one").needs(Contributor),
+    post("/records/{id}/doi/reserve", doi::reserve, "Make a draft DOI").needs(Contributor).takes(Body::Form).with(DRY_RUN),
+    post("/records/{id}/doi/publish", doi::publish, "Approve a DOI, and make it findable; an editor asks for that").needs(Contributor).takes(Body::Form).with(DRY_RUN),
+    post("/records/{id}/doi/sync", doi::sync, "Send the present metadata to DataCite").needs(Contributor).takes(Body::Form).with(DRY_RUN),
     get("/validate", validate::get, "The page on which a file is checked"),
     post("/validate", validate::post, "Check a file against its profile, and store nothing").takes(Body::File).with(&[PROFILE, NAME]),
+
+    get("/groups", groups::list, "The groups").with(&[FORMAT]),
+    post("/groups", groups::create, "Make a group").needs(Admin).takes(Body::Form).with(GROUP_FIELDS).gives(201),
+    get("/groups/{name}", groups::get, "A group with its latest records and, for its own people, its members").with(&[FORMAT]).in_lane(Lane::Searches),
+    post("/groups/{name}", groups::change, "Change a group").needs(Admin).takes(Body::Form).with(GROUP_FIELDS).gives(204),
+    delete("/groups/{name}", groups::remove, "Remove a group that has no records").needs(Admin).gives(204),
+    post("/groups/{name}/remove", groups::remove, "DELETE, for forms").needs(Admin).takes(Body::Form).gives(204),
+    post("/groups/{name}/members", groups::set_member, "Add, change or remove a member")
+        .needs(Admin).takes(Body::Form).with(&[("account", "Its name"), ("role", "editor, reviewer or none")]).gives(204),
+    get("/transfers", transfers::page, "The page on which records are passed on").needs(Curator),
+    post("/transfers", transfers::post, "Pass records to an account or a group").needs(Curator).takes(Body::Form).with(transfers::TRANSFER),
+    get("/submissions", submissions::list, "What waits for a reviewer").needs(Reader).with(submissions::LIST),
+    get("/submissions/{number}", submissions::get, "A submission, with its differences and findings").needs(Reader).with(&[FORMAT]),
+    post("/submissions/{number}/approve", submissions::approve, "Carry a submission out").needs(Reader).takes(Body::Form).with(COMMENT),
+    post("/submissions/{number}/reject", submissions::reject, "Send it back to its editor").needs(Reader).takes(Body::Form).with(COMMENT),
+    post("/submissions/{number}/withdraw", submissions::withdraw, "Take it back").needs(Reader).takes(Body::Form).with(COMMENT),
+    get("/corrections", corrections::list, "The corrections that were made in bulk").needs(Curator).with(&[FORMAT]),
+    post("/corrections", corrections::post, "Correct a field in many records, as one batch").needs(Curator).takes(Body::Form).with(corrections::CORRECT),
+    post("/corrections/{number}/undo", corrections::undo, "Undo a batch").needs(Curator).takes(Body::Form),
+    get("/duplicates", duplicates::list, "Likely duplicates, with the evidence")
+        .needs(Curator).with(&[("offset", "How many pairs to skip"), FORMAT]).in_lane(Lane::Reports),
+    post("/records/{id}/merge", duplicates::merge, "Merge duplicates into this record")
+        .needs(Curator).takes(Body::Form).with(&[("duplicate", "Any identifier of one; may be repeated")]).gives(204),
+    post("/records/{id}/unmerge", duplicates::unmerge, "Make this duplicate a record again").needs(Curator).takes(Body::Form).gives(204),
+    get("/names", names::suggestions, "Names that may be one organisation's or person's").needs(Curator).with(&[FORMAT]).in_lane(Lane::Reports),
+    post("/names", names::post, "Gather names under a ROR or an ORCID").needs(Curator).takes(Body::Form).with(names::NAMES),
 
     get("/oai", oai::answer, "OAI-PMH 2.0").with(OAI),
     post("/oai", oai::answer, "OAI-PMH 2.0, with the arguments in a form").takes(Body::Form),
     get("/sparql", endpoint::get, "A SPARQL query, or without one the service description").with(QUERY).in_lane(Lane::Queries),
-    post("/sparql", endpoint::post, "A SPARQL query").takes(Body::Query).with(QUERY).in_lane(Lane::Queries),
+    post("/sparql", endpoint::post, "A SPARQL query; or, from a curator, an `update`, of which `dry_run=true` gives a preview").takes(Body::Query).with(QUERY).in_lane(Lane::Queries),
     get("/queries", queries::list, "The named queries"),
     get("/queries/{name}", queries::run, "A named query, with its parameters").in_lane(Lane::Queries),
     get("/store", graph_store::get, "What was put into a graph").with(GRAPH),
@@ -126,10 +167,18 @@ pub(super) static ALL: &[Route] = &[
     get("/harvests", harvests::list, "The harvests, with their last runs").needs(Curator).with(&[FORMAT]),
     get("/login", login::login_page, "The page on which a browser signs in"),
     post("/login", login::login, "Trade the field token for a cookie").takes(Body::Record).gives(303),
+    get("/login/oidc", login::to_provider, "Sign in at the identity provider").with(&[("next", "The page to come back to")]).in_lane(Lane::Reports).gives(303),
+    get("/login/oidc/callback", login::from_provider, "Where the provider sends a browser back to").in_lane(Lane::Reports).gives(303),
     post("/logout", login::logout, "End a browser's session").needs(Reader).takes(Body::Form).gives(303),
+    get("/account", account::get, "Your role, groups and tokens").needs(Reader).with(&[FORMAT]),
+    post("/account/tokens", account::create_token, "Make a token for a script of yours").needs(Reader).takes(Body::Form).with(TOKEN).gives(201),
+    delete("/account/tokens/{token}", account::revoke_token, "Revoke one, by its number or its label").needs(Reader).gives(204),
+    post("/account/tokens/{token}/revoke", account::revoke_token, "DELETE, for forms").needs(Reader).takes(Body::Form).gives(204),
+    post("/accounts", tokens::put_account, "Make an account, or change its role")
+        .needs(Admin).takes(Body::Form).with(&[("name", "Its name"), ("role", "reader, contributor, curator or admin")]).gives(204),
     get("/tokens", tokens::list, "The accounts").needs(Admin),
-    post("/tokens", tokens::create, "Make a token for a name and a role").needs(Admin).takes(Body::Form).gives(201),
-    delete("/tokens/{name}", tokens::revoke, "Revoke a token").needs(Admin).gives(204),
+    post("/tokens", tokens::create, "Make a token for a name and a role").needs(Admin).takes(Body::Form).with(TOKEN).gives(201),
+    delete("/tokens/{name}", tokens::revoke, "Revoke an account, with all its tokens and sessions").needs(Admin).gives(204),
     post("/tokens/{name}/revoke", tokens::revoke, "DELETE, for forms").needs(Admin).takes(Body::Form).gives(204),
 
     get("/openapi.json", openapi::document, "This description, as OpenAPI"),

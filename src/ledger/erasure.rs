@@ -29,6 +29,12 @@ impl Tx<'_> {
         let statements = [
             "DELETE FROM descriptions WHERE record = ?1",
             "DELETE FROM stated_links WHERE record = ?1",
+            "UPDATE submissions SET request = '', comment = NULL, state = iif(state = 'pending', 'withdrawn', state)
+                WHERE number IN (SELECT submission FROM submitted_records WHERE record = ?1)",
+            "DELETE FROM overruled WHERE record = ?1",
+            "DELETE FROM submitted_records WHERE record = ?1",
+            "UPDATE batches SET summary = '' WHERE number IN (SELECT batch FROM batch_records WHERE record = ?1)",
+            "DELETE FROM batch_records WHERE record = ?1",
             "UPDATE versions SET content = NULL, source = '', digest = zeroblob(16) WHERE record = ?1",
             "DELETE FROM watches WHERE content IN (SELECT id FROM contents WHERE record = ?1)",
             "DELETE FROM contents WHERE record = ?1",

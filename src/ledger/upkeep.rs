@@ -13,7 +13,8 @@ const RULES: [(&str, &str); 7] = [
     ),
     (
         "has a description, but is not live",
-        "SELECT record FROM descriptions WHERE record NOT IN (SELECT id FROM records WHERE state IN ('public', 'hidden'))",
+        "SELECT record FROM descriptions WHERE record NOT IN (SELECT id FROM records WHERE state IN ('public', 'hidden'))
+        AND record NOT IN (SELECT duplicate FROM merges)",
     ),
     (
         "has a description without its content",

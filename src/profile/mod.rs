@@ -20,7 +20,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use check::Subject;
-pub(crate) use edit::{Editor, Entries, Entry};
+pub(crate) use edit::{COMMON_FIELDS, Editor, Entries, Entry};
 pub(crate) use field::{Field, Obligation, slug};
 use foldhash::HashSet;
 pub(crate) use load::{VERSION_MARK, with_name};

@@ -17,7 +17,7 @@ pub(crate) const MINTED: &str = "http://fairweave.invalid";
 const LENGTH: usize = 16;
 
 /// Eighty bits of the hash of a record's key.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, serde::Deserialize)]
 pub(crate) struct RecordId(String);
 
 #[derive(Debug, thiserror::Error)]

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Facts, Matching, Record, RecordId, Reference, Vocabulary, single_spaced};
+use super::{
+    Facts, Gathering, Matching, Record, RecordId, Reference, Vocabulary, party_names, single_spaced,
+};
 use crate::rdf::vocab::iri;
 use crate::value::hash::hash;
 use crate::value::identifier::match_key;
@@ -36,6 +38,11 @@ impl Key {
     /// What the owners of a contact point are known by, and those that point to it watch.
     pub fn of_contact(iri: &str) -> Self {
         Self::of("contact", [iri])
+    }
+
+    /// What the record of a party gathers by, and those that name a party watch.
+    pub fn of_party(name: &str) -> Self {
+        Self::of("party", [fold(name).as_str()])
     }
 
     pub fn of_title(title: &str) -> Self {
@@ -74,6 +81,8 @@ pub(crate) struct Index {
     pub types: BTreeSet<(Key, String)>,
     /// The graphs that the source named.
     pub graphs: BTreeSet<String>,
+    /// Whether it gathers parties by their names.
+    pub gathers: bool,
     /// Its key, if it has identifiers and that is none of them.
     unstated_key: Option<Key>,
 }
@@ -113,6 +122,7 @@ impl Index {
         if !record.is_leftover() {
             index.add_names(record, vocabulary);
             index.add_contacts(record, vocabulary);
+            index.add_parties(record, vocabulary);
             record
                 .references(vocabulary)
                 .into_iter()
@@ -174,6 +184,20 @@ impl Index {
             let (role, target) = (String::new(), contact.lexical().to_owned());
             self.links.push((key, Reference { role, target, matching: Matching::IfRecord }));
         }
+    }
+
+    fn add_parties(&mut self, record: &Record, vocabulary: &Vocabulary) {
+        if let Some(Gathering { names, .. }) = Gathering::of(record, vocabulary) {
+            self.names.extend(names.iter().map(|name| (Key::of_party(name), NameKind::Part)));
+            self.gathers = true;
+        }
+        let watch =
+            Reference { role: String::new(), target: String::new(), matching: Matching::IfRecord };
+        self.links.extend(
+            party_names(record, vocabulary)
+                .into_iter()
+                .map(|name| (Key::of_party(name), watch.clone())),
+        );
     }
 
     pub fn add_link(&mut self, reference: Reference) {

@@ -10,6 +10,7 @@ mod draft;
 mod dump;
 mod edit;
 mod facts;
+mod gathering;
 mod id;
 mod index;
 mod links;
@@ -24,13 +25,15 @@ pub(crate) use assess::{Watch, classes_in};
 pub(crate) use confine::confine;
 pub(crate) use data_file::DataFile;
 pub(crate) use derive::{
-    add_automatic, add_common, add_entailments, add_findings, add_links, format_name,
+    WORKED_OUT, add_automatic, add_common, add_entailments, add_findings, add_links, add_merged,
+    format_name,
 };
 pub(crate) use describe::{Reading, describe, lifted_records};
 pub(crate) use difference::{Difference, differences};
 pub(crate) use draft::{Draft, Edited, Handling, ReadOptions};
 pub(crate) use dump::Published;
 pub(crate) use facts::{Facts, distinct, single_spaced};
+pub(crate) use gathering::{Gathering, party_names};
 pub(crate) use id::{BaseUrl, MINTED, RecordId, local_iri, skolem_iri};
 pub(crate) use index::{Classes, Index, Key, NameKind};
 pub(crate) use links::{Link, Matching, Reference, Target};
@@ -40,8 +43,8 @@ pub(crate) use report::turtle_report;
 pub(crate) use rules::Rules;
 use serde::{Deserialize, Serialize};
 pub(crate) use view::{
-    Access, File, FindingView, LinkView, Parties, Party, Period, Quality, View, citation_date,
-    first_date,
+    Access, Fault, File, FindingView, LinkView, Measure, Parties, Party, Period, Quality, View,
+    citation_date, first_date,
 };
 pub(crate) use vocabulary::{Kind, Role, Vocabulary};
 

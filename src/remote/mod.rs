@@ -3,3 +3,4 @@
 pub(crate) mod datacite;
 pub(crate) mod fetch;
 pub(crate) mod harvest;
+pub(crate) mod oidc;

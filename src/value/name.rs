@@ -1,5 +1,7 @@
 //! The names of people and organisations: their parts, and whether two spellings mean one party.
 
+use unicode_normalization::UnicodeNormalization;
+
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -91,6 +93,54 @@ fn is_same_word(one: &str, other: &str) -> bool {
 fn is_initial(one: &str, other: &str) -> bool {
     let begins = |word: &str, letter: &str| letter.chars().count() == 1 && word.starts_with(letter);
     begins(one, other) || begins(other, one)
+}
+
+/// What another way of writing the same name may have in common with this one, each in words for a curator.
+pub(crate) fn signs(name: &str, is_person: bool) -> Vec<String> {
+    let words = |text: &str| -> Vec<String> {
+        text.split(|c: char| !c.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .map(str::to_owned)
+            .collect()
+    };
+    let plain = |word: &String| {
+        word.nfd().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase()
+    };
+    let mut sorted: Vec<_> =
+        words(name).iter().map(plain).filter(|word| !word.is_empty()).collect();
+    sorted.sort();
+    let mut signs =
+        Vec::from_iter((!sorted.is_empty()).then(|| format!("the words {}", sorted.join(" "))));
+    if is_person {
+        let (family, given) = name
+            .split_once(',')
+            .or_else(|| name.rsplit_once(' ').map(|(given, family)| (family, given)))
+            .unwrap_or_default();
+        let (family, initial) = (plain(&family.into()), plain(&given.into()).chars().next());
+        signs.extend(
+            initial
+                .filter(|_| family.len() > 1)
+                .map(|initial| format!("the family name {family} and the initial {initial}")),
+        );
+        return signs;
+    }
+    let is_acronym =
+        |word: &String| word.len() >= 3 && word.chars().all(|c| c.is_ascii_uppercase());
+    let mut acronyms: Vec<_> = words(name).into_iter().filter(is_acronym).collect();
+    // In a name that is all in capitals, no word stands out.
+    if acronyms.len() > 2 && !name.contains(char::is_lowercase) {
+        acronyms.clear();
+    }
+    for part in name.split([',', '(', ')', '/']).flat_map(|part| part.split(" - ")) {
+        let spelled_out =
+            words(part).into_iter().filter(|word| word.len() > 3 && !acronyms.contains(word));
+        let initials: String = spelled_out.filter_map(|word| plain(&word).chars().next()).collect();
+        signs.extend(
+            (initials.len() >= 3).then(|| format!("the acronym {}", initials.to_uppercase())),
+        );
+    }
+    signs.extend(acronyms.into_iter().map(|acronym| format!("the acronym {acronym}")));
+    signs
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ mod corpus;
 mod curation;
 mod formats;
 mod harvest;
+mod institutes;
 mod layout;
 mod links;
 mod load;

@@ -1,4 +1,4 @@
-//! The manual is true: its tutorial runs, its links lead somewhere, and it names every command and setting.
+//! The manual is true: its guides run, its links lead somewhere, and it names every command and setting.
 
 use std::path::Path;
 use std::process::Command;
@@ -8,13 +8,17 @@ use regex::Regex;
 use crate::support::{Workspace, assert_contains, assert_no_faults, files_in, project, read, run};
 
 #[test]
-fn the_tutorial_gives_what_it_shows() {
-    let (workspace, tutorial) = (Workspace::new(), read(&project("docs/tutorial.md")));
+fn the_guides_give_what_they_show() {
+    ["tutorial", "institutes", "corrections"].into_iter().for_each(follow);
+}
+
+fn follow(guide: &str) {
+    let (workspace, tutorial) = (Workspace::new(), read(&project(&format!("docs/{guide}.md"))));
     std::os::unix::fs::symlink(project("examples"), workspace.path("examples")).unwrap();
     let blocks =
         tutorial.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
     let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
-    assert!(steps.len() > 10);
+    assert!(steps.len() > 5);
     let folder = Path::new(env!("CARGO_BIN_EXE_fairweave")).parent().unwrap().display();
     for step in steps {
         let (command, mut shell) = (step.lines().next().unwrap(), Command::new("sh"));

@@ -1,6 +1,9 @@
 //! Whose a record is after a write, and whether it is public.
 
+use anyhow::{Result, bail};
+
 use super::intent::Intent;
+use crate::catalogue::Refusal;
 use crate::ledger::{RecordRow, State};
 
 impl Intent {
@@ -8,6 +11,7 @@ impl Intent {
     pub fn supplants(&self, old: &RecordRow) -> bool {
         match old.state {
             State::Erased => true,
+            State::Removed if old.group.as_ref().is_some_and(|group| self.is_for(group)) => false,
             State::Removed => old.owner != self.owner() && (self.is_personal || old.contributed),
             // Whoever came first with an identifier must not get at what a load or a harvest brings under it.
             State::Public | State::Hidden => old.contributed && !self.is_personal,
@@ -15,7 +19,7 @@ impl Intent {
     }
 
     /// Makes `row` a new record of this writer's.
-    pub fn take_custody(&self, row: &mut RecordRow, now: &str) {
+    pub fn take_custody(&self, row: &mut RecordRow, now: &str) -> Result<()> {
         // A load does not know that a curator has objected, so it leaves a hidden record hidden.
         let keeps_hidden = row.taken_down && !self.is_personal;
         if !keeps_hidden {
@@ -26,6 +30,28 @@ impl Intent {
         row.contributed = row.owner.is_some() && !self.actor.curates();
         row.first_version = row.version + 1;
         row.created = now.into();
+        (row.group, row.transferred) = (self.group_of_new_record()?, false);
+        Ok(())
+    }
+
+    fn is_for(&self, group: &str) -> bool {
+        self.is_personal && self.actor.role_in(group).is_some()
+    }
+
+    /// What a member of a group creates is the group's, also if they leave it out.
+    fn group_of_new_record(&self) -> Result<Option<String>> {
+        match self.actor.groups() {
+            _ if self.group.is_some() || !self.is_personal => Ok(self.group.clone()),
+            [only] => Ok(Some(only.group.clone())),
+            several if several.is_empty() || self.actor.curates() => Ok(None),
+            several => {
+                let names: Vec<_> = several.iter().map(|own| own.group.as_str()).collect();
+                bail!(Refusal::Invalid(format!(
+                    "Say with `group` whose record this is: {}.",
+                    names.join(" or ")
+                )))
+            }
+        }
     }
 
     fn owner(&self) -> Option<String> {

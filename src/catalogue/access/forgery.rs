@@ -6,7 +6,8 @@ use crate::rdf::vocab::iri;
 use crate::record::Record;
 
 /// The catalogue works these out itself, so a file's word for them counts for nothing.
-const OUR_PROPERTIES: [&str; 8] = [
+const OUR_PROPERTIES: [&str; 9] = [
+    iri!(fw:group),
     iri!(fw:profile),
     iri!(fw:profileVersion),
     iri!(fw:conforms),
@@ -29,6 +30,14 @@ const PARTY_NAMES: [&str; 8] = [
 ];
 /// Nor can it bring its own verdicts.
 const VERDICTS: [&str; 1] = [iri!(dqv:hasQualityMeasurement)];
+
+/// Whether the catalogue alone gives `property` its values.
+pub(crate) fn is_ours(property: &str) -> bool {
+    let others = [iri!(fw:finding), iri!(fw:resolved)];
+    [&OUR_PROPERTIES[..], &VERDICTS, &crate::record::WORKED_OUT, &others]
+        .iter()
+        .any(|all| all.contains(&property))
+}
 
 /// Leaves out such statements. Those of a curator's files stay in the asserted layer.
 pub(crate) fn drop_forgeries(row: &RecordRow, record: &mut Record) {

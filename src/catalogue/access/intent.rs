@@ -21,15 +21,48 @@ pub(crate) struct Intent {
     pub expected: Option<Vec<u32>>,
     /// Whether an erased record may be stored again.
     pub revive: bool,
+    /// The group that new records are to belong to.
+    pub group: Option<String>,
+    /// Whether it is a harvest, which brings back no record that was removed by hand.
+    pub is_harvest: bool,
+    /// Whether the content is the catalogue's merge of a provider's news and a curator's corrections.
+    pub keeps_corrections: bool,
+    /// The submission that an edit starts from, and takes the place of.
+    pub mends: Option<u32>,
+    pub approval: Option<Approval>,
+}
+
+/// A reviewer's word, which counts in the transaction that carries a submission out.
+#[derive(Clone, Debug)]
+pub(crate) struct Approval {
+    pub number: u32,
+    pub reviewer: String,
+    pub comment: Option<String>,
 }
 
 impl Intent {
     pub fn has_switches(&self) -> bool {
         self.visibility.is_some() || self.credits.is_some()
     }
+
+    /// The group whose reviewers must approve a change that leaves a record as `row`, if that is noticed in public.
+    pub fn reviewing_group(&self, row: &RecordRow) -> Option<&str> {
+        self.actor.reviewed_by(row.group.as_deref()).filter(|_| self.approval.is_none())
+    }
 }
 
 impl Snapshot<'_> {
+    /// Refuses a group that does not exist, or that is not the writer's.
+    pub fn check_group(self, intent: &Intent) -> Result<()> {
+        let Some(name) = &intent.group else { return Ok(()) };
+        self.group(name).map_err(|unknown| Refusal::Invalid(unknown.to_string()))?;
+        ensure!(
+            intent.actor.belongs_to(name),
+            Refusal::Forbidden(format!("You are no member of the group {name}."))
+        );
+        Ok(())
+    }
+
     /// The record or tombstone that a writer wants to change, if they may.
     pub fn changeable(self, id: &RecordId, intent: &Intent) -> Result<RecordRow> {
         let is_known =
@@ -38,7 +71,9 @@ impl Snapshot<'_> {
         let row = self.tx.record(id)?.filter(is_known).ok_or_else(unknown)?;
         ensure!(
             intent.actor.may_edit(&row),
-            Refusal::Forbidden("Only its owner or a curator may change this record.".into())
+            Refusal::Forbidden(
+                "Only its owner, its group or a curator may change this record.".into()
+            )
         );
         let is_expected =
             intent.expected.as_ref().is_none_or(|versions| versions.contains(&row.version));

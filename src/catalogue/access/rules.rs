@@ -3,7 +3,10 @@
 use anyhow::{Result, ensure};
 
 use crate::catalogue::Refusal;
-use crate::ledger::{Account, Privilege, RecordRow, Scope, State, VersionRow};
+use crate::ledger::{
+    Account, GroupRole, Membership, Privilege, RecordRow, Scope, State, Submission, Verdict,
+    VersionRow,
+};
 use crate::value::text::quote;
 
 /// Who the audit trail says made a change that no account asked for.
@@ -41,7 +44,10 @@ impl Actor {
     pub fn has_role(&self, role: Privilege) -> bool {
         match self {
             Self::Operator => true,
-            Self::Account(account) => account.role >= role,
+            // A member of a group may write its records, whatever their role outside it.
+            Self::Account(account) => {
+                account.role >= role || role == Privilege::Contributor && !account.groups.is_empty()
+            }
             Self::Nobody => false,
         }
     }
@@ -68,7 +74,7 @@ impl Actor {
         match self {
             _ if self.curates() => Scope::All,
             Self::Account(account) if self.has_role(Privilege::Contributor) => {
-                Scope::OwnedBy(&account.name)
+                Scope::OfAccount(&account.name)
             }
             _ => Scope::Public,
         }
@@ -77,9 +83,86 @@ impl Actor {
     pub fn may_edit(&self, row: &RecordRow) -> bool {
         match self.scope() {
             Scope::All => true,
-            Scope::OwnedBy(name) => row.owner.as_deref() == Some(name),
+            Scope::OfAccount(name) => match &row.group {
+                Some(group) => self.role_in(group).is_some(),
+                None => row.owner.as_deref() == Some(name),
+            },
             Scope::Public => false,
         }
+    }
+
+    pub fn groups(&self) -> &[Membership] {
+        self.account().map_or(&[], |account| &account.groups)
+    }
+
+    pub fn role_in(&self, group: &str) -> Option<GroupRole> {
+        self.groups().iter().find(|own| own.group == group).map(|own| own.role)
+    }
+
+    /// Whether they may see who is in a group, and put records into it.
+    pub fn belongs_to(&self, group: &str) -> bool {
+        self.curates() || self.role_in(group).is_some()
+    }
+
+    pub fn may_review(&self, group: &str) -> bool {
+        self.curates() || self.role_in(group) == Some(GroupRole::Reviewer)
+    }
+
+    pub fn may_ask_for_doi(&self, row: &RecordRow) -> bool {
+        self.curates() || row.group.as_ref().is_some_and(|group| self.belongs_to(group))
+    }
+
+    pub fn may_issue_doi(&self, row: &RecordRow) -> bool {
+        self.curates() || row.group.as_ref().is_some_and(|group| self.may_review(group))
+    }
+
+    /// The group whose reviewers must approve what they do to a record of `group`.
+    ///
+    /// An editor under review does not escape it with a record of no group.
+    pub fn reviewed_by(&self, group: Option<&str>) -> Option<&str> {
+        let mut watched =
+            self.groups().iter().filter(|own| own.review && own.role == GroupRole::Editor);
+        let found = watched.find(|own| group.is_none_or(|group| own.group == group));
+        found.filter(|_| !self.curates()).map(|own| own.group.as_str())
+    }
+
+    /// Whether what they do to a record waits for a reviewer, if the public would notice.
+    pub fn is_reviewed(&self, row: Option<&RecordRow>) -> bool {
+        self.reviewed_by(row.and_then(|row| row.group.as_deref())).is_some()
+    }
+
+    pub fn may_see(&self, submission: &Submission) -> bool {
+        self.belongs_to(&submission.group)
+            || self.account().is_some_and(|own| own.name == submission.submitter)
+    }
+
+    pub fn check_decision(&self, submission: &Submission, verdict: Verdict) -> Result<(), Refusal> {
+        let (group, is_own) = (&submission.group, self.name() == submission.submitter);
+        let who = match verdict {
+            _ if self.may_review(group) => return Ok(()),
+            Verdict::Withdrawn if is_own => return Ok(()),
+            Verdict::Withdrawn => "whoever submitted this, a reviewer",
+            _ => "a reviewer",
+        };
+        Err(Refusal::Forbidden(format!("Only {who} of {group} or a curator may do that.")))
+    }
+
+    /// An approved submission is carried out in its editor's name, with the rights of an editor of that group alone.
+    pub fn submitter_of(Submission { submitter, group, submitted, .. }: &Submission) -> Self {
+        let (name, group) = (submitter.clone(), group.clone());
+        let groups = vec![Membership {
+            account: name.clone(),
+            group,
+            role: GroupRole::Editor,
+            review: true,
+        }];
+        Self::Account(Account {
+            name,
+            role: Privilege::Contributor,
+            created: submitted.clone(),
+            revoked: None,
+            groups,
+        })
     }
 
     pub fn audience(&self, row: &RecordRow) -> Audience {
@@ -134,6 +217,8 @@ impl RecordRow {
 
     /// Whether what it says may be shown as part of `other`.
     pub fn speaks_for(&self, other: &Self) -> bool {
-        self.speaks_for_all() || self.state == State::Public && self.owner == other.owner
+        let is_same_hands =
+            self.group == other.group && (self.group.is_some() || self.owner == other.owner);
+        self.speaks_for_all() || self.state == State::Public && is_same_hands
     }
 }

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::transaction::Change;
 use crate::catalogue::Snapshot;
 use crate::catalogue::view::{MAX_NAMESAKES, graph_name, is_outranked};
-use crate::ledger::{DoiRow, RecordRow, State};
+use crate::ledger::{DoiRow, HandedOver, RecordRow, State};
 use crate::record::{Index, Key, Matching, NameKind, Reference, distinct};
 use crate::value::iri;
 
@@ -22,6 +22,15 @@ impl Change<'_> {
             index
                 .names
                 .extend(doi.map(|issued| (Key::of_identifier(&issued.doi), NameKind::Alias)));
+            for (_, HandedOver { identifiers, iris, .. }) in tx.merges_into(&row.id)? {
+                let names = identifiers.iter().chain(&iris).map(|name| Key::of_identifier(name));
+                let is_new = |key: &Key| {
+                    row.state.is_live() && !index.names.contains(&(*key, NameKind::Key))
+                };
+                let names: Vec<_> =
+                    names.filter(is_new).map(|key| (key, NameKind::Alias)).collect();
+                index.names.extend(names);
+            }
             for (role, target) in tx.stated_links(&row.id)? {
                 index.add_link(Reference { role, target, matching: Matching::Identifier });
             }
@@ -41,6 +50,8 @@ impl Change<'_> {
                 && old.subject == row.subject
                 && old.kind == row.kind
                 && old.contributed == row.contributed
+                // The records that it gathers show its name and its identifier.
+                && (!index.gathers || old.digest == row.digest)
         });
         let changed: Vec<_> = match is_same_target {
             true => before.names.symmetric_difference(&index.names).collect(),
@@ -56,8 +67,7 @@ impl Change<'_> {
         for graph in &index.graphs {
             self.join_graph(graph, row)?;
         }
-        self.graphs.insert(graph_name(row));
-
+        self.touch(row);
         Ok(())
     }
 
@@ -67,7 +77,7 @@ impl Change<'_> {
         let may_be = iri::is_absolute(graph) && !graph.starts_with("urn:fairweave:");
         let name = self.snapshot.base.internal(graph).unwrap_or_else(|| graph.to_owned());
         if may_be && name != graph_name(row) && self.snapshot.tx.join_graph(&name, &row.id)? {
-            self.graphs.insert(graph_name(row));
+            self.touch(row);
         }
         Ok(())
     }

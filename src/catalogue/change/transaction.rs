@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-use crate::catalogue::Snapshot;
-use crate::catalogue::view::{MAX_NAMESAKES, record_of_graph};
-use crate::ledger::Tx;
+use super::unreviewed::{Need, Unreviewed};
+use crate::catalogue::view::{MAX_NAMESAKES, graph_name, record_of_graph};
+use crate::catalogue::{Refusal, Snapshot};
+use crate::ledger::{RecordRow, Tx};
 use crate::profile::Profile;
 use crate::record::{Key, MINTED, NameKind};
 use crate::write::{Syntax, document};
@@ -21,6 +22,7 @@ pub(crate) struct Change<'a> {
     pub now: String,
     /// The size of the statements that have been stored.
     pub stored_bytes: usize,
+    pub unreviewed: Vec<Unreviewed>,
     /// The profiles that records have been checked against.
     pub(super) profiles: BTreeSet<String>,
     pub(super) graphs: BTreeSet<String>,
@@ -42,6 +44,7 @@ impl<'a> Change<'a> {
             actor,
             now: crate::catalogue::now(),
             stored_bytes: 0,
+            unreviewed: Vec::new(),
             profiles,
             graphs,
             names,
@@ -52,9 +55,21 @@ impl<'a> Change<'a> {
         Ok(result)
     }
 
+    /// Notes that something which is published of a record has changed.
+    pub fn touch(&mut self, row: &RecordRow) {
+        self.graphs.insert(graph_name(row));
+    }
+
     /// Tells the projections of each graph that has changed, those whose links now lead elsewhere included.
     fn finish(mut self) -> Result<()> {
         let Snapshot { tx, rules, .. } = self.snapshot;
+        let is_allowed = self.unreviewed.iter().all(|note| note.need == Need::None);
+        ensure!(
+            is_allowed,
+            Refusal::Forbidden(
+                "This needs a reviewer, and cannot be submitted in this way.".into()
+            )
+        );
         for profile in self.profiles.iter().filter_map(|name| rules.profiles.get(name).ok()) {
             if !tx.profile_versions(&profile.name)?.contains(&profile.version) {
                 keep_version(tx, profile)?;

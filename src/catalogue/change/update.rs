@@ -1,10 +1,11 @@
 //! Bringing a record's row and versions in line with its descriptions.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::transaction::Change;
-use crate::catalogue::access::Intent;
-use crate::catalogue::view::{EDITS, graph_name};
+use crate::catalogue::Refusal;
+use crate::catalogue::access::{Audience, Intent};
+use crate::catalogue::view::EDITS;
 use crate::ledger::{ContentId, Description, RecordRow, State};
 use crate::record::{Index, RecordId, Summary};
 
@@ -35,6 +36,8 @@ pub(crate) enum Occasion {
     /// Its many descriptions have all arrived.
     Merged,
     DoiIssued,
+    /// A duplicate has been merged into it, or has been taken out again.
+    Regrouped,
     /// The setting publish-creators has changed to this.
     CreditsSet(bool),
 }
@@ -64,7 +67,18 @@ impl Change<'_> {
         let tx = self.snapshot.tx;
         let old = tx.record(id)?;
         let live = old.as_ref().filter(|old| old.state.is_live());
+        if old.is_some()
+            && live.is_none()
+            && let Some(kept) = tx.merged_into(id)?
+        {
+            let merged = format!(
+                "This record has been merged into {kept}; change that one, or undo the merge."
+            );
+            ensure!(occasion != Occasion::Restored, Refusal::Conflict(merged));
+            return Ok(Status::Unchanged);
+        }
         if let Some(live) = live
+            && intent.actor.curates()
             && !intent.has_switches()
             && self.postpones_merge(live, occasion)?
         {
@@ -87,17 +101,32 @@ impl Change<'_> {
             self.hand_over(&mut row, current, intent)?;
         }
         intent.set_switches(&mut row, summary.hidden, occasion == Occasion::Switched);
+        // What an editor under review sends to be published is a draft until it has been approved.
+        let is_held_back = row.state == State::Public
+            && occasion == Occasion::Stored
+            && old.as_ref().is_none_or(|old| !Audience::Public.may_know_of(old))
+            && intent.reviewing_group(&row).is_some();
+        if is_held_back {
+            intent.actor.check_change(old.as_ref().unwrap_or(&row), &row)?;
+            (row.visibility, row.state) = (Some(State::Hidden), State::Hidden);
+        }
+        row.dismissed = false;
         let Summary { key, subject, kind, title, profile, .. } = summary;
         let source = current.source.clone();
         row = RecordRow { key, subject, kind, title, profile, conforms, source, digest, ..row };
         old.iter().try_for_each(|old| intent.actor.check_change(old, &row))?;
 
         let action = version_action(live, &row, occasion);
+        let action =
+            action.map(|name| if intent.keeps_corrections { "corrections kept" } else { name });
+        if action.is_some() || is_held_back {
+            self.note_for_review(old.as_ref(), &row, intent, is_held_back);
+        }
         if action.is_some() {
             row.version += 1;
             row.modified.clone_from(&self.now);
         }
-        if action.is_some() || occasion == Occasion::Recomputed {
+        if action.is_some() || matches!(occasion, Occasion::Recomputed | Occasion::Regrouped) {
             row.datestamp.clone_from(&self.now);
         }
         tx.put_record(&row)?;
@@ -117,7 +146,7 @@ impl Change<'_> {
     fn hand_over(&self, row: &mut RecordRow, current: &Description, intent: &Intent) -> Result<()> {
         let tx = self.snapshot.tx;
         if row.version == 0 {
-            intent.take_custody(row, &self.now);
+            intent.take_custody(row, &self.now)?;
         } else if intent.supplants(row) {
             // The other record's descriptions must not come back when the new one's are withdrawn.
             for other in
@@ -128,11 +157,14 @@ impl Change<'_> {
             for (role, target) in tx.stated_links(&row.id)? {
                 tx.delete_stated_link(&row.id, &role, &target)?;
             }
-            intent.take_custody(row, &self.now);
+            intent.take_custody(row, &self.now)?;
         }
         // What a load brings is nobody's, and neither is a person or an organisation that many files describe.
-        if !intent.is_personal || current.shared {
+        if (!intent.is_personal || current.shared) && !row.transferred {
             row.owner = None;
+        }
+        if current.shared && row.first_version > row.version {
+            row.group = None;
         }
         Ok(())
     }
@@ -149,7 +181,7 @@ impl Change<'_> {
             return Ok(false);
         }
         tx.mark_unmerged(&row.id)?;
-        self.graphs.insert(graph_name(row));
+        self.touch(row);
         Ok(true)
     }
 
@@ -198,6 +230,7 @@ impl Change<'_> {
                 source: String::new(),
                 title: None,
                 owner: None,
+                transferred: false,
                 credits: None,
                 digest: 0,
                 ..row

@@ -4,7 +4,10 @@ use anyhow::{Context, Result, bail};
 
 use super::fields::{Patch, kept_handling};
 use crate::catalogue::access::Intent;
-use crate::catalogue::ingest::{Batch, Input, Load, Options, Origin, Receipt};
+use crate::catalogue::change::Change;
+use crate::catalogue::ingest::{
+    Batch, Input, Load, Options, Origin, PreparedRecord, Proposal, Receipt, SentFile,
+};
 use crate::catalogue::view::EDITS;
 use crate::catalogue::{Catalogue, Refusal};
 use crate::ledger::Document;
@@ -20,7 +23,7 @@ impl Catalogue {
         for _ in 0..ATTEMPTS {
             let (row, edit) = self.read(|snapshot| {
                 let row = snapshot.editable(id, &load.intent)?;
-                Ok((row.clone(), snapshot.edited(&row, patch)?))
+                Ok((row.clone(), snapshot.edited(&row, patch, &load.intent)?))
             })?;
             let intent = Intent { expected: Some(vec![row.version]), ..load.intent.clone() };
             let stored = match edit {
@@ -69,19 +72,30 @@ impl Catalogue {
         )
     }
 
-    fn store_one(
+    /// Makes `bytes` the source of one record, which `exists` already or must not.
+    pub fn store_one(
         &self,
         id: &RecordId,
         bytes: Vec<u8>,
         load: &Load,
         exists: bool,
     ) -> Result<Receipt> {
+        let edit = self.prepare_edit(id, &bytes, load)?;
+        let proposal = || {
+            let file = SentFile::new(id.as_str(), &bytes);
+            Proposal::Store { id: id.clone(), file, options: load.options.clone(), exists }
+        };
+        self.curate_or_submit((&load.intent, load.strict), proposal, |change| {
+            change.store_edit(edit, exists)
+        })
+    }
+
+    pub(super) fn prepare_edit(&self, id: &RecordId, bytes: &[u8], load: &Load) -> Result<Edit> {
         let mut load = Load { source: Some(EDITS.into()), ..load.clone() };
         let (batch, leftover) = (Batch::new(self, &[], &load.options)?, RecordId::of_key(""));
         let origin = Origin { source: EDITS, is_one_off: true, replaces: Some(id) };
         let reading =
-            batch.read_records(&bytes, &mut load.options, id.as_str(), &leftover, origin)?;
-        let load = &load;
+            batch.read_records(bytes, &mut load.options, id.as_str(), &leftover, origin)?;
         let reading = reading.map_err(|error| Refusal::Unreadable("the body".into(), error))?;
         let mut records = reading.records;
         records.retain(|prepared| !prepared.is_leftover());
@@ -96,39 +110,44 @@ impl Catalogue {
         let place = records.iter().position(|prepared| prepared.id == *id);
         let place = place
             .ok_or_else(|| Refusal::Conflict("The body does not describe this record.".into()))?;
-        if load.strict && !records[place].conforms() {
-            records = vec![records.swap_remove(place)];
+        let own = records.remove(place);
+        if load.strict && !own.conforms() {
+            records.clear();
         }
-
-        let document = batch.document(&Input::in_memory(id.as_str(), []), &bytes, load)?;
+        let document = batch.document(&Input::in_memory(id.as_str(), []), bytes, &load)?;
         let document =
-            Document { format: reading.format, descriptions: records.len() as u32, ..document };
-        let packed = Document::pack(&bytes);
-        self.curate(&load.intent, |change| {
-            if exists {
-                change.snapshot.editable(id, &load.intent)?;
-            } else if change.snapshot.tx.record(id)?.is_some_and(|old| old.state.is_live()) {
-                bail!(Refusal::Conflict(
-                    "Another record has this identifier; choose another, or edit that record."
-                        .into()
-                ));
-            }
-            // The people that the file describes are not its owner's to hide.
-            let (own, others): (Vec<_>, _) =
-                records.into_iter().partition(|prepared| prepared.id == *id);
-            let mut lines = change.add_document(document.clone(), &packed, own, true, load)?.lines;
-            if !others.is_empty() {
-                let intent = Intent { visibility: None, credits: None, ..load.intent.clone() };
-                change.add_document(
-                    document,
-                    &packed,
-                    others,
-                    true,
-                    &Load { intent, ..load.clone() },
-                )?;
-            }
+            Document { format: reading.format, descriptions: records.len() as u32 + 1, ..document };
+        Ok(Edit { document, packed: Document::pack(bytes), own, others: records, load })
+    }
+}
 
-            lines.pop().context("a record gave no line")
-        })
+/// A record's next source, read and validated.
+pub(super) struct Edit {
+    document: Document,
+    packed: Vec<u8>,
+    pub own: PreparedRecord,
+    /// The people and organisations that it describes.
+    others: Vec<PreparedRecord>,
+    load: Load,
+}
+
+impl Change<'_> {
+    pub(super) fn store_edit(&mut self, edit: Edit, exists: bool) -> Result<Receipt> {
+        let Edit { document, packed, own, others, load } = edit;
+        self.snapshot.check_group(&load.intent)?;
+        if exists {
+            self.snapshot.editable(&own.id, &load.intent)?;
+        } else if self.snapshot.tx.record(&own.id)?.is_some_and(|old| old.state.is_live()) {
+            bail!(Refusal::Conflict(
+                "Another record has this identifier; choose another, or edit that record.".into()
+            ));
+        }
+        let mut lines = self.add_document(document.clone(), &packed, vec![own], true, &load)?.lines;
+        if !others.is_empty() {
+            // They are not its owner's to hide.
+            let intent = Intent { visibility: None, credits: None, ..load.intent.clone() };
+            self.add_document(document, &packed, others, true, &Load { intent, ..load })?;
+        }
+        lines.pop().context("a record gave no line")
     }
 }

@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 use serde_json::{Map, Value};
 
+use crate::catalogue::access::Intent;
 use crate::catalogue::ingest::Options;
 use crate::catalogue::{Refusal, Snapshot};
 use crate::ledger::RecordRow;
@@ -62,29 +63,49 @@ fn source_of(statements: &Statements) -> Result<Vec<u8>> {
     Ok(document(statements, Syntax::TriG, &MINTED.parse::<BaseUrl>()?)?)
 }
 
-/// Another record that was a blank node of the dump is known by its URI.
-fn with_records_named(statements: &Statements) -> Statements {
-    let mut named = statements.filtered(|_| false);
-    for s in statements.all() {
-        let label = Some(s.object)
-            .filter(|&node| named.terms.is_blank(node))
-            .map(|node| named.terms.lexical(node));
-        let uri = label.filter(|label| !label.contains('-')).map(skolem_iri);
-        let object = uri.map_or(s.object, |uri| named.terms.iri(&uri));
-        named.insert(Statement { object, ..*s });
+impl Record {
+    /// The source and the options of an edit after which the record has these statements.
+    pub fn as_edit(&self, statements: &Statements) -> Result<(Vec<u8>, Options)> {
+        let Summary { subject, kind, lifted, hidden, profile, .. } = self.summary.clone();
+        let edited = Some(Edited {
+            id: self.id.to_string(),
+            subject,
+            kind,
+            lifted,
+            hidden,
+            has_homes: true,
+        });
+        let handling = Handling { edited, ..kept_handling(&self.summary) };
+        Ok((
+            source_of(statements)?,
+            Options { profile: Some(profile), relative_to: None, handling },
+        ))
     }
-    named
+
+    /// Whether `statements` speak of an IRI that the record does not.
+    fn is_outgrown_by(&self, statements: &Statements) -> bool {
+        let is_known = |iri: &str| {
+            self.statements
+                .terms
+                .find_iri(iri)
+                .is_some_and(|node| self.statements.about(node).next().is_some())
+        };
+        let mut subjects = statements
+            .all()
+            .iter()
+            .map(|s| s.subject)
+            .filter(|&node| statements.terms.is_iri(node));
+        subjects.any(|node| !is_known(statements.terms.lexical(node)))
+    }
 }
 
-impl Snapshot<'_> {
+impl<'a> Snapshot<'a> {
     /// A record in the state that an edit starts from.
-    fn to_edit(self, row: &RecordRow) -> Result<Record> {
-        let mut record = self.merged(&row.id)?;
-        record.statements = with_records_named(&record.statements);
-        if record.statements.terms.is_blank(record.root) {
-            record.name_nodes(&row.subject);
+    pub(super) fn to_edit(self, row: &RecordRow, intent: &Intent) -> Result<Record> {
+        match intent.mends {
+            Some(number) => self.to_mend(number, &row.id, &intent.actor),
+            None => Ok(self.merged(&row.id)?.ready_to_edit()),
         }
-        Ok(record)
     }
 
     /// The fields of the form for a new record of `class`, and their first values.
@@ -96,8 +117,8 @@ impl Snapshot<'_> {
     }
 
     /// The fields of a record's form, and their values.
-    pub fn form(self, row: &RecordRow) -> Result<(Field, Entries)> {
-        let record = self.to_edit(row)?;
+    pub fn form(self, row: &RecordRow, intent: &Intent) -> Result<(Field, Entries)> {
+        let record = self.to_edit(row, intent)?;
         let profile = self.rules.profiles.get(&record.summary.profile)?;
         let (statements, lifted) =
             (record.editable(profile, &self.rules.vocabulary), record.summary.lifted);
@@ -116,27 +137,39 @@ impl Snapshot<'_> {
     }
 
     /// The source and the options of a record after a patch, unless that changes nothing.
-    pub fn edited(self, row: &RecordRow, patch: &Patch) -> Result<Option<(Vec<u8>, Options)>> {
-        let mut record = self.to_edit(row)?;
-        add_automatic(&mut record, &row.created, &row.modified);
-        let (summary, profile) =
-            (&record.summary, self.rules.profiles.get(&record.summary.profile)?);
-        let shown = profile.values(&record.statements, record.root, summary.lifted, &skolem_iri);
+    pub fn edited(
+        self,
+        row: &RecordRow,
+        patch: &Patch,
+        intent: &Intent,
+    ) -> Result<Option<(Vec<u8>, Options)>> {
+        let record = self.to_edit(row, intent)?;
+        let (profile, shown) = self.shown_fields(row, &record)?;
         let statements = record.editable(profile, &self.rules.vocabulary);
-        let Some(statements) =
-            self.patched(profile, statements, (record.root, summary.lifted), &shown, patch)?
-        else {
-            return Ok(None);
-        };
+        let patched =
+            self.patched(profile, statements, (record.root, record.summary.lifted), &shown, patch)?;
+        // A submission that is sent again as it was is still a change.
+        let unchanged = || intent.mends.map(|_| record.statements.filtered(Statement::is_asserted));
+        let Some(statements) = patched.or_else(unchanged) else { return Ok(None) };
+        let (bytes, mut options) = record.as_edit(&statements)?;
+        // A record that a curator vouches for must not let its editor speak of other resources.
+        options.handling.confined |= !intent.actor.curates() && record.is_outgrown_by(&statements);
+        Ok(Some((bytes, options)))
+    }
 
-        let Summary { subject, kind, lifted, hidden, .. } = summary.clone();
-        let edited =
-            Some(Edited { id: row.id.to_string(), subject, kind, lifted, hidden, has_homes: true });
-        let handling = Handling { edited, ..kept_handling(summary) };
-        Ok(Some((
-            source_of(&statements)?,
-            Options { profile: Some(profile.name.clone()), relative_to: None, handling },
-        )))
+    /// A record's profile, and its `fields` view.
+    pub(super) fn shown_fields(
+        self,
+        row: &RecordRow,
+        record: &Record,
+    ) -> Result<(&'a Profile, Map<String, Value>)> {
+        let (mut record, profile) =
+            (record.clone(), self.rules.profiles.get(&record.summary.profile)?);
+        add_automatic(&mut record, &row.created, &row.modified);
+        Ok((
+            profile,
+            profile.values(&record.statements, record.root, record.summary.lifted, &skolem_iri),
+        ))
     }
 
     pub fn created(

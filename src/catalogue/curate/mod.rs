@@ -1,10 +1,15 @@
 //! What people change by hand.
 
+mod bulk;
 mod doi;
+mod duplicates;
 mod edit;
 mod fields;
 mod lifecycle;
 mod links;
+mod names;
 
+pub(crate) use bulk::{Corrected, Correction, WrittenCorrections};
 pub(crate) use doi::DoiAction;
 pub(crate) use fields::Patch;
+pub(crate) use names::NewNames;

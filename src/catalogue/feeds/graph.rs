@@ -18,7 +18,8 @@ impl Snapshot<'_> {
         let Some(row) = self.tx.record(id)?.filter(|row| row.state == State::Public) else {
             return Ok(None);
         };
-        let resource = self.own_resource(row.clone(), Audience::Public)?;
+        let mut resource = self.own_resource(row.clone(), Audience::Public)?;
+        resource.identify_parties()?;
         // A fault of ours with one record must not keep all others from being queried.
         let graph =
             std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| resource.into_graph()));

@@ -11,11 +11,12 @@ use crate::catalogue::view::{Resource, record_of_graph};
 use crate::catalogue::{Catalogue, Refusal, Snapshot};
 use crate::ledger::State;
 use crate::profile::Field;
-use crate::projection::search::{Days, Entry, Facet, Source};
+use crate::projection::search::{Days, Entry, FINDING, Facet, SOURCE, Source};
 use crate::rdf::Layer;
 use crate::rdf::vocab::iri;
-use crate::record::{Party, RecordId, distinct, format_name, single_spaced};
-use crate::value::text::{nearest, quote};
+use crate::record::{Fault, Party, RecordId, distinct, format_name, single_spaced};
+use crate::value::hash::{base32, hash};
+use crate::value::text::{fold, nearest, quote};
 use crate::value::{boolean, language, licence};
 use crate::write::crosswalk::Exported;
 
@@ -106,11 +107,29 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         .iter()
         .map(|language| primary(&language.tag))
         .collect();
-    let date = exported.dated();
+    let (date, gatherers) = (exported.dated(), resource.gatherers()?);
+    let mut facets = facets(&exported, &stated);
+    for (_, name) in
+        facets.iter_mut().filter(|(facet, _)| facet == "organisation" && !gatherers.is_empty())
+    {
+        let gatherer = gatherers.iter().find(|(written, _)| *written == fold(name));
+        gatherer
+            .and_then(|(_, row)| row.title.as_ref())
+            .into_iter()
+            .for_each(|title| name.clone_from(title));
+    }
+    facets.extend(resource.row.group.clone().map(|group| ("group".into(), group)));
+    facets
+        .push((SOURCE.into(), source_value(&snapshot.base.publish(&snapshot.provider(&view.id)?))));
+    let faults = Fault::all(view, resource.quality(view).as_ref());
+    facets.extend(faults.into_iter().map(|fault| (FINDING.into(), fault.field)));
+    let people = distinct(
+        people.iter().cloned().chain(gatherers.iter().filter_map(|(_, row)| row.title.clone())),
+    );
     Ok(Entry {
         id: view.id.clone(),
         shown: resource.shown(&exported)?,
-        facets: facets(&exported, &stated),
+        facets,
         languages: distinct(tags.map(primary).chain(stated)),
         keywords: view.keywords.clone(),
         identifiers: view
@@ -134,6 +153,11 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         details,
         date,
     })
+}
+
+/// A source may be a path on the operator's machine, which the index must not hold.
+fn source_value(name: &str) -> String {
+    base32(hash([name]), 16)
 }
 
 fn primary(tag: &str) -> String {
@@ -210,8 +234,13 @@ impl<'a> Snapshot<'a> {
             "organization" => "organisation",
             name => name,
         };
+        if name == SOURCE {
+            return Ok((name.into(), source_value(value)));
+        }
         let value = single_spaced(value);
         let value = match name {
+            FINDING => value,
+            "organisation" => self.gatherer(&value)?.and_then(|row| row.title).unwrap_or(value),
             "license" => licence_value(&value),
             "format" => format_name(&value),
             "language" => language::parse(&value).map_or(value, |language| primary(&language.tag)),

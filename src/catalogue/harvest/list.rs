@@ -23,6 +23,7 @@ pub(crate) struct Harvest {
     pub target: Target,
     /// The seconds between runs of a server's own.
     pub every: Option<i64>,
+    pub group: Option<String>,
 }
 
 /// A harvest as curators see it.
@@ -32,6 +33,7 @@ pub(crate) struct HarvestView {
     pub url: String,
     pub protocol: Value,
     pub every: Option<String>,
+    pub group: Option<String>,
     pub records: u32,
     /// The latest first.
     pub runs: Vec<RunReport>,
@@ -43,6 +45,7 @@ impl Harvest {
             name: row.name.clone(),
             target: serde_json::from_str(&row.target)?,
             every: row.every,
+            group: row.group.clone(),
         })
     }
 
@@ -89,7 +92,7 @@ impl Snapshot<'_> {
     }
 
     pub fn harvest_views(self) -> Result<Vec<HarvestView>> {
-        let view = |Harvest { name, target, every }| {
+        let view = |Harvest { name, target, every, group }| {
             Ok(HarvestView {
                 url: public_form(&target.url),
                 protocol: serde_json::to_value(target.protocol)?,
@@ -97,6 +100,7 @@ impl Snapshot<'_> {
                     .map(|seconds| format!("{:#}", jiff::SignedDuration::from_secs(seconds))),
                 records: self.tx.count_described(&name)?,
                 runs: self.runs(&name)?,
+                group,
                 name,
             })
         };
@@ -133,7 +137,7 @@ impl Catalogue {
     /// With `replace`, one of that name gives way. If it had another target, the next run starts from nothing.
     pub fn add_harvest(
         &self,
-        Harvest { name, target, every }: &Harvest,
+        Harvest { name, target, every, group }: &Harvest,
         replace: bool,
     ) -> Result<()> {
         let is_fit = (1..=100).contains(&name.chars().count())
@@ -142,7 +146,10 @@ impl Catalogue {
         let advice =
             format!("a harvest's name is one line of 1 to 100 characters, other than {EDITS:?}");
         ensure!(is_fit && name != EDITS, Refusal::Invalid(advice));
-        let known = self.read(|snapshot| snapshot.harvests())?;
+        let known = self.read(|snapshot| {
+            group.iter().try_for_each(|name| snapshot.group(name).map(drop))?;
+            snapshot.harvests()
+        })?;
         let is_moved =
             replace && known.iter().any(|old| old.name == *name && old.target != *target);
         let _paused = is_moved.then(|| self.pause_harvest(name)).transpose()?;
@@ -156,7 +163,13 @@ impl Catalogue {
             ensure!(replace || old.is_none(), Refusal::Conflict(taken));
             let state =
                 old.filter(|old| old.target == target).map_or_else(|| "{}".into(), |old| old.state);
-            Ok(tx.put_harvest(&HarvestRow { name: name.clone(), target, every: *every, state })?)
+            Ok(tx.put_harvest(&HarvestRow {
+                name: name.clone(),
+                target,
+                every: *every,
+                state,
+                group: group.clone(),
+            })?)
         })
     }
 

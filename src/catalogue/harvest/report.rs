@@ -15,6 +15,8 @@ pub(crate) struct RunReport {
     pub removed: usize,
     /// Those that have gone from the source, but were edited here, and so are hidden in place of being removed.
     pub hidden: usize,
+    /// Those in which a correction gave way, because the source changed the same field.
+    pub conflicts: usize,
     pub failed: usize,
     pub failures: Vec<Failure>,
     /// Why the run did not reach its end.
@@ -36,8 +38,12 @@ impl RunReport {
             0 => String::new(),
             count => format!(" {count} gone but edited here and now hidden,"),
         };
+        let conflicts = match self.conflicts {
+            0 => String::new(),
+            count => format!(" {count} in conflict with a correction,"),
+        };
         format!(
-            "{created} created, {updated} updated, {unchanged} unchanged, {removed} removed,{hidden} {failed} failed"
+            "{created} created, {updated} updated, {unchanged} unchanged, {removed} removed,{hidden}{conflicts} {failed} failed"
         )
     }
 }

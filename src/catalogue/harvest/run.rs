@@ -88,6 +88,7 @@ impl Progress {
 struct Run<'a> {
     catalogue: &'a Catalogue,
     name: &'a str,
+    group: Option<String>,
     state: State,
     progress: Progress,
     report: RunReport,
@@ -121,6 +122,7 @@ impl Catalogue {
         let mut run = Run {
             catalogue: self,
             name,
+            group: harvest.group.clone(),
             state,
             progress: Progress::default(),
             report,
@@ -272,8 +274,9 @@ impl Run<'_> {
             .into_iter()
             .map(|item| Input::fetched(&item.name, &item.url, Ok(item.bytes)))
             .collect();
+        let intent = Intent { group: self.group.clone(), is_harvest: true, ..Intent::default() };
         let (load, mut seen, mut sightings) = (
-            Load { source: Some(self.name.into()), ..Load::default() },
+            Load { source: Some(self.name.into()), intent, ..Load::default() },
             seen.into_iter(),
             Vec::new(),
         );
@@ -291,6 +294,7 @@ impl Run<'_> {
                 return Ok(());
             };
             for line in lines.iter().filter(|line| !line.is_leftover() && !line.is_erased) {
+                self.report.conflicts += usize::from(line.has_conflict);
                 match line.status {
                     Status::Created => self.report.created += 1,
                     Status::Updated => self.report.updated += 1,

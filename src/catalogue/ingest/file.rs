@@ -8,7 +8,7 @@ use super::input::Input;
 use super::renamed::Origin;
 use super::store::{PreparedRecord, Receipt};
 use crate::catalogue::Snapshot;
-use crate::catalogue::change::Change;
+use crate::catalogue::change::{Change, Status};
 use crate::ledger::Document;
 use crate::read::ReadError;
 use crate::record::RecordId;
@@ -141,12 +141,20 @@ impl Snapshot<'_> {
 
 impl Change<'_> {
     pub fn store_file(&mut self, file: PreparedFile, load: &Load) -> Result<Loaded> {
-        match file {
-            PreparedFile::Unchanged(loaded) => Ok(loaded),
+        let loaded = match file {
+            PreparedFile::Unchanged(loaded) => loaded,
             PreparedFile::New { document, packed, records, is_one_off } => {
-                self.add_document(*document, &packed, records, is_one_off, load)
+                self.add_document(*document, &packed, records, is_one_off, load)?
             }
+        };
+        if let Some(group) = load.intent.group.as_ref().filter(|_| !load.intent.is_personal) {
+            let mut known = loaded
+                .lines
+                .iter()
+                .filter(|line| matches!(line.status, Status::Updated | Status::Unchanged));
+            known.try_for_each(|line| self.enrol(&line.id, group))?;
         }
+        Ok(loaded)
     }
 
     pub fn add_document(

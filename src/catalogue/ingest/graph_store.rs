@@ -81,6 +81,7 @@ impl Catalogue {
         let options = Options { relative_to, ..load.options.clone() };
         let load = &Load { source: Some(source.into()), sync: true, options, ..load.clone() };
         let relative_to = load.options.relative_to.as_deref().unwrap_or(base.as_str());
+        self.read(|snapshot| snapshot.check_group(&load.intent))?;
         let _turn = self.lock_source(load)?;
         for _ in 0..ATTEMPTS {
             let (before, old) = self.read(|snapshot| {

@@ -2,10 +2,12 @@
 
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
 
 use super::batch::{Batch, Load, Outcome};
 use super::file::{Loaded, PreparedFile};
 use super::input::Input;
+use super::proposal::{Proposal, SentFile};
 use crate::catalogue::Catalogue;
 use crate::catalogue::change::{Change, Writing};
 use crate::ledger::Lock;
@@ -36,6 +38,10 @@ impl Catalogue {
         mut report: impl FnMut(&Input, Outcome<Loaded>) -> Result<()>,
     ) -> Result<Synced> {
         let batch = Batch::new(self, inputs, &load.options)?;
+        self.read(|snapshot| snapshot.check_group(&load.intent))?;
+        if load.intent.actor.reviewed_by(None).is_some() {
+            return self.load_at_once(&batch, inputs, load, report).map(|()| Synced::Withdrawn(0));
+        }
         let _turn = self.lock_source(load)?;
         let mut writing = self.begin_writing(load.intent.actor.name())?;
         let mut described = HashMap::<String, Described>::default();
@@ -87,6 +93,35 @@ impl Catalogue {
         })?;
         writing.acknowledge()?;
         Ok(synced)
+    }
+
+    /// In one transaction, which may become a submission. The files are reported in that case too.
+    fn load_at_once(
+        &self,
+        batch: &Batch<'_>,
+        inputs: &[Input],
+        load: &Load,
+        mut report: impl FnMut(&Input, Outcome<Loaded>) -> Result<()>,
+    ) -> Result<()> {
+        let files: Vec<_> =
+            inputs.par_iter().map(|input| batch.prepare(input, load)).collect::<Result<_>>()?;
+        let is_read: Vec<_> = files.iter().map(|file| matches!(file, Outcome::Read(_))).collect();
+        let proposal = || {
+            let read = inputs.iter().zip(is_read).filter(|(_, is_read)| *is_read);
+            let files = read
+                .filter_map(|(input, _)| Some(SentFile::new(&input.name, &input.bytes().ok()?)))
+                .collect();
+            Proposal::Upload { files, source: load.source.clone(), options: load.options.clone() }
+        };
+        let mut outcomes = Vec::new();
+        let stored = self.curate_or_submit((&load.intent, load.strict), proposal, |change| {
+            let stored =
+                files.into_iter().map(|file| file.try_map(|file| change.store_file(file, load)));
+            outcomes = stored.collect::<Result<_>>()?;
+            Ok(())
+        });
+        inputs.iter().zip(outcomes).try_for_each(|(input, outcome)| report(input, outcome))?;
+        stored
     }
 
     /// Two loads that each withdraw what they do not hold must take turns, or they would withdraw each other's records.

@@ -37,7 +37,7 @@ impl Snapshot<'_> {
         }))
     }
 
-    fn classes_of(self, nodes: &[Key]) -> Result<Vec<Classes>> {
+    pub(super) fn classes_of(self, nodes: &[Key]) -> Result<Vec<Classes>> {
         nodes.iter().map(|node| Ok(self.tx.classes_of(*node)?)).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! Storing what one file says: which description becomes current, and what counts as unchanged.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use serde::Serialize;
 
 use super::batch::Load;
@@ -9,7 +9,7 @@ use crate::catalogue::access::Intent;
 use crate::catalogue::change::{Change, Occasion, Precomputed, Status};
 use crate::catalogue::view::EDITS;
 use crate::ledger::{Content, ContentId, Description, Document, DocumentId, Fetch};
-use crate::record::{Draft, FindingView, Index, Key, RecordId, Rules, Summary, Watch};
+use crate::record::{Draft, FindingView, Index, Key, Record, RecordId, Rules, Summary, Watch};
 use crate::value::finding::{Finding, Severity, conforms};
 use crate::value::iri::is_absolute;
 
@@ -28,12 +28,15 @@ pub(crate) struct Receipt {
     /// `None` if it was refused.
     #[serde(skip)]
     pub content: Option<ContentId>,
-    /// Whether it was refused because it has been erased.
+    /// Whether it was refused because it has been erased, or removed by hand.
     #[serde(skip)]
     pub is_erased: bool,
-    /// Whether the last finding says that another source describes it differently.
+    /// How many of the last findings tell of another source's description, or of a correction that has given way.
     #[serde(skip)]
-    pub has_rival: bool,
+    pub cautions: usize,
+    /// Whether a correction has just given way.
+    #[serde(skip)]
+    pub has_conflict: bool,
 }
 
 impl Receipt {
@@ -49,7 +52,8 @@ impl Receipt {
             title: summary.title.clone(),
             content: None,
             is_erased: false,
-            has_rival: false,
+            cautions: 0,
+            has_conflict: false,
         }
     }
 
@@ -74,9 +78,9 @@ impl Receipt {
         content: ContentId,
     ) -> Result<Self> {
         if status != Status::Created {
-            let warning = snapshot.rivalry(&self.id)?;
-            self.has_rival = warning.is_some();
-            self.findings.extend(FindingView::list(warning.as_slice(), snapshot.base));
+            let cautions = snapshot.cautions(&self.id)?;
+            self.cautions = cautions.len();
+            self.findings.extend(FindingView::list(&cautions, snapshot.base));
         }
         Ok(Self { status, content: Some(content), ..self })
     }
@@ -116,6 +120,10 @@ impl PreparedRecord {
         conforms(&self.findings)
     }
 
+    pub fn record(&self) -> Result<Record> {
+        self.content.record(self.id.clone()).context("a content cannot be read back")
+    }
+
     pub fn is_leftover(&self) -> bool {
         self.summary.kind.is_empty()
     }
@@ -127,7 +135,42 @@ impl Change<'_> {
             && self.snapshot.tx.record(id)?.is_some_and(|row| intent.actor.is_barred_by(&row)))
     }
 
-    /// Stores a record of `document`, unless it was erased, or the load is strict and the record has a violation.
+    /// Why a record of a file is not stored, and whether that is because someone has taken it away.
+    fn objection(
+        &self,
+        new: &PreparedRecord,
+        document: &Document,
+        intent: &Intent,
+    ) -> Result<Option<(String, bool)>> {
+        let tx = self.snapshot.tx;
+        let Some(old) = tx.record(&new.id)? else { return Ok(None) };
+        if self.is_barred(&new.id, intent)? {
+            return Ok(Some((
+                "This record was erased, and is refused until the operator loads it with --revive."
+                    .into(),
+                true,
+            )));
+        } else if old.dismissed && intent.is_harvest {
+            return Ok(Some((
+                "This record was removed by hand, and stays removed until it is restored.".into(),
+                true,
+            )));
+        }
+        // One institute's files must not overwrite another's records.
+        let Some((own, other)) = intent.group.as_ref().zip(old.group.as_ref()) else {
+            return Ok(None);
+        };
+        let is_foreign =
+            own != other && !intent.is_personal && old.state.is_live() && !new.summary.shared;
+        let is_refused =
+            is_foreign && tx.last_description_from(&new.id, &document.source)?.is_none();
+        let reason = format!(
+            "A record of the group {other} has this identifier; give this one another, or transfer that one."
+        );
+        Ok(is_refused.then_some((reason, false)))
+    }
+
+    /// Stores a record of `document`, unless there is an objection, or the load is strict and the record has a violation.
     pub fn describe(
         &mut self,
         (document_id, document): (DocumentId, &Document),
@@ -137,14 +180,13 @@ impl Change<'_> {
     ) -> Result<Receipt> {
         let (snapshot, tx) = (self.snapshot, self.snapshot.tx);
         let line = Receipt::new(snapshot, &prepared.id, &prepared.summary, &prepared.findings);
-        if self.is_barred(&prepared.id, intent)? {
-            let message =
-                "This record was erased, and is refused until the operator loads it with --revive.";
-            let findings = FindingView::list(
-                &[Finding::new(Severity::Violation, message, prepared.summary.line)],
-                snapshot.base,
-            );
-            return Ok(Receipt { findings, is_erased: true, ..line });
+        if let Some((reason, is_erased)) = self.objection(&prepared, document, intent)? {
+            let finding = Finding::new(Severity::Violation, reason, prepared.summary.line);
+            return Ok(Receipt {
+                findings: FindingView::list(&[finding], snapshot.base),
+                is_erased,
+                ..line
+            });
         }
         if *strict && !line.conforms {
             return Ok(line);
@@ -167,6 +209,15 @@ impl Change<'_> {
         }
 
         let twin = self.twin(&prepared, current.as_ref(), &document.source)?;
+        let is_provided = document.source != EDITS && twin.is_none();
+        let corrections = current
+            .as_ref()
+            .filter(|_| is_provided)
+            .map(|current| snapshot.corrections(current, intent));
+        let corrections = corrections.transpose()?.flatten();
+        if current.is_some() && twin.is_none() {
+            tx.set_overruled(&id, &[])?;
+        }
         let content = tx.add_content(&id, document_id, document.rules, &prepared.content)?;
         self.stored_bytes += prepared.content.size();
         tx.put_description(&Description {
@@ -188,6 +239,12 @@ impl Change<'_> {
             true => Status::Unchanged,
             false => self.update_prepared(content, prepared, Occasion::Stored, intent)?,
         };
+        let mut line = line;
+        if let Some(corrections) = corrections {
+            let record = self.keep_corrections(corrections, intent)?;
+            line = Receipt::new(snapshot, &id, &record.summary, &record.assessment.all());
+            line.has_conflict = !tx.overruled(&id)?.is_empty();
+        }
         if is_absolute(&document.source)
             && let Some(row) = tx.record(&id)?
         {
@@ -208,7 +265,11 @@ impl Change<'_> {
         let Some(current) = current.filter(|_| source != EDITS) else { return Ok(None) };
         if current.digest == prepared.digest {
             return Ok(Some(current.clone()));
-        } else if current.shared && prepared.summary.shared {
+        }
+        let provided = self.snapshot.provided_by(&prepared.id)?.unwrap_or_else(|| current.clone());
+        if provided.digest == prepared.digest {
+            return Ok(Some(provided));
+        } else if provided.shared && prepared.summary.shared {
             return Ok(tx.shared_description(&prepared.id, prepared.digest)?);
         }
         Ok(tx

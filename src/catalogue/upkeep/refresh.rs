@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use crate::catalogue::access::OPERATOR;
-use crate::catalogue::change::Change;
+use crate::catalogue::change::{Change, Occasion};
 use crate::catalogue::ingest::{Batch, Load, Options, PreparedRecord};
 use crate::catalogue::{Catalogue, Snapshot};
 use crate::ledger::State;
@@ -114,6 +114,7 @@ impl Change<'_> {
         if tx.source_bytes(document)?.is_none() {
             return Ok(());
         }
+        let is_upgrade = tx.setting(READ_BY)?.as_deref() != Some(Rules::RELEASE);
         let mut document = Document {
             rules: rules.digest,
             descriptions: records.len() as u32,
@@ -136,8 +137,12 @@ impl Change<'_> {
             is_open &= !record.summary.confined;
             let is_record = usize::from(!record.is_leftover());
             refreshed.records += is_record;
-            refreshed.changed +=
-                is_record * usize::from(self.recompute(&description, record, &document)?);
+            let has_changed = self.recompute(&description, record, &document)?;
+            refreshed.changed += is_record * usize::from(has_changed);
+            // Another release may have indexed less of the same content.
+            if is_upgrade && !has_changed {
+                self.update_record(&description.record, Occasion::Adjusted)?;
+            }
         }
         // Those that it spoke of before, and that do not stand, were refused, removed or replaced.
         for (known, _) in tx.appearances(&document)? {

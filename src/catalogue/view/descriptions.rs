@@ -27,6 +27,21 @@ impl Snapshot<'_> {
         })
     }
 
+    /// The description that would be current if nobody had edited the record.
+    pub fn provided_by(self, id: &RecordId) -> Result<Option<Description>> {
+        Ok(self.tx.description_not_from(id, EDITS)?)
+    }
+
+    /// The source that a record comes from, whether or not it has been edited since.
+    pub fn provider(self, id: &RecordId) -> Result<String> {
+        Ok(self.provided_by(id)?.map_or_else(|| EDITS.into(), |description| description.source))
+    }
+
+    /// What only those who may edit a record are told of it.
+    pub fn cautions(self, id: &RecordId) -> Result<Vec<Finding>> {
+        Ok(self.tx.overruled(id)?.into_iter().chain(self.rivalry(id)?).collect())
+    }
+
     /// A live record, whole.
     pub fn merged(self, id: &RecordId) -> Result<Record> {
         self.merge(&self.contributing(id)?)
@@ -50,7 +65,7 @@ impl Snapshot<'_> {
     }
 
     /// The warning that a record has several descriptions, of which only one counts.
-    pub fn rivalry(self, id: &RecordId) -> Result<Option<Finding>> {
+    fn rivalry(self, id: &RecordId) -> Result<Option<Finding>> {
         let Some(current) =
             self.tx.current_description(id)?.filter(|current| current.source != EDITS)
         else {

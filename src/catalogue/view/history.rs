@@ -119,13 +119,17 @@ impl<'a> Snapshot<'a> {
             self.withhold(row, &mut record, audience)?;
             anyhow::Ok(record)
         };
-        let mut all = differences(from.map(read).transpose()?.as_ref(), &read(to)?, self.rules);
+        Ok(self.published_differences(from.map(read).transpose()?.as_ref(), &read(to)?))
+    }
+
+    pub fn published_differences(self, before: Option<&Record>, after: &Record) -> Vec<Difference> {
+        let mut all = differences(before, after, self.rules);
         for Difference { owner, before, after, .. } in &mut all {
             for text in owner.iter_mut().chain(before).chain(after) {
                 *text = self.base.publish(text).into_owned();
             }
         }
-        Ok(all)
+        all
     }
 
     /// The version before `number` that has a content and that the reader may see.

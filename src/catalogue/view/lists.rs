@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::catalogue::{Catalogue, Snapshot};
-use crate::ledger::{Account, AuditRow, Harvestable, RecordFilter, RecordRow, SourceRow};
+use crate::ledger::{AuditRow, Harvestable, RecordFilter, RecordRow, SourceRow};
 use crate::record::RecordId;
 
 impl Catalogue {
@@ -43,11 +43,6 @@ impl Snapshot<'_> {
         Ok(self.tx.count_by_kind()?)
     }
 
-    /// Each profile with the number of its public records, and of those that conform.
-    pub fn conformance_by_profile(self) -> Result<Vec<(String, u32, u32)>> {
-        Ok(self.tx.conformance_by_profile()?)
-    }
-
     /// A page of the records that are or once were public.
     pub fn harvestable(
         self,
@@ -74,10 +69,6 @@ impl Snapshot<'_> {
     /// The number of the last change.
     pub fn sequence(self) -> Result<u64> {
         Ok(self.tx.sequence()?)
-    }
-
-    pub fn accounts(self) -> Result<Vec<Account>> {
-        Ok(self.tx.accounts()?)
     }
 
     pub fn audit(self, id: &RecordId) -> Result<Vec<AuditRow>> {

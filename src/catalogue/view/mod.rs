@@ -3,6 +3,7 @@
 mod descriptions;
 mod export;
 mod find;
+mod gathered;
 mod history;
 mod lists;
 mod named_query;
@@ -13,13 +14,14 @@ mod resolve;
 mod resource;
 mod results;
 mod walk;
+mod work_list;
 
 pub(crate) use descriptions::EDITS;
 pub(crate) use export::{Export, Extent};
 pub(crate) use find::is_outranked;
 pub(crate) use named_query::NamedQuery;
 pub(crate) use original::Extracts;
-pub(crate) use report::Report;
+pub(crate) use report::{Measurements, Report, ReportBy, Selection};
 pub(crate) use resolve::MAX_NAMESAKES;
 pub(crate) use resource::{Resource, graph_name, record_of_graph};
 pub(crate) use results::{Card, write_csv};

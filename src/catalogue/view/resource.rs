@@ -4,13 +4,13 @@ use anyhow::{Context, Result};
 
 use crate::catalogue::Snapshot;
 use crate::catalogue::access::{Audience, drop_forgeries};
-use crate::ledger::{ContentId, DoiRow, Fetch, RecordRow};
+use crate::ledger::{ContentId, DoiRow, Fetch, HandedOver, RecordRow};
 use crate::profile::Profile;
 use crate::rdf::Statements;
 use crate::rdf::vocab::iri;
 use crate::record::{
     Link, MINTED, Operation, Party, Quality, Record, RecordId, Summary, View, add_automatic,
-    add_common, add_entailments, add_findings, add_links, confine,
+    add_common, add_entailments, add_findings, add_links, add_merged, confine,
 };
 use crate::write::crosswalk::Exported;
 
@@ -47,7 +47,7 @@ impl<'a> Snapshot<'a> {
         let descriptions = self.contributing(&row.id)?;
         let mut record = self.merge(&descriptions)?;
         if audience == Audience::Trusted {
-            record.assessment.notes.extend(self.rivalry(&row.id)?);
+            record.assessment.notes.extend(self.cautions(&row.id)?);
         }
         let content =
             descriptions.first().filter(|_| descriptions.len() == 1).map(|only| only.content);
@@ -85,6 +85,9 @@ impl<'a> Snapshot<'a> {
         let has_withheld = record.statements.len() < whole;
         add_automatic(&mut record, &row.created, &row.modified);
         add_common(&mut record, self.rules);
+        for (_, HandedOver { identifiers, iris, .. }) in self.tx.merges_into(&row.id)? {
+            add_merged(&mut record, &identifiers, &iris);
+        }
 
         let doi = self.tx.doi(&row.id)?.filter(DoiRow::is_citable).map(|issued| issued.doi);
         let ark = self.ark_url(&row.id).filter(|_| doi.is_none() && !row.is_leftover());
@@ -255,6 +258,9 @@ impl Resource<'_> {
             facts.extend(
                 (row.subject != row.id.uri()).then(|| (iri!(fw:record), terms.iri(&row.id.uri()))),
             );
+            let group =
+                row.group.as_ref().map(|name| terms.iri(&format!("{MINTED}/groups/{name}")));
+            facts.extend(group.map(|group| (iri!(fw:group), group)));
             facts.extend(address.map(|address| (iri!(fw:address), terms.iri(&address))));
             if let Some(Fetch { url, at }) = fetched {
                 let url = if crate::value::iri::is_absolute(&url) {

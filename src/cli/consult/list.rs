@@ -16,6 +16,9 @@ pub(crate) struct Args {
     /// Only the records that this source describes
     #[arg(long, value_name = "NAME")]
     source: Option<String>,
+    /// Only the records of this group
+    #[arg(long, value_name = "NAME")]
+    group: Option<String>,
     /// Only the records of this kind, such as dataset or service
     #[arg(long)]
     kind: Option<String>,
@@ -34,6 +37,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
             .as_deref()
             .map(|name| super::sources::name_of(name, snapshot))
             .transpose()?;
+        args.group.iter().try_for_each(|name| snapshot.group(name).map(drop))?;
         let (source, kind) = (source.as_deref(), args.kind.as_deref());
         let mut rows = snapshot.rows(RecordFilter {
             scope: Scope::All,
@@ -41,6 +45,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
             only_flagged: args.flagged,
             source,
             kind,
+            group: args.group.as_deref(),
             ..RecordFilter::default()
         })?;
         rows.sort_by_cached_key(|row| {

@@ -114,7 +114,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
 }
 
 /// `None` for what can only be the name of a query.
-fn text_of(written: &str) -> Result<Option<String>> {
+pub(crate) fn text_of(written: &str) -> Result<Option<String>> {
     if written != "-" && !Path::new(written).exists() || Path::new(written).is_dir() {
         return Ok(written.contains([' ', '\n', '\t', '{', '<']).then(|| written.to_owned()));
     }

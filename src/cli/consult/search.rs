@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 
-use crate::catalogue::{Card, write_csv};
+use super::sources::name_of;
+use crate::catalogue::{Card, Snapshot, write_csv};
 use crate::cli::terminal::{self, say, table};
 use crate::cli::{Context, Status};
 use crate::projection::search::{Days, Facet, Found, Request, Sort, parse_box};
@@ -16,20 +17,6 @@ pub(crate) struct Args {
     /// The words that a record must have, and phrases in double quotes
     #[arg(value_name = "TEXT")]
     text: Vec<String>,
-    #[command(flatten)]
-    facets: Facets,
-    /// A value of a field with a code list, such as slices-data.access-type=remote; may be repeated
-    #[arg(long = "filter", value_name = "FIELD=VALUE", value_parser = super::query::key_and_value)]
-    filters: Vec<(String, String)>,
-    /// Only the records whose place meets this box
-    #[arg(long, value_name = "WEST,SOUTH,EAST,NORTH", allow_hyphen_values = true)]
-    bbox: Option<String>,
-    /// Only the records whose period reaches this year, month or day, or a later one
-    #[arg(long, value_name = "DATE")]
-    from: Option<String>,
-    /// Only the records whose period has begun by this year, month or day
-    #[arg(long, value_name = "DATE")]
-    to: Option<String>,
     #[arg(long, value_enum, default_value_t)]
     sort: Sort,
     /// How many records to show [default: 20; all as CSV]
@@ -46,11 +33,13 @@ pub(crate) struct Args {
     /// Also count the values of each facet among the results
     #[arg(long = "facets")]
     count_facets: bool,
+    #[command(flatten)]
+    filters: Filters,
 }
 
 #[derive(Debug, clap::Args)]
-#[command(next_help_heading = "Facets, each of which may be repeated")]
-struct Facets {
+#[command(next_help_heading = "Filters; those of facets may be repeated")]
+pub(crate) struct Filters {
     /// Such as dataset or service
     #[arg(long)]
     kind: Vec<String>,
@@ -72,6 +61,25 @@ struct Facets {
     year: Vec<String>,
     #[arg(long, value_name = "BOOL")]
     conforms: Vec<String>,
+    #[arg(long, value_name = "NAME")]
+    group: Vec<String>,
+    #[arg(long, value_name = "NAME")]
+    source: Option<String>,
+    /// The records that lack the field with this id, or have a wrong value in it
+    #[arg(long, value_name = "FIELD")]
+    finding: Vec<String>,
+    /// A value of a field with a code list, such as slices-data.access-type=remote; may be repeated
+    #[arg(long = "filter", value_name = "FIELD=VALUE", value_parser = super::query::key_and_value)]
+    fields: Vec<(String, String)>,
+    /// Only the records whose place meets this box
+    #[arg(long, value_name = "WEST,SOUTH,EAST,NORTH", allow_hyphen_values = true)]
+    bbox: Option<String>,
+    /// Only the records whose period reaches this year, month or day, or a later one
+    #[arg(long, value_name = "DATE")]
+    from: Option<String>,
+    /// Only the records whose period has begun by this year, month or day
+    #[arg(long, value_name = "DATE")]
+    to: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -81,34 +89,44 @@ enum Format {
     Csv,
 }
 
-impl Args {
-    fn filters(&self) -> impl Iterator<Item = (&str, &str)> {
-        let Facets {
-            kind,
-            profile,
-            keyword,
-            organisation,
-            license,
-            language,
-            data_format,
-            year,
-            conforms,
-        } = &self.facets;
+impl Filters {
+    pub fn request(&self, words: &str, snapshot: Snapshot<'_>) -> Result<Request> {
+        let source =
+            Vec::from_iter(self.source.as_deref().map(|name| name_of(name, snapshot)).transpose()?);
+        self.group.iter().try_for_each(|name| snapshot.group(name).map(drop))?;
         let named = [
-            ("kind", kind),
-            ("profile", profile),
-            ("keyword", keyword),
-            ("organisation", organisation),
-            ("license", license),
-            ("language", language),
-            ("format", data_format),
-            ("year", year),
-            ("conforms", conforms),
+            ("kind", &self.kind),
+            ("profile", &self.profile),
+            ("keyword", &self.keyword),
+            ("organisation", &self.organisation),
+            ("license", &self.license),
+            ("language", &self.language),
+            ("format", &self.data_format),
+            ("year", &self.year),
+            ("conforms", &self.conforms),
+            ("group", &self.group),
+            ("source", &source),
+            ("finding", &self.finding),
         ];
         let named = named
             .into_iter()
-            .flat_map(|(name, values)| values.iter().map(move |value| (name, value.as_str())));
-        named.chain(self.filters.iter().map(|(name, value)| (name.as_str(), value.as_str())))
+            .flat_map(|(name, values)| values.iter().map(move |value| (name, value)));
+        let filters = named.chain(self.fields.iter().map(|(name, value)| (name.as_str(), value)));
+        Ok(Request {
+            text: snapshot.search_text(words),
+            filters: filters
+                .map(|(name, value)| snapshot.filter(name, value))
+                .collect::<Result<_>>()?,
+            bbox: self
+                .bbox
+                .as_deref()
+                .map(parse_box)
+                .transpose()
+                .map_err(|error| anyhow!(error))?,
+            period: Days::parse(self.from.as_deref(), self.to.as_deref())
+                .map_err(|error| anyhow!(error))?,
+            ..Request::default()
+        })
     }
 }
 
@@ -117,18 +135,11 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
     let place = context.readable()?;
     let catalogue = &place.catalogue;
     let request = Request {
-        text: catalogue.read(|snapshot| Ok(snapshot.search_text(&args.text.join(" "))))?,
-        filters: catalogue.read(|snapshot| {
-            args.filters().map(|(name, value)| snapshot.filter(name, value)).collect()
-        })?,
-        bbox: args.bbox.as_deref().map(parse_box).transpose().map_err(|error| anyhow!(error))?,
-        period: Days::parse(args.from.as_deref(), args.to.as_deref())
-            .map_err(|error| anyhow!(error))?,
         sort: args.sort,
         offset: args.offset,
         limit: args.limit.unwrap_or(if format == Format::Csv { usize::MAX } else { 20 }),
         facet_limit: if format == Format::Json || args.count_facets { 20 } else { 0 },
-        ..Request::default()
+        ..catalogue.read(|snapshot| args.filters.request(&args.text.join(" "), snapshot))?
     };
     let (found, mut out) = (
         catalogue.projections()?.search.search(catalogue, &request, Duration::MAX)?,

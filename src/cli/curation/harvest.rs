@@ -38,6 +38,9 @@ enum Action {
         /// How often `serve` runs it, such as 6h, or never
         #[arg(long, value_name = "INTERVAL", default_value = DAILY)]
         every: String,
+        /// The group that its records belong to
+        #[arg(long, value_name = "NAME")]
+        group: Option<String>,
     },
     /// Fetch what has changed, and remove what has gone
     Run {
@@ -70,12 +73,19 @@ enum Action {
 
 pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
     match &args.action {
-        Action::Add { name, url, protocol, set, prefix, every } => {
+        Action::Add { name, url, protocol, set, prefix, every, group } => {
             let (url, set, prefix, every) =
                 (url.clone(), set.clone(), prefix.clone(), Some(every.clone()));
             let harvest = resolve(
                 name,
-                &HarvestSetting { url, protocol: *protocol, set, prefix, every },
+                &HarvestSetting {
+                    url,
+                    protocol: *protocol,
+                    set,
+                    prefix,
+                    every,
+                    group: group.clone(),
+                },
                 &context.fetcher()?,
             )?;
             context.catalogue()?.add_harvest(&harvest, false)?;
@@ -106,7 +116,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
 }
 
 fn resolve(name: &str, setting: &HarvestSetting, fetcher: &Fetcher) -> Result<Harvest> {
-    let HarvestSetting { url, protocol, set, prefix, every } = setting.clone();
+    let HarvestSetting { url, protocol, set, prefix, every, group } = setting.clone();
     let (server, every) =
         (Server::new(&url, fetcher)?, Harvest::interval(every.as_deref().unwrap_or(DAILY))?);
     let implied = (set.is_some() || prefix.is_some()).then_some(Protocol::OaiPmh);
@@ -116,7 +126,7 @@ fn resolve(name: &str, setting: &HarvestSetting, fetcher: &Fetcher) -> Result<Ha
     );
     let protocol = protocol.or(implied).map_or_else(|| Protocol::detect(&server), Ok);
     let protocol = protocol.with_context(|| format!("cannot harvest {}", public_form(&url)))?;
-    Ok(Harvest { name: name.into(), target: Target { url, protocol, set, prefix }, every })
+    Ok(Harvest { name: name.into(), target: Target { url, protocol, set, prefix }, every, group })
 }
 
 /// Takes the harvests of `fairweave.toml` into the catalogue. One that cannot be reached is left for later.
@@ -201,7 +211,7 @@ fn list(json: bool, context: &Context) -> Result<()> {
     if json {
         return json_lines(&mut terminal::stdout(), &harvests);
     }
-    let cells = |HarvestView { name, url, protocol, every, records, runs }: HarvestView| {
+    let cells = |HarvestView { name, url, protocol, every, records, runs, .. }: HarvestView| {
         let last = runs.first().map_or("never".into(), |last| {
             let outcome = if last.error.is_some() {
                 "failed"

@@ -8,6 +8,7 @@ use crate::catalogue::RecordRow;
 use crate::catalogue::{self, Audience, Intent, Snapshot};
 use crate::cli::terminal::{self, json_lines, say, table};
 use crate::cli::{Context, Status};
+use crate::record::Difference;
 use crate::value::text::one_line;
 
 #[derive(Debug, clap::Args)]
@@ -95,18 +96,24 @@ fn diff(
     if differences.is_empty() {
         say("No field differs.");
     }
+    write_differences(&differences, out)?;
+    Ok(out.flush()?)
+}
+
+pub(super) fn write_differences(differences: &[Difference], out: &mut impl Write) -> Result<()> {
     for difference in differences {
-        let owner = difference.owner.map(|owner| format!(", of {owner}")).unwrap_or_default();
+        let owner =
+            difference.owner.as_ref().map(|owner| format!(", of {owner}")).unwrap_or_default();
         writeln!(
             out,
             "{}",
             one_line(&format!("{} ({}){owner}", difference.label, difference.field))
         )?;
-        for (sign, values) in [('-', difference.before), ('+', difference.after)] {
-            for text in &values {
+        for (sign, values) in [('-', &difference.before), ('+', &difference.after)] {
+            for text in values {
                 writeln!(out, "  {sign} {}", one_line(text))?;
             }
         }
     }
-    Ok(out.flush()?)
+    Ok(())
 }

@@ -29,6 +29,9 @@ pub(crate) struct Args {
     /// A name for where the records come from [default: each file's path]
     #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     source: Option<String>,
+    /// The group that the records belong to
+    #[arg(long, value_name = "NAME")]
+    group: Option<String>,
     /// Withdraw the records that the source described before and no longer does
     #[arg(long)]
     sync: bool,
@@ -67,6 +70,7 @@ struct Tally {
     unchanged: usize,
     refused: usize,
     flagged: usize,
+    conflicts: usize,
     /// Whether the store has changed, if only in triples that hang from no record.
     has_news: bool,
     has_refusal: bool,
@@ -101,7 +105,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         sync: args.sync,
         force: args.force,
         reports_acknowledge: args.json,
-        intent: Intent { revive: args.revive, ..Intent::default() },
+        intent: Intent { revive: args.revive, group: args.group.clone(), ..Intent::default() },
     };
     let style = ProgressStyle::with_template("{spinner} {wide_bar} {pos}/{len} files {msg}")?;
     let progress = ProgressBar::new(inputs.len() as u64).with_style(style);
@@ -112,7 +116,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
 if progress.position() == inputs.len() as u64 {
 progress.set_message("- indexing");
 }
-        let is_quiet = matches!(&outcome, Outcome::Read(loaded) if !args.json && loaded.lines.iter().all(|line| line.conforms && !line.has_rival));
+        let is_quiet = matches!(&outcome, Outcome::Read(loaded) if !args.json && loaded.lines.iter().all(|line| line.conforms && line.cautions == 0));
         let report = || tally.report(input, outcome, args, &mut out);
         if is_quiet { report() } else { progress.suspend(report) }
     })?;
@@ -181,6 +185,7 @@ impl Tally {
         if matches!(line.status, Created | Updated) && !self.profiles.contains(&line.profile) {
             self.profiles.insert(line.profile.clone());
         }
+        self.conflicts += usize::from(line.has_conflict);
         self.has_refusal |= line.status == Refused;
         if !line.is_leftover() {
             self.flagged += usize::from(!line.conforms && line.status != Refused);
@@ -200,10 +205,12 @@ impl Tally {
             catalogue::Status::Unchanged => 0,
             _ => SHOWN_EACH.min(SHOWN_IN_ALL.saturating_sub(self.shown)),
         };
-        let rivalry = line.findings.last().filter(|_| line.has_rival);
+        let cautions = &line.findings[line.findings.len() - line.cautions..];
+        // A curator is told of every correction that has given way.
+        let limit = if line.has_conflict { limit.max(cautions.len()) } else { limit };
         let folded = FindingView::folded(&line.findings);
         let violations = folded.iter().filter(|finding| finding.severity == Severity::Violation);
-        for finding in rivalry.into_iter().chain(violations).take(limit) {
+        for finding in cautions.iter().chain(violations).take(limit) {
             self.shown += 1;
             say(finding.in_file(file));
         }
@@ -223,9 +230,12 @@ impl Tally {
         let mut summary = format!(
             "{created} created, {updated} updated, {unchanged} unchanged, {flagged} flagged, {failed} failed"
         );
-        for (count, what) in
-            [(*refused, "refused"), (withdrawn, "withdrawn"), (*skipped, "skipped")]
-        {
+        for (count, what) in [
+            (*refused, "refused"),
+            (self.conflicts, "in conflict with a correction"),
+            (withdrawn, "withdrawn"),
+            (*skipped, "skipped"),
+        ] {
             if count > 0 {
                 summary += &format!(", {count} {what}");
             }

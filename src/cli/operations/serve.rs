@@ -3,12 +3,14 @@
 use std::net::{SocketAddr, TcpListener};
 use std::time::Duration;
 
-use anyhow::{Context as _, Result};
+use anyhow::{Context as _, Result, bail};
 
 use crate::cli::limits::LimitArgs;
+use crate::cli::settings::Oidc;
 use crate::cli::terminal::{self, LogFormat, say};
 use crate::cli::{Context, Status};
-use crate::http::{self, Admission, Capacity, Service, Tiles, Tuning};
+use crate::http::{self, Admission, Capacity, Service, SingleSignOn, Tiles, Tuning};
+use crate::remote::oidc::{Provider, Registration};
 
 #[derive(Debug, serde::Serialize, clap::Args)]
 pub(crate) struct Args {
@@ -83,7 +85,28 @@ fn tuning(context: &Context) -> Result<Tuning> {
         registrar: context.registrar()?,
         tiles: settings.tile_url.clone().filter(|url| !url.is_empty()).map(tiles).transpose()?,
         fetcher: context.fetcher()?,
+        single_sign_on: single_sign_on(settings.oidc.clone())?,
+        review_webhook: settings
+            .review_webhook
+            .as_deref()
+            .map(str::parse)
+            .transpose()
+            .context("review-webhook is no address")?,
     })
+}
+
+fn single_sign_on(settings: Oidc) -> Result<Option<SingleSignOn>> {
+    let Oidc { issuer, client_id, client_secret, scopes, name_claim, label, grants } = settings;
+    let (issuer, client_id) = match (issuer, client_id) {
+        (Some(issuer), Some(client_id)) => (issuer, client_id),
+        (None, None) => return Ok(None),
+        _ => bail!("set both oidc.issuer and oidc.client-id, or neither"),
+    };
+    let scopes = scopes.as_deref().unwrap_or("profile email").split_whitespace();
+    let scopes = scopes.filter(|scope| *scope != "openid").map(str::to_owned).collect();
+    let provider =
+        Provider::new(Registration { issuer, client_id, client_secret, scopes, name_claim })?;
+    Ok(Some(SingleSignOn { provider, label: label.unwrap_or("your institution".into()), grants }))
 }
 
 /// An address that stands for every interface is reached on loopback.

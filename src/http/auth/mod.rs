@@ -1,4 +1,5 @@
 //! Signing in, and accounts.
 
+pub(super) mod account;
 pub(super) mod login;
 pub(super) mod tokens;

@@ -4,6 +4,9 @@ use axum::body::Bytes;
 use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderMap, StatusCode};
 
+use serde_json::Value;
+
+use crate::catalogue::Refusal;
 use crate::http::{ApiError, Result};
 
 #[derive(Default)]
@@ -47,6 +50,25 @@ impl Form {
         Ok(form)
     }
 
+    /// For a route that takes a few fields, which a script may also send as an object of plain data.
+    pub async fn read_short(headers: &HeaderMap, body: &Bytes) -> Result<Self> {
+        let form = Self::read(headers, body).await?;
+        let is_object = body.trim_ascii().starts_with(b"{");
+        if !is_object && (!form.fields.is_empty() || !form.files.is_empty() || body.is_empty()) {
+            return Ok(form);
+        }
+        let fields = match crate::read::data(body) {
+            Ok(Some(Value::Object(members))) => {
+                members.iter().flat_map(|(name, value)| fields_of(name, value)).collect()
+            }
+            Err(error) if is_object => {
+                return Err(Refusal::Unreadable("the body".into(), error).into());
+            }
+            _ => form_urlencoded::parse(body).into_owned().collect(),
+        };
+        Ok(Self { fields, files: Vec::new() })
+    }
+
     /// The error whose page carries these fields through a new sign-in.
     pub fn held_for_sign_in(&self, status: StatusCode) -> ApiError {
         let fields = self.fields.iter().filter(|(name, _)| name != "csrf");
@@ -62,5 +84,21 @@ impl Form {
             .rfind(|(key, _)| key == name)
             .map(|(_, value)| value.as_str())
             .filter(|value| !value.trim().is_empty())
+    }
+}
+
+/// A list repeats its name, and an object's member stands as `KEY=VALUE`.
+fn fields_of(name: &str, value: &Value) -> Vec<(String, String)> {
+    let keyed = |(key, value): (&String, &Value)| {
+        fields_of(key, value)
+            .into_iter()
+            .map(|(key, value)| (name.to_owned(), format!("{key}={value}")))
+    };
+    match value {
+        Value::Array(items) => items.iter().flat_map(|item| fields_of(name, item)).collect(),
+        Value::Object(members) => members.iter().flat_map(keyed).collect(),
+        Value::String(text) => vec![(name.into(), text.clone())],
+        Value::Null => vec![(name.into(), String::new())],
+        other => vec![(name.into(), other.to_string())],
     }
 }

@@ -10,7 +10,7 @@ use super::body::Form;
 use super::caller::Caller;
 use super::negotiate::Accept;
 
-use crate::catalogue::{Actor, RecordRow};
+use crate::catalogue::{Actor, Intent, RecordRow};
 use crate::catalogue::{Audience, Snapshot};
 use crate::http::{ApiError, Result, Service};
 use crate::value::text::{nearest, quote};
@@ -18,6 +18,8 @@ use crate::value::text::{nearest, quote};
 pub(crate) struct Call {
     pub service: Arc<Service>,
     pub headers: HeaderMap,
+    /// The path below the base URL, with the query.
+    pub path: String,
     /// The values of the route's placeholders, in order.
     pub placeholders: Vec<String>,
     /// The parameters in the URL, in order.
@@ -105,6 +107,35 @@ impl Call {
     /// A parameter in the URL, or else a field of the form.
     pub fn value(&self, name: &str) -> Option<&str> {
         self.parameter(name).or_else(|| self.form.field(name).map(str::trim))
+    }
+
+    /// Like [`Self::value`], for one that may be repeated.
+    pub fn values(&self, name: &str) -> Vec<&str> {
+        let named = self.parameters.iter().chain(&self.form.fields).filter(|(key, _)| key == name);
+        named.map(|(_, value)| value.trim()).filter(|value| !value.is_empty()).collect()
+    }
+
+    /// A write of many records must not pass over a condition that it does not know.
+    pub fn refuse_unknown_fields(&self, known: Parameters) -> Result<()> {
+        let names = || known.iter().map(|&(name, _)| name);
+        match self
+            .form
+            .fields
+            .iter()
+            .find(|(name, _)| name != "csrf" && names().all(|known| known != name))
+        {
+            Some((name, _)) => Err(ApiError::invalid(format!(
+                "The body has a member {}, and may have only {}.",
+                quote(name),
+                names().collect::<Vec<_>>().join(", ")
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// A write in the caller's name that asks nothing else, and makes them nobody's owner.
+    pub fn intent_of_actor(&self) -> Intent {
+        Intent { actor: self.actor().clone(), ..Intent::default() }
     }
 
     pub fn flag(&self, name: &str) -> Result<Option<bool>> {

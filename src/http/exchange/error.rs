@@ -1,12 +1,14 @@
 //! Every failure as an RFC 9457 problem, or as a page for browsers.
 
-use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, VARY, WWW_AUTHENTICATE};
+use axum::http::header::{
+    CACHE_CONTROL, CONTENT_TYPE, LOCATION, RETRY_AFTER, VARY, WWW_AUTHENTICATE,
+};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde_json::{Map, Value, json};
 
 use crate::catalogue::LedgerError;
-use crate::catalogue::Refusal;
+use crate::catalogue::{Refusal, Submitted};
 use crate::projection::{graph, search};
 use crate::remote::datacite;
 
@@ -14,13 +16,15 @@ use crate::remote::datacite;
 pub(crate) struct ApiError {
     pub status: StatusCode,
     pub detail: String,
+    /// Set if a write has not failed, but waits for a reviewer.
+    pub submission: Option<u32>,
     /// Further members of the problem.
     extras: Map<String, Value>,
 }
 
 impl ApiError {
     pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        Self { status, detail: detail.into(), extras: Map::new() }
+        Self { status, detail: detail.into(), submission: None, extras: Map::new() }
     }
 
     pub fn invalid(detail: impl Into<String>) -> Self {
@@ -90,6 +94,11 @@ impl ApiError {
                 .headers_mut()
                 .insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer realm=\"fairweave\""));
         }
+        if let Some(Ok(location)) = problem["location"].as_str().map(HeaderValue::from_str) {
+            response.headers_mut().insert(LOCATION, location);
+            // A merge can be undone, so a browser must not remember it for ever.
+            response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-cache"));
+        }
         if status == StatusCode::SERVICE_UNAVAILABLE {
             response.headers_mut().insert(RETRY_AFTER, HeaderValue::from_static("2"));
         }
@@ -99,7 +108,16 @@ impl ApiError {
 
 impl From<anyhow::Error> for ApiError {
     fn from(error: anyhow::Error) -> Self {
-        if error.is::<datacite::NotSetUp>() {
+        let error = match error.downcast::<graph::Error>() {
+            Ok(error) => return error.into(),
+            Err(error) => error,
+        };
+        if let Some(submitted @ Submitted { number, .. }) = error.downcast_ref() {
+            return Self {
+                submission: Some(*number),
+                ..Self::new(StatusCode::ACCEPTED, submitted.to_string())
+            };
+        } else if error.is::<datacite::NotSetUp>() {
             return Self::new(StatusCode::CONFLICT, error.to_string());
         } else if error.is::<datacite::Failure>() {
             return Self::new(StatusCode::BAD_GATEWAY, error.to_string());

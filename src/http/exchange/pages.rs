@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use super::caller::Caller;
 use super::negotiate::HTML;
-use crate::catalogue::Snapshot;
+use crate::catalogue::{Privilege, Snapshot};
 use crate::http::{ApiError, Call, Reply, Result, Service};
 
 static TEMPLATES: Dir<'static> = include_dir!("$CARGO_MANIFEST_DIR/web/templates");
@@ -46,11 +46,13 @@ impl Tiles {
 pub(crate) struct Pages {
     templates: Environment<'static>,
     tiles: Option<Tiles>,
+    /// The name of the identity provider.
+    provider: Option<String>,
     policy: String,
 }
 
 impl Pages {
-    pub fn new(tiles: Option<Tiles>) -> anyhow::Result<Self> {
+    pub fn new(tiles: Option<Tiles>, provider: Option<String>) -> anyhow::Result<Self> {
         let policy = format!(
             "default-src 'none'; style-src 'self'; img-src 'self'{}; script-src 'self'; connect-src 'self'; \
              form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
@@ -66,20 +68,26 @@ impl Pages {
                 file.contents_utf8().unwrap_or_default(),
             )?;
         }
-        Ok(Self { templates, tiles, policy })
+        Ok(Self { templates, tiles, provider, policy })
     }
 
     pub fn render(
         &self,
         name: &str,
-        Snapshot { base, site, .. }: Snapshot<'_>,
+        snapshot: Snapshot<'_>,
         caller: &Caller,
         values: &Value,
     ) -> anyhow::Result<Reply> {
-        let (account, csrf) =
-            (minijinja::Value::from(Serde(caller.actor.account())), caller.csrf.as_deref());
-        let tiles = minijinja::Value::from(Serde(&self.tiles));
-        let values = context! { base => base.as_str(), root => base.path(), site => site.name.as_str(), account, csrf, tiles, ..minijinja::Value::from(Serde(values)) };
+        let (actor, base) = (&caller.actor, snapshot.base);
+        let common = serde_json::json!({
+            "base": base.as_str(), "root": base.path(), "site": snapshot.site.name, "tiles": self.tiles,
+            "provider": self.provider, "account": actor.account(), "csrf": caller.csrf,
+            "writes": actor.has_role(Privilege::Contributor), "curates": actor.curates(),
+            "administers": actor.has_role(Privilege::Admin), "has_groups": !snapshot.groups()?.is_empty(),
+            "waiting": actor.account().map(|_| snapshot.waiting_for(actor)).transpose()?,
+        });
+        let [common, own] = [&common, values].map(|values| minijinja::Value::from(Serde(values)));
+        let values = context! { ..common, ..own };
         let page = self.templates.get_template(&format!("{name}.html"))?.render(values)?;
         Ok(Reply::content(HTML, page).header(CONTENT_SECURITY_POLICY, &self.policy))
     }
@@ -125,6 +133,14 @@ fn number(count: u64) -> String {
 impl Call {
     pub fn page(&self, name: &str, snapshot: Snapshot<'_>, values: Value) -> Result<Reply> {
         Ok(self.service.pages.render(name, snapshot, &self.caller, &values)?)
+    }
+
+    /// For a browser the page `name`, whose template knows `value` by that name too.
+    pub fn page_or_data(&self, name: &str, snapshot: Snapshot<'_>, value: Value) -> Result<Reply> {
+        match self.wants_page() {
+            true => Ok(self.page(name, snapshot, Value::from_iter([(name, value)]))?.negotiated()),
+            false => self.data(name, &value),
+        }
     }
 }
 

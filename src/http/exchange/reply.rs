@@ -161,6 +161,11 @@ impl Call {
         Ok(Reply::see_other(&format!("{}{path}", self.service.catalogue.setup()?.1.path())))
     }
 
+    /// The answer to a write that has nothing to say. A browser goes on to `path`.
+    pub fn done(&self, path: &str) -> Result<Reply> {
+        if self.wants_page() { self.go_to(path) } else { Ok(Reply::empty(StatusCode::NO_CONTENT)) }
+    }
+
     /// Like [`Self::format`], for a document that is meant for machines, so that a page has to be asked for by name.
     pub fn data_format(
         &self,

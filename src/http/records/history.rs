@@ -77,7 +77,7 @@ pub(crate) fn audit(call: &Call) -> Result<Reply> {
         (row, Audience::Trusted) => call.data("audit", &snapshot.audit(&row.id)?),
         _ => Err(ApiError::new(
             StatusCode::FORBIDDEN,
-            "Only its owner or a curator may see a record's audit trail.",
+            "Only its owner, its group or a curator may see a record's audit trail.",
         )),
     })
 }

@@ -4,13 +4,16 @@ use axum::http::header::LINK;
 use serde_json::{Value, json};
 
 use super::signposting;
-use crate::catalogue::{Resource, Snapshot};
+use crate::catalogue::{RecordRow, Resource, Snapshot};
 use crate::http::{Call, Reply, Result};
 use crate::rdf::vocab::iri;
 use crate::record::FindingView;
 use crate::write::Format;
 use crate::write::crosswalk::{Agent, Exported, dublin_core, schema_org};
 use crate::write::draw::{Diagram, Map};
+
+/// How many of the records that name a party its page lists.
+const GATHERED: usize = 100;
 
 /// `resource` has its own links alone.
 pub(crate) fn page<'a>(
@@ -26,10 +29,11 @@ pub(crate) fn page<'a>(
         json!({"name": format.name(), "label": format.label(), "type": format.media_type(), "is_rdf": format.rdf_syntax().is_some()})
     });
     let credits = row.credits.map_or_else(|| snapshot.publishes_creators(), Ok)?;
-    let approves = call.actor().curates() && call.service.registrar.access().is_ok();
+    let approves = call.actor().may_ask_for_doi(row) && call.service.registrar.access().is_ok();
     let doi = approves.then(|| snapshot.doi_status(row)).transpose()?;
     let latest = snapshot.row(&row.id)?.map(|row| row.version);
     let operations = super::expand::operations(snapshot, resource)?;
+    let keeping = keeping(call, snapshot, resource)?;
     resource.with_exported(|exported| {
         let (view, profile, signposts) =
             (&exported.view, exported.profile(), signposting::brief(exported));
@@ -43,6 +47,7 @@ pub(crate) fn page<'a>(
             "formats": Value::from_iter(formats),
             "may_edit": call.actor().may_edit(row),
             "may_publish": call.actor().may_publish(row),
+            "keeping": keeping,
             "more_links": more_links,
             "credits": profile.filter(|profile| profile.has_credits()).map(|_| credits),
             "doi": doi,
@@ -60,6 +65,27 @@ pub(crate) fn page<'a>(
         });
         Ok(call.page("record", snapshot, values)?.header(LINK, &signposting::header(&signposts)))
     })
+}
+
+/// Its group, its last submission, the duplicates that it has taken in and the records that it gathers.
+fn keeping(call: &Call, snapshot: Snapshot<'_>, resource: &Resource<'_>) -> Result<Value> {
+    let (row, actor) = (&resource.row, call.actor());
+    let entries =
+        |rows: Vec<RecordRow>| Value::from_iter(rows.iter().map(|row| snapshot.entry(row)));
+    let (names, gathered) = resource.gathered()?;
+    let mut values = json!({
+        "group": row.group.as_ref().map(|name| snapshot.group(name)).transpose()?,
+        "names": names,
+        "gathered": entries(snapshot.public_rows(&gathered[..gathered.len().min(GATHERED)])?),
+        "gathered_count": gathered.len(),
+    });
+    if actor.may_edit(row) {
+        values["is_reviewed"] = actor.is_reviewed(Some(row)).into();
+        values["may_issue_doi"] = actor.may_issue_doi(row).into();
+        values["submission"] = json!(snapshot.last_submission_of(&row.id, actor)?);
+        values["merged"] = entries(snapshot.merged_duplicates(&row.id)?);
+    }
+    Ok(values)
 }
 
 /// JSON that nothing in it can end the `script` element around it.

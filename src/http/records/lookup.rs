@@ -20,6 +20,17 @@ pub(crate) fn visible(call: &Call, snapshot: Snapshot<'_>, name: &str) -> Result
     match known(call, snapshot, name)? {
         row if row.state.is_live() => Ok(row),
         row => {
+            if let Some(kept) = snapshot.merged_into(&row.id)? {
+                let location = format!(
+                    "{}{}",
+                    snapshot.base,
+                    call.path.replacen(row.id.as_str(), kept.as_str(), 1)
+                );
+                let detail = format!("The record is a duplicate, and has been merged into {kept}.");
+                return Err(
+                    ApiError::new(StatusCode::MOVED_PERMANENTLY, detail).with("location", location)
+                );
+            }
             let named =
                 row.title.as_deref().map(|title| format!(" {}", quote(title))).unwrap_or_default();
             Err(ApiError::new(

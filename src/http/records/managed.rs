@@ -25,6 +25,7 @@ pub(crate) const LIST: Parameters = &[
     ("flagged", "Only the records that do not conform"),
     ("visibility", "Only the records that are public, hidden or removed"),
     ("mine", "Only your own records"),
+    ("group", "Only the records of this group"),
     ("source", "Only the records of this source; for curators"),
     ("format", "The name of a format, in place of the header Accept"),
 ];
@@ -45,6 +46,7 @@ pub(crate) fn list(call: &Call) -> Result<Reply> {
         kind: call.parameter("kind"),
         profile: call.parameter("profile"),
         source,
+        group: call.parameter("group"),
         owner: is_mine.then(|| actor.account().map_or("", |account| &account.name)),
         after: call.parameter("after").unwrap_or_default(),
         offset: call.number("offset")?.unwrap_or(0),
@@ -66,7 +68,11 @@ pub(crate) fn list(call: &Call) -> Result<Reply> {
         let page = json!({"total": snapshot.count(filter)?, "results": results, "next": next});
         if call.wants_page() {
             return Ok(call
-                .page("records", snapshot, json!({"list": page, "mine": filter.owner.is_some()}))?
+                .page(
+                    "records",
+                    snapshot,
+                    json!({"list": page, "mine": filter.owner.is_some(), "group": filter.group}),
+                )?
                 .negotiated());
         }
         let reply = call.data("records", &page)?;
@@ -109,6 +115,9 @@ pub(crate) fn managed_view(call: &Call, resource: &Resource<'_>) -> Result<Value
     view["visibility"] = row.state.name().into();
     view["created"] = row.created.as_str().into();
     view["modified"] = row.modified.as_str().into();
+    if let Some(group) = &row.group {
+        view["group"] = group.as_str().into();
+    }
     if call.audience(row) == Audience::Trusted {
         view["owner"] = row.owner.as_deref().into();
         view["publish_creators"] = row.credits.into();

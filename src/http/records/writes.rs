@@ -15,7 +15,8 @@ use crate::value::hash::{base32, hash};
 use crate::value::text::quote;
 
 /// The members of the `json` view that are worked out, and that a client may send back unharmed.
-const WORKED_OUT: [&str; 22] = [
+const WORKED_OUT: [&str; 23] = [
+    "group",
     "licenses",
     "suggested_keywords",
     "fetched",
@@ -82,7 +83,9 @@ ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, detail)
             visibility: self.value("visibility").map(visibility).transpose()?,
             credits: self.flag("publish_creators")?,
             expected: tags.map(|tags| tags.split(',').filter_map(version).collect()),
-            revive: false,
+            group: self.value("group").map(str::to_owned),
+            mends: self.number("submission")?,
+            ..Intent::default()
         })
     }
 
@@ -146,6 +149,7 @@ fn read_patch(view: Map<String, Value>, is_whole: bool, intent: &mut Intent) -> 
                 })?);
             }
             ("profile" | "class", _) if is_whole => {}
+            ("group", Value::String(group)) if is_whole && !is_copy => intent.group = Some(group),
             (name, _)
                 if is_copy
                     && (WORKED_OUT.contains(&name) || Patch::shortcuts().contains(&name)) => {}
@@ -322,10 +326,7 @@ pub(crate) fn changed(call: &Call) -> Result<Reply> {
 
 pub(crate) fn delete(call: &Call) -> Result<Reply> {
     let (id, intent, catalogue) = (call.record_id()?, call.intent()?, &call.service.catalogue);
-    let reply = match call.wants_page() {
-        true => call.go_to("/records?mine=true")?,
-        false => Reply::empty(StatusCode::NO_CONTENT),
-    };
+    let reply = call.done("/records?mine=true")?;
     if call.flag("erase")? == Some(true) {
         return Ok(Reply::AfterPurge {
             was_public: catalogue.erase(&id, &intent)?,

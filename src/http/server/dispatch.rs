@@ -13,6 +13,7 @@ use super::{answer, receive};
 use crate::http::exchange::negotiate::Accept;
 use crate::http::exchange::reply::conditional;
 use crate::http::exchange::route::{Lane, Route};
+use crate::http::organise::submissions;
 use crate::http::{ApiError, Call, Reply, Result, Service};
 
 pub(super) async fn to_route(
@@ -61,7 +62,11 @@ async fn respond(
     let span = tracing::Span::current();
     let handle = move || {
         let _place = place;
-        (span.in_scope(|| (route.handler)(&call)), turn)
+        let unless_submitted = |error: ApiError| match error.submission {
+            Some(number) => submissions::submitted(&call, number),
+            None => Err(error),
+        };
+        (span.in_scope(|| (route.handler)(&call).or_else(unless_submitted)), turn)
     };
     let (reply, mut turn) = spawn_blocking(handle).await.map_err(anyhow::Error::from)?;
     let mut reply = reply?;

@@ -39,12 +39,15 @@ pub(super) async fn call(service: Arc<Service>, route: &Route, request: Request)
     let length =
         parts.headers.get(CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
     let (body, memory) = service.admission.read(body, length, limit).await?;
-    let form = Form::read(&parts.headers, &body).await?;
+    let form = match route.body {
+        Body::Form if route.is_guarded_write() => Form::read_short(&parts.headers, &body).await?,
+        _ => Form::read(&parts.headers, &body).await?,
+    };
     let query = parts.uri.query().unwrap_or_default().as_bytes();
     let parameters: Vec<(String, _)> = form_urlencoded::parse(query).into_owned().collect();
     if route.is_guarded_write() {
-        let header = parts.headers.get("x-csrf-token").and_then(|value| value.to_str().ok());
-        let allowed = has_role().and_then(|()| caller.check_csrf(header.or(form.field("csrf"))));
+        let allowed =
+            has_role().and_then(|()| caller.check_csrf(&parts.headers, form.field("csrf")));
         allowed.map_err(|error| match keeps_form {
             true => form.held_for_sign_in(error.status).with("path", path),
             false => error,
@@ -53,6 +56,7 @@ pub(super) async fn call(service: Arc<Service>, route: &Route, request: Request)
     }
     Ok(Call {
         placeholders: placeholders.iter().map(|(_, value)| value.to_owned()).collect(),
+        path: path.unwrap_or("/").into(),
         parameters,
         body,
         form,

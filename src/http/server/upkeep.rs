@@ -5,6 +5,8 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
+use anyhow::Context;
+
 use crate::catalogue::{DoiAction, Intent, RunOptions};
 use crate::http::Service;
 use crate::projection::Reach;
@@ -25,6 +27,9 @@ pub(crate) fn start(service: &Arc<Service>) {
     repeat(service, PAUSE, |service| service.search.follow(&service.catalogue));
     repeat(service, 60 * PAUSE, |service| service.catalogue.resume_purge());
     repeat(service, 60 * PAUSE, run_harvests);
+    if service.review_webhook.is_some() {
+        repeat(service, 30 * PAUSE, call_webhook);
+    }
     if service.registrar.access().is_ok() {
         repeat(service, 300 * PAUSE, sync_dois);
     }
@@ -77,6 +82,23 @@ fn sync_dois(Service { catalogue, registrar, .. }: &Service) -> anyhow::Result<(
         .map(|id| catalogue.run_doi(id, DoiAction::Sync, registrar, &Intent::default()).map(drop))
         .collect();
     outcomes.into_iter().collect()
+}
+
+fn call_webhook(
+    Service { catalogue, fetcher, review_webhook, .. }: &Service,
+) -> anyhow::Result<()> {
+    let Some(url) = review_webhook else { return Ok(()) };
+    catalogue.announce_submissions(|event| {
+        let post = |client: &reqwest::blocking::Client| {
+            client
+                .post(url.clone())
+                .header("content-type", "application/json")
+                .body(event.to_string())
+        };
+        let status = fetcher.send(post).context("review-webhook cannot be reached")?.status;
+        anyhow::ensure!(status.is_success(), "review-webhook answered {status}");
+        Ok(())
+    })
 }
 
 fn run_harvests(Service { catalogue, fetcher, .. }: &Service) -> anyhow::Result<()> {

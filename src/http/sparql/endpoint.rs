@@ -1,12 +1,17 @@
-//! `/sparql`: the SPARQL 1.1 Protocol, for queries alone.
+//! `/sparql`: the SPARQL 1.1 Protocol.
 
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 
 use super::discovery;
 use super::editor;
+use crate::catalogue::Privilege;
 use crate::http::{ApiError, Call, Reply, Result};
-use crate::projection::graph::{Error, Format, Formats, Query};
+use crate::projection::graph::{Format, Formats, Query};
+use crate::value::boolean;
+
+/// rdflib has a name for the default graph, and sends it.
+const RDFLIB_DEFAULT: &str = "urn:x-rdflib:default";
 
 pub(crate) fn get(call: &Call) -> Result<Reply> {
     if call.parameters.iter().all(|(name, _)| name != "query" && name != "update") {
@@ -24,16 +29,15 @@ pub(crate) fn post(call: &Call) -> Result<Reply> {
         "application/x-www-form-urlencoded" => {
             parameters.extend(form_urlencoded::parse(&call.body).into_owned())
         }
-        "application/sparql-query" => {
+        media_type @ ("application/sparql-query" | "application/sparql-update") => {
             let text = std::str::from_utf8(&call.body)
                 .ok()
                 .filter(|text| is_utf8 || text.is_ascii() && !content_type.contains("utf-16"));
             parameters.push((
-                "query".into(),
+                media_type.trim_start_matches("application/sparql-").into(),
                 text.ok_or_else(|| ApiError::invalid("A query must be in UTF-8."))?.into(),
             ));
         }
-        "application/sparql-update" => return Err(Error::Update.into()),
         _ => {
             let detail = "Send the query as application/sparql-query, or as the field `query` of a URL-encoded form.";
             return Err(ApiError::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, detail));
@@ -50,18 +54,22 @@ fn run(call: &Call, parameters: Vec<(String, String)>) -> Result<Reply> {
             .map(|(_, value)| value.clone())
             .collect()
     };
-    if !all("update").is_empty() {
-        return Err(Error::Update.into());
+    match &all("update")[..] {
+        [] => {}
+        [text] if call.is_write && all("query").is_empty() => {
+            let graphs = [all("using-graph-uri"), all("using-named-graph-uri")].concat();
+            return update(call, text, &graphs, all("dry_run").last().map(String::as_str));
+        }
+        _ => return Err(ApiError::invalid("Send one `update` by POST, and no `query` with it.")),
     }
     let [text] = <[String; 1]>::try_from(all("query"))
         .map_err(|_| ApiError::invalid("Give exactly one parameter `query`."))?;
     let query = Query {
         text,
         base_url: call.snapshot(|snapshot| Ok(snapshot.base.to_string()))?,
-        // rdflib has a name for the default graph, and sends it.
         default_graphs: all("default-graph-uri")
             .into_iter()
-            .filter(|name| name != "urn:x-rdflib:default")
+            .filter(|name| name != RDFLIB_DEFAULT)
             .collect(),
         named_graphs: all("named-graph-uri"),
         bindings: Vec::new(),
@@ -72,6 +80,26 @@ fn run(call: &Call, parameters: Vec<(String, String)>) -> Result<Reply> {
     } else {
         Ok(Reply::Query(Box::new(query)))
     }
+}
+
+fn update(call: &Call, text: &str, graphs: &[String], dry_run: Option<&str>) -> Result<Reply> {
+    call.actor().require(Privilege::Curator)?;
+    call.caller.check_csrf(&call.headers, call.form.field("csrf"))?;
+    if graphs.iter().any(|name| name != RDFLIB_DEFAULT) {
+        return Err(ApiError::invalid("Name an update's graphs in its text, with USING or WITH."));
+    }
+    let dry_run = match dry_run {
+        Some(text) => boolean::parse(text)
+            .map_err(|_| ApiError::invalid("`dry_run` must be true or false."))?,
+        None => call.flag("dry_run")? == Some(true),
+    };
+    let corrected = call.service.catalogue.update(
+        text,
+        call.service.limits,
+        &call.intent_of_actor(),
+        dry_run,
+    )?;
+    Reply::json(&corrected)
 }
 
 /// `Accept` decides. The parameter `format` counts only where that is a browser's, or says nothing.

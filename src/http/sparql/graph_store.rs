@@ -93,7 +93,7 @@ fn write(call: &Call, source: &str, merge: bool) -> Result<Reply> {
 
 /// A dump is a load like the operator's: its records belong to nobody.
 fn impersonal(call: &Call) -> Intent {
-    Intent { actor: call.actor().clone(), ..Intent::default() }
+    Intent { group: call.parameter("group").map(str::to_owned), ..call.intent_of_actor() }
 }
 
 pub(crate) fn delete(call: &Call) -> Result<Reply> {

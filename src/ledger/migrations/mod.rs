@@ -9,10 +9,11 @@ use rusqlite::{Connection, ErrorCode, TransactionBehavior};
 
 use super::{APPLICATION_ID, LedgerError, Result, Tx, identify, rewrite};
 
-const MIGRATIONS: [&str; 3] = [
+const MIGRATIONS: [&str; 4] = [
     include_str!("1-first.sql"),
     include_str!("2-standing.sql"),
     include_str!("3-doi-services.sql"),
+    include_str!("4-groups.sql"),
 ];
 const FORMAT: u32 = MIGRATIONS.len() as u32;
 

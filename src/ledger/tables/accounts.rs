@@ -1,12 +1,15 @@
-//! Who may write, and by which token.
+//! Accounts, and the identities at a provider that sign in to them.
 
 use rusqlite::Row;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use crate::ledger::{Result, Tx};
+use super::groups::Membership;
+use crate::ledger::{Result, Tx, first};
 
 /// An account's role. Each may do all that the one before it may.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum,
+)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Privilege {
     /// Sees what is public
@@ -15,7 +18,7 @@ pub(crate) enum Privilege {
     Contributor,
     /// Edits any record, approves DOIs and sees private fields
     Curator,
-    /// Also manages profiles and tokens
+    /// Also manages profiles, accounts and groups
     Admin,
 }
 
@@ -39,43 +42,69 @@ impl Privilege {
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Account {
     pub name: String,
+    /// The higher of the one that an admin gave it and the one that the identity provider claims.
     pub role: Privilege,
     pub created: String,
     pub revoked: Option<String>,
+    pub groups: Vec<Membership>,
 }
 
 fn account(row: &Row<'_>) -> rusqlite::Result<Account> {
-    let (name, role, created, revoked): (_, String, _, _) = row.try_into()?;
+    let (name, given, claimed, created, revoked): (_, String, Option<String>, _, _) =
+        row.try_into()?;
+    let role = Privilege::named(&given).max(claimed.and_then(|role| Privilege::named(&role)));
     Ok(Account {
         name,
-        role: Privilege::named(&role).unwrap_or(Privilege::Reader),
+        role: role.unwrap_or(Privilege::Reader),
         created,
         revoked,
+        groups: Vec::new(),
     })
 }
 
 impl Tx<'_> {
     pub fn accounts(&self) -> Result<Vec<Account>> {
-        self.rows("SELECT name, role, created, revoked FROM accounts ORDER BY name", [], account)
+        let sql = "SELECT name, role, claimed_role, created, revoked FROM accounts ORDER BY name";
+        self.rows(sql, [], account)?.into_iter().map(|account| self.with_groups(account)).collect()
     }
 
-    pub fn account_with_token(&self, hash: u128) -> Result<Option<Account>> {
-        let sql = "SELECT name, role, created, revoked FROM accounts WHERE token = ?";
-        self.row(sql, [hash.to_be_bytes()], account)
+    pub fn account(&self, name: &str) -> Result<Option<Account>> {
+        let sql = "SELECT name, role, claimed_role, created, revoked FROM accounts WHERE name = ?";
+        self.row(sql, [name], account)?.map(|account| self.with_groups(account)).transpose()
     }
 
-    /// Returns false if the name has a token in use.
-    pub fn put_account(&self, name: &str, role: Privilege, hash: u128, now: &str) -> Result<bool> {
-        let sql = "INSERT INTO accounts (name, role, token, created, revoked)
-            VALUES (?1, ?2, ?3, ?4, NULL)
-            ON CONFLICT (name) DO UPDATE SET role = ?2, token = ?3, created = ?4, revoked = NULL WHERE token IS NULL";
-        Ok(self.run(sql, (name, role.name(), hash.to_be_bytes(), now))? > 0)
+    fn with_groups(&self, account: Account) -> Result<Account> {
+        Ok(Account { groups: self.memberships_of(&account.name)?, ..account })
     }
 
-    /// Returns false if the name has no token in use.
+    /// Makes an account, or gives one this role and puts it back in use.
+    pub fn put_account(&self, name: &str, role: Privilege, now: &str) -> Result<()> {
+        let sql = "INSERT INTO accounts (name, role, created) VALUES (?1, ?2, ?3)
+            ON CONFLICT (name) DO UPDATE SET role = ?2, revoked = NULL";
+        self.run(sql, (name, role.name(), now)).map(drop)
+    }
+
+    pub fn set_claimed_role(&self, name: &str, role: Option<Privilege>) -> Result<()> {
+        let sql = "UPDATE accounts SET claimed_role = ? WHERE name = ?";
+        self.run(sql, (role.map(Privilege::name), name)).map(drop)
+    }
+
+    /// Ends all its tokens and sessions. Returns false if no such account is in use.
     pub fn revoke_account(&self, name: &str, now: &str) -> Result<bool> {
-        let sql =
-            "UPDATE accounts SET token = NULL, revoked = ? WHERE name = ? AND token IS NOT NULL";
+        self.run("DELETE FROM tokens WHERE account = ?", [name])?;
+        self.run("DELETE FROM sessions WHERE account = ?", [name])?;
+        let sql = "UPDATE accounts SET revoked = ? WHERE name = ? AND revoked IS NULL";
         Ok(self.run(sql, (now, name))? > 0)
+    }
+
+    /// The name of the account that an identity signs in to.
+    pub fn identified(&self, issuer: &str, subject: &str) -> Result<Option<String>> {
+        let sql = "SELECT account FROM identities WHERE issuer = ? AND subject = ?";
+        self.row(sql, [issuer, subject], first)
+    }
+
+    pub fn put_identity(&self, issuer: &str, subject: &str, account: &str) -> Result<()> {
+        let sql = "INSERT OR REPLACE INTO identities (issuer, subject, account) VALUES (?, ?, ?)";
+        self.run(sql, [issuer, subject, account]).map(drop)
     }
 }

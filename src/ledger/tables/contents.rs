@@ -12,9 +12,9 @@ pub(crate) type ContentId = i64;
 
 /// A record in its stored form, made outside the transaction.
 pub(crate) struct Content {
-    summary: String,
-    assessment: String,
-    statements: Vec<u8>,
+    pub(super) summary: String,
+    pub(super) assessment: String,
+    pub(super) statements: Vec<u8>,
     watches: Vec<(Key, Key)>,
 }
 
@@ -28,6 +28,20 @@ impl Content {
             statements,
             watches,
         }
+    }
+
+    /// From the columns `summary`, `assessment` and `statements`.
+    pub(super) fn from_row(row: &rusqlite::Row<'_>) -> rusqlite::Result<Self> {
+        let (summary, assessment, statements) = row.try_into()?;
+        Ok(Self { summary, assessment, statements, watches: Vec::new() })
+    }
+
+    /// `None` if it is damaged.
+    pub fn record(&self, id: RecordId) -> Option<Record> {
+        let (statements, root) = codec::decode(&self.statements)?;
+        let summary = serde_json::from_str(&self.summary).ok()?;
+        let assessment = serde_json::from_str(&self.assessment).ok()?;
+        Some(Record { id, statements, root, summary, assessment })
     }
 
     pub fn size(&self) -> usize {
@@ -50,17 +64,9 @@ fn damaged(id: ContentId) -> LedgerError {
 
 impl Tx<'_> {
     pub fn content(&self, id: ContentId) -> Result<Record> {
-        let sql = "SELECT record, summary, assessment, statements FROM contents WHERE id = ?";
-        let (record, summary, assessment, statements): (RecordId, String, String, Vec<u8>) =
-            self.row(sql, [id], |row| row.try_into())?.ok_or_else(|| damaged(id))?;
-        let (statements, root) = codec::decode(&statements).ok_or_else(|| damaged(id))?;
-        Ok(Record {
-            id: record,
-            statements,
-            root,
-            summary: from_json(id, &summary)?,
-            assessment: from_json(id, &assessment)?,
-        })
+        let sql = "SELECT summary, assessment, statements, record FROM contents WHERE id = ?";
+        let found = self.row(sql, [id], |row| Ok((Content::from_row(row)?, row.get("record")?)))?;
+        found.and_then(|(content, record)| content.record(record)).ok_or_else(|| damaged(id))
     }
 
     /// A content without its statements.

@@ -93,6 +93,18 @@ impl Tx<'_> {
         self.row(sql, [record], description)
     }
 
+    /// The first that does not come from `source`.
+    pub fn description_not_from(
+        &self,
+        record: &RecordId,
+        source: &str,
+    ) -> Result<Option<Description>> {
+        let sql = select_descriptions!(
+            "INDEXED BY descriptions_by_rank WHERE record = ? AND source <> ? ORDER BY rank DESC, content LIMIT 1"
+        );
+        self.row(sql, (record, source), description)
+    }
+
     /// What one file says of a record.
     pub fn description(
         &self,

@@ -10,23 +10,28 @@ pub(crate) struct HarvestRow {
     /// The seconds between runs of a server's own.
     pub every: Option<i64>,
     pub state: String,
+    pub group: Option<String>,
 }
 
 impl Tx<'_> {
     pub fn harvests(&self) -> Result<Vec<HarvestRow>> {
-        self.rows("SELECT name, target, every, state FROM harvests ORDER BY name", [], |row| {
-            let (name, target, every, state) = row.try_into()?;
-            Ok(HarvestRow { name, target, every, state })
-        })
+        self.rows(
+            "SELECT name, target, every, state, group_name FROM harvests ORDER BY name",
+            [],
+            |row| {
+                let (name, target, every, state, group) = row.try_into()?;
+                Ok(HarvestRow { name, target, every, state, group })
+            },
+        )
     }
 
     pub fn put_harvest(
         &self,
-        HarvestRow { name, target, every, state }: &HarvestRow,
+        HarvestRow { name, target, every, state, group }: &HarvestRow,
     ) -> Result<()> {
         self.run(
-            "INSERT OR REPLACE INTO harvests (name, target, every, state) VALUES (?, ?, ?, ?)",
-            (name, target, every, state),
+            "INSERT OR REPLACE INTO harvests (name, target, every, state, group_name) VALUES (?, ?, ?, ?, ?)",
+            (name, target, every, state, group),
         )
         .map(drop)
     }

@@ -5,8 +5,9 @@ use serde::Serialize;
 use super::contents::ContentId;
 use super::records::RecordRow;
 use super::records::State;
-use crate::ledger::{Result, Tx, digest_at};
+use crate::ledger::{Result, Tx, digest_at, first};
 use crate::record::RecordId;
+use crate::value::finding::Finding;
 
 #[derive(Clone, Debug)]
 pub(crate) struct VersionRow {
@@ -74,6 +75,24 @@ impl Tx<'_> {
                 digest: digest_at(row, 7)?,
             })
         })
+    }
+
+    /// The corrections of a record that gave way to its provider's last change.
+    pub fn overruled(&self, id: &RecordId) -> Result<Vec<Finding>> {
+        let json: Option<String> =
+            self.row("SELECT findings FROM overruled WHERE record = ?", [id], first)?;
+        Ok(json.and_then(|json| serde_json::from_str(&json).ok()).unwrap_or_default())
+    }
+
+    pub fn set_overruled(&self, id: &RecordId, findings: &[Finding]) -> Result<()> {
+        self.run("DELETE FROM overruled WHERE record = ?", [id])?;
+        if !findings.is_empty() {
+            self.run(
+                "INSERT INTO overruled (record, findings) VALUES (?, ?)",
+                (id, serde_json::json!(findings).to_string()),
+            )?;
+        }
+        Ok(())
     }
 
     pub fn was_ever_public(&self, id: &RecordId) -> Result<bool> {

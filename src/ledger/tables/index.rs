@@ -69,7 +69,7 @@ impl Tx<'_> {
     /// Every link that a public record states, in order of record.
     pub fn all_references(&self, limit: Option<u32>) -> Result<Vec<(RecordId, Reference)>> {
         self.rows(
-            "SELECT DISTINCT role, target, matching, record FROM links ORDER BY 4, 1, 2 LIMIT ?",
+            "SELECT DISTINCT role, target, matching, record FROM links WHERE role <> '' ORDER BY 4, 1, 2 LIMIT ?",
             [limit.map_or(-1, i64::from)],
             |row| Ok((row.get(3)?, reference(row)?)),
         )

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::ledger::{Result, Tx, digest_at};
 use crate::record::RecordId;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum State {
     Public,
@@ -79,6 +79,12 @@ pub(crate) struct RecordRow {
     pub credits_taken_down: bool,
     /// The versions before this one are another record's, which had the same identifier.
     pub first_version: u32,
+    /// The group whose editors share it.
+    pub group: Option<String>,
+    /// Whether a curator gave it its owner, who then outlasts a reload.
+    pub transferred: bool,
+    /// Whether someone removed it by hand, so that no harvest brings it back.
+    pub dismissed: bool,
 }
 
 impl RecordRow {
@@ -106,6 +112,9 @@ impl RecordRow {
             taken_down: false,
             credits_taken_down: false,
             first_version: 1,
+            group: None,
+            transferred: false,
+            dismissed: false,
         }
     }
 
@@ -124,7 +133,8 @@ impl RecordRow {
 pub(crate) enum Scope<'a> {
     #[default]
     Public,
-    OwnedBy(&'a str),
+    /// Those of this account's groups, and those of no group that it owns.
+    OfAccount(&'a str),
     All,
 }
 
@@ -140,6 +150,7 @@ pub(crate) struct RecordFilter<'a> {
     pub kind: Option<&'a str>,
     pub profile: Option<&'a str>,
     pub owner: Option<&'a str>,
+    pub group: Option<&'a str>,
     /// The id after which to start.
     pub after: &'a str,
     pub offset: u32,
@@ -147,14 +158,16 @@ pub(crate) struct RecordFilter<'a> {
 }
 
 impl RecordFilter<'_> {
-    fn values(&self) -> [&dyn ToSql; 9] {
+    fn values(&self) -> [&dyn ToSql; 10] {
         let (sees_all, viewer): (&dyn ToSql, &dyn ToSql) = match &self.scope {
             Scope::Public => (&false, &Null),
-            Scope::OwnedBy(name) => (&false, name),
+            Scope::OfAccount(name) => (&false, name),
             Scope::All => (&true, &Null),
         };
-        let Self { state, only_flagged, with_leftovers, source, kind, profile, owner, .. } = self;
-        [sees_all, only_flagged, with_leftovers, source, kind, profile, owner, viewer, state]
+        let Self {
+            state, only_flagged, with_leftovers, source, kind, profile, owner, group, ..
+        } = self;
+        [sees_all, only_flagged, with_leftovers, source, kind, profile, owner, viewer, state, group]
     }
 }
 
@@ -162,7 +175,8 @@ impl RecordFilter<'_> {
 macro_rules! columns {
     () => {
         "id, state, visibility, owner, records.key, subject, records.kind, title, profile, conforms, source, digest,
-        version, created, modified, credits, datestamp, contributed, taken_down, credits_taken_down, first_version"
+        version, created, modified, credits, datestamp, contributed, taken_down, credits_taken_down, first_version,
+        group_name, transferred, dismissed"
     };
 }
 pub(super) use columns;
@@ -171,7 +185,10 @@ macro_rules! select_filtered {
     ($columns:expr, $rest:literal) => {
         concat!(
             "SELECT ", $columns, " FROM records
-            WHERE (state = ?9 OR ?9 IS NULL AND state IN ('public', 'hidden')) AND (state = 'public' OR ?1 OR owner = ?8)
+            WHERE (state = ?9 OR ?9 IS NULL AND state IN ('public', 'hidden'))
+            AND (state = 'public' OR ?1 OR group_name IS NULL AND owner = ?8
+                OR group_name IN (SELECT group_name FROM members WHERE account = ?8))
+            AND (?10 IS NULL OR group_name = ?10)
             AND NOT (?2 AND conforms) AND (?3 OR kind <> '')
             AND (?4 IS NULL OR id IN (SELECT record FROM descriptions WHERE source = ?4))
             AND (?5 IS NULL OR kind = ?5) AND (?6 IS NULL OR profile = ?6) AND (?7 IS NULL OR owner = ?7) ",
@@ -187,6 +204,8 @@ pub(crate) struct Harvestable<'a> {
     pub until: &'a str,
     pub kind: Option<&'a str>,
     pub profile: Option<&'a str>,
+    /// The name of a group, or `*` for any.
+    pub group: Option<&'a str>,
     /// Whether to leave out those for which [`RecordRow::is_work`] is false.
     pub only_works: bool,
 }
@@ -196,6 +215,7 @@ macro_rules! select_harvestable {
         concat!(
             "SELECT ", $columns, " FROM records WHERE kind <> '' AND datestamp BETWEEN ?1 AND ?2
             AND (?3 IS NULL OR kind = ?3) AND (?4 IS NULL OR profile = ?4)
+            AND (?6 IS NULL OR group_name = ?6 OR ?6 = '*' AND group_name IS NOT NULL)
             AND NOT (?5 AND kind IN ('person', 'organisation', 'concept', 'concept-scheme'))
             AND (state = 'public' OR EXISTS (SELECT 1 FROM versions WHERE record = id AND public)) ",
             $rest
@@ -226,6 +246,9 @@ pub(super) fn record(row: &Row<'_>) -> rusqlite::Result<RecordRow> {
         taken_down: row.get(18)?,
         credits_taken_down: row.get(19)?,
         first_version: row.get(20)?,
+        group: row.get(21)?,
+        transferred: row.get(22)?,
+        dismissed: row.get(23)?,
     })
 }
 
@@ -236,7 +259,7 @@ impl Tx<'_> {
 
     /// In order of id.
     pub fn records(&self, filter: RecordFilter<'_>) -> Result<Vec<RecordRow>> {
-        let sql = select_filtered!(columns!(), "AND id > ?10 ORDER BY id LIMIT ?11 OFFSET ?12");
+        let sql = select_filtered!(columns!(), "AND id > ?11 ORDER BY id LIMIT ?12 OFFSET ?13");
         let limit = filter.limit.map_or(-1, i64::from);
         let page: [&dyn ToSql; 3] = [&filter.after, &limit, &filter.offset];
         self.rows(sql, &[&filter.values()[..], &page].concat()[..], record)
@@ -262,18 +285,26 @@ impl Tx<'_> {
             filter.kind,
             filter.profile,
             filter.only_works,
+            filter.group,
             after,
             limit,
         );
         self.rows(
-            select_harvestable!(columns!(), "AND id > ?6 ORDER BY id LIMIT ?7"),
+            select_harvestable!(columns!(), "AND id > ?7 ORDER BY id LIMIT ?8"),
             values,
             record,
         )
     }
 
     pub fn count_harvestable(&self, filter: Harvestable<'_>) -> Result<u32> {
-        let values = (filter.from, filter.until, filter.kind, filter.profile, filter.only_works);
+        let values = (
+            filter.from,
+            filter.until,
+            filter.kind,
+            filter.profile,
+            filter.only_works,
+            filter.group,
+        );
         Ok(self
             .row(select_harvestable!("count(*)", ""), values, crate::ledger::first)?
             .unwrap_or(0))
@@ -312,17 +343,11 @@ impl Tx<'_> {
         self.rows(sql, [], |row| row.try_into())
     }
 
-    /// Each profile with the number of its public records, and of those that conform.
-    pub fn conformance_by_profile(&self) -> Result<Vec<(String, u32, u32)>> {
-        let sql = "SELECT profile, count(*), sum(conforms) FROM records WHERE state = 'public' AND kind <> ''
-                   GROUP BY profile ORDER BY 2 DESC, 1";
-        self.rows(sql, [], |row| row.try_into())
-    }
-
     pub fn put_record(&self, row: &RecordRow) -> Result<()> {
         let sql = "INSERT OR REPLACE INTO records (id, state, visibility, owner, key, subject, kind, title, profile, conforms,
             source, digest, version, created, modified, credits, datestamp, contributed, taken_down, credits_taken_down,
-            first_version) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+            first_version, group_name, transferred, dismissed)
+            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
         let values = params![
             row.id,
             row.state,
@@ -344,7 +369,10 @@ impl Tx<'_> {
             row.contributed,
             row.taken_down,
             row.credits_taken_down,
-            row.first_version
+            row.first_version,
+            row.group,
+            row.transferred,
+            row.dismissed
         ];
         self.run(sql, values).map(drop)
     }

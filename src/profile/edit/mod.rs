@@ -6,6 +6,7 @@ mod licence;
 mod party;
 mod slots;
 mod term;
+mod triples;
 
 use foldhash::{HashMap, HashSet};
 pub(crate) use form::{Entries, Entry};
@@ -14,6 +15,7 @@ use licence::Relicensing;
 use serde_json::{Map, Value};
 
 use super::{Field, Profile};
+use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, Statement, Statements, TermId};
 use crate::value::text::{fold, nearest, quote};
 
@@ -27,6 +29,46 @@ const IRI: &str = "@id";
 pub(crate) struct EditError(String);
 
 type Result<T> = std::result::Result<T, EditError>;
+
+/// The names that stand for a field in any profile, each with the properties that it may have.
+pub(crate) const COMMON_FIELDS: [(&str, &[&str]); 8] = [
+    ("identifier", &[iri!(dct:identifier), iri!(schema:identifier)]),
+    ("title", &[iri!(dct:title), iri!(schema:name)]),
+    ("description", &[iri!(dct:description), iri!(schema:description)]),
+    ("keywords", &[iri!(dcat:keyword), iri!(schema:keywords)]),
+    ("keyword", &[iri!(dcat:keyword), iri!(schema:keywords)]),
+    ("creator", &[iri!(dct:creator)]),
+    ("license", &[iri!(dct:license), iri!(fw:licenseName), iri!(schema:license)]),
+    ("licence", &[iri!(dct:license), iri!(fw:licenseName), iri!(schema:license)]),
+];
+
+impl Profile {
+    /// The field that a common name or an id stands for, in a record of these classes.
+    pub fn field_named(&self, name: &str, classes: &[&str]) -> Result<&Field> {
+        let (own, fields) = (self.own_fields(classes), self.fields());
+        let properties =
+            COMMON_FIELDS.iter().filter(|(common, _)| *common == name).flat_map(|(_, all)| *all);
+        let starting_with =
+            |property| own.iter().copied().find(|field| field.steps().first() == Some(property));
+        let direct = properties.clone().find_map(|property| self.field_for(property, classes));
+        match direct.or_else(|| properties.into_iter().find_map(starting_with)) {
+            Some(field) => Ok(field),
+            None => Ok(fields[self.place_of(&fields, name)?]),
+        }
+    }
+
+    /// A field may be named without the start of its id, if that leaves no doubt.
+    fn place_of(&self, fields: &[&Field], name: &str) -> Result<usize> {
+        let short = |field: &Field| fold(field.id.split_once('.').map_or("", |(_, rest)| rest));
+        let mut alike = (0..fields.len()).filter(|&at| short(fields[at]) == fold(name));
+        let only = alike.next().filter(|_| alike.next().is_none());
+        fields.iter().position(|field| field.id == name).or(only).ok_or_else(|| {
+            let closest = nearest(name, fields.iter().map(|field| (&field.id, &field.id)));
+            let hint = closest.map(|(id, _)| format!("; the nearest is {id}")).unwrap_or_default();
+            EditError(format!("The profile {} has no field {}{hint}.", self.name, quote(name)))
+        })
+    }
+}
 
 pub(crate) struct Editor<'a> {
     profile: &'a Profile,
@@ -99,7 +141,7 @@ impl<'a> Editor<'a> {
         let fields = self.profile.fields();
         let mut changes = Vec::new();
         for (name, value) in patch {
-            let place = self.find(&fields, name)?;
+            let place = self.profile.place_of(&fields, name)?;
             let values = term::list(value);
             if shown.get(&fields[place].id).map(term::list).unwrap_or_default() != values {
                 changes.push((place, values));
@@ -113,22 +155,6 @@ impl<'a> Editor<'a> {
             self.set_everywhere(fields[place], &values)?;
         }
         Ok((self.shown_in_order() != before).then(|| self.finish()))
-    }
-
-    /// A field may be named without the start of its id, if that leaves no doubt.
-    fn find(&self, fields: &[&Field], name: &str) -> Result<usize> {
-        let short = |field: &Field| fold(field.id.split_once('.').map_or("", |(_, rest)| rest));
-        let mut alike = (0..fields.len()).filter(|&at| short(fields[at]) == fold(name));
-        let only = alike.next().filter(|_| alike.next().is_none());
-        fields.iter().position(|field| field.id == name).or(only).ok_or_else(|| {
-            let closest = nearest(name, fields.iter().map(|field| (&field.id, &field.id)));
-            let hint = closest.map(|(id, _)| format!("; the nearest is {id}")).unwrap_or_default();
-            EditError(format!(
-                "The profile {} has no field {}{hint}.",
-                self.profile.name,
-                quote(name)
-            ))
-        })
     }
 
     /// The `fields` view as it would be now.

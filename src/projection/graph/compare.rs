@@ -3,15 +3,14 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use foldhash::HashSet;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNode, Term, Triple};
 use rayon::prelude::*;
-use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput as Parsed};
 
 use super::embedded::as_stored;
-use super::{Content, Feed, Format, Formats, Limits, Query, Store};
+use super::{Content, Feed, Limits, Store};
 
 const UNBOUNDED: Limits = Limits {
     time: Duration::from_secs(86_400),
@@ -100,20 +99,7 @@ impl Store {
     }
 
     fn rows(&self, text: &str) -> Result<Vec<Vec<Term>>> {
-        let formats = Formats { rows: Some(Format::Json), graph: None };
-        let query = Query {
-            text: text.into(),
-            base_url: crate::record::MINTED.into(),
-            formats,
-            ..Query::default()
-        };
-        let answer =
-            self.query(query, UNBOUNDED, &|| false)?.collect::<Result<Vec<_>, _>>()?.concat();
-        let Parsed::Solutions(rows) =
-            QueryResultsParser::from_format(QueryResultsFormat::Json).for_slice(&answer)?
-        else {
-            bail!("the answer has no rows");
-        };
-        rows.map(|row| Ok(row?.values().iter().flatten().cloned().collect())).collect()
+        let rows = self.solutions(text.into(), UNBOUNDED)?;
+        Ok(rows.iter().map(|row| row.values().iter().flatten().cloned().collect()).collect())
     }
 }

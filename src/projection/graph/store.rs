@@ -2,9 +2,14 @@
 
 use std::time::Duration;
 
+use sparesults::{
+    QueryResultsFormat, QueryResultsParser, QuerySolution, SliceQueryResultsParserOutput,
+};
+
 use super::client::Client;
+use super::query::request::MEGABYTE;
 use super::remote::Remote;
-use super::{Error, Format, Limits, Query};
+use super::{Error, Format, Formats, Limits, Query};
 use crate::projection::Reach;
 
 pub(crate) enum Store {
@@ -54,6 +59,32 @@ impl Store {
         match self {
             Self::Local(client) => client.rebuild(),
             Self::Remote(_) => self.catch_up(),
+        }
+    }
+
+    /// All rows of a query of the catalogue's own.
+    pub fn solutions(&self, text: String, limits: Limits) -> Result<Vec<QuerySolution>, Error> {
+        let formats = Formats { rows: Some(Format::Json), graph: None };
+        let query =
+            Query { text, base_url: crate::record::MINTED.into(), formats, ..Query::default() };
+        let mut answer = Vec::new();
+        for piece in self.query(query, limits, &|| false)? {
+            answer.extend(piece?);
+            if answer.len() as u64 > limits.memory_megabytes.saturating_mul(MEGABYTE / 8) {
+                return Err(Error::OutOfMemory(limits.memory_megabytes));
+            }
+        }
+        let failed = |error: sparesults::QueryResultsSyntaxError| Error::Failed(error.to_string());
+        match QueryResultsParser::from_format(QueryResultsFormat::Json)
+            .for_slice(&answer)
+            .map_err(failed)?
+        {
+            SliceQueryResultsParserOutput::Solutions(rows) => {
+                rows.collect::<Result<_, _>>().map_err(failed)
+            }
+            SliceQueryResultsParserOutput::Boolean(_) => {
+                Err(Error::Failed("the answer has no rows".into()))
+            }
         }
     }
 

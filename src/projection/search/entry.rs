@@ -57,6 +57,10 @@ pub(crate) trait Source: Followed {
     fn entries(&self, ids: &[RecordId]) -> anyhow::Result<Vec<Entry>>;
 }
 
+/// Two filters whose values are not counted: where a record comes from, and the fields in which it has a fault.
+pub(crate) const SOURCE: &str = "source";
+pub(crate) const FINDING: &str = "finding";
+
 /// A facet that records of every profile have. A field with a code list is one too, named by its id.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Facet {
@@ -67,10 +71,11 @@ pub(crate) struct Facet {
 }
 
 impl Facet {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self { name: "kind", label: "Kind", is_single: true },
         Self { name: "keyword", label: "Keyword", is_single: false },
         Self { name: "organisation", label: "Organisation", is_single: false },
+        Self { name: "group", label: "Group", is_single: true },
         Self { name: "license", label: "Licence", is_single: true },
         Self { name: "profile", label: "Profile", is_single: true },
         Self { name: "format", label: "Format", is_single: false },

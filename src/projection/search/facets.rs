@@ -9,9 +9,9 @@ use serde::Serialize;
 use tantivy::index::SegmentId;
 use tantivy::{DocId, Searcher, SegmentReader};
 
-use super::Facet;
 use super::analysis::plain;
 use super::schema::{SEPARATOR, column};
+use super::{FINDING, Facet, SOURCE};
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Count {
@@ -131,6 +131,7 @@ pub(super) fn commonest(
         let (name, value) = spelling.split_once(SEPARATOR).unwrap_or_default();
         facets.entry(name).or_default().push((std::cmp::Reverse(count), value));
     }
+    facets.retain(|name, _| ![SOURCE, FINDING].contains(name));
     let listed = facets.into_iter().map(|(name, mut values)| {
         keep_first(&mut values, limit);
         let counts =

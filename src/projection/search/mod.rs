@@ -14,7 +14,7 @@ mod snippet;
 mod vocabulary;
 mod writer;
 
-pub(crate) use entry::{Entry, Facet, Shown, Source};
+pub(crate) use entry::{Entry, FINDING, Facet, SOURCE, Shown, Source};
 pub(crate) use facets::Count;
 pub(crate) use found::Found;
 pub(crate) use index::{Behind, Index, Unwritten};

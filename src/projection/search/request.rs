@@ -25,6 +25,14 @@ pub(crate) struct Request {
     pub facet_limit: usize,
 }
 
+impl Request {
+    pub fn is_for_everything(&self) -> bool {
+        let has_no_words =
+            matches!(&self.text, Text::Free(words) if !words.contains(char::is_alphanumeric));
+        has_no_words && self.filters.is_empty() && self.bbox.is_none() && self.period.is_none()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Text {
     /// As people type it: every word, and phrases in quotation marks.

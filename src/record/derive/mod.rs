@@ -26,7 +26,7 @@ use crate::rdf::vocab::iri;
 use crate::value::language;
 
 /// What another fairweave has worked out may be out of date, so ours takes its place.
-const OURS: [&str; 7] = [
+pub(crate) const WORKED_OUT: [&str; 7] = [
     iri!(fw:start),
     iri!(fw:end),
     iri!(fw:issuedAt),
@@ -45,7 +45,7 @@ pub(crate) fn add_common(record: &mut Record, rules: &Rules) {
     };
     let (stored, mut remarks) = (statements.len(), Vec::new());
     let deriver = &mut Normaliser::new(statements, *root, id, &rules.vocabulary, &mut remarks);
-    for position in deriver.anywhere(&OURS) {
+    for position in deriver.anywhere(&WORKED_OUT) {
         deriver.statements.set_layer(position, Layer::Asserted);
     }
     parties::add(deriver);
@@ -65,4 +65,22 @@ pub(crate) fn add_common(record: &mut Record, rules: &Rules) {
     for position in stored..statements.len() {
         statements.set_layer(position, Layer::Derived);
     }
+}
+
+/// Gives a record the identifiers and the IRIs of a duplicate that has been merged into it.
+pub(crate) fn add_merged(
+    Record { statements, root, .. }: &mut Record,
+    identifiers: &[String],
+    iris: &[String],
+) {
+    let stored = statements.len();
+    for identifier in identifiers {
+        let value = statements.terms.text(identifier);
+        statements.add_normalised(*root, iri!(dct:identifier), value, None);
+    }
+    for iri in iris {
+        let value = statements.terms.iri(iri);
+        statements.add_normalised(*root, iri!(owl:sameAs), value, None);
+    }
+    (stored..statements.len()).for_each(|position| statements.set_layer(position, Layer::Derived));
 }

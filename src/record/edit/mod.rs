@@ -1,12 +1,13 @@
 //! A record after an edit of its fields. Its source is TriG that holds this one record, whatever it was read from.
 
 mod format_1;
+mod merge;
 
 use anyhow::Context;
 
 use super::draft::{Edited, guard, public_name};
 use super::normalise::normalise;
-use super::{Assessment, Draft, ReadOptions, Record, Summary, Vocabulary};
+use super::{Assessment, Draft, ReadOptions, Record, Summary, Vocabulary, skolem_iri};
 use crate::lift::Origins;
 use crate::profile::Profile;
 use crate::rdf::{Layer, Statement, Statements};
@@ -55,6 +56,22 @@ pub(super) fn draft(
 }
 
 impl Record {
+    /// With an IRI for itself, and for each other record that was a blank node of its dump.
+    pub fn ready_to_edit(mut self) -> Self {
+        let mut named = self.statements.filtered(|_| false);
+        for s in self.statements.all() {
+            let label = named.terms.is_blank(s.object).then(|| named.terms.lexical(s.object));
+            let uri = label.filter(|label| !label.contains('-')).map(skolem_iri);
+            let object = uri.map_or(s.object, |uri| named.terms.iri(&uri));
+            named.insert(Statement { object, ..*s });
+        }
+        self.statements = named;
+        if self.statements.terms.is_blank(self.root) {
+            self.name_nodes(&self.summary.subject.clone());
+        }
+        self
+    }
+
     /// The statements that an edit starts from: those of its source, with each restatement tied to its home.
     pub fn editable(&self, profile: &Profile, vocabulary: &Vocabulary) -> Statements {
         let mut statements = self.statements.filtered(Statement::is_asserted);

@@ -10,7 +10,7 @@ mod suggest;
 pub(crate) use dates::{Period, citation_date, first_date};
 pub(crate) use files::{FORMATS, File, media_type};
 pub(crate) use party::{Parties, Party};
-pub(crate) use quality::Quality;
+pub(crate) use quality::{Fault, Measure, Quality};
 pub(crate) use rights::Access;
 use serde::Serialize;
 use serde_json::{Map, Value};

@@ -9,6 +9,7 @@ use crate::profile::{Field, Obligation, Profile};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statements, TermId};
 use crate::record::{Facts, Record};
+use crate::value::finding::Severity;
 use crate::value::{identifier, iri, licence};
 
 #[derive(Clone, Debug, Serialize)]
@@ -43,6 +44,33 @@ pub(crate) struct Missing {
     pub field: String,
     pub label: String,
     pub obligation: Obligation,
+}
+
+/// A field, at any depth, that lacks a value which is asked for, or that has a wrong one.
+#[derive(Clone, Debug)]
+pub(crate) struct Fault {
+    pub field: String,
+    pub is_missing: bool,
+}
+
+impl Fault {
+    /// One for each field.
+    pub fn all(view: &View, quality: Option<&Quality>) -> Vec<Self> {
+        let found = view.findings.iter().filter(|finding| finding.severity != Severity::Info);
+        let found =
+            found.filter_map(|it| Some((it.field.as_ref()?, it.message.contains("missing, but "))));
+        let missing = quality
+            .iter()
+            .flat_map(|quality| &quality.missing)
+            .map(|missing| (&missing.field, true));
+        let mut all = Vec::<Self>::new();
+        for (field, is_missing) in found.chain(missing) {
+            if all.iter().all(|known| known.field != *field) {
+                all.push(Self { field: field.clone(), is_missing });
+            }
+        }
+        all
+    }
 }
 
 impl Quality {

@@ -14,6 +14,15 @@ fn first_allowed(method: &str, path: &str) -> &'static str {
         (_, "/tokens" | "/tokens/{name}" | "/tokens/{name}/revoke") | ("POST", "/profiles") => {
             "admin"
         }
+        ("POST" | "DELETE", _) if path.starts_with("/groups") || path == "/accounts" => "admin",
+        _ if ["/account", "/submissions"].iter().any(|start| path.starts_with(start)) => "reader",
+        _ if ["/transfers", "/corrections", "/duplicates", "/names"]
+            .iter()
+            .any(|start| path.starts_with(start)) =>
+        {
+            "curator"
+        }
+        ("POST", "/records/{id}/merge" | "/records/{id}/unmerge") => "curator",
         ("PUT" | "POST" | "DELETE", "/store" | "/store/{path}") => "curator",
         _ if path.starts_with("/records/{id}/doi") => "curator",
         ("GET", "/records/{id}/audit") | (_, "/records/{id}/edit") => "owner",
@@ -62,6 +71,8 @@ fn every_route_answers_each_role_as_it_should() {
                 ("{path}", "g"),
                 ("{term}", "x"),
                 ("{file}", "x"),
+                ("{number}", "1"),
+                ("{token}", "x"),
             ];
             let target = filled
                 .iter()

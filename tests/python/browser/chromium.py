@@ -11,7 +11,7 @@ UNLABELLED = """() => [...document.querySelectorAll('input:not([type=hidden]), s
 
 
 @contextmanager
-def browsing(url, **options):
+def browsing(url, others=(), **options):
     faults = []
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
@@ -20,7 +20,7 @@ def browsing(url, **options):
         page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-        page.on("request", lambda sent: sent.url.startswith((url, "data:")) or faults.append(sent.url))
+        page.on("request", lambda sent: sent.url.startswith((url, "data:", *others)) or faults.append(sent.url))
         yield page
         browser.close()
     assert not faults, faults

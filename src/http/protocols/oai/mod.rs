@@ -177,7 +177,15 @@ fn sets(snapshot: Snapshot<'_>) -> Answer<Vec<Element>> {
     let tops =
         [("kind", "Records by kind"), ("profile", "Records by profile"), (OPENAIRE, "OpenAIRE")]
             .map(|(spec, name)| (spec.to_owned(), name.to_owned()));
-    let all = tops.into_iter().chain(kinds).chain(profiles);
+    let mut groups: Vec<_> = snapshot
+        .groups()?
+        .into_iter()
+        .map(|group| (format!("group:{}", group.name), group.title))
+        .collect();
+    if !groups.is_empty() {
+        groups.insert(0, ("group".into(), "Records by group".into()));
+    }
+    let all = tops.into_iter().chain(kinds).chain(profiles).chain(groups);
     Ok(all
         .map(|(spec, name)| element("set").with([leaf("setSpec", spec), leaf("setName", name)]))
         .collect())
@@ -198,7 +206,8 @@ fn profile_set(name: &str) -> String {
 fn header(snapshot: Snapshot<'_>, row: &RecordRow) -> Element {
     let sets = [format!("kind:{}", row.kind), profile_set(&row.profile)]
         .into_iter()
-        .chain((row.kind == "dataset").then(|| OPENAIRE.into()));
+        .chain((row.kind == "dataset").then(|| OPENAIRE.into()))
+        .chain(row.group.iter().map(|name| format!("group:{name}")));
     element("header")
         .set_if("status", (row.state != State::Public).then_some("deleted"))
         .with([
@@ -234,7 +243,13 @@ fn list(
     let (format, page) =
         (format(&selection.prefix)?, if with_metadata { RECORDS_A_PAGE } else { HEADERS_A_PAGE });
     let set = selection.set.clone();
+    let group = if set == "group" {
+        Some("*")
+    } else {
+        set.strip_prefix("group:").filter(|name| *name != "*")
+    };
     let (kind, profile) = match set.as_str() {
+        _ if group.is_some() => (None, None),
         "" | "kind" | "profile" => (None, None),
         OPENAIRE => (Some("dataset"), None),
         set => match snapshot.rules.profiles.names().find(|name| profile_set(name) == set) {
@@ -247,6 +262,7 @@ fn list(
         until: &selection.until,
         kind,
         profile,
+        group,
         only_works: !FOR_ANY_KIND.contains(&format),
     };
     let mut rows = snapshot.harvestable(filter, &selection.after, page + 1)?;

@@ -68,6 +68,7 @@ impl FilledForm {
                 self.fault = Some(ApiError::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
             }
             Ok(line) => return Ok(Some(line)),
+            Err(error) if error.submission.is_some() => return Err(error),
             Err(error) => self.fault = Some(error),
         }
         Ok(None)
@@ -108,7 +109,11 @@ pub(crate) fn choose(call: &Call) -> Result<Reply> {
             offer
         };
         let offers = profiles.names().filter_map(|name| profiles.get(name).ok()).map(offer);
-        call.page("new", snapshot, json!({"profiles": Value::from_iter(offers)}))
+        call.page(
+            "new",
+            snapshot,
+            json!({"profiles": Value::from_iter(offers), "custody": custody(call, snapshot)?}),
+        )
     })
 }
 
@@ -135,15 +140,26 @@ pub(crate) fn create(call: &Call) -> Result<Reply> {
     {
         return call.go_to(&format!("/id/{}", line.id));
     }
-    call.snapshot(|snapshot| filled.page(call, snapshot, profile, json!({})))
+    call.snapshot(|snapshot| {
+        filled.page(call, snapshot, profile, json!({"custody": custody(call, snapshot)?}))
+    })
+}
+
+/// The groups that a new record may be given to, and whether it will be reviewed.
+fn custody(call: &Call, snapshot: Snapshot<'_>) -> Result<Value> {
+    let mut groups = snapshot.groups()?;
+    groups.retain(|group| call.actor().belongs_to(&group.name));
+    Ok(
+        json!({"groups": groups, "chosen": call.value("group"), "is_reviewed": call.actor().is_reviewed(None)}),
+    )
 }
 
 pub(crate) fn edit(call: &Call) -> Result<Reply> {
     let (id, anytime) = (call.record_id()?, Intent { expected: None, ..call.intent()? });
     let (row, mut filled) = call.snapshot(|snapshot| {
         let row = snapshot.editable(&id, &anytime)?;
-        let (form, entries) = snapshot.form(&row)?;
-        let findings = if call.is_write {
+        let (form, entries) = snapshot.form(&row, &anytime)?;
+        let findings = if call.is_write || anytime.mends.is_some() {
             Vec::new()
         } else {
             snapshot.own_resource(row.clone(), Audience::Trusted)?.view().findings
@@ -174,7 +190,7 @@ pub(crate) fn edit(call: &Call) -> Result<Reply> {
             call,
             snapshot,
             profile,
-            json!({"entry": snapshot.entry(&row), "version": version}),
+            json!({"entry": snapshot.entry(&row), "version": version, "custody": {"is_reviewed": call.actor().is_reviewed(Some(&row))}}),
         )
     })
 }

@@ -9,7 +9,7 @@ use crate::catalogue::{Snapshot, write_csv};
 use crate::http::exchange::call::Parameters;
 use crate::http::exchange::negotiate::{HTML, JSON};
 use crate::http::{ApiError, Call, Reply, Result};
-use crate::projection::search::{Days, Facet, Found, Request, Sort, parse_box};
+use crate::projection::search::{Days, FINDING, Facet, Found, Request, SOURCE, Sort, parse_box};
 
 const PAGE: u32 = 20;
 const LARGEST_PAGE: u32 = 1000;
@@ -28,6 +28,9 @@ pub(crate) const SEARCH: Parameters = &[
     ("language", "A language, in any spelling"),
     ("data_format", "The format of the data, such as csv"),
     ("year", "The year of publication"),
+    ("group", "The name of a group"),
+    ("source", "The name of a source"),
+    ("finding", "The id of a field that the records lack, or in which they have a wrong value"),
     ("conforms", "true or false. The id of any field with a code list is a parameter too"),
     ("bbox", "West, south, east and north; west > east crosses the antimeridian"),
     ("from", "The year, month or day at which the period starts"),
@@ -45,7 +48,7 @@ fn facet_of<'a>(name: &'a str, value: &str) -> Option<&'a str> {
         _ if value.trim().is_empty() => None,
         "format" if ["json", "csv", "html"].contains(&value) => None,
         "data_format" => Some("format"),
-        "licence" | "organization" => Some(name),
+        "licence" | "organization" | SOURCE | FINDING => Some(name),
         _ => (Facet::named(name).is_some() || name.contains('.')).then_some(name),
     }
 }
@@ -59,8 +62,17 @@ fn media_type(call: &Call) -> &'static str {
     named.or_else(|| call.accept().choose(offers.map(|(_, offer)| (offer, offer)))).unwrap_or(JSON)
 }
 
-fn request(call: &Call, snapshot: Snapshot<'_>, is_table: bool) -> Result<Request> {
-    call.refuse_unknown_parameters(SEARCH, |name| facet_of(name, "any").is_some())?;
+/// `others` are the parameters that the route has besides.
+pub(crate) fn request(
+    call: &Call,
+    snapshot: Snapshot<'_>,
+    is_table: bool,
+    others: Parameters,
+) -> Result<Request> {
+    let is_other = |name: &str| {
+        facet_of(name, "any").is_some() || others.iter().any(|(other, _)| *other == name)
+    };
+    call.refuse_unknown_parameters(SEARCH, is_other)?;
     let filters = call
         .parameters
         .iter()
@@ -96,7 +108,7 @@ impl Call {
 
 pub(crate) fn get(call: &Call) -> Result<Reply> {
     let media_type = media_type(call);
-    let request = match call.snapshot(|snapshot| request(call, snapshot, media_type == CSV)) {
+    let request = match call.snapshot(|snapshot| request(call, snapshot, media_type == CSV, &[])) {
         Err(error) if media_type == HTML && error.status.is_client_error() => {
             return page::refusal(call, &error);
         }

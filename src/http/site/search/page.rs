@@ -29,8 +29,9 @@ fn facet_label(snapshot: Snapshot<'_>, name: &str) -> String {
         .unwrap_or_else(|| name.into())
 }
 
-fn value_label(name: &str, value: &str) -> String {
+fn value_label(snapshot: Snapshot<'_>, name: &str, value: &str) -> String {
     match (name, value) {
+        ("group", _) => snapshot.group(value).map_or_else(|_| value.into(), |group| group.title),
         ("conforms", "true") => "conforms".into(),
         ("conforms", _) => "flagged".into(),
         ("language", tag) => language::parse(tag).map_or(tag, |language| language.name).into(),
@@ -46,11 +47,13 @@ fn controls(call: &Call, snapshot: Snapshot<'_>) -> Value {
             "bbox" => ("Box".into(), value.into()),
             "from" => ("From".into(), value.into()),
             "to" => ("To".into(), value.into()),
+            "source" => ("Source".into(), value.into()),
+            "finding" => ("A finding in".into(), value.into()),
             _ => {
                 let facet = facet_of(name, value)?;
                 let (facet, known) =
                     snapshot.filter(facet, value).unwrap_or_else(|_| (facet.into(), value.into()));
-                (facet_label(snapshot, &facet), value_label(&facet, &known))
+                (facet_label(snapshot, &facet), value_label(snapshot, &facet, &known))
             }
         };
         Some(
@@ -130,7 +133,7 @@ fn facets(call: &Call, snapshot: Snapshot<'_>, request: &Request, found: &Found)
                 .any(|(own, chosen)| own == name && chosen.to_lowercase() == value.to_lowercase());
             let with =
                 (!is_chosen).then(|| query(pairs(call).chain([(parameter, value.as_str())])));
-            json!({"label": value_label(name, value), "count": count, "with": with})
+            json!({"label": value_label(snapshot, name, value), "count": count, "with": with})
         };
         let values = Value::from_iter(found.facets.get(name)?.iter().map(value));
         Some(json!({"label": label, "is_common": Facet::named(name).is_some(), "items": values}))

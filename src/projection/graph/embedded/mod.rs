@@ -24,7 +24,7 @@ use oxigraph::store::{StorageError, Store, Transaction};
 
 pub(super) use self::counts::{Counts, Extent};
 pub(super) use self::dataset::Needs;
-pub(super) use self::node::as_stored;
+pub(crate) use self::node::as_stored;
 use self::tables::{Tables, Version};
 
 type Result<T> = std::result::Result<T, StorageError>;

@@ -71,21 +71,40 @@ pub(crate) struct Prepared {
     table_bytes: usize,
 }
 
-pub(crate) fn prepare(request: &Query, limits: Limits) -> Result<Prepared, Error> {
-    let text = request.text.trim_start_matches('\u{feff}');
+/// A parser for `text` that knows the usual prefixes.
+fn parser(text: &str, base_url: &str, limits: Limits) -> Result<SparqlParser, Error> {
     if nesting(text) > limits.nesting {
         let limit = limits.nesting;
         return Err(Error::Refused(format!(
             "the query nests brackets deeper than the limit of {limit} (the setting query-nesting)"
         )));
     }
-    let parser = || {
-        let based = SparqlParser::new().with_base_iri(format!("{}/", request.base_url));
-        PREFIXES
-            .iter()
-            .try_fold(based?, |parser, (prefix, namespace)| parser.with_prefix(*prefix, *namespace))
+    let based = SparqlParser::new().with_base_iri(format!("{base_url}/"));
+    let add = |parser: SparqlParser, (prefix, namespace): &(&str, &str)| {
+        parser.with_prefix(*prefix, *namespace)
     };
-    let parser = || parser().map_err(|error| Error::Failed(error.to_string()));
+    based
+        .and_then(|parser| PREFIXES.iter().try_fold(parser, add))
+        .map_err(|error| Error::Failed(error.to_string()))
+}
+
+pub(crate) fn parse_update(
+    text: &str,
+    base_url: &str,
+    limits: Limits,
+) -> Result<spargebra::Update, Error> {
+    let text = text.trim_start_matches('\u{feff}');
+    if text.len() > limits.text_bytes {
+        return Err(Error::TooLong(limits.text_bytes));
+    }
+    parser(text, base_url, limits)?
+        .parse_update(text)
+        .map_err(|error| syntax_error(text, &error.to_string()))
+}
+
+pub(crate) fn prepare(request: &Query, limits: Limits) -> Result<Prepared, Error> {
+    let text = request.text.trim_start_matches('\u{feff}');
+    let parser = || parser(text, &request.base_url, limits);
     let mut query = match parser()?.parse_query(text) {
         Ok(query) => query,
         Err(_)

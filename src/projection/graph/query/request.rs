@@ -53,7 +53,9 @@ pub(crate) enum Error {
     /// The query asks for something that is never done.
     #[error("{0}")]
     Refused(String),
-    #[error("this is an update, and only queries are answered; records change by being loaded")]
+    #[error(
+        "this is an update, not a query; curators run one with `fairweave update`, or POST it to /sparql as `update`"
+    )]
     Update,
     #[error("the query is longer than the limit of {0} bytes (the setting query-length)")]
     TooLong(usize),
