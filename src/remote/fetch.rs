@@ -85,8 +85,7 @@ impl Fetcher {
                     continue;
                 }
                 Ok(response)
-                    if [408, 409, 429, 500, 502, 503, 504]
-                        .contains(&response.status().as_u16()) =>
+                    if response.status().is_server_error() || [408, 429].contains(&response.status().as_u16()) =>
                 {
                     (anyhow!("the server answered {}", response.status()), retry_after(&response))
                 }

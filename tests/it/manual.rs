@@ -9,14 +9,17 @@ use crate::support::{Workspace, assert_contains, assert_no_faults, files_in, pro
 
 #[test]
 fn the_guides_give_what_they_show() {
-    ["tutorial", "institutes", "corrections"].into_iter().for_each(follow);
+    for guide in ["tutorial", "institutes", "corrections"] {
+        follow(&read(&project(&format!("docs/{guide}.md"))));
+    }
 }
 
-fn follow(guide: &str) {
-    let (workspace, tutorial) = (Workspace::new(), read(&project(&format!("docs/{guide}.md"))));
+/// Runs the commands of a guide, and expects what it shows of their output.
+pub fn follow(guide: &str) -> Workspace {
+    let workspace = Workspace::new();
     std::os::unix::fs::symlink(project("examples"), workspace.path("examples")).unwrap();
     let blocks =
-        tutorial.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
+        guide.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
     let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(steps.len() > 5);
     let folder = Path::new(env!("CARGO_BIN_EXE_fairweave")).parent().unwrap().display();
@@ -35,6 +38,7 @@ fn follow(guide: &str) {
         );
         step.lines().skip(1).for_each(|line| assert_contains(&said, line));
     }
+    workspace
 }
 
 fn pages() -> Vec<String> {

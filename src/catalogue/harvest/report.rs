@@ -23,6 +23,8 @@ pub(crate) struct RunReport {
     pub error: Option<String>,
     /// Why records that seem to have gone were kept.
     pub held_back: Option<String>,
+    /// Says so if fewer entries came than the server counted.
+    pub shortfall: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

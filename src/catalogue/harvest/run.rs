@@ -26,6 +26,8 @@ const KEPT_RUNS: u32 = 20;
 const MAX_FAILURES: usize = 1000;
 const MAX_RESTARTS: u32 = 2;
 const MAX_EMPTY_PAGES: u32 = 100;
+/// pycsw selects changes by their authors' dates, so some show only when everything is fetched.
+const BETWEEN_FULL_PASSES: jiff::SignedDuration = jiff::SignedDuration::from_hours(7 * 24);
 /// An entry that keeps whichever records it had.
 const AS_BEFORE: &str = "*";
 
@@ -43,6 +45,8 @@ pub(crate) struct RunOptions {
 struct State {
     /// From when the next run asks for changes.
     since: Option<String>,
+    /// When the last run that fetched everything began.
+    last_full: Option<String>,
     /// The entries that could not be stored.
     failed: BTreeSet<String>,
     /// Of a run that has not ended.
@@ -61,6 +65,10 @@ struct Progress {
     total: Option<u64>,
     /// How many it has sent.
     received: u64,
+    /// How many different ones a whole run has to see.
+    promised: u64,
+    /// Whether a pass has fetched everything.
+    is_full: bool,
     stamp: Option<String>,
     /// Whether entries may have slipped between pages.
     has_shifted: bool,
@@ -75,12 +83,15 @@ impl Progress {
         let is_first = self.position.is_empty();
         let has_changed = self.total.is_some_and(|before| Some(before) != page.total)
             || self.stamp.is_some() && self.stamp != page.stamp;
-        let count = page.items.len() + page.listed.len() + page.deleted.len();
+        let count = page.items.len() + page.listed.len() + page.deleted.len() + page.missing.len();
         self.received = if is_first { 0 } else { self.received } + count as u64;
         let is_short = page.next.is_none()
             && pass != Pass::Changes
             && page.total.is_some_and(|total| self.received < total);
         self.has_shifted |= page.has_gap || is_short || has_changed && !is_first;
+        if pass != Pass::Changes {
+            self.promised = page.total.unwrap_or(self.promised.max(page.promised.unwrap_or(0)));
+        }
         (self.total, self.stamp) = (page.total, page.stamp.clone());
     }
 }
@@ -165,7 +176,9 @@ impl Run<'_> {
             self.progress = progress;
             return Ok(());
         }
-        let is_update = self.state.since.is_some() && !options.full;
+        let last_full = self.state.last_full.as_ref().and_then(|time| time.parse::<jiff::Timestamp>().ok());
+        let is_recent = last_full.is_some_and(|time| jiff::Timestamp::now().duration_since(time) < BETWEEN_FULL_PASSES);
+        let is_update = self.state.since.is_some() && is_recent && !options.full;
         let passes = if is_update { pager.updating_passes() } else { &[Pass::Everything] };
         self.progress = Progress {
             began: self.report.began.clone(),
@@ -200,11 +213,12 @@ impl Run<'_> {
                 }
                 page => page?,
             };
-            let names = page.listed.iter().chain(&page.deleted).map(String::as_bytes);
+            let missing = page.missing.iter().map(|(entry, _)| entry);
+            let names = page.listed.iter().chain(&page.deleted).chain(missing).map(String::as_bytes);
             let content: Vec<_> =
                 names.chain(page.items.iter().map(|item| &item.bytes[..])).collect();
             empty_pages = if content.is_empty() { empty_pages + 1 } else { 0 };
-            let is_new = content.is_empty() || visited.insert(hash(content));
+            let is_new = content.is_empty() || visited.insert(hash(content).wrapping_add(page.format as u128));
             let leads_on = page.next.as_ref().is_none_or(|next| visited.insert(hash([next])));
             ensure!(is_new && empty_pages < MAX_EMPTY_PAGES, Loop);
             let is_last = page.next.is_none();
@@ -226,9 +240,16 @@ impl Run<'_> {
     }
 
     /// Loads a page, and then notes what it held and where to go on.
-    fn store(&mut self, pass: Pass, page: Page) -> Result<()> {
+    fn store(&mut self, pass: Pass, mut page: Page) -> Result<()> {
         self.progress.note_length(pass, &page);
-        let sightings = self.load(page.items)?;
+        if page.format > 0 {
+            self.leave_out_known(&mut page)?;
+        }
+        let mut sightings = self.load(page.items)?;
+        for (entry, reason) in page.missing {
+            self.fail(&entry, reason);
+            sightings.push((entry, AS_BEFORE.into()));
+        }
         let Self { catalogue, name, state, progress, .. } = self;
         catalogue.ledger.write(|tx| {
             sightings
@@ -250,11 +271,29 @@ impl Run<'_> {
             if page.next.is_none() {
                 progress.passes.remove(0);
                 progress.is_whole |= pass != Pass::Changes;
+                progress.is_full |= pass == Pass::Everything;
             }
             progress.position = page.next.unwrap_or_default();
-            let (since, failed) = (&state.since, &state.failed);
-            let saved = json!({"since": since, "failed": failed, "progress": progress});
+            let State { since, last_full, failed, .. } = &*state;
+            let saved = json!({"since": since, "last_full": last_full, "failed": failed, "progress": progress});
             Ok(tx.set_harvest_state(name, &saved.to_string())?)
+        })
+    }
+
+    /// Drops the entries that this run has had in a richer format, readable or not.
+    fn leave_out_known(&self, page: &mut Page) -> Result<()> {
+        self.catalogue.ledger.read(|tx| {
+            let mut known = HashSet::default();
+            for entry in page.items.iter().map(|item| &item.name).chain(&page.deleted) {
+                let has_failed = self.state.failed.contains(entry);
+                let sighting = tx.sighting(self.name, entry)?;
+                // A record that has moved to another schema is deleted in the old one.
+                let was_sent = sighting.is_some_and(|records| has_failed || !records.is_empty() && records != AS_BEFORE);
+                known.extend(was_sent.then(|| entry.clone()));
+            }
+            page.items.retain(|item| !known.contains(&item.name));
+            page.deleted.retain(|entry| !known.contains(entry));
+            Ok(())
         })
     }
 
@@ -333,6 +372,11 @@ impl Run<'_> {
     /// Withdraws what has gone, unless that is too much or uncertain.
     fn finish(&mut self, change: &mut Change<'_>, force: bool) -> Result<()> {
         let (tx, name, progress) = (change.snapshot.tx, self.name, &self.progress);
+        let (seen, promised) = (u64::from(tx.count_sightings(name)?), progress.promised);
+        self.report.shortfall = (seen < promised).then(|| {
+            format!("the server counted {promised} entries, but only {seen} different ones came; run it again")
+        });
+        let has_shifted = progress.has_shifted || seen < promised;
         let (mut gone, mut kept) = (Vec::new(), HashSet::default());
         for description in tx.descriptions_from(name)? {
             let stays = match tx.sighting(name, &description.name)? {
@@ -353,7 +397,7 @@ impl Run<'_> {
         let (count, before) = (counted(lost.len(), "record"), progress.records_before as usize);
         self.report.held_back = match () {
             () if lost.is_empty() => None,
-            () if progress.has_shifted => Some(format!(
+            () if has_shifted => Some(format!(
                 "{count} seemed to have gone, but the server's list was not whole, or changed during the run; \
                  the next run looks again"
             )),
@@ -378,7 +422,8 @@ impl Run<'_> {
             }
             self.report.removed = lost.len() - self.report.hidden;
             // Changes that were missed while pages shifted are asked for again.
-            if !progress.has_shifted {
+            if !has_shifted {
+                self.state.last_full = progress.is_full.then(|| progress.began.clone()).or(self.state.last_full.take());
                 self.state.since = progress.time.clone().or(self.state.since.take());
             }
         }

@@ -194,6 +194,7 @@ fn sum_up(report: &RunReport) -> Status {
         say(format_args!("{name}: failed: {}: {}", failure.entry, failure.reason))
     });
     say(format_args!("{name}: {}.", report.counts()));
+    report.shortfall.iter().for_each(|shortfall| say(format_args!("warning: {name}: {shortfall}.")));
     if let Some(error) = &report.error {
         say(format_args!("error: {name}: {error}. Nothing was removed; run it again to go on."));
     } else if let Some(reason) = &report.held_back {
@@ -201,7 +202,7 @@ fn sum_up(report: &RunReport) -> Status {
     }
     match report {
         RunReport { error: Some(_), .. } | RunReport { failed: 1.., .. } => Status::Failure,
-        RunReport { held_back: Some(_), .. } => Status::Violation,
+        RunReport { held_back: Some(_), .. } | RunReport { shortfall: Some(_), .. } => Status::Violation,
         _ => Status::Success,
     }
 }
@@ -215,6 +216,8 @@ fn list(json: bool, context: &Context) -> Result<()> {
         let last = runs.first().map_or("never".into(), |last| {
             let outcome = if last.error.is_some() {
                 "failed"
+            } else if last.shortfall.is_some() || last.failed > 0 {
+                "incomplete"
             } else if last.held_back.is_some() {
                 "removals held back"
             } else {

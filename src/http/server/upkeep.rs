@@ -105,7 +105,7 @@ fn run_harvests(Service { catalogue, fetcher, .. }: &Service) -> anyhow::Result<
     for name in catalogue.read(|snapshot| snapshot.due_harvests())? {
         let report =
             catalogue.run_harvest(&name, RunOptions::default(), fetcher, &mut |_, _| {})?;
-        match report.error.as_ref().or(report.held_back.as_ref()) {
+        match report.error.as_ref().or(report.shortfall.as_ref()).or(report.held_back.as_ref()) {
             Some(cause) => tracing::warn!(harvest = name, "{}; {cause}", report.counts()),
             None => tracing::info!(harvest = name, "{}", report.counts()),
         }

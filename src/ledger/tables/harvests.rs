@@ -80,6 +80,10 @@ impl Tx<'_> {
         )
     }
 
+    pub fn count_sightings(&self, harvest: &str) -> Result<u32> {
+        Ok(self.row("SELECT count(*) FROM sightings WHERE harvest = ?", [harvest], first)?.unwrap_or(0))
+    }
+
     pub fn forget_sightings(&self, harvest: &str) -> Result<()> {
         self.run("DELETE FROM sightings WHERE harvest = ?", [harvest]).map(drop)
     }

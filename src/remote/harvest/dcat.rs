@@ -1,9 +1,11 @@
 //! DCAT feeds, paged with Hydra. A position is the number of a page, a space, and its link.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use foldhash::HashSet;
+use reqwest::Url;
 
 use super::{Item, Page, Pager, Pass, Server, public_form};
 use crate::ontology::pairs;
@@ -27,15 +29,32 @@ const MEMBERS: [&str; 7] = [
     iri!(dcat:catalog),
 ];
 
-pub(super) struct Feed<'a>(pub &'a Server<'a>);
+/// How many statements are held while later pages are read for the other half of a dataset.
+const MOST_JOINED: usize = 1_000_000;
+/// The position after the last page, at which the first is read once more.
+const AGAIN: &str = "again";
 
-impl Pager for Feed<'_> {
-    fn page(&self, _: Pass, _: Option<&str>, position: &str) -> Result<Page> {
-        let (number, url) = match position.split_once(' ') {
-            Some((number, link)) => (number.parse()?, self.0.own(&link.parse()?)),
-            None => (1_u64, self.0.url.clone()),
-        };
-        let (body, shown) = (self.0.get(&url, ACCEPT)?, public_form(url.as_str()));
+pub(super) struct Feed<'a> {
+    server: &'a Server<'a>,
+    /// The datasets that the first page had in this run.
+    first: RefCell<Option<HashSet<String>>>,
+}
+
+/// One page, or several that belong together.
+struct Part {
+    graph: Statements,
+    /// The number of the last of them.
+    number: u64,
+    next: Option<Url>,
+}
+
+impl<'a> Feed<'a> {
+    pub fn new(server: &'a Server<'a>) -> Self {
+        Self { server, first: RefCell::default() }
+    }
+
+    fn fetch(&self, url: &Url, number: u64) -> Result<Part> {
+        let (body, shown) = (self.server.get(url, ACCEPT)?, public_form(url.as_str()));
         let graph = read_rdf(&body, &shown)
             .map_err(|error| anyhow!(error.in_file(&shown)))?
             .document
@@ -50,25 +69,106 @@ impl Pager for Feed<'_> {
             .map(|(_, link)| url.join(graph.terms.lexical(link)))
             .transpose()
             .context("the link to the next page is no address")?;
-        let next = link.map(|link| format!("{} {}", number + 1, self.0.own(&link)));
-        let content = without_wrapping(&graph, number > 1 || next.is_some() || !views.is_empty());
+        Ok(Part { next: link.map(|link| self.server.own(&link)), graph, number })
+    }
+
+    /// Reads on for as long as a dataset and one of its distributions stand apart.
+    fn join_later_pages(&self, part: &mut Part) -> Result<()> {
+        let (mut read, mut loose) = (HashSet::default(), Loose::default());
+        loose.note(&part.graph);
+        while loose.has_any() && part.graph.len() < MOST_JOINED {
+            let Some(url) = part.next.clone().filter(|url| read.insert(url.clone())) else { break };
+            let Part { graph, number, next } = self.fetch(&url, part.number + 1)?;
+            loose.note(&graph);
+            for s in graph.all() {
+                // Each page numbers its own blank nodes.
+                let mut own = |term| match graph.terms.is_blank(term) {
+                    true => part.graph.terms.blank(&format!("page{number}x{}", graph.terms.lexical(term))),
+                    false => part.graph.terms.import(term, &graph.terms),
+                };
+                let (subject, predicate, object) = (own(s.subject), own(s.predicate), own(s.object));
+                let name = s.graph.map(own);
+                part.graph.insert(Statement { subject, predicate, object, graph: name, ..*s });
+            }
+            (part.number, part.next) = (number, next);
+        }
+        Ok(())
+    }
+
+    fn items(&self, graph: &Statements, url: &Url, page: &str, is_paged: bool) -> Result<Vec<Item>> {
         // The name is part of the key of a record without an identifier, which two feeds must not share.
-        let name = format!(
-            "page {number} of feed {}",
-            base32(hash([public_form(self.0.url.as_str())]), 8)
-        );
+        let name = format!("page {page} of feed {}", base32(hash([public_form(self.server.url.as_str())]), 8));
         let item = |(record, statements): (Option<&str>, Statements)| {
             let bytes = document(&statements, Syntax::Turtle, &MINTED.parse()?)?;
-            Ok(Item { name: record.unwrap_or(&name).to_owned(), url: shown.clone(), bytes })
+            Ok(Item { name: record.unwrap_or(&name).to_owned(), url: public_form(url.as_str()), bytes })
         };
-        let items = by_record(&graph, &content).into_iter().map(item).collect::<Result<_>>()?;
-        let length = pairs(&graph, iri!(hydra:totalItems))
-            .next()
-            .map(|(_, length)| graph.terms.lexical(length));
-        let stamp =
-            (length.is_some() || !views.is_empty()).then(|| length.unwrap_or_default().to_owned());
+        by_record(graph, &without_wrapping(graph, is_paged)).into_iter().map(item).collect()
+    }
+
+    /// ckanext-dcat lists the last changed first, so a dataset that was edited during the run has moved to this page.
+    fn first_page_again(&self) -> Result<Page> {
+        let Part { graph, .. } = self.fetch(&self.server.url, 1)?;
+        let (now, before) = (datasets(&graph), self.first.take());
+        let mut page = Page { stamp: stamp(&graph), ..Page::default() };
+        if before.as_ref() != Some(&now) {
+            // If nothing of the old page is left on it, more may have moved than it holds.
+            page.has_gap = before.is_some_and(|before| before.is_disjoint(&now));
+            page.items = self.items(&graph, &self.server.url, "1 again", true)?;
+        }
+        Ok(page)
+    }
+}
+
+impl Pager for Feed<'_> {
+    fn page(&self, _: Pass, _: Option<&str>, position: &str) -> Result<Page> {
+        let (number, url) = match position.split_once(' ') {
+            _ if position == AGAIN => return self.first_page_again(),
+            Some((number, link)) => (number.parse()?, self.server.own(&link.parse()?)),
+            None => (1_u64, self.server.url.clone()),
+        };
+        let mut part = self.fetch(&url, number)?;
+        let stamp = stamp(&part.graph);
+        if number == 1 {
+            self.first.replace(Some(datasets(&part.graph)));
+        }
+        self.join_later_pages(&mut part)?;
+        let next = part.next.map(|link| format!("{} {link}", part.number + 1));
+        let next = next.or_else(|| (part.number > 1).then(|| AGAIN.into()));
+        let is_paged = next.is_some() || !members_of(&part.graph, &PAGING).is_empty();
+        let items = self.items(&part.graph, &url, &number.to_string(), is_paged)?;
         Ok(Page { items, next, stamp, ..Page::default() })
     }
+}
+
+/// The distributions that datasets name, and those that pages describe.
+#[derive(Default)]
+struct Loose {
+    named: HashSet<String>,
+    described: HashSet<String>,
+}
+
+impl Loose {
+    fn note(&mut self, graph: &Statements) {
+        let text = |node: TermId| graph.terms.is_iri(node).then(|| graph.terms.lexical(node).to_owned());
+        let named: Vec<_> = pairs(graph, iri!(dcat:distribution)).map(|(_, node)| node).collect();
+        let described = named.iter().copied().filter(|&node| graph.about(node).next().is_some());
+        self.described.extend(described.chain(members_of(graph, &[iri!(dcat:Distribution)])).filter_map(text));
+        self.named.extend(named.into_iter().filter_map(text));
+    }
+
+    fn has_any(&self) -> bool {
+        self.named != self.described
+    }
+}
+
+fn datasets(graph: &Statements) -> HashSet<String> {
+    let named = members_of(graph, &[iri!(dcat:Dataset)]).into_iter().filter(|&node| graph.terms.is_iri(node));
+    named.map(|node| graph.terms.lexical(node).to_owned()).collect()
+}
+
+fn stamp(graph: &Statements) -> Option<String> {
+    let length = pairs(graph, iri!(hydra:totalItems)).next().map(|(_, length)| graph.terms.lexical(length));
+    (length.is_some() || !members_of(graph, &PAGING).is_empty()).then(|| length.unwrap_or_default().to_owned())
 }
 
 /// The `content` of each graph that is a record of a fairweave, under that graph's name, and all the rest under none.

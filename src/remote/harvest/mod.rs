@@ -50,6 +50,12 @@ pub(crate) struct Page {
     /// The entries that exist, and were not fetched.
     pub listed: Vec<String>,
     pub deleted: Vec<String>,
+    /// The entries that the server has and does not send, each with the reason.
+    pub missing: Vec<(String, String)>,
+    /// Where a server lists its records once for each format: the rank of this one. An entry counts in the first that has it.
+    pub format: usize,
+    /// How many entries the server says that this format has.
+    pub promised: Option<u64>,
     /// Whether the server has given its entries wrong names, so that `listed` proves nothing.
     pub is_misnamed: bool,
     /// The position of the next page.
@@ -144,7 +150,7 @@ impl Target {
             Protocol::OaiPmh => Box::new(oai::Repository::open(server, self)?),
             Protocol::Csw => Box::new(csw::Service::open(server)?),
             Protocol::Ckan => Box::new(ckan::Portal::new(server)),
-            Protocol::Dcat => Box::new(dcat::Feed(server)),
+            Protocol::Dcat => Box::new(dcat::Feed::new(server)),
         })
     }
 }

@@ -36,12 +36,13 @@ impl<'a> Repository<'a> {
         let says = |name| identity.root.at(name).and_then(Element::text).unwrap_or_default();
         let prefixes = match target.prefix.clone().or_else(|| server.parameter("metadataPrefix")) {
             Some(prefix) => vec![prefix],
-            None => richest(&ask(server, &[("verb", "ListMetadataFormats")])?.root),
+            None => readable(&ask(server, &[("verb", "ListMetadataFormats")])?.root),
         };
+        let set = target.set.clone().or_else(|| server.parameter("set"));
         Ok(Self {
             server,
-            set: target.set.clone().or_else(|| server.parameter("set")),
-            prefixes,
+            prefixes: with_records_of_their_own(server, prefixes, set.as_deref())?,
+            set,
             has_seconds: says("Identify/granularity").contains('T'),
             tells_deletions: says("Identify/deletedRecord") == "persistent",
         })
@@ -83,7 +84,8 @@ fn ask(server: &Server<'_>, arguments: &[(&str, &str)]) -> Result<Outline> {
     Ok(outline)
 }
 
-fn richest(answer: &Element) -> Vec<String> {
+/// The prefixes whose formats we read, the richest first.
+fn readable(answer: &Element) -> Vec<String> {
     let formats = || answer.all("ListMetadataFormats").flat_map(|list| list.all("metadataFormat"));
     let offered = |sign: &str| -> Vec<String> {
         let fits = |format: &&Element| {
@@ -97,14 +99,42 @@ fn richest(answer: &Element) -> Vec<String> {
             .filter_map(|format| Some(format.at("metadataPrefix")?.text()?.into()))
             .collect()
     };
-    // A repository that has all three writes two of them by crosswalks from its graph.
-    let has_graph = [EML, ISO, RDF].into_iter().all(|sign| !offered(sign).is_empty());
-    let best =
-        has_graph.then_some(RDF).into_iter().chain(FORMATS).find(|sign| !offered(sign).is_empty());
-    let mut prefixes = best.map_or_else(|| vec!["oai_dc".into()], offered);
-    // Metacat gives each record only under its own version of EML.
-    prefixes.truncate(if best == Some(EML) { usize::MAX } else { 1 });
-    prefixes
+    // Another fairweave writes all these by crosswalks from its graph.
+    let has_graph = [EML, ISO, RDF, "datacite.org", "ddi:codebook"].into_iter().all(|sign| !offered(sign).is_empty());
+    let signs = if has_graph { &[RDF][..] } else { &FORMATS };
+    let prefixes = crate::record::distinct(signs.iter().flat_map(|sign| offered(sign)));
+    if prefixes.is_empty() { vec!["oai_dc".into()] } else { prefixes }
+}
+
+/// GeoNetwork and Metacat give a record only in the formats that it has. Most repositories give all in each, and a format
+/// whose list begins like a richer one's, and is as long, is not fetched as well.
+fn with_records_of_their_own(server: &Server<'_>, prefixes: Vec<String>, set: Option<&str>) -> Result<Vec<String>> {
+    if prefixes.len() == 1 {
+        return Ok(prefixes);
+    }
+    let (mut kept, mut lists) = (Vec::new(), Vec::new());
+    for prefix in prefixes {
+        let mut arguments = vec![("verb", "ListIdentifiers"), ("metadataPrefix", &prefix)];
+        arguments.extend(set.map(|set| ("set", set)));
+        let outline = match ask(server, &arguments) {
+            Err(error) if error.to_string().contains("cannotDisseminateFormat") => continue,
+            outline => outline?,
+        };
+        let list = outline.root.at("ListIdentifiers");
+        let headers = list.iter().flat_map(|list| list.all("header"));
+        let names: Vec<_> = headers.filter_map(|header| Some(header.at("identifier")?.text()?.to_owned())).collect();
+        let start = (names, list.and_then(promised));
+        if start.0.is_empty() || !lists.contains(&start) {
+            lists.push(start);
+            kept.push(prefix);
+        }
+    }
+    ensure!(!kept.is_empty(), "the repository gives its records in none of the formats that it lists");
+    Ok(kept)
+}
+
+fn promised(list: &Element) -> Option<u64> {
+    list.at("resumptionToken")?.attribute("completeListSize")?.parse().ok()
 }
 
 impl Pager for Repository<'_> {
@@ -148,7 +178,7 @@ impl Pager for Repository<'_> {
             .and_then(|date| date.text()?.parse::<jiff::Timestamp>().ok());
         let has_gap = list.is_none() && !token.is_empty();
         let mut page =
-            Page { time: time.map(|time| format!("{time:.0}")), has_gap, ..Page::default() };
+            Page { time: time.map(|time| format!("{time:.0}")), has_gap, format, promised: list.and_then(promised), ..Page::default() };
         let names: Vec<_> = list
             .iter()
             .flat_map(|list| list.all("record"))

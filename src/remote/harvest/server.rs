@@ -10,6 +10,8 @@ use crate::value::text::quote;
 /// The endings of parameters whose values are never published.
 const SECRETS: [&str; 6] = ["key", "token", "secret", "password", "signature", "sig"];
 
+const LONGEST_REASON: usize = 500;
+
 /// No answer came, so it is no use asking in another way.
 #[derive(Debug, thiserror::Error)]
 #[error("cannot fetch {0}")]
@@ -72,9 +74,24 @@ impl<'a> Server<'a> {
         // Some repositories send the protocol's own errors with a status of failure.
         let is_answer = fetched.status.is_success()
             || memchr::memmem::find(&fetched.body, b"OAI-PMH xmlns").is_some();
-        ensure!(is_answer, "{shown} answered {}", fetched.status);
+        ensure!(is_answer, "{shown} answered {}{}", fetched.status, reason(&fetched.body).unwrap_or_default());
         Ok(fetched.body)
     }
+}
+
+/// What the body of a refusal says, as CKAN, a CSW service or a plain server words it. A page for people is left out.
+fn reason(body: &[u8]) -> Option<String> {
+    let text = crate::read::text(body).ok()?;
+    let said = match serde_json::from_str::<serde_json::Value>(&text) {
+        Ok(answer) => answer.get("error").unwrap_or(&answer).to_string(),
+        Err(_) if text.trim_start().starts_with('<') => {
+            let root = super::outline::Outline::read(body).ok()?.root;
+            root.text().filter(|_| root.name.ends_with("ExceptionReport"))?.to_owned()
+        }
+        Err(_) => text,
+    };
+    let said: String = crate::record::single_spaced(&said).chars().take(LONGEST_REASON).collect();
+    (!said.is_empty()).then(|| format!(": {said}"))
 }
 
 /// An address without its credentials.

@@ -1,6 +1,7 @@
 //! Keeping in step with other catalogues.
 
 mod faults;
+mod geonetwork;
 mod peers;
 mod removals;
 
