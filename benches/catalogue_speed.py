@@ -1,7 +1,7 @@
 """Measures loading, validating and serving beside pycsw and oxigraph's bulk loader, and prints Markdown tables.
 
 Usage: catalogue_speed.py FAIRWEAVE SHARED [PART...]
-A part is load, dump, validate, queries, scale, large, busy or publisher.
+A part is load, csw, dump, validate, queries, scale, large, busy or publisher.
 """
 
 import shutil
@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 from busy import measure_busy
+from csw import measure_csw
 from inputs import write_folder, write_large, write_shared_publisher
 from measure import Cost, measure
 from queries import measure_queries, write_triples
@@ -61,6 +62,10 @@ class Bench:
             f" pycsw stored {int(self.output.read_text()):,} records",
             f"Unchanged files: {first.clock_seconds / again.clock_seconds:.1f} times as fast as the first time",
         ]
+
+    def csw(self) -> list[str]:
+        ratios = [] if (self.folder / "iso").exists() else self.load()
+        return ratios + measure_csw(self.fairweave, self.folder / "iso", self.folder)
 
     def dump(self) -> list[str]:
         dump, triples = self.epos(15_000), self.folder / "triples.nt"
@@ -133,7 +138,8 @@ def main(fairweave: str, shared: str, *parts: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(fairweave, Path(shared), Path(folder))
         print("| Work | Clock s | CPU s | Peak MiB |\n|---|---|---|---|")
-        known = {"load": bench.load, "dump": bench.dump, "validate": bench.validate, "queries": bench.queries}
+        known = {"load": bench.load, "csw": bench.csw, "dump": bench.dump, "validate": bench.validate}
+        known |= {"queries": bench.queries}
         known |= {"scale": bench.scale, "large": bench.large, "busy": bench.busy, "publisher": bench.publisher}
         ratios = [ratio for part in parts or known for ratio in known[part]()]
         print("", *(f"- {ratio}" for ratio in ratios), sep="\n")

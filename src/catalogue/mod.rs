@@ -28,7 +28,7 @@ pub(crate) use ingest::{
 pub(crate) use review::{Decision, SubmissionView, Submitted};
 pub(crate) use view::{
     Card, Direction, Export, Extent, NamedQuery, Report, ReportBy, Resource, Selection, Step,
-    write_csv,
+    table_template, write_csv,
 };
 
 pub(crate) use crate::ledger::{

@@ -1,6 +1,6 @@
 //! Where `convert` and `export` write: to standard output, or a file for each record.
 
-use std::io::{BufWriter, StdoutLock};
+use std::io::{BufWriter, IsTerminal, StdoutLock, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -9,7 +9,7 @@ use super::terminal::{self, say};
 use crate::catalogue::{Export, Extent, Resource};
 use crate::record::BaseUrl;
 use crate::value::text::quote;
-use crate::write::Format;
+use crate::write::{Format, TableFormat};
 
 pub(super) enum Output {
     Stream(Export<BufWriter<StdoutLock<'static>>>, Format),
@@ -63,6 +63,18 @@ impl Output {
         }
         export.finish().map(drop)
     }
+}
+
+/// To `records.csv` or `records.xlsx` in a folder, or else to standard output.
+pub(super) fn write_table(table: &[u8], format: TableFormat, folder: Option<&Path>) -> Result<()> {
+    let Some(folder) = folder else {
+        let is_readable = format == TableFormat::Csv || !std::io::stdout().is_terminal();
+        anyhow::ensure!(is_readable, "a workbook is no text; send it to a file, as with `> records.xlsx`");
+        return Ok(std::io::stdout().write_all(table)?);
+    };
+    let path = folder.join(format!("records.{}", format.name()));
+    let written = std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&path, table));
+    written.with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// A record's id, with its title if it has one.

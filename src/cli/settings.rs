@@ -70,6 +70,7 @@ pub(crate) struct Settings {
     pub review_webhook: Option<String>,
     pub datacite: DataCite,
     pub oidc: Oidc,
+    pub inspire: Inspire,
     pub graph: Graph,
     #[serde(skip_serializing)]
     pub harvests: BTreeMap<String, HarvestSetting>,
@@ -124,6 +125,7 @@ impl Default for Settings {
             review_webhook: None,
             datacite: DataCite::default(),
             oidc: Oidc::default(),
+            inspire: Inspire::default(),
             graph: Graph::default(),
             harvests: BTreeMap::new(),
             default_profiles: BTreeMap::new(),
@@ -143,6 +145,15 @@ pub(crate) struct Graph {
     #[serde(alias = "username")]
     pub user: Option<String>,
     pub password: Option<String>,
+}
+
+/// What the capabilities of the CSW say for INSPIRE.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Inspire {
+    #[serde(alias = "metadata-url")]
+    pub metadata_url: Option<String>,
+    pub language: Option<String>,
 }
 
 /// An OpenID Connect provider, at which people sign in.

@@ -13,6 +13,7 @@ mod sparql;
 use std::sync::{Arc, Mutex};
 
 pub(crate) use auth::login::SingleSignOn;
+pub(crate) use protocols::csw::Inspire;
 use exchange::call::Call;
 use exchange::error::ApiError;
 pub(crate) use exchange::pages::Tiles;
@@ -48,6 +49,7 @@ pub(crate) struct Service {
     pages: pages::Pages,
     single_sign_on: Option<SingleSignOn>,
     review_webhook: Option<reqwest::Url>,
+    inspire: Option<Inspire>,
     admission: Admission,
     metrics: metrics::Metrics,
 
@@ -69,6 +71,7 @@ pub(crate) struct Tuning {
     pub single_sign_on: Option<SingleSignOn>,
     /// Where each submission and each decision is posted.
     pub review_webhook: Option<reqwest::Url>,
+    pub inspire: Option<Inspire>,
 }
 
 impl Service {
@@ -96,6 +99,7 @@ impl Service {
             )?,
             single_sign_on: tuning.single_sign_on,
             review_webhook: tuning.review_webhook,
+            inspire: tuning.inspire,
             admission: tuning.admission,
             metrics: metrics::Metrics::new()?,
 

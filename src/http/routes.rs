@@ -5,11 +5,11 @@ use super::exchange::call::Parameters;
 use super::exchange::pages;
 use super::exchange::route::{Body, Lane, Route, delete, get, patch, post, put};
 use super::organise::{corrections, duplicates, groups, names, submissions, transfers};
-use super::protocols::{oai, ogc, openapi, sitemap};
+use super::protocols::{csw, oai, ogc, openapi, sitemap};
 use super::records::{
     doi, downloads, expand, form, history, links, managed, resource, signposting, validate, writes,
 };
-use super::site::{dashboard, feeds, harvests, home, monitoring, profiles, search, vocabulary};
+use super::site::{dashboard, feeds, harvests, home, monitoring, profiles, search, tables, vocabulary};
 use super::sparql::{discovery, endpoint, graph_store, queries};
 use crate::catalogue::Privilege::{Admin, Contributor, Curator, Reader};
 
@@ -43,6 +43,11 @@ const QUERY: Parameters = &[
     ("download", "true gives CSV as a file for a spreadsheet, in which no cell is a formula"),
 ];
 const DRY_RUN: Parameters = &[("dry_run", "true gives the request to DataCite, and sends nothing")];
+const CSW: Parameters = &[
+    ("service", "CSW"),
+    ("version", "2.0.2"),
+    ("request", "GetCapabilities, which lists the other parameters; DescribeRecord, GetDomain, GetRecords or GetRecordById"),
+];
 const OAI: Parameters = &[
     ("verb", "Identify, ListMetadataFormats, ListSets, GetRecord, ListIdentifiers or ListRecords"),
     ("identifier", "The URI of a record"),
@@ -73,6 +78,7 @@ pub(super) static ALL: &[Route] = &[
 
     get("/search", search::get, "Search, with the counts of facets").with(search::SEARCH).in_lane(Lane::Searches),
     get("/search/suggest", search::suggest, "Completions of the last word").with(&[("q", "What has been typed")]).in_lane(Lane::Searches),
+    get("/search/table", tables::records, "What a search finds, as a spreadsheet that can be loaded back").with(tables::RECORDS).in_lane(Lane::Reports),
     get("/dashboard", dashboard::get, "Conformance, completeness and unresolved links").with(dashboard::DASHBOARD).in_lane(Lane::Reports),
     get("/dashboard/findings", dashboard::findings, "Each finding with its record, field, line and remedy, as CSV").with(dashboard::DASHBOARD).in_lane(Lane::Reports),
 
@@ -141,6 +147,8 @@ pub(super) static ALL: &[Route] = &[
     get("/names", names::suggestions, "Names that may be one organisation's or person's").needs(Curator).with(&[FORMAT]).in_lane(Lane::Reports),
     post("/names", names::post, "Gather names under a ROR or an ORCID").needs(Curator).takes(Body::Form).with(names::NAMES),
 
+    get("/csw", csw::answer, "CSW 2.0.2, with the ISO application profile").with(CSW).in_lane(Lane::Searches),
+    post("/csw", csw::answer, "CSW 2.0.2, with the request in XML").takes(Body::Form).in_lane(Lane::Searches),
     get("/oai", oai::answer, "OAI-PMH 2.0").with(OAI),
     post("/oai", oai::answer, "OAI-PMH 2.0, with the arguments in a form").takes(Body::Form),
     get("/sparql", endpoint::get, "A SPARQL query, or without one the service description").with(QUERY).in_lane(Lane::Queries),
@@ -161,6 +169,7 @@ pub(super) static ALL: &[Route] = &[
         .needs(Admin).takes(Body::File).with(&[("name", "What to call it")]).gives(201),
     get("/profiles/{name}", profiles::show, "A profile's fields, or its shapes").with(&[FORMAT]),
     get("/profiles/{name}/{version}", profiles::show, "One version of a profile").with(&[FORMAT]),
+    get("/templates/{name}", tables::template, "The empty spreadsheet of a profile").with(tables::TABLE),
     get("/ontology", vocabulary::all, "Our terms, the roles of links and the code lists").with(&[FORMAT]),
     get("/ontology/{term}", vocabulary::term, "A term, a concept or a code list").with(&[FORMAT]),
 

@@ -1,6 +1,7 @@
 //! Profiles: SHACL files whose annotations (`ontology/profiles.ttl`) also name, order and protect their fields.
 
 mod check;
+mod columns;
 mod complete;
 mod describe;
 mod detect;
@@ -20,6 +21,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use check::Subject;
+pub(crate) use columns::{Column, heading_key, row_patch};
 pub(crate) use edit::{COMMON_FIELDS, Editor, Entries, Entry};
 pub(crate) use field::{Field, Obligation, slug};
 use foldhash::HashSet;
@@ -101,6 +103,11 @@ impl Profile {
             .iter()
             .filter(|root| (root.is_record_shape || is_a(&root.classes)) && !is_a(&root.except));
         roots.flat_map(|root| &root.field.children).filter(|field| field.is_listed).collect()
+    }
+
+    /// The class of a new record, unless one is `chosen`.
+    pub fn class_or_usual<'a>(&'a self, chosen: Option<&'a str>) -> &'a str {
+        chosen.or(self.record_class.as_deref()).unwrap_or(crate::rdf::vocab::iri!(dcat:Dataset))
     }
 
     pub fn has_private_fields(&self) -> bool {

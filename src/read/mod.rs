@@ -9,6 +9,7 @@ mod limits;
 mod lines;
 mod pasted;
 mod rdf;
+pub(crate) mod table;
 mod tree;
 mod xml;
 mod yaml;

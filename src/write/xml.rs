@@ -124,7 +124,7 @@ impl Element {
         format!("{DECLARATION}{}\n", self.to_text())
     }
 
-    fn to_text(&self) -> String {
+    pub fn to_text(&self) -> String {
         let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
         self.write(&mut writer).expect("writing to memory does not fail");
         String::from_utf8_lossy(&writer.into_inner()).into_owned()

@@ -27,4 +27,5 @@ mod shacl_suite;
 mod sparql;
 mod store;
 mod support;
+mod tables;
 mod web;

@@ -1,6 +1,7 @@
 """Serves the ISO records of a folder with pycsw on loopback, until standard input ends.
 
-Prints its address and the number of its records. Usage: serve_pycsw.py RECORDS FOLDER
+Prints its address and the number of its records. A database that FOLDER has already is added to.
+Usage: serve_pycsw.py RECORDS FOLDER [PAGE-SIZE]
 """
 
 import configparser
@@ -15,10 +16,12 @@ from lxml import etree
 from pycsw import server
 from pycsw.core import admin, config, metadata, repository
 
-records, folder = map(Path, sys.argv[1:])
+records, folder = map(Path, sys.argv[1:3])
+page_size = sys.argv[3] if sys.argv[3:] else "10"
 logging.disable()
 database = f"sqlite:///{folder}/pycsw.db"
-admin.setup_db(database, "records", str(folder))
+if not (folder / "pycsw.db").exists():
+    admin.setup_db(database, "records", str(folder))
 context = config.StaticContext()
 store = repository.Repository(database, context, table="records")
 for path in sorted(records.glob("*.xml")):
@@ -44,7 +47,8 @@ def application(environ, start_response):
 listener = make_server("127.0.0.1", 0, application, handler_class=Quiet)
 url = f"http://127.0.0.1:{listener.server_port}/csw"
 settings = configparser.ConfigParser()
-settings["server"] = {"home": str(folder), "url": url, "maxrecords": "10", "profiles": "apiso", "encoding": "UTF-8"}
+settings["server"] = {"home": str(folder), "url": url, "profiles": "apiso", "encoding": "UTF-8"}
+settings["server"]["maxrecords"] = page_size
 settings["manager"] = {"transactions": "false"}
 settings["repository"] = {"database": database, "table": "records"}
 settings["metadata:main"] = {"identification_title": "Test", "identification_keywords": "test"}

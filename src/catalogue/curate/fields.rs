@@ -41,10 +41,6 @@ impl Patch {
     }
 }
 
-fn record_class<'a>(profile: &'a Profile, chosen: Option<&'a str>) -> &'a str {
-    chosen.or(profile.record_class.as_deref()).unwrap_or(iri!(dcat:Dataset))
-}
-
 /// What a record's next description takes over from its present one.
 pub(crate) fn kept_handling(summary: &Summary) -> Handling {
     let guards = distinct(summary.guards.iter().chain([&summary.profile]).cloned());
@@ -110,7 +106,7 @@ impl<'a> Snapshot<'a> {
 
     /// The fields of the form for a new record of `class`, and their first values.
     pub fn empty_form(self, profile: &Profile, class: Option<&str>) -> (Field, Entries) {
-        let form = self.form_for(profile, &[record_class(profile, class)]);
+        let form = self.form_for(profile, &[profile.class_or_usual(class)]);
         let entries =
             profile.first_entries(&form, &format!("{}/profiles/{}", self.base, profile.name));
         (form, entries)
@@ -178,12 +174,32 @@ impl<'a> Snapshot<'a> {
         class: Option<&str>,
         patch: &Patch,
     ) -> Result<(RecordId, Vec<u8>, Options)> {
+        self.created_under(profile, class, patch, |identifier| self.free_key(&identifier.map_or_else(random_text, Ok)?))
+    }
+
+    /// The source of a table's row, and how to read it. Without an identifier, it has the key `fallback`.
+    pub fn row_source(self, profile: &str, fields: Map<String, Value>, fallback: &str, table: &Handling) -> Result<(Vec<u8>, Handling)> {
+        let key = |identifier: Option<String>| {
+            let key = identifier.unwrap_or_else(|| fallback.into());
+            Ok(table.moved_keys.get(&key).cloned().unwrap_or(key))
+        };
+        let (_, bytes, options) = self.created_under(profile, None, &Patch { fields, ..Patch::default() }, key)?;
+        Ok((bytes, options.handling))
+    }
+
+    fn created_under(
+        self,
+        profile: &str,
+        class: Option<&str>,
+        patch: &Patch,
+        key_of: impl FnOnce(Option<String>) -> Result<String>,
+    ) -> Result<(RecordId, Vec<u8>, Options)> {
         let profile = self
             .rules
             .profiles
             .get(profile)
             .map_err(|error| Refusal::Invalid(error.to_string()))?;
-        let class = record_class(profile, class);
+        let class = profile.class_or_usual(class);
         let vocabulary = &self.rules.vocabulary;
         let start = |subject: &str| {
             let mut statements = Statements::default();
@@ -197,8 +213,7 @@ impl<'a> Snapshot<'a> {
         // The id follows from the identifier, which is among the values.
         let (statements, node) = start(MINTED)?;
         let own = Facts { statements: &statements, node, vocabulary }.values(iri!(dct:identifier));
-        let key = own.into_iter().find_map(Facts::as_identifier).map_or_else(random_text, Ok)?;
-        let key = self.free_key(&key)?;
+        let key = key_of(own.into_iter().find_map(Facts::as_identifier))?;
         let id = RecordId::of_key(&key);
 
         let kind = vocabulary.kind([class]).map_or("resource", |kind| &kind.name).to_owned();

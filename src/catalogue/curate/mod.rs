@@ -8,6 +8,7 @@ mod fields;
 mod lifecycle;
 mod links;
 mod names;
+mod table;
 
 pub(crate) use bulk::{Corrected, Correction, WrittenCorrections};
 pub(crate) use doi::DoiAction;

@@ -130,6 +130,7 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         id: view.id.clone(),
         shown: resource.shown(&exported)?,
         facets,
+        queryables: if resource.row.is_work() { super::queryables::queryables(&exported) } else { Vec::new() },
         languages: distinct(tags.map(primary).chain(stated)),
         keywords: view.keywords.clone(),
         identifiers: view

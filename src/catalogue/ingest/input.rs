@@ -60,6 +60,10 @@ fn list_folder(folder: &Path, inputs: &mut Vec<Input>) {
     }
 }
 
+pub(super) fn is_named_as_table(name: &str) -> bool {
+    name.rsplit_once('.').is_some_and(|(_, end)| ["csv", "tsv", "xlsx"].contains(&end.to_ascii_lowercase().as_str()))
+}
+
 /// Hidden files, and what file managers and editors leave behind.
 fn is_clutter(name: &str) -> bool {
     name.starts_with(['.', '~']) || name.ends_with('~') || name == "__MACOSX"
@@ -132,6 +136,12 @@ impl Input {
     pub fn is_named_as_metadata(&self) -> bool {
         let extension = self.file_name().rsplit_once('.').map(|(_, end)| end.to_ascii_lowercase());
         extension.is_some_and(|extension| METADATA_EXTENSIONS.contains(&extension.as_str()))
+    }
+
+    /// An upload may have no name, and is then judged by how it starts.
+    pub fn may_be_table(&self) -> bool {
+        let starts_as_table = |bytes: &[u8]| bytes.starts_with(ZIP) || memchr::memmem::find(&bytes[..bytes.len().min(1000)], b"record-version").is_some();
+        is_named_as_table(self.file_name()) || matches!(&self.content, Content::Memory(bytes) if starts_as_table(bytes))
     }
 
     /// How many bytes it takes where it lies, or zero if that is unknown.
@@ -239,11 +249,14 @@ impl Input {
     fn members(&self) -> Result<Vec<Self>, ReadError> {
         let archive =
             ZipArchive::new(Cursor::new(Arc::from(self.bytes()?))).map_err(archive_fault)?;
+        if archive.index_for_name("xl/workbook.xml").is_some() {
+            return Ok(vec![self.clone()]);
+        }
         let mut members = Vec::new();
         for (index, name) in archive.file_names().enumerate() {
             let name = name.map_err(archive_fault)?.replace('\\', "/");
             if name == "[Content_Types].xml" || name == "mimetype" {
-                return Err(ReadError::other("this is an office document, not a record"));
+                return Err(ReadError::other("this is an office document, not a record").hint("save a spreadsheet as XLSX or CSV"));
             }
             if !name.ends_with('/') && !name.split('/').any(|part| part != "." && is_clutter(part))
             {

@@ -30,8 +30,32 @@ pub(crate) enum Synced {
 pub(crate) type Described = HashSet<(String, RecordId)>;
 
 impl Catalogue {
-    /// Reports each file once it is safe on disk.
+    /// Reports each file once it is safe on disk. The rows of a table that name stored records are edits of those.
     pub fn load(
+        &self,
+        inputs: &[Input],
+        load: &Load,
+        mut report: impl FnMut(&Input, Outcome<Loaded>) -> Result<()>,
+    ) -> Result<Synced> {
+        let (mut mended, mut submitted) = (HashMap::default(), None);
+        // Such rows have had their own submissions.
+        let tables = inputs.iter().filter(|input| input.may_be_table() && load.intent.approval.is_none());
+        for input in tables {
+            mended.insert(&input.canonical_name, self.mend_rows(input, load)?);
+        }
+        let synced = self.load_files(inputs, load, |input, mut outcome| {
+            let Some(rows) = mended.remove(&input.canonical_name) else { return report(input, outcome) };
+            submitted = rows.submitted.or(submitted.take());
+            if let Outcome::Read(loaded) = &mut outcome {
+                loaded.lines.extend(rows.lines);
+            }
+            report(input, outcome)?;
+            rows.fault.map_or(Ok(()), |fault| report(input, Outcome::Unreadable(fault)))
+        })?;
+        submitted.map_or(Ok(synced), |submitted| Err(submitted.into()))
+    }
+
+    fn load_files(
         &self,
         inputs: &[Input],
         load: &Load,

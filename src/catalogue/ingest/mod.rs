@@ -11,6 +11,7 @@ mod proposal;
 mod reassess;
 mod renamed;
 mod store;
+mod table;
 
 pub(crate) use batch::{Batch, Checked, Load, Options, Outcome};
 pub(crate) use file::Loaded;
@@ -20,3 +21,4 @@ pub(crate) use load::Synced;
 pub(crate) use proposal::{Proposal, SentFile};
 pub(crate) use renamed::Origin;
 pub(crate) use store::{PreparedRecord, Receipt, top_rank};
+pub(crate) use table::{Layout, RecordTable};

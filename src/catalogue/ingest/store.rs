@@ -85,6 +85,11 @@ impl Receipt {
         Ok(Self { status, content: Some(content), ..self })
     }
 
+    /// For a record as it stands.
+    pub fn of_stored(snapshot: Snapshot<'_>, id: &RecordId) -> Result<Self> {
+        Self::unchanged(snapshot, &snapshot.tx.current_description(id)?.context("the record has no description")?, false)
+    }
+
     pub fn is_leftover(&self) -> bool {
         self.kind.is_empty()
     }

@@ -13,6 +13,7 @@ mod report;
 mod resolve;
 mod resource;
 mod results;
+mod table;
 mod walk;
 mod work_list;
 
@@ -25,4 +26,5 @@ pub(crate) use report::{Measurements, Report, ReportBy, Selection};
 pub(crate) use resolve::MAX_NAMESAKES;
 pub(crate) use resource::{Resource, graph_name, record_of_graph};
 pub(crate) use results::{Card, write_csv};
+pub(crate) use table::{BOOKKEEPING, exported_parts, table_template};
 pub(crate) use walk::{Direction, Step};

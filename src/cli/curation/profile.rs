@@ -5,13 +5,14 @@ use std::path::PathBuf;
 
 use anyhow::{Context as _, Result};
 
-use crate::catalogue::Input;
+use crate::catalogue::{Input, table_template};
+use crate::cli::output::write_table;
 use crate::cli::terminal::{self, json_lines, say, table};
 use crate::cli::{Context, Status};
 use crate::profile::Profile;
 use crate::record::BaseUrl;
 use crate::value::text::{counted, one_line};
-use crate::write::{Syntax, document};
+use crate::write::{Syntax, TableFormat, document};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -43,8 +44,12 @@ enum Action {
         #[arg(long)]
         name: Option<String>,
     },
-    /// Print a skeleton record in the profile's native format
-    Template { name: String },
+    /// Print a skeleton record in the profile's native format, or an empty table
+    Template {
+        name: String,
+        #[arg(long, value_enum)]
+        to: Option<TableFormat>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -79,7 +84,8 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         Action::Show { name, json, format } => {
             show(profiles.get(name)?, if *json { Format::Json } else { *format }, &base, &mut out)?;
         }
-        Action::Template { name } => {
+        Action::Template { name, to: Some(format) } => write_table(&table_template(profiles.get(name)?, *format)?, *format, None)?,
+        Action::Template { name, to: None } => {
             out.write_all(profiles.template(profiles.get(name)?).as_bytes())?
         }
         Action::Add { file, name } => {

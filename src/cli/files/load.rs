@@ -75,6 +75,8 @@ struct Tally {
     has_news: bool,
     has_refusal: bool,
     shown: usize,
+    /// The warnings about columns that have been printed.
+    columns: BTreeSet<String>,
     /// The profiles of the records that are new or changed.
     profiles: BTreeSet<String>,
 }
@@ -116,7 +118,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
 if progress.position() == inputs.len() as u64 {
 progress.set_message("- indexing");
 }
-        let is_quiet = matches!(&outcome, Outcome::Read(loaded) if !args.json && loaded.lines.iter().all(|line| line.conforms && line.cautions == 0));
+        let is_quiet = matches!(&outcome, Outcome::Read(loaded) if !args.json && loaded.lines.iter().all(|line| line.conforms && line.cautions == 0 && lost_columns(line).next().is_none()));
         let report = || tally.report(input, outcome, args, &mut out);
         if is_quiet { report() } else { progress.suspend(report) }
     })?;
@@ -134,6 +136,11 @@ progress.set_message("- indexing");
     })?;
     tally.sum_up(args, synced);
     Ok(tally.unread.status(tally.has_refusal || matches!(synced, Synced::WouldEmpty(_))))
+}
+
+/// The warnings that a table has a column which is no field.
+fn lost_columns(line: &Receipt) -> impl Iterator<Item = &FindingView> {
+    line.findings.iter().filter(|finding| finding.field.is_none() && finding.message.starts_with("Column "))
 }
 
 impl Tally {
@@ -160,6 +167,9 @@ impl Tally {
         }
         for line in &lines {
             self.count(line);
+            for finding in lost_columns(line).filter(|finding| !args.json && self.columns.insert(finding.message.clone())) {
+                say(finding.in_file(file));
+            }
             if !args.json || line.is_leftover() {
                 self.show_violations(file, line);
             }

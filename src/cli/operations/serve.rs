@@ -6,10 +6,10 @@ use std::time::Duration;
 use anyhow::{Context as _, Result, bail};
 
 use crate::cli::limits::LimitArgs;
-use crate::cli::settings::Oidc;
+use crate::cli::settings::{Oidc, Settings};
 use crate::cli::terminal::{self, LogFormat, say};
 use crate::cli::{Context, Status};
-use crate::http::{self, Admission, Capacity, Service, SingleSignOn, Tiles, Tuning};
+use crate::http::{self, Admission, Capacity, Inspire, Service, SingleSignOn, Tiles, Tuning};
 use crate::remote::oidc::{Provider, Registration};
 
 #[derive(Debug, serde::Serialize, clap::Args)]
@@ -85,6 +85,7 @@ fn tuning(context: &Context) -> Result<Tuning> {
         registrar: context.registrar()?,
         tiles: settings.tile_url.clone().filter(|url| !url.is_empty()).map(tiles).transpose()?,
         fetcher: context.fetcher()?,
+        inspire: inspire(settings)?,
         single_sign_on: single_sign_on(settings.oidc.clone())?,
         review_webhook: settings
             .review_webhook
@@ -93,6 +94,12 @@ fn tuning(context: &Context) -> Result<Tuning> {
             .transpose()
             .context("review-webhook is no address")?,
     })
+}
+
+fn inspire(settings: &Settings) -> Result<Option<Inspire>> {
+    let language = crate::value::language::parse(settings.inspire.language.as_deref().unwrap_or("en"));
+    let language = language.ok().context("inspire.language is no language; write one such as eng")?.bibliographic_code().into();
+    Ok(settings.inspire.metadata_url.clone().map(|metadata_url| Inspire { metadata_url, language }))
 }
 
 fn single_sign_on(settings: Oidc) -> Result<Option<SingleSignOn>> {

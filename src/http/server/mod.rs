@@ -112,7 +112,7 @@ fn router(service: Arc<Service>) -> anyhow::Result<Router> {
             router = router.route(&format!("{}{}", base.path(), route.path), method.clone());
         }
         // OWSLib adds a slash to an address that it is given, and people do to an endpoint's.
-        if ["/sparql", "/ogcapi"].contains(&route.path) {
+        if ["/sparql", "/ogcapi", "/csw"].contains(&route.path) {
             router = router.route(&format!("{}/", route.path), method.clone());
         }
         router = router.route(route.path, method);

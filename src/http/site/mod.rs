@@ -7,4 +7,5 @@ pub(super) mod home;
 pub(super) mod monitoring;
 pub(super) mod profiles;
 pub(super) mod search;
+pub(super) mod tables;
 pub(super) mod vocabulary;

@@ -23,6 +23,8 @@ pub(crate) struct Entry {
     pub languages: Vec<String>,
     /// The name of each facet with one value.
     pub facets: Vec<(String, String)>,
+    /// The name of each [`super::Queryable`] with one value.
+    pub queryables: Vec<(&'static str, String)>,
     pub boxes: Vec<Bbox>,
     pub periods: Vec<Days>,
     /// When it was published or made, in ISO 8601.

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use tantivy::columnar::Column;
 use tantivy::query::{EnableScoring, Weight};
 use tantivy::{DocAddress, DocId, Searcher, SegmentReader};
 
@@ -11,9 +10,9 @@ use super::facets::keep_first;
 use super::facets::{self, Segment};
 use super::found::id_at;
 use super::matching::{Blended, Matcher};
-use super::request::boxes_meet;
+use super::queryable::Values;
 use super::schema::column;
-use super::{Days, Found, Highlighter, Request, Sort};
+use super::{Filter, Found, Highlighter, Request, Sort};
 
 /// A match. The least comes first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -42,16 +41,17 @@ pub(super) fn find(
         _ => EnableScoring::disabled_from_searcher(searcher),
     })?;
 
+    let filter = request.tree(conditions);
     let wanted = request.offset.saturating_add(request.limit);
     let (mut total, mut best, mut tallies) = (0, Vec::new(), Vec::new());
     for ((reader, segment), number) in searcher.segment_readers().iter().zip(segments).zip(0..) {
-        let pass = Pass { reader, segment, conditions, request, sort };
+        let pass = Pass { reader, segment, filter: &filter, request, sort };
         let Matches { count, mut hits, tally } = pass.run(&*weight, wanted)?;
         total += count;
         tallies.push((&**segment, tally));
         keep_first(&mut hits, wanted);
         for hit in hits {
-            // A title's number holds in its own segment alone.
+            // A text's number holds in its own segment alone.
             let title = pass.title(&hit)?;
             let key = if title.is_some() { 0 } else { hit.key };
             best.push((key, title, hit.order, DocAddress::new(number, hit.document)));
@@ -79,7 +79,7 @@ pub(super) fn find(
 struct Pass<'a> {
     reader: &'a SegmentReader,
     segment: &'a Segment,
-    conditions: &'a [Vec<u32>],
+    filter: &'a Filter,
     request: &'a Request,
     sort: Sort,
 }
@@ -96,22 +96,18 @@ impl Pass<'_> {
     fn run(&self, weight: &dyn Weight, wanted: usize) -> Result<Matches> {
         let (Self { reader, segment, request, sort, .. }, columns) =
             (*self, self.reader.fast_fields());
-        let (boxes, periods) = (columns.f64(column::BOXES)?, columns.i64(column::PERIODS)?);
+        let passes = self.filter.compile(reader, segment)?;
+        let (values, mut sorted) = (request.order.map(|_| Values::of(reader)).transpose()?, None);
+        if let Some((values, property)) = values.as_ref().zip(request.order) {
+            values.each(property, |place, _| sorted.get_or_insert(place..place).end = place + 1)?;
+        }
         let (order, titles) = (columns.u64(column::ORDER)?, columns.str(column::TITLE)?);
         let dates =
             columns.i64(if sort == Sort::Modified { column::MODIFIED } else { column::DATE })?;
         let (mut hits, mut tally) = (Vec::new(), segment.tally());
         let (mut count, mut worst) = (0, i64::MAX);
         let mut take = |document, score: f32| {
-            let passes = !reader.is_deleted(document)
-                && self.conditions.iter().all(|wanted| segment.has_any(document, wanted))
-                && request
-                    .bbox
-                    .is_none_or(|bbox| self.any_of(&boxes, document, |own| boxes_meet(own, bbox)))
-                && request.period.is_none_or(|period| {
-                    self.any_of(&periods, document, |[start, end]| period.meets(Days(start, end)))
-                });
-            if !passes {
+            if reader.is_deleted(document) || !passes(document) {
                 return;
             }
             count += 1;
@@ -119,6 +115,10 @@ impl Pass<'_> {
                 segment.of(document).iter().for_each(|&value| tally[value as usize] += 1);
             }
             let key = match sort {
+                _ if let Some(values) = &values => {
+                    let is_sorted = |place: &u64| sorted.as_ref().is_some_and(|range| range.contains(place));
+                    values.places_of(document).find(is_sorted).map(u64::cast_signed)
+                }
                 Sort::Relevance => Some(-i64::from(score.to_bits())),
                 Sort::Date | Sort::Modified => dates.first(document).map(|date| -date),
                 Sort::Title => titles
@@ -144,28 +144,10 @@ impl Pass<'_> {
         Ok(Matches { count, hits, tally })
     }
 
-    /// Whether any run of `N` of a document's values in a column passes `test`.
-    fn any_of<T, const N: usize>(
-        &self,
-        column: &Column<T>,
-        document: DocId,
-        test: impl Fn([T; N]) -> bool,
-    ) -> bool
-    where
-        T: Copy + Default + PartialOrd + std::fmt::Debug + Send + Sync + 'static,
-    {
-        let (mut values, mut is_unknown) = (column.values_for_doc(document).peekable(), true);
-        while values.peek().is_some() {
-            if test(std::array::from_fn(|_| values.next().unwrap_or_default())) {
-                return true;
-            }
-            is_unknown = false;
-        }
-        is_unknown && self.request.unknown_passes
-    }
-
     fn title(&self, hit: &Hit) -> Result<Option<String>> {
-        if self.sort != Sort::Title || hit.key == i64::MAX {
+        if self.request.order.is_some() && hit.key != i64::MAX {
+            return Values::of(self.reader)?.text(hit.key.unsigned_abs()).map(Some);
+        } else if self.sort != Sort::Title || hit.key == i64::MAX {
             return Ok(None);
         }
         let mut title = String::new();

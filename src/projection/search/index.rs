@@ -64,6 +64,11 @@ impl Index {
         })
     }
 
+    /// The values that records have for a property, in order.
+    pub fn domain(&self, source: &dyn Source, property: super::Queryable, patience: Duration) -> Result<std::collections::BTreeSet<String>> {
+        self.with_view(source, patience, |view| property.domain(&view.searcher))
+    }
+
     /// `text` with its last word completed, in the commonest ways.
     pub fn suggest(
         &self,

@@ -3,11 +3,14 @@
 mod analysis;
 mod damage;
 mod entry;
+mod extent;
 mod facets;
+mod filter;
 mod find;
 mod found;
 mod index;
 mod matching;
+mod queryable;
 mod request;
 mod schema;
 mod snippet;
@@ -16,7 +19,10 @@ mod writer;
 
 pub(crate) use entry::{Entry, FINDING, Facet, SOURCE, Shown, Source};
 pub(crate) use facets::Count;
+pub(crate) use filter::{Filter, Test};
+pub(crate) use queryable::{Kind, Queryable};
 pub(crate) use found::Found;
 pub(crate) use index::{Behind, Index, Unwritten};
-pub(crate) use request::{Days, Request, Sort, Text, parse_box};
+pub(crate) use extent::{Days, parse_box};
+pub(crate) use request::{Request, Sort, Text};
 pub(crate) use snippet::{Highlighter, Piece};

@@ -10,17 +10,19 @@ use tantivy::schema::{
 };
 
 use super::analysis::{LANGUAGES, native_stem, plain, stem, words};
-use super::request::day;
+use super::extent::day;
 use super::{Entry, Shown};
 use crate::value::hash::hash;
 use crate::value::identifier::match_key;
 
 /// Raised whenever an index of an earlier release would give other answers, which rebuilds it.
-pub(super) const VERSION: u32 = 2;
+pub(super) const VERSION: u32 = 3;
 /// Parts the name of a facet from its value.
 pub(super) const SEPARATOR: char = '\u{1f}';
 /// The bytes of a record's further texts that are indexed.
 const DETAILS: usize = 64 << 10;
+/// The bytes of a queryable's value that a filter sees.
+const COMPARED: usize = 16 << 10;
 /// The characters of a title that count for sorting.
 const SORTED: usize = 64;
 
@@ -39,12 +41,13 @@ pub(super) struct Fields {
     pub native: Field,
     /// Whole words, from which typos are mended and prefixes completed.
     pub words: Field,
-    columns: [Field; 8],
+    columns: [Field; 9],
 }
 
 /// The names of the columns.
 pub(super) mod column {
     pub const FACETS: &str = "facets";
+    pub const QUERYABLES: &str = "queryables";
     pub const BOXES: &str = "boxes";
     pub const PERIODS: &str = "periods";
     pub const DATE: &str = "date";
@@ -85,6 +88,7 @@ pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         words: schema.add_text_field("words", analysed(IndexRecordOption::Basic)),
         columns: [
             schema.add_text_field(column::FACETS, FAST),
+            schema.add_text_field(column::QUERYABLES, FAST),
             schema.add_f64_field(column::BOXES, FAST),
             schema.add_i64_field(column::PERIODS, FAST),
             schema.add_i64_field(column::DATE, FAST),
@@ -120,12 +124,15 @@ impl Entry {
         }
         self.add_texts(&mut document);
 
-        let [facets, boxes, periods, date, modified, title, order, digest] = fields.columns;
+        let [facets, queryables, boxes, periods, date, modified, title, order, digest] = fields.columns;
         for (name, value) in &self.facets {
             document.add_text(
                 facets,
                 format!("{name}{SEPARATOR}{}", &value[..value.floor_char_boundary(500)]),
             );
+        }
+        for (name, value) in &self.queryables {
+            document.add_text(queryables, format!("{name}{SEPARATOR}{}", &value[..value.floor_char_boundary(COMPARED)]));
         }
         self.boxes.iter().flatten().for_each(|&edge| document.add_f64(boxes, edge));
         self.periods

@@ -84,7 +84,7 @@ impl<'a> Feed<'a> {
                 // Each page numbers its own blank nodes.
                 let mut own = |term| match graph.terms.is_blank(term) {
                     true => part.graph.terms.blank(&format!("page{number}x{}", graph.terms.lexical(term))),
-                    false => part.graph.terms.import(term, &graph.terms),
+                    false => part.graph.terms.intern(graph.terms.get(term)),
                 };
                 let (subject, predicate, object) = (own(s.subject), own(s.predicate), own(s.object));
                 let name = s.graph.map(own);

@@ -2,6 +2,7 @@
 
 mod citation;
 mod ckan;
+pub(crate) mod csw;
 pub(crate) mod datacite;
 pub(crate) mod dcat_ap;
 pub(crate) mod ddi;

@@ -1,6 +1,7 @@
 //! Crosswalks, OAI-PMH, landing pages, DOIs and quality.
 
 mod crosswalks;
+mod csw;
 mod dcat_ap;
 mod doi;
 mod fairness;

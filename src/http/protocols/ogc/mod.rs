@@ -148,7 +148,7 @@ fn request(call: &Call) -> Result<Request> {
         reversed,
         offset: call.number("offset")?.unwrap_or(0) as usize,
         limit: call.number("limit")?.unwrap_or(PAGE).min(LARGEST_PAGE) as usize,
-        facet_limit: 0,
+        ..Request::default()
     })
 }
 

@@ -16,7 +16,7 @@ const LARGEST_PAGE: u32 = 1000;
 const LARGEST_TABLE: u32 = 10_000;
 const FACET_VALUES: u32 = 20;
 /// How long a search waits for the index to catch up, before it fails with 503.
-const PATIENCE: std::time::Duration = std::time::Duration::from_secs(20);
+pub(crate) const PATIENCE: std::time::Duration = std::time::Duration::from_secs(20);
 const CSV: &str = "text/csv";
 pub(crate) const SEARCH: Parameters = &[
     ("q", "Words, phrases in double quotes, or an identifier"),

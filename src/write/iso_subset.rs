@@ -1,0 +1,52 @@
+//! The brief and the summary form of an ISO record. Both keep what ISO's schema demands.
+
+use anyhow::Result;
+use quick_xml::Reader;
+use quick_xml::events::Event;
+
+/// The properties of a record and of its identification that a brief record has.
+const BRIEF: &str = "fileIdentifier hierarchyLevel contact dateStamp identificationInfo \
+    citation abstract graphicOverview extent serviceType serviceTypeVersion couplingType containsOperations";
+const SUMMARY: &str = "language characterSet parentIdentifier hierarchyLevelName metadataStandardName \
+    metadataStandardVersion locale referenceSystemInfo distributionInfo dataQualityInfo pointOfContact descriptiveKeywords \
+    resourceConstraints spatialRepresentationType spatialResolution topicCategory coupledResource operatesOn";
+
+/// `document` without its XML declaration, in the element set `set`.
+pub(crate) fn iso_subset(document: &str, set: &str) -> Result<String> {
+    let (mut reader, mut kept) = (Reader::from_str(document), String::new());
+    let (mut open, mut copied) = (Vec::<String>::new(), 0);
+    let is_in = |list: &str, name: &str| list.split_whitespace().any(|own| own == name);
+    loop {
+        let start = reader.buffer_position() as usize;
+        let (tag, is_empty) = match reader.read_event()? {
+            Event::Start(tag) => (tag, false),
+            Event::Empty(tag) => (tag, true),
+            Event::End(_) => {
+                open.pop();
+                continue;
+            }
+            Event::Eof => return Ok(kept + &document[copied..]),
+            _ => continue,
+        };
+        let name = String::from_utf8_lossy(tag.local_name().as_ref()).into_owned();
+        let is_wanted = match &open[..] {
+            [] if set == "full" => return Ok(document[start..].into()),
+            [] => {
+                copied = start;
+                true
+            }
+            [_, holder, _] if holder == "identificationInfo" && name == "language" => true,
+            [_, holder, _] if holder != "identificationInfo" => true,
+            [_] | [_, _, _] => is_in(BRIEF, &name) || set == "summary" && is_in(SUMMARY, &name),
+            _ => true,
+        };
+        if is_wanted {
+            open.extend((!is_empty).then_some(name));
+            continue;
+        } else if !is_empty {
+            reader.read_to_end(tag.name())?;
+        }
+        kept += document[copied..start].trim_end();
+        copied = reader.buffer_position() as usize;
+    }
+}
