@@ -147,8 +147,11 @@ impl Check<'_> {
             }
             _ => self.profile.shapes.explain_with(result, self.names),
         };
+        // What these rules say of themselves is about the shapes, and not about the record.
+        let is_opaque = matches!(rule, Some("QualifiedMinCount" | "QualifiedMaxCount" | "SPARQL"));
         match (result.message("en"), &result.path) {
             (Some(message), None) => message.to_owned(),
+            (Some(message), Some(_)) if is_opaque => message.to_owned(),
             (Some(message), Some(_)) => format!("{explanation}. {message}"),
             (None, _) => explanation,
         }

@@ -9,6 +9,7 @@ mod curation;
 mod formats;
 mod harvest;
 mod institutes;
+mod inspire;
 mod layout;
 mod links;
 mod load;

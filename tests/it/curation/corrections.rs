@@ -28,7 +28,7 @@ const EXPORTS: [&str; 11] = [
 ];
 
 /// The fields in which a file that says the new value is still not what the curator meant, with the reason.
-const UNLIKE_A_FILE: [(&str, &str); 5] = [
+const UNLIKE_A_FILE: [(&str, &str); 7] = [
     (
         ".location",
         "a SLICES place is one value with its position, of which a file changes only the name",
@@ -40,6 +40,8 @@ const UNLIKE_A_FILE: [(&str, &str); 5] = [
     ("slices-core.license", "the same"),
     (".record-creation-date", "the file's one date also stands in for the publication date"),
     (".publication-date", "the same"),
+    ("inspire.metadata.language", "a file's language is also that of all its texts"),
+    (".conformity.degree", "a file's dct:conformsTo comes from the degree, and stays in an edit"),
 ];
 
 /// Another value of the same kind, which needs no escaping in any syntax.
@@ -125,8 +127,9 @@ impl Side<'_> {
 
     /// A file of several records is posted, and a file of one may change its identifier.
     fn put(&self, file: &str) -> Option<Value> {
+        let has_several = file.contains("@prefix") || file.contains("<csw:");
         let (method, path) =
-            if file.contains("@prefix") { ("POST", "/records") } else { ("PUT", self.1.as_str()) };
+            if has_several { ("POST", "/records") } else { ("PUT", self.1.as_str()) };
         (self.0.send(method, path, file).status < 300).then(|| self.0.get(&self.1).json())
     }
 

@@ -31,6 +31,13 @@ const UNBREAKABLE: &[(Spoil, &str)] = &[
     (Spoil::Repeat, "sobigdata-dataset.license"),
     (Spoil::Repeat, "sobigdata-method.license"),
     (Spoil::Repeat, ".license-link"),
+    // An ISO record is its own metadata, and a group without a keyword is none.
+    (Spoil::Remove, "inspire.metadata"),
+    (Spoil::Repeat, "inspire.metadata"),
+    (Spoil::Remove, "inspire.dataset.keywords.keyword"),
+    (Spoil::Remove, "inspire.service.keywords.keyword"),
+    // Only an address in INSPIRE's register is read as a limitation.
+    (Spoil::Misspell, "inspire.constraint.limitation"),
 ];
 
 /// The profile and the path of each complete record.
@@ -148,6 +155,11 @@ fn break_each_rule(prefix: &str) {
 #[test]
 fn each_rule_of_lifewatch_gives_its_finding() {
     break_each_rule("lifewatch");
+}
+
+#[test]
+fn each_rule_of_inspire_gives_its_finding() {
+    break_each_rule("inspire");
 }
 
 #[test]
