@@ -12,8 +12,10 @@ use crate::read::{Limits, ReadError};
 
 const GZIP: &[u8] = b"\x1f\x8b";
 const ZIP: &[u8] = b"PK\x03\x04";
-const METADATA_EXTENSIONS: [&str; 13] =
-    ["xml", "eml", "json", "jsonld", "yaml", "yml", "ttl", "n3", "nt", "nq", "trig", "rdf", "owl"];
+const METADATA_EXTENSIONS: [&str; 14] = [
+    "xml", "eml", "json", "jsonld", "yaml", "yml", "cff", "ttl", "n3", "nt", "nq", "trig", "rdf",
+    "owl",
+];
 
 /// One file, whose bytes are read when they are asked for.
 #[derive(Clone, Debug)]
@@ -64,9 +66,10 @@ pub(super) fn is_named_as_table(name: &str) -> bool {
     name.rsplit_once('.').is_some_and(|(_, end)| ["csv", "tsv", "xlsx"].contains(&end.to_ascii_lowercase().as_str()))
 }
 
-/// Hidden files, and what file managers and editors leave behind.
+/// Hidden files other than Zenodo's, and what file managers and editors leave behind.
 fn is_clutter(name: &str) -> bool {
-    name.starts_with(['.', '~']) || name.ends_with('~') || name == "__MACOSX"
+    let is_hidden = name.starts_with('.') && name != ".zenodo.json";
+    is_hidden || name.starts_with('~') || name.ends_with('~') || name == "__MACOSX"
 }
 
 impl Input {

@@ -2,6 +2,7 @@
 
 mod dumps;
 mod findings;
+mod repositories;
 mod schema_org;
 
 use std::collections::BTreeMap;
