@@ -14,8 +14,9 @@ from busy import measure_busy
 from csw import measure_csw
 from inputs import write_folder, write_large, write_shared_publisher
 from measure import Cost, measure
-from queries import measure_queries, write_triples
 from serving import measure_crowd, measure_serving
+
+from queries import measure_queries, write_triples
 
 PYCSW = """import sys
 from pycsw.core import admin, config

@@ -38,4 +38,6 @@ def measure_csw(fairweave: str, data: Path, folder: Path) -> list[str]:
         ports = (server.port, urlsplit(address).port or 0)
         rounds = [[seconds(port, start) for port in ports] for start in range(1, 9000, 450)]
     ours, theirs = (statistics.median(times) for times in zip(*rounds, strict=True))
-    return [f"100 ISO records by CSW: {1000 * ours:.0f} ms; pycsw {1000 * theirs:.0f} ms, {theirs / ours:.1f} times that"]
+    return [
+        f"100 ISO records by CSW: {1000 * ours:.0f} ms; pycsw {1000 * theirs:.0f} ms, {theirs / ours:.1f} times that"
+    ]

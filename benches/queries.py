@@ -133,7 +133,10 @@ def measure_queries(fairweave: str, data: Path, shared: Path, folder: Path) -> l
     size = sum(file.stat().st_size for file in (data / "graph").iterdir())
     command = [PROJECT / "scripts/with-virtuoso", folder, sys.executable, __file__, fairweave, data, shared, folder]
     said = subprocess.check_output(list(map(str, command)), text=True, env=os.environ | {"VIRTUOSO_BUFFERS": "100000"})
-    return [f"The store: {triples:,} triples in {size / 1e6:.0f} MB, {size / triples:.0f} bytes each", *said.splitlines()]
+    return [
+        f"The store: {triples:,} triples in {size / 1e6:.0f} MB, {size / triples:.0f} bytes each",
+        *said.splitlines(),
+    ]
 
 
 if __name__ == "__main__":

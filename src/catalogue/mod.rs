@@ -25,7 +25,7 @@ pub(crate) use harvest::{Harvest, HarvestView, RunOptions, RunReport};
 pub(crate) use ingest::{
     Checked, DEFAULT_GRAPH, Input, Load, Loaded, Options, Outcome, Receipt, Synced,
 };
-pub(crate) use review::{Decision, SubmissionView, Submitted};
+pub(crate) use review::{Decision, SubmissionView};
 pub(crate) use view::{
     Card, Direction, Export, Extent, NamedQuery, Report, ReportBy, Resource, Selection, Step,
     table_template, write_csv,
@@ -68,6 +68,16 @@ pub(crate) enum Refusal {
     Stale(u32),
     #[error("{}", .1.in_file(.0))]
     Unreadable(String, crate::read::ReadError),
+}
+
+/// The outcome of a write that has to be reviewed. It travels as an error, so that no caller takes it for a change.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "This waits for a reviewer of {group}, as submission {number}. Until then, what is public stays as it is."
+)]
+pub(crate) struct Submitted {
+    pub number: u32,
+    pub group: String,
 }
 
 /// What the operator has set, besides the data directory.

@@ -69,7 +69,10 @@ impl Output {
 pub(super) fn write_table(table: &[u8], format: TableFormat, folder: Option<&Path>) -> Result<()> {
     let Some(folder) = folder else {
         let is_readable = format == TableFormat::Csv || !std::io::stdout().is_terminal();
-        anyhow::ensure!(is_readable, "a workbook is no text; send it to a file, as with `> records.xlsx`");
+        anyhow::ensure!(
+            is_readable,
+            "a workbook is no text; send it to a file, as with `> records.xlsx`"
+        );
         return Ok(std::io::stdout().write_all(table)?);
     };
     let path = folder.join(format!("records.{}", format.name()));

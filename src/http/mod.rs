@@ -13,12 +13,12 @@ mod sparql;
 use std::sync::{Arc, Mutex};
 
 pub(crate) use auth::login::SingleSignOn;
-pub(crate) use protocols::csw::Inspire;
 use exchange::call::Call;
 use exchange::error::ApiError;
 pub(crate) use exchange::pages::Tiles;
 use exchange::reply::Reply;
 use exchange::{metrics, pages};
+pub(crate) use protocols::csw::Inspire;
 pub(crate) use server::admission::{Admission, Capacity};
 pub(crate) use server::serve;
 

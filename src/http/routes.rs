@@ -9,7 +9,9 @@ use super::protocols::{csw, oai, ogc, openapi, sitemap};
 use super::records::{
     doi, downloads, expand, form, history, links, managed, resource, signposting, validate, writes,
 };
-use super::site::{dashboard, feeds, harvests, home, monitoring, profiles, search, tables, vocabulary};
+use super::site::{
+    dashboard, feeds, harvests, home, monitoring, profiles, search, tables, vocabulary,
+};
 use super::sparql::{discovery, endpoint, graph_store, queries};
 use crate::catalogue::Privilege::{Admin, Contributor, Curator, Reader};
 
@@ -46,7 +48,10 @@ const DRY_RUN: Parameters = &[("dry_run", "true gives the request to DataCite, a
 const CSW: Parameters = &[
     ("service", "CSW"),
     ("version", "2.0.2"),
-    ("request", "GetCapabilities, which lists the other parameters; DescribeRecord, GetDomain, GetRecords or GetRecordById"),
+    (
+        "request",
+        "GetCapabilities, which lists the other parameters; DescribeRecord, GetDomain, GetRecords or GetRecordById",
+    ),
 ];
 const OAI: Parameters = &[
     ("verb", "Identify, ListMetadataFormats, ListSets, GetRecord, ListIdentifiers or ListRecords"),

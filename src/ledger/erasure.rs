@@ -49,6 +49,13 @@ impl Tx<'_> {
         Ok(())
     }
 
+    /// Whether erasing a record would take the source file of a public one with it.
+    pub fn shares_file_with_public(&self, id: &RecordId) -> Result<bool> {
+        let sql = "SELECT 1 FROM appearances JOIN records ON id = record
+            WHERE state = 'public' AND hash IN (SELECT hash FROM appearances WHERE record = ?)";
+        self.exists(sql, [id])
+    }
+
     fn count_erasure(&self, purge: Purge) -> Result<()> {
         let [erasures, _] = purge.counters();
         self.set_number(erasures, self.number(erasures)?.unwrap_or(0) + 1)

@@ -22,7 +22,7 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use check::Subject;
 pub(crate) use columns::{Column, heading_key, row_patch};
-pub(crate) use edit::{COMMON_FIELDS, Editor, Entries, Entry};
+pub(crate) use edit::{COMMON_FIELDS, Editor, Entries, Entry, OWN_LICENCE};
 pub(crate) use field::{Field, Obligation, slug};
 use foldhash::HashSet;
 pub(crate) use load::{VERSION_MARK, with_name};

@@ -35,7 +35,9 @@ impl<'a> Table<'a> {
         let limit = Limits::get().record_bytes;
         if !is_workbook(bytes) {
             return Ok(Self::Text(super::decode::decode(bytes, &mut Vec::new())?.into()));
-        } else if zip::ZipArchive::new(Cursor::new(bytes)).is_ok_and(|all| all.decompressed_size() > Some(limit.into())) {
+        } else if zip::ZipArchive::new(Cursor::new(bytes))
+            .is_ok_and(|all| all.decompressed_size() > Some(limit.into()))
+        {
             return Err(too_large(limit, "record-size"));
         }
         Ok(Self::Workbook(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?.into()))
@@ -62,7 +64,9 @@ impl<'a> Table<'a> {
             Self::Workbook(workbook) => {
                 let name = workbook.sheet_names().swap_remove(reading);
                 // A chart has no cells. The others are streamed, since a range takes room for every blank one.
-                let Ok(mut cells) = workbook.worksheet_cells_reader(&name) else { return Ok(Sheet::new()) };
+                let Ok(mut cells) = workbook.worksheet_cells_reader(&name) else {
+                    return Ok(Sheet::new());
+                };
                 while let Some(cell) = cells.next_cell().map_err(damaged)? {
                     let (row, column) = cell.get_position();
                     if !put(row.saturating_add(1), column, &shown(cell.get_value())) {
@@ -72,13 +76,19 @@ impl<'a> Table<'a> {
             }
             Self::Text(text) => {
                 let mut builder = csv::ReaderBuilder::new();
-                let reader = builder.delimiter(DELIMITERS[reading]).has_headers(false).flexible(true).from_reader(text.as_bytes());
+                let reader = builder
+                    .delimiter(DELIMITERS[reading])
+                    .has_headers(false)
+                    .flexible(true)
+                    .from_reader(text.as_bytes());
                 let mut number = 0;
                 for record in reader.into_records().flatten() {
                     // The reader passes over empty lines, which are rows in a spreadsheet.
                     let start = record.position().map_or(0, |start| start.byte() as usize);
-                    let before = &text[start..text.len() - text[start..].trim_start_matches(['\r', '\n']).len()];
-                    let ends_last = usize::from(before.starts_with('\n') && text[..start].ends_with('\r'));
+                    let before = &text
+                        [start..text.len() - text[start..].trim_start_matches(['\r', '\n']).len()];
+                    let ends_last =
+                        usize::from(before.starts_with('\n') && text[..start].ends_with('\r'));
                     number += 1 + (before.matches('\n').count() - ends_last) as u32;
                     if !record.iter().zip(0..).all(|(cell, column)| put(number, column, cell)) {
                         break;
@@ -92,14 +102,17 @@ impl<'a> Table<'a> {
 
 fn shown(value: &DataRef<'_>) -> String {
     match value {
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.clone()
+        }
         DataRef::SharedString(text) => (*text).into(),
         DataRef::Int(number) => number.to_string(),
         DataRef::Float(number) => number.to_string(),
         DataRef::Bool(flag) => flag.to_string(),
         DataRef::DateTime(moment) => {
             let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
-            format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}").replace("T00:00:00", "")
+            format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
+                .replace("T00:00:00", "")
         }
         DataRef::Error(error) => error.to_string(),
         DataRef::Empty => String::new(),
@@ -107,5 +120,6 @@ fn shown(value: &DataRef<'_>) -> String {
 }
 
 fn damaged(error: XlsxError) -> ReadError {
-    ReadError::new(format!("the workbook cannot be read: {error}")).hint("save it again as XLSX or CSV")
+    ReadError::new(format!("the workbook cannot be read: {error}"))
+        .hint("save it again as XLSX or CSV")
 }

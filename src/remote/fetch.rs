@@ -85,7 +85,8 @@ impl Fetcher {
                     continue;
                 }
                 Ok(response)
-                    if response.status().is_server_error() || [408, 429].contains(&response.status().as_u16()) =>
+                    if response.status().is_server_error()
+                        || [408, 429].contains(&response.status().as_u16()) =>
                 {
                     (anyhow!("the server answered {}", response.status()), retry_after(&response))
                 }

@@ -132,8 +132,12 @@ pub(crate) fn signs(name: &str, is_person: bool) -> Vec<String> {
         acronyms.clear();
     }
     for part in name.split([',', '(', ')', '/']).flat_map(|part| part.split(" - ")) {
+        let is_main = |word: &String| {
+            word.len() > 3
+                || word.len() == 3 && word.starts_with(char::is_uppercase) && word != "The"
+        };
         let spelled_out =
-            words(part).into_iter().filter(|word| word.len() > 3 && !acronyms.contains(word));
+            words(part).into_iter().filter(|word| is_main(word) && !acronyms.contains(word));
         let initials: String = spelled_out.filter_map(|word| plain(&word).chars().next()).collect();
         signs.extend(
             (initials.len() >= 3).then(|| format!("the acronym {}", initials.to_uppercase())),

@@ -18,8 +18,7 @@ fn the_guides_give_what_they_show() {
 pub fn follow(guide: &str) -> Workspace {
     let workspace = Workspace::new();
     std::os::unix::fs::symlink(project("examples"), workspace.path("examples")).unwrap();
-    let blocks =
-        guide.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
+    let blocks = guide.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
     let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(steps.len() > 5);
     let folder = Path::new(env!("CARGO_BIN_EXE_fairweave")).parent().unwrap().display();

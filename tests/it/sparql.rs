@@ -182,8 +182,8 @@ fn refusals_and_errors_are_problems_that_say_why() {
     );
     for (query, status, words) in [
         (service.as_str(), 400, "SERVICE is refused"),
-        ("INSERT DATA { <x:a> <x:b> 1 }", 400, "only queries"),
-        ("LOAD <x:a>", 400, "only queries"),
+        ("INSERT DATA { <x:a> <x:b> 1 }", 400, "not a query"),
+        ("LOAD <x:a>", 400, "not a query"),
         (&format!("ASK {{}} #{}", "x".repeat(1000)), 413, "query-length"),
     ] {
         assert_contains(&server.query(query, "*/*").expect(status).body, words);

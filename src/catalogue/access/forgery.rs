@@ -7,7 +7,7 @@ use crate::record::Record;
 
 /// The catalogue works these out itself, so a file's word for them counts for nothing.
 const OUR_PROPERTIES: [&str; 9] = [
-    iri!(fw:group),
+    iri!(fw:keptBy),
     iri!(fw:profile),
     iri!(fw:profileVersion),
     iri!(fw:conforms),

@@ -174,16 +174,25 @@ impl<'a> Snapshot<'a> {
         class: Option<&str>,
         patch: &Patch,
     ) -> Result<(RecordId, Vec<u8>, Options)> {
-        self.created_under(profile, class, patch, |identifier| self.free_key(&identifier.map_or_else(random_text, Ok)?))
+        self.created_under(profile, class, patch, |identifier| {
+            self.free_key(&identifier.map_or_else(random_text, Ok)?)
+        })
     }
 
     /// The source of a table's row, and how to read it. Without an identifier, it has the key `fallback`.
-    pub fn row_source(self, profile: &str, fields: Map<String, Value>, fallback: &str, table: &Handling) -> Result<(Vec<u8>, Handling)> {
+    pub fn row_source(
+        self,
+        profile: &str,
+        fields: Map<String, Value>,
+        fallback: &str,
+        table: &Handling,
+    ) -> Result<(Vec<u8>, Handling)> {
         let key = |identifier: Option<String>| {
             let key = identifier.unwrap_or_else(|| fallback.into());
             Ok(table.moved_keys.get(&key).cloned().unwrap_or(key))
         };
-        let (_, bytes, options) = self.created_under(profile, None, &Patch { fields, ..Patch::default() }, key)?;
+        let (_, bytes, options) =
+            self.created_under(profile, None, &Patch { fields, ..Patch::default() }, key)?;
         Ok((bytes, options.handling))
     }
 

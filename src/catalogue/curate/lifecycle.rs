@@ -34,7 +34,7 @@ impl Catalogue {
             || Proposal::Remove { id: id.clone() },
             |change| {
                 let (row, tx) = (change.snapshot.editable(id, intent)?, change.snapshot.tx);
-                change.note_removal(&row, intent)?;
+                change.note_removal(&row, intent, false)?;
                 tx.descriptions(id)?
                     .iter()
                     .try_for_each(|description| tx.delete_description(description))?;
@@ -58,7 +58,7 @@ impl Catalogue {
                     row.state != State::Erased,
                     Refusal::Gone(format!("The record was erased on {}.", row.modified))
                 );
-                change.note_removal(&row, intent)?;
+                change.note_removal(&row, intent, true)?;
                 change.take_back_from_kept(id)?;
                 change.snapshot.tx.erase(id)?;
                 change.bury(taken_down_by(row, intent), State::Erased)?;

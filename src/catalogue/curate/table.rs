@@ -43,49 +43,96 @@ impl Catalogue {
         let chosen = load.options.profile.as_ref().and_then(|name| rules.profiles.get(name).ok());
         let table = input.bytes().and_then(|bytes| RecordTable::read(&bytes, &rules, chosen));
         let Ok(Some(table)) = table else { return Ok(mended) };
-        for (&number, cells) in table.rows.iter().filter(|(_, cells)| table.kept(cells, "record").is_some()) {
-            match self.mend_row(&table, (number, cells), load).map_err(anyhow::Error::downcast::<Submitted>) {
+        for (&number, cells) in
+            table.rows.iter().filter(|(_, cells)| table.kept(cells, "record").is_some())
+        {
+            match self
+                .mend_row(&table, (number, cells), load)
+                .map_err(anyhow::Error::downcast::<Submitted>)
+            {
                 Ok(line) => mended.lines.push(line),
                 Err(Ok(submitted)) => mended.submitted = Some(submitted),
                 Err(Err(error)) => {
                     let cause = error.downcast::<Refusal>()?.to_string();
-                    mended.fault.get_or_insert(ReadError::on_line(number, 0, cause).hint("the other rows are loaded"));
+                    mended.fault.get_or_insert(
+                        ReadError::on_line(number, 0, cause).hint("the other rows are loaded"),
+                    );
                 }
             }
         }
         Ok(mended)
     }
 
-    fn mend_row(&self, table: &RecordTable<'_>, (number, cells): (u32, &Cells), load: &Load) -> Result<Receipt> {
+    fn mend_row(
+        &self,
+        table: &RecordTable<'_>,
+        (number, cells): (u32, &Cells),
+        load: &Load,
+    ) -> Result<Receipt> {
         let rules = self.setup()?.0;
         let (row, layout, fields) = self.read(|snapshot| {
             let name = table.kept(cells, "record").unwrap_or_default();
-            let found = snapshot.find_for(name.rsplit("/id/").next().unwrap_or(name), &load.intent.actor)?;
-            let Some(found) = found else { bail!(Refusal::NotFound(format!("no record has the address {name}; clear the cell to make a new one"))) };
-            let (row, record) = (snapshot.editable(&found.id, &load.intent)?, snapshot.merged(&found.id)?);
+            let found = snapshot
+                .find_for(name.rsplit("/id/").next().unwrap_or(name), &load.intent.actor)?;
+            let Some(found) = found else {
+                bail!(Refusal::NotFound(format!(
+                    "no record has the address {name}; clear the cell to make a new one"
+                )))
+            };
+            let (row, record) =
+                (snapshot.editable(&found.id, &load.intent)?, snapshot.merged(&found.id)?);
             let classes: Vec<_> = record.statements.types(record.root).collect();
             let layout = Layout::new(&table.header, rules.profiles.get(&row.profile)?, &classes);
             let fields = snapshot.changed_cells(&row, table, &layout, cells)?;
             Ok((row, layout, fields))
         })?;
-        let (patch, own) = (Patch { fields, ..Patch::default() }, Load { strict: load.strict, ..Load::default() });
-        let intent = crate::catalogue::Intent { actor: load.intent.actor.clone(), is_personal: true, ..Default::default() };
-        let stored = if patch.fields.is_empty() || load.dry_run { None } else { self.patch(&row.id, &patch, &Load { intent, ..own })? };
-        let mut line = stored.map_or_else(|| self.read(|snapshot| Receipt::of_stored(snapshot, &row.id)), Ok)?;
+        let (patch, own) =
+            (Patch { fields, ..Patch::default() }, Load { strict: load.strict, ..Load::default() });
+        let intent = crate::catalogue::Intent {
+            actor: load.intent.actor.clone(),
+            is_personal: true,
+            ..Default::default()
+        };
+        let stored = if patch.fields.is_empty() || load.dry_run {
+            None
+        } else {
+            self.patch(&row.id, &patch, &Load { intent, ..own })?
+        };
+        let mut line = stored
+            .map_or_else(|| self.read(|snapshot| Receipt::of_stored(snapshot, &row.id)), Ok)?;
         if load.dry_run && !patch.fields.is_empty() {
             line.status = Status::Updated;
         }
-        layout.place(number, line.findings.iter_mut().map(|FindingView { message, field, line, .. }| (message, field.as_deref(), line)));
+        layout.place(
+            number,
+            line.findings
+                .iter_mut()
+                .map(|FindingView { message, field, line, .. }| (message, field.as_deref(), line)),
+        );
         let unknown = layout.unknown.iter().filter(|(place, _)| cells.contains_key(place));
-        let warning = |message| FindingView { severity: Severity::Warning, message, field: None, line: Some(number) };
+        let warning = |message| FindingView {
+            severity: Severity::Warning,
+            message,
+            field: None,
+            line: Some(number),
+        };
         line.findings.splice(..0, unknown.map(|(_, advice)| warning(advice.clone())));
         Ok(line)
     }
 }
 
 impl Snapshot<'_> {
-    fn changed_cells(self, row: &RecordRow, table: &RecordTable<'_>, layout: &Layout<'_>, cells: &Cells) -> Result<Map<String, Value>> {
-        let version = table.kept(cells, "record-version").and_then(|text| text.parse().ok()).filter(|number| *number != row.version);
+    fn changed_cells(
+        self,
+        row: &RecordRow,
+        table: &RecordTable<'_>,
+        layout: &Layout<'_>,
+        cells: &Cells,
+    ) -> Result<Map<String, Value>> {
+        let version = table
+            .kept(cells, "record-version")
+            .and_then(|text| text.parse().ok())
+            .filter(|number| *number != row.version);
         let view = |audience| anyhow::Ok(self.own_resource(row.clone(), audience)?.view());
         let exported = match version {
             Some(number) => self.old_resource(row, number, Audience::Trusted)?.view(),
@@ -93,12 +140,21 @@ impl Snapshot<'_> {
         };
         let mut changed = layout.cells(cells);
         changed.retain(|(column, parts)| {
-            let place = layout.known.iter().find(|(_, own)| own.field().id == column.field().id).map(|(place, _)| place);
-            let heading = place.and_then(|place| table.header.get(place)).map(|heading| heading_key(heading)).unwrap_or_default();
+            let place = layout
+                .known
+                .iter()
+                .find(|(_, own)| own.field().id == column.field().id)
+                .map(|(place, _)| place);
+            let heading = place
+                .and_then(|place| table.header.get(place))
+                .map(|heading| heading_key(heading))
+                .unwrap_or_default();
             let old = exported_parts(&exported, &heading, Some(column));
             // An export leaves private values out.
             let is_withheld = parts.is_empty() && column.is_private();
-            !is_withheld && (old.len() != parts.len() || old.iter().zip(parts).any(|(old, new)| !is_same(old, new)))
+            !is_withheld
+                && (old.len() != parts.len()
+                    || old.iter().zip(parts).any(|(old, new)| !is_same(old, new)))
         });
         let present = if version.is_some() { view(Audience::Trusted)? } else { exported };
         Ok(row_patch(&present.fields, &changed).map_err(Refusal::Invalid)?)

@@ -29,13 +29,26 @@ const PATHS: [(&str, &[&str]); 18] = [
 
 pub(super) fn queryables(record: &Exported<'_>) -> Vec<(&'static str, String)> {
     let (view, facts, mut all) = (&record.view, record.facts, Vec::new());
-    let mut add = |name, values: Vec<String>| all.extend(values.iter().map(|value| (name, single_spaced(value))));
+    let mut add = |name, values: Vec<String>| {
+        all.extend(values.iter().map(|value| (name, single_spaced(value))))
+    };
     for (name, path) in PATHS {
-        let ends = path.iter().fold(vec![facts], |nodes, property| nodes.iter().flat_map(|node| node.values(property)).collect());
-        add(name, ends.into_iter().filter(|end| !end.is_blank()).map(|end| record.base.publish(end.lexical()).into_owned()).collect());
+        let ends = path.iter().fold(vec![facts], |nodes, property| {
+            nodes.iter().flat_map(|node| node.values(property)).collect()
+        });
+        add(
+            name,
+            ends.into_iter()
+                .filter(|end| !end.is_blank())
+                .map(|end| record.base.publish(end.lexical()).into_owned())
+                .collect(),
+        );
     }
     let main = record.main_identifier();
-    add("ResourceIdentifier", record.other_identifiers(&main).into_iter().map(str::to_owned).collect());
+    add(
+        "ResourceIdentifier",
+        record.other_identifiers(&main).into_iter().map(str::to_owned).collect(),
+    );
     add("Identifier", vec![main]);
     add("Title", record.titles().into_iter().map(|(title, _)| title.into()).collect());
     add("Abstract", facts.texts(iri!(dct:description)).map(str::to_owned).collect());
@@ -47,17 +60,45 @@ pub(super) fn queryables(record: &Exported<'_>) -> Vec<(&'static str, String)> {
     add("Publisher", record.publisher().map(str::to_owned).into_iter().collect());
     add("Rights", view.licenses.clone());
     let parties = view.creators.iter().chain(&view.contacts).chain(&view.publisher);
-    add("OrganisationName", parties.flat_map(|party| party.organisations()).map(str::to_owned).collect());
+    add(
+        "OrganisationName",
+        parties.flat_map(|party| party.organisations()).map(str::to_owned).collect(),
+    );
     add("Lineage", record.lineage().into_iter().map(str::to_owned).collect());
     add("GeographicDescriptionCode", record.places());
-    add("TopicCategory", facts.values(iri!(geodcatap:topicCategory)).iter().map(|topic| local_name(topic.lexical()).into()).collect());
-    add("TempExtent_begin", view.temporal.iter().filter_map(|period| period.start.clone()).collect());
+    add(
+        "TopicCategory",
+        facts
+            .values(iri!(geodcatap:topicCategory))
+            .iter()
+            .map(|topic| local_name(topic.lexical()).into())
+            .collect(),
+    );
+    add(
+        "TempExtent_begin",
+        view.temporal.iter().filter_map(|period| period.start.clone()).collect(),
+    );
     add("TempExtent_end", view.temporal.iter().filter_map(|period| period.end.clone()).collect());
-    add("HasSecurityConstraints", vec![facts.with(iri!(fw:securityConstraint)).next().is_some().to_string()]);
-    let own = facts.values(iri!(foaf:isPrimaryTopicOf)).into_iter().flat_map(|own| own.values(iri!(dct:language)));
-    let own = own.filter_map(|language| crate::value::language::parse(local_name(language.lexical())).ok());
-    for (name, languages) in [("Language", own.collect()), ("ResourceLanguage", record.languages(iri!(dct:language)))] {
-        add(name, languages.iter().flat_map(|language| [language.tag.clone(), language.bibliographic_code().into()]).collect());
+    add(
+        "HasSecurityConstraints",
+        vec![facts.with(iri!(fw:securityConstraint)).next().is_some().to_string()],
+    );
+    let own = facts
+        .values(iri!(foaf:isPrimaryTopicOf))
+        .into_iter()
+        .flat_map(|own| own.values(iri!(dct:language)));
+    let own = own
+        .filter_map(|language| crate::value::language::parse(local_name(language.lexical())).ok());
+    for (name, languages) in
+        [("Language", own.collect()), ("ResourceLanguage", record.languages(iri!(dct:language)))]
+    {
+        add(
+            name,
+            languages
+                .iter()
+                .flat_map(|language| [language.tag.clone(), language.bibliographic_code().into()])
+                .collect(),
+        );
     }
     distinct(all.into_iter().filter(|(_, value)| !value.is_empty()))
 }

@@ -16,7 +16,7 @@ use crate::rdf::Layer;
 use crate::rdf::vocab::iri;
 use crate::record::{Fault, Party, RecordId, distinct, format_name, single_spaced};
 use crate::value::hash::{base32, hash};
-use crate::value::text::{fold, nearest, quote};
+use crate::value::text::{nearest, quote};
 use crate::value::{boolean, language, licence};
 use crate::write::crosswalk::Exported;
 
@@ -109,14 +109,11 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         .collect();
     let (date, gatherers) = (exported.dated(), resource.gatherers()?);
     let mut facets = facets(&exported, &stated);
-    for (_, name) in
-        facets.iter_mut().filter(|(facet, _)| facet == "organisation" && !gatherers.is_empty())
-    {
-        let gatherer = gatherers.iter().find(|(written, _)| *written == fold(name));
-        gatherer
-            .and_then(|(_, row)| row.title.as_ref())
-            .into_iter()
-            .for_each(|title| name.clone_from(title));
+    // The name may be that of a linked record, on which the entry depends.
+    for (_, name) in facets.iter_mut().filter(|(facet, _)| facet == "organisation") {
+        if let Some(title) = snapshot.gatherer(name)?.and_then(|row| row.title) {
+            *name = title;
+        }
     }
     facets.extend(resource.row.group.clone().map(|group| ("group".into(), group)));
     facets
@@ -130,7 +127,11 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         id: view.id.clone(),
         shown: resource.shown(&exported)?,
         facets,
-        queryables: if resource.row.is_work() { super::queryables::queryables(&exported) } else { Vec::new() },
+        queryables: if resource.row.is_work() {
+            super::queryables::queryables(&exported)
+        } else {
+            Vec::new()
+        },
         languages: distinct(tags.map(primary).chain(stated)),
         keywords: view.keywords.clone(),
         identifiers: view

@@ -176,8 +176,10 @@ impl Run<'_> {
             self.progress = progress;
             return Ok(());
         }
-        let last_full = self.state.last_full.as_ref().and_then(|time| time.parse::<jiff::Timestamp>().ok());
-        let is_recent = last_full.is_some_and(|time| jiff::Timestamp::now().duration_since(time) < BETWEEN_FULL_PASSES);
+        let last_full =
+            self.state.last_full.as_ref().and_then(|time| time.parse::<jiff::Timestamp>().ok());
+        let is_recent = last_full
+            .is_some_and(|time| jiff::Timestamp::now().duration_since(time) < BETWEEN_FULL_PASSES);
         let is_update = self.state.since.is_some() && is_recent && !options.full;
         let passes = if is_update { pager.updating_passes() } else { &[Pass::Everything] };
         self.progress = Progress {
@@ -214,11 +216,13 @@ impl Run<'_> {
                 page => page?,
             };
             let missing = page.missing.iter().map(|(entry, _)| entry);
-            let names = page.listed.iter().chain(&page.deleted).chain(missing).map(String::as_bytes);
+            let names =
+                page.listed.iter().chain(&page.deleted).chain(missing).map(String::as_bytes);
             let content: Vec<_> =
                 names.chain(page.items.iter().map(|item| &item.bytes[..])).collect();
             empty_pages = if content.is_empty() { empty_pages + 1 } else { 0 };
-            let is_new = content.is_empty() || visited.insert(hash(content).wrapping_add(page.format as u128));
+            let is_new = content.is_empty()
+                || visited.insert(hash(content).wrapping_add(page.format as u128));
             let leads_on = page.next.as_ref().is_none_or(|next| visited.insert(hash([next])));
             ensure!(is_new && empty_pages < MAX_EMPTY_PAGES, Loop);
             let is_last = page.next.is_none();
@@ -288,7 +292,9 @@ impl Run<'_> {
                 let has_failed = self.state.failed.contains(entry);
                 let sighting = tx.sighting(self.name, entry)?;
                 // A record that has moved to another schema is deleted in the old one.
-                let was_sent = sighting.is_some_and(|records| has_failed || !records.is_empty() && records != AS_BEFORE);
+                let was_sent = sighting.is_some_and(|records| {
+                    has_failed || !records.is_empty() && records != AS_BEFORE
+                });
                 known.extend(was_sent.then(|| entry.clone()));
             }
             page.items.retain(|item| !known.contains(&item.name));
@@ -423,7 +429,10 @@ impl Run<'_> {
             self.report.removed = lost.len() - self.report.hidden;
             // Changes that were missed while pages shifted are asked for again.
             if !has_shifted {
-                self.state.last_full = progress.is_full.then(|| progress.began.clone()).or(self.state.last_full.take());
+                self.state.last_full = progress
+                    .is_full
+                    .then(|| progress.began.clone())
+                    .or(self.state.last_full.take());
                 self.state.since = progress.time.clone().or(self.state.since.take());
             }
         }

@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use super::input::{Input, is_named_as_table};
 use super::table::RecordTable;
-use crate::read::table::is_workbook;
 use crate::catalogue::access::Intent;
 use crate::catalogue::{Catalogue, Refusal};
 use crate::read::ReadError;
+use crate::read::table::is_workbook;
 use crate::record::{
     BaseUrl, Classes, Draft, FindingView, Handling, Key, ReadOptions, Reading, RecordId, Rules,
     Summary, Watch, classes_in, describe,
@@ -141,7 +141,8 @@ impl<'a> Batch<'a> {
         options: ReadOptions<'_>,
         finish: impl Fn(Draft, Vec<Watch>) -> T + Sync,
     ) -> Result<Result<Reading<T>, ReadError>> {
-        let assess = |draft: &mut Draft| draft.assess(&self.rules, &|nodes| self.classes_of(nodes, options));
+        let assess =
+            |draft: &mut Draft| draft.assess(&self.rules, &|nodes| self.classes_of(nodes, options));
         let reading = describe(bytes, options, &|mut draft: Draft| {
             let watches = assess(&mut draft)?;
             Ok(finish(draft, watches))
@@ -150,15 +151,26 @@ impl<'a> Batch<'a> {
         let table = match RecordTable::read(bytes, &self.rules, options.profile) {
             Ok(Some(table)) => table,
             Err(damage) if is_workbook(bytes) => return Ok(Err(damage)),
-            _ if is_workbook(bytes) || is_named_as_table(options.file_name) && error.not_metadata => {
+            _ if is_workbook(bytes)
+                || is_named_as_table(options.file_name) && error.not_metadata =>
+            {
                 let advice = "head its columns with fields, such as title and description, and name their --profile";
-                return Ok(Err(ReadError::other("this is a table of data, not of records").hint(advice)));
+                return Ok(Err(
+                    ReadError::other("this is a table of data, not of records").hint(advice)
+                ));
             }
             _ => return Ok(Err(error)),
         };
-        Ok(self.catalogue.describe_rows(&table, options, &assess)?.map(|Reading { format, records, coverage }| {
-            Reading { format, coverage, records: records.into_iter().map(|(draft, watches)| finish(draft, watches)).collect() }
-        }))
+        Ok(self.catalogue.describe_rows(&table, options, &assess)?.map(
+            |Reading { format, records, coverage }| Reading {
+                format,
+                coverage,
+                records: records
+                    .into_iter()
+                    .map(|(draft, watches)| finish(draft, watches))
+                    .collect(),
+            },
+        ))
     }
 
     fn classes_of(&self, nodes: &[Key], options: ReadOptions<'_>) -> Result<Vec<Classes>> {

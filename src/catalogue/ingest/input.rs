@@ -63,7 +63,8 @@ fn list_folder(folder: &Path, inputs: &mut Vec<Input>) {
 }
 
 pub(super) fn is_named_as_table(name: &str) -> bool {
-    name.rsplit_once('.').is_some_and(|(_, end)| ["csv", "tsv", "xlsx"].contains(&end.to_ascii_lowercase().as_str()))
+    name.rsplit_once('.')
+        .is_some_and(|(_, end)| ["csv", "tsv", "xlsx"].contains(&end.to_ascii_lowercase().as_str()))
 }
 
 /// Hidden files other than Zenodo's, and what file managers and editors leave behind.
@@ -143,8 +144,13 @@ impl Input {
 
     /// An upload may have no name, and is then judged by how it starts.
     pub fn may_be_table(&self) -> bool {
-        let starts_as_table = |bytes: &[u8]| bytes.starts_with(ZIP) || memchr::memmem::find(&bytes[..bytes.len().min(1000)], b"record-version").is_some();
-        is_named_as_table(self.file_name()) || matches!(&self.content, Content::Memory(bytes) if starts_as_table(bytes))
+        let starts_as_table = |bytes: &[u8]| {
+            bytes.starts_with(ZIP)
+                || memchr::memmem::find(&bytes[..bytes.len().min(1000)], b"record-version")
+                    .is_some()
+        };
+        is_named_as_table(self.file_name())
+            || matches!(&self.content, Content::Memory(bytes) if starts_as_table(bytes))
     }
 
     /// How many bytes it takes where it lies, or zero if that is unknown.
@@ -259,7 +265,8 @@ impl Input {
         for (index, name) in archive.file_names().enumerate() {
             let name = name.map_err(archive_fault)?.replace('\\', "/");
             if name == "[Content_Types].xml" || name == "mimetype" {
-                return Err(ReadError::other("this is an office document, not a record").hint("save a spreadsheet as XLSX or CSV"));
+                return Err(ReadError::other("this is an office document, not a record")
+                    .hint("save a spreadsheet as XLSX or CSV"));
             }
             if !name.ends_with('/') && !name.split('/').any(|part| part != "." && is_clutter(part))
             {

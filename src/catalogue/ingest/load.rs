@@ -39,12 +39,15 @@ impl Catalogue {
     ) -> Result<Synced> {
         let (mut mended, mut submitted) = (HashMap::default(), None);
         // Such rows have had their own submissions.
-        let tables = inputs.iter().filter(|input| input.may_be_table() && load.intent.approval.is_none());
+        let tables =
+            inputs.iter().filter(|input| input.may_be_table() && load.intent.approval.is_none());
         for input in tables {
             mended.insert(&input.canonical_name, self.mend_rows(input, load)?);
         }
         let synced = self.load_files(inputs, load, |input, mut outcome| {
-            let Some(rows) = mended.remove(&input.canonical_name) else { return report(input, outcome) };
+            let Some(rows) = mended.remove(&input.canonical_name) else {
+                return report(input, outcome);
+            };
             submitted = rows.submitted.or(submitted.take());
             if let Outcome::Read(loaded) = &mut outcome {
                 loaded.lines.extend(rows.lines);

@@ -87,7 +87,11 @@ impl Receipt {
 
     /// For a record as it stands.
     pub fn of_stored(snapshot: Snapshot<'_>, id: &RecordId) -> Result<Self> {
-        Self::unchanged(snapshot, &snapshot.tx.current_description(id)?.context("the record has no description")?, false)
+        Self::unchanged(
+            snapshot,
+            &snapshot.tx.current_description(id)?.context("the record has no description")?,
+            false,
+        )
     }
 
     pub fn is_leftover(&self) -> bool {
@@ -198,6 +202,19 @@ impl Change<'_> {
         }
         let (id, current) = (prepared.id.clone(), tx.current_description(&prepared.id)?);
         let own = tx.description(&id, &document.source, &document.name)?;
+        // A file that makes no version would pass the reviewer by, and still be served as the record's source.
+        let is_reviewed = intent.actor.is_reviewed(None)
+            && tx.record(&id)?.is_some_and(|row| intent.reviewing_group(&row).is_some());
+        if let Some(current) = current.as_ref().filter(|_| is_reviewed) {
+            let is_own_again = document.source != EDITS
+                && own.as_ref().is_some_and(|own| own.digest == prepared.digest);
+            if is_own_again
+                || current.digest == prepared.digest
+                || self.twin(&prepared, Some(current), &document.source)?.is_some()
+            {
+                return line.stored(snapshot, self.only_switch(&id, intent)?, current.content);
+            }
+        }
         // An edit that has been overtaken goes on top again, even if it is the same.
         let stands = |own: &&Description| document.source != EDITS || current.as_ref() == Some(own);
         if let Some(own) = own.as_ref().filter(stands).filter(|own| own.digest == prepared.digest) {
@@ -206,11 +223,7 @@ impl Change<'_> {
                 prepared,
                 document,
             )?;
-            let status = match intent.has_switches() {
-                true => self.update_record_as(&id, Occasion::Switched, intent, None)?,
-                false => Status::Unchanged,
-            };
-            return line.stored(snapshot, status, own.content);
+            return line.stored(snapshot, self.only_switch(&id, intent)?, own.content);
         }
 
         let twin = self.twin(&prepared, current.as_ref(), &document.source)?;
@@ -256,6 +269,14 @@ impl Change<'_> {
             self.join_graph(&document.source, &row)?;
         }
         line.stored(snapshot, status, content)
+    }
+
+    fn only_switch(&mut self, id: &RecordId, intent: &Intent) -> Result<Status> {
+        if intent.has_switches() {
+            self.update_record_as(id, Occasion::Switched, intent, None)
+        } else {
+            Ok(Status::Unchanged)
+        }
     }
 
     /// A description with the same content, whose rank a new one shares so that it undoes no later edit.

@@ -7,14 +7,15 @@ use rayon::prelude::*;
 use crate::catalogue::Catalogue;
 use crate::catalogue::view::BOOKKEEPING;
 use crate::profile::{Column, Profile, heading_key, row_patch};
-use crate::read::table::{Cells, Sheet, Table, column_letters};
 use crate::read::ReadError;
-use crate::record::{Coverage, Draft, ReadOptions, Reading, Rules, describe};
+use crate::read::table::{Cells, Sheet, Table, column_letters};
+use crate::record::{Draft, ReadOptions, Reading, Rules, describe};
 use crate::value::finding::{Finding, Severity};
 use crate::value::text::quote;
 
 /// The header is one of the first rows that are not blank.
 const FIRST_ROWS: usize = 20;
+const MOST_COLUMNS: usize = 1000;
 /// Those of Darwin Core's tables, some of which also have a title and a licence.
 const DATA_HEADINGS: [&str; 5] = ["coreid", "gbifid", "occurrenceid", "taxonid", "eventid"];
 
@@ -35,13 +36,27 @@ pub(crate) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn new(header: &Cells, profile: &'a Profile, classes: &[&str]) -> Self {
-        let (all, mut layout) = (profile.columns(classes), Self { known: Vec::new(), unknown: Vec::new() });
+        Self::read(header, profile, classes, true)
+    }
+
+    fn read(header: &Cells, profile: &'a Profile, classes: &[&str], with_advice: bool) -> Self {
+        let (all, mut layout) =
+            (profile.columns(classes), Self { known: Vec::new(), unknown: Vec::new() });
         for (&place, heading) in header.iter().filter(|(_, heading)| !is_bookkeeping(heading)) {
             match profile.column(&all, heading, classes) {
                 Some(column) => layout.known.push((place, column)),
+                None if !with_advice => {}
                 None => {
-                    let nearest = Column::nearest(&all, heading).map(|own| format!("; the nearest is {} ({})", own.label(), own.field().id));
-                    let advice = format!("Column {}: {} is no field of {}, and is left out{}", column_letters(place), quote(heading), profile.name, nearest.unwrap_or_default());
+                    let nearest = Column::nearest(&all, heading).map(|own| {
+                        format!("; the nearest is {} ({})", own.label(), own.field().id)
+                    });
+                    let advice = format!(
+                        "Column {}: {} is no field of {}, and is left out{}",
+                        column_letters(place),
+                        quote(heading),
+                        profile.name,
+                        nearest.unwrap_or_default()
+                    );
                     layout.unknown.push((place, advice));
                 }
             }
@@ -50,11 +65,22 @@ impl<'a> Layout<'a> {
     }
 
     /// Says in which row and column each finding is. Only the value of a column that is not known is a finding itself.
-    pub fn place<'f>(&self, row: u32, findings: impl Iterator<Item = (&'f mut String, Option<&'f str>, &'f mut Option<u32>)>) {
+    pub fn place<'f>(
+        &self,
+        row: u32,
+        findings: impl Iterator<Item = (&'f mut String, Option<&'f str>, &'f mut Option<u32>)>,
+    ) {
         for (message, field, line) in findings {
             let is_about = |column: &Column<'_>| field.is_some_and(|id| id == column.field().id);
-            let holds = |column: &Column<'_>| field.is_some_and(|id| id.starts_with(&format!("{}.", column.field().id)));
-            if let Some((place, _)) = self.known.iter().find(|(_, own)| is_about(own)).or(self.known.iter().find(|(_, own)| holds(own))) {
+            let holds = |column: &Column<'_>| {
+                field.is_some_and(|id| id.starts_with(&format!("{}.", column.field().id)))
+            };
+            if let Some((place, _)) = self
+                .known
+                .iter()
+                .find(|(_, own)| is_about(own))
+                .or(self.known.iter().find(|(_, own)| holds(own)))
+            {
                 *message = format!("Column {}: {message}", column_letters(*place));
             }
             *line = Some(row);
@@ -80,15 +106,34 @@ fn is_bookkeeping(heading: &str) -> bool {
 }
 
 /// How many of a row's cells are headings, unless it is no header of records.
-fn as_header<'a>(row: &Cells, rules: &'a Rules, chosen: Option<&'a Profile>) -> Option<(usize, &'a Profile)> {
-    let by_id = || row.values().find_map(|heading| rules.profiles.get(&heading.split_once('.')?.0.to_lowercase()).ok());
-    let profile = chosen.or_else(by_id).or_else(|| rules.profiles.get("basic").ok())?;
+fn as_header<'a>(
+    row: &Cells,
+    rules: &'a Rules,
+    chosen: Option<&'a Profile>,
+) -> Option<(usize, &'a Profile)> {
+    if row.len() > MOST_COLUMNS {
+        return None;
+    }
+    let named = row
+        .values()
+        .filter_map(|heading| rules.profiles.get(&heading.split_once('.')?.0.to_lowercase()).ok());
+    let named = crate::record::distinct(named.map(|profile| &profile.name));
+    let candidates = match chosen {
+        Some(profile) => vec![profile],
+        None if named.is_empty() => vec![rules.profiles.get("basic").ok()?],
+        None => named.iter().filter_map(|name| rules.profiles.get(name).ok()).collect(),
+    };
+    // A profile has the fields of those that it builds on, under their ids.
+    let read = |profile: &'a Profile| {
+        (profile, Layout::read(row, profile, &[profile.class_or_usual(None)], false).known)
+    };
+    let (profile, known) = candidates.into_iter().map(read).max_by_key(|(_, known)| known.len())?;
     let classes = [profile.class_or_usual(None)];
-    let columns = profile.columns(&classes);
-    let known: Vec<_> = row.values().take(1000).filter_map(|heading| profile.column(&columns, heading, &classes)).collect();
-    let has = |names: &[&str]| row.values().any(|heading| names.contains(&heading_key(heading).as_str()));
+    let has =
+        |names: &[&str]| row.values().any(|heading| names.contains(&heading_key(heading).as_str()));
     let title = profile.field_named("title", &classes).ok();
-    let has_title = known.iter().any(|own| title.is_some_and(|title| title.id == own.field().id));
+    let has_title = !named.is_empty()
+        || known.iter().any(|(_, own)| title.is_some_and(|title| title.id == own.field().id));
     let count = known.len() + row.values().filter(|heading| is_bookkeeping(heading)).count();
     let is_export = has(&["record"]) && has(&["recordversion"]);
     let is_enough = 2 * count > row.len() || chosen.is_some() && count > 1;
@@ -97,23 +142,35 @@ fn as_header<'a>(row: &Cells, rules: &'a Rules, chosen: Option<&'a Profile>) -> 
 
 impl<'a> RecordTable<'a> {
     /// `None` if the file is no table, or one of data.
-    pub fn read(bytes: &[u8], rules: &'a Rules, chosen: Option<&'a Profile>) -> Result<Option<Self>, ReadError> {
-        let (mut table, mut best) = (Table::open(bytes)?, None);
+    pub fn read(
+        bytes: &[u8],
+        rules: &'a Rules,
+        chosen: Option<&'a Profile>,
+    ) -> Result<Option<Self>, ReadError> {
+        let (mut table, mut best) = (Table::open(bytes)?, None::<(usize, usize, Self)>);
         for reading in 0..table.readings() {
             for (number, row) in table.sheet(reading, FIRST_ROWS)? {
                 let Some((count, profile)) = as_header(&row, rules, chosen) else { continue };
                 if best.as_ref().is_none_or(|(most, ..)| count > *most) {
-                    best = Some((count, reading, Self { header_row: number, header: row, rows: Sheet::new(), profile }));
+                    best = Some((
+                        count,
+                        reading,
+                        Self { header_row: number, header: row, rows: Sheet::new(), profile },
+                    ));
                 }
             }
         }
         let Some((_, reading, found)) = best else { return Ok(None) };
-        Ok(Some(Self { rows: table.sheet(reading, usize::MAX)?.split_off(&found.header_row.saturating_add(1)), ..found }))
+        Ok(Some(Self {
+            rows: table.sheet(reading, usize::MAX)?.split_off(&found.header_row.saturating_add(1)),
+            ..found
+        }))
     }
 
     /// A row's cell in one of the columns of [`BOOKKEEPING`].
     pub fn kept<'r>(&self, row: &'r Cells, name: &str) -> Option<&'r str> {
-        let (place, _) = self.header.iter().find(|(_, heading)| heading_key(heading) == heading_key(name))?;
+        let (place, _) =
+            self.header.iter().find(|(_, heading)| heading_key(heading) == heading_key(name))?;
         row.get(place).map(String::as_str)
     }
 }
@@ -135,34 +192,49 @@ impl Catalogue {
         options: ReadOptions<'_>,
         assess: &(impl Fn(&mut Draft) -> Result<W> + Sync),
     ) -> Result<Result<Reading<(Draft, W)>, ReadError>> {
-        let (mut rows, mut layouts, mut titles) = (Vec::new(), HashMap::default(), HashMap::<_, u32>::default());
-        for (&number, cells) in table.rows.iter().filter(|(_, cells)| table.kept(cells, "record").is_none()) {
+        let (mut rows, mut layouts, mut titles) =
+            (Vec::new(), HashMap::default(), HashMap::<_, u32>::default());
+        for (&number, cells) in
+            table.rows.iter().filter(|(_, cells)| table.kept(cells, "record").is_none())
+        {
             let named = table.kept(cells, "profile").filter(|_| options.profile.is_none());
-            let profile = match named.map_or(Ok(table.profile), |name| options.rules.profiles.get(name)) {
-                Ok(profile) => profile,
-                Err(error) => return Ok(Err(ReadError::on_line(number, 0, error.to_string()))),
-            };
+            let profile =
+                match named.map_or(Ok(table.profile), |name| options.rules.profiles.get(name)) {
+                    Ok(profile) => profile,
+                    Err(error) => return Ok(Err(ReadError::on_line(number, 0, error.to_string()))),
+                };
             let classes = [profile.class_or_usual(None)];
-            let layout = layouts.entry(&profile.name).or_insert_with(|| Layout::new(&table.header, profile, &classes));
-            let title = profile.field_named("title", &classes).ok().and_then(|title| layout.known.iter().find(|(_, own)| own.field().id == title.id));
+            let layout = layouts
+                .entry(&profile.name)
+                .or_insert_with(|| Layout::new(&table.header, profile, &classes));
+            let title = profile
+                .field_named("title", &classes)
+                .ok()
+                .and_then(|title| layout.known.iter().find(|(_, own)| own.field().id == title.id));
             let title = title.and_then(|(place, _)| cells.get(place)).map_or("", String::as_str);
             let count = titles.entry(title).and_modify(|count| *count += 1).or_default();
-            let stem = options.file_name.rsplit_once('.').map_or(options.file_name, |(stem, _)| stem);
+            let stem =
+                options.file_name.rsplit_once('.').map_or(options.file_name, |(stem, _)| stem);
             rows.push(NewRow { number, cells, profile, key: format!("{stem}\n{title}\n{count}") });
         }
-        let records = rows.par_iter().map(|row| self.describe_row(row, &layouts[&row.profile.name], table, options, assess));
-        let records = match records.collect::<Result<Vec<_>>>()?.into_iter().collect::<Result<Vec<_>, _>>() {
-            Ok(records) => records,
-            Err(error) => return Ok(Err(error)),
-        };
+        let records = rows
+            .par_iter()
+            .map(|row| self.describe_row(row, &layouts[&row.profile.name], table, options, assess));
+        let records =
+            match records.collect::<Result<Vec<_>>>()?.into_iter().collect::<Result<Vec<_>, _>>() {
+                Ok(records) => records,
+                Err(error) => return Ok(Err(error)),
+            };
         let mut first_rows = HashMap::default();
         for ((draft, _), row) in records.iter().zip(&rows) {
             if let Some(first) = first_rows.insert(&draft.record.id, row.number) {
                 let cause = format!("this row has the identifier of row {first}");
-                return Ok(Err(ReadError::on_line(row.number, 0, cause).hint("give each row its own")));
+                return Ok(Err(
+                    ReadError::on_line(row.number, 0, cause).hint("give each row its own")
+                ));
             }
         }
-        Ok(Ok(Reading { format: "table".into(), records, coverage: Coverage::default() }))
+        Ok(Ok(Reading { format: "table".into(), records, coverage: Default::default() }))
     }
 
     fn describe_row<W: Send>(
@@ -178,24 +250,46 @@ impl Catalogue {
             Ok(fields) => fields,
             Err(cause) => return fault(cause),
         };
-        let source = self.read(|snapshot| snapshot.row_source(&row.profile.name, fields, &row.key, options.handling));
-        let (bytes, handling) = match source.map_err(anyhow::Error::downcast::<crate::catalogue::Refusal>) {
-            Ok(source) => source,
-            Err(refusal) => return fault(refusal?.to_string()),
-        };
+        let source = self.read(|snapshot| {
+            snapshot.row_source(&row.profile.name, fields, &row.key, options.handling)
+        });
+        let (bytes, handling) =
+            match source.map_err(anyhow::Error::downcast::<crate::catalogue::Refusal>) {
+                Ok(source) => source,
+                Err(refusal) => return fault(refusal?.to_string()),
+            };
         let finish = |mut draft: Draft| {
             let watches = assess(&mut draft)?;
             let (summary, assessment) = (&mut draft.record.summary, &mut draft.record.assessment);
             summary.line = row.number;
             let findings = assessment.findings.iter_mut().chain(&mut assessment.notes);
-            layout.place(row.number, findings.map(|Finding { message, field, line, .. }| (message, field.as_deref(), line)));
-            let unknown = layout.unknown.iter().filter(|(place, _)| row.cells.contains_key(place)).map(|(_, advice)| advice.clone());
+            layout.place(
+                row.number,
+                findings
+                    .map(|Finding { message, field, line, .. }| (message, field.as_deref(), line)),
+            );
+            let unknown = layout
+                .unknown
+                .iter()
+                .filter(|(place, _)| row.cells.contains_key(place))
+                .map(|(_, advice)| advice.clone());
             let headless = row.cells.keys().filter(|place| !table.header.contains_key(place));
-            let headless = headless.map(|place| format!("Column {}: it has no heading, and is left out; give it one", column_letters(*place)));
-            assessment.notes.extend(unknown.chain(headless).map(|advice| Finding::new(Severity::Warning, advice, row.number)));
+            let headless = headless.map(|place| {
+                format!(
+                    "Column {}: it has no heading, and is left out; give it one",
+                    column_letters(*place)
+                )
+            });
+            assessment.notes.extend(
+                unknown
+                    .chain(headless)
+                    .map(|advice| Finding::new(Severity::Warning, advice, row.number)),
+            );
             Ok((draft, watches))
         };
         let options = ReadOptions { profile: Some(row.profile), handling: &handling, ..options };
-        Ok(describe(&bytes, options, &finish)?.and_then(|mut reading| reading.records.pop().ok_or_else(|| ReadError::new("a row gave no record"))))
+        Ok(describe(&bytes, options, &finish)?.and_then(|mut reading| {
+            reading.records.pop().ok_or_else(|| ReadError::new("a row gave no record"))
+        }))
     }
 }

@@ -5,9 +5,9 @@
 //! A transaction with such a note cannot be committed in any other way.
 
 mod decide;
+mod notice;
 mod submit;
 mod view;
 
 pub(crate) use decide::Decision;
-pub(crate) use submit::Submitted;
 pub(crate) use view::SubmissionView;

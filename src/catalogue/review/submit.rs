@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::catalogue::access::Intent;
 use crate::catalogue::change::{Change, Need};
 use crate::catalogue::ingest::Proposal;
-use crate::catalogue::{Catalogue, Refusal};
+use crate::catalogue::{Catalogue, Refusal, Submitted};
 use crate::ledger::{RecordRow, State, Submission, Verdict};
 use crate::record::{Record, RecordId};
 use crate::remote::datacite::Registrar;
@@ -36,17 +36,6 @@ impl Request {
             (Proposal::Doi { .. }, ..) => "issue a DOI",
         }
     }
-}
-
-/// The outcome of a write that has to be reviewed. It travels as an error, so that no caller takes it for a change.
-#[derive(Debug, thiserror::Error)]
-#[error(
-    "This waits for a reviewer of {group}, as submission {number}. Until then, what is public stays as it is."
-)]
-pub(crate) struct Submitted {
-    pub number: u32,
-    pub group: String,
-    pub records: Vec<RecordId>,
 }
 
 /// What a transaction would have done: each record with the version that it is in, and as it would be.
@@ -188,11 +177,7 @@ impl Change<'_> {
             tx.add_submitted(number, *version, record)?;
         }
         self.audit_submission(number, "submitted", self.actor)?;
-        Ok(Submitted {
-            number,
-            group,
-            records: records.into_iter().map(|(_, record)| record.id).collect(),
-        })
+        Ok(Submitted { number, group })
     }
 
     pub(super) fn close(

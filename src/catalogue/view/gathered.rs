@@ -43,12 +43,15 @@ impl Resource<'_> {
             let gatherer = self.snapshot.borrowed(&row.id)?;
             let registered =
                 Gathering::of(&gatherer, &self.snapshot.rules.vocabulary).map(|it| it.identifier);
-            let Record { statements, .. } = &mut self.record;
+            let (Record { statements, .. }, vocabulary) =
+                (&mut self.record, &self.snapshot.rules.vocabulary);
             let is_named = |at: &usize| {
                 let (s, terms) = (statements.all()[*at], &statements.terms);
                 s.is_normalised()
-                    && terms.lexical(s.predicate) == iri!(foaf:name)
+                    && [iri!(foaf:name), iri!(schema:legalName), iri!(schema:name)].contains(&terms.lexical(s.predicate))
                     && fold(terms.lexical(s.object)) == name
+                    // A contact point is lent its owner's name.
+                    && vocabulary.kind(statements.types(s.subject)).is_some_and(|kind| kind.name == row.kind)
             };
             for origin in (0..statements.len()).filter(is_named).collect::<Vec<_>>() {
                 let party = statements.all()[origin].subject;

@@ -260,7 +260,7 @@ impl Resource<'_> {
             );
             let group =
                 row.group.as_ref().map(|name| terms.iri(&format!("{MINTED}/groups/{name}")));
-            facts.extend(group.map(|group| (iri!(fw:group), group)));
+            facts.extend(group.map(|group| (iri!(fw:keptBy), group)));
             facts.extend(address.map(|address| (iri!(fw:address), terms.iri(&address))));
             if let Some(Fetch { url, at }) = fetched {
                 let url = if crate::value::iri::is_absolute(&url) {

@@ -91,7 +91,13 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         };
         let mut export = match args.to {
             Target::Records(format) => Output::new(format, args.output_dir.as_deref())?,
-            Target::Table(format) => return write_table(&snapshot.table(rows, format)?, format, args.output_dir.as_deref()),
+            Target::Table(format) => {
+                return write_table(
+                    &snapshot.table(rows, format)?,
+                    format,
+                    args.output_dir.as_deref(),
+                );
+            }
         };
         for row in rows {
             // In a graph of the whole catalogue, the other end states each incoming link.

@@ -194,7 +194,10 @@ fn sum_up(report: &RunReport) -> Status {
         say(format_args!("{name}: failed: {}: {}", failure.entry, failure.reason))
     });
     say(format_args!("{name}: {}.", report.counts()));
-    report.shortfall.iter().for_each(|shortfall| say(format_args!("warning: {name}: {shortfall}.")));
+    report
+        .shortfall
+        .iter()
+        .for_each(|shortfall| say(format_args!("warning: {name}: {shortfall}.")));
     if let Some(error) = &report.error {
         say(format_args!("error: {name}: {error}. Nothing was removed; run it again to go on."));
     } else if let Some(reason) = &report.held_back {
@@ -202,7 +205,9 @@ fn sum_up(report: &RunReport) -> Status {
     }
     match report {
         RunReport { error: Some(_), .. } | RunReport { failed: 1.., .. } => Status::Failure,
-        RunReport { held_back: Some(_), .. } | RunReport { shortfall: Some(_), .. } => Status::Violation,
+        RunReport { held_back: Some(_), .. } | RunReport { shortfall: Some(_), .. } => {
+            Status::Violation
+        }
         _ => Status::Success,
     }
 }

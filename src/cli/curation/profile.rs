@@ -84,7 +84,9 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         Action::Show { name, json, format } => {
             show(profiles.get(name)?, if *json { Format::Json } else { *format }, &base, &mut out)?;
         }
-        Action::Template { name, to: Some(format) } => write_table(&table_template(profiles.get(name)?, *format)?, *format, None)?,
+        Action::Template { name, to: Some(format) } => {
+            write_table(&table_template(profiles.get(name)?, *format)?, *format, None)?
+        }
         Action::Template { name, to: None } => {
             out.write_all(profiles.template(profiles.get(name)?).as_bytes())?
         }

@@ -140,7 +140,9 @@ progress.set_message("- indexing");
 
 /// The warnings that a table has a column which is no field.
 fn lost_columns(line: &Receipt) -> impl Iterator<Item = &FindingView> {
-    line.findings.iter().filter(|finding| finding.field.is_none() && finding.message.starts_with("Column "))
+    line.findings
+        .iter()
+        .filter(|finding| finding.field.is_none() && finding.message.starts_with("Column "))
 }
 
 impl Tally {
@@ -167,7 +169,9 @@ impl Tally {
         }
         for line in &lines {
             self.count(line);
-            for finding in lost_columns(line).filter(|finding| !args.json && self.columns.insert(finding.message.clone())) {
+            for finding in lost_columns(line)
+                .filter(|finding| !args.json && self.columns.insert(finding.message.clone()))
+            {
                 say(finding.in_file(file));
             }
             if !args.json || line.is_leftover() {

@@ -97,8 +97,13 @@ fn tuning(context: &Context) -> Result<Tuning> {
 }
 
 fn inspire(settings: &Settings) -> Result<Option<Inspire>> {
-    let language = crate::value::language::parse(settings.inspire.language.as_deref().unwrap_or("en"));
-    let language = language.ok().context("inspire.language is no language; write one such as eng")?.bibliographic_code().into();
+    let language =
+        crate::value::language::parse(settings.inspire.language.as_deref().unwrap_or("en"));
+    let language = language
+        .ok()
+        .context("inspire.language is no language; write one such as eng")?
+        .bibliographic_code()
+        .into();
     Ok(settings.inspire.metadata_url.clone().map(|metadata_url| Inspire { metadata_url, language }))
 }
 

@@ -276,7 +276,9 @@ pub(crate) fn post(call: &Call) -> Result<Reply> {
     if call.wants_page() && answer.len() == 1 {
         return call.go_to(&format!("/id/{}", lines[0].id));
     } else if call.wants_page() {
-        return call.snapshot(|snapshot| call.page("uploaded", snapshot, serde_json::json!({"lines": answer})));
+        return call.snapshot(|snapshot| {
+            call.page("uploaded", snapshot, serde_json::json!({"lines": answer}))
+        });
     }
     let status = if main.status == Status::Created { StatusCode::CREATED } else { StatusCode::OK };
     let location = format!("{}/records/{}", catalogue.setup()?.1, main.id);

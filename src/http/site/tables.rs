@@ -10,10 +10,12 @@ use crate::http::{ApiError, Call, Reply, Result};
 use crate::write::TableFormat;
 
 pub(crate) const TABLE: Parameters = &[("to", "xlsx, which is the default, or csv")];
-pub(crate) const RECORDS: Parameters = &[("as", "xlsx, which is the default, or csv. The other parameters are those of /search")];
+pub(crate) const RECORDS: Parameters =
+    &[("as", "xlsx, which is the default, or csv. The other parameters are those of /search")];
 
 fn format(name: Option<&str>) -> Result<TableFormat> {
-    TableFormat::from_str(name.unwrap_or("xlsx"), true).map_err(|_| ApiError::invalid("A table is xlsx or csv."))
+    TableFormat::from_str(name.unwrap_or("xlsx"), true)
+        .map_err(|_| ApiError::invalid("A table is xlsx or csv."))
 }
 
 fn download(format: TableFormat, name: &str, table: Vec<u8>) -> Result<Reply> {
@@ -23,12 +25,22 @@ fn download(format: TableFormat, name: &str, table: Vec<u8>) -> Result<Reply> {
 
 pub(crate) fn template(call: &Call) -> Result<Reply> {
     let (format, rules) = (format(call.parameter("to"))?, call.service.catalogue.setup()?.0);
-    let profile = rules.profiles.get(call.placeholder(0)).map_err(|error| ApiError::not_found(error.to_string()))?;
+    let profile = rules
+        .profiles
+        .get(call.placeholder(0))
+        .map_err(|error| ApiError::not_found(error.to_string()))?;
     download(format, "template", table_template(profile, format)?)
 }
 
 pub(crate) fn records(call: &Call) -> Result<Reply> {
     let format = format(call.parameter("as"))?;
-    let found = call.search(&call.snapshot(|snapshot| search::request(call, snapshot, true, RECORDS))?)?;
-    download(format, "records", call.service.catalogue.read(|snapshot| snapshot.table(snapshot.public_rows(&found.ids)?, format))?)
+    let found =
+        call.search(&call.snapshot(|snapshot| search::request(call, snapshot, true, RECORDS))?)?;
+    download(
+        format,
+        "records",
+        call.service
+            .catalogue
+            .read(|snapshot| snapshot.table(snapshot.public_rows(&found.ids)?, format))?,
+    )
 }

@@ -81,7 +81,9 @@ impl Tx<'_> {
     }
 
     pub fn count_sightings(&self, harvest: &str) -> Result<u32> {
-        Ok(self.row("SELECT count(*) FROM sightings WHERE harvest = ?", [harvest], first)?.unwrap_or(0))
+        Ok(self
+            .row("SELECT count(*) FROM sightings WHERE harvest = ?", [harvest], first)?
+            .unwrap_or(0))
     }
 
     pub fn forget_sightings(&self, harvest: &str) -> Result<()> {

@@ -21,6 +21,8 @@ use crate::value::text::{fold, nearest, quote};
 
 /// In a new value, the place of the old value that it continues, or null if it continues none.
 const WAS: &str = "@was";
+/// In a patch, the licence of a record whose profile has a field only for that of its distributions.
+pub(crate) const OWN_LICENCE: &str = "@license";
 /// In a group's value, the IRI of its node.
 const IRI: &str = "@id";
 
@@ -51,7 +53,13 @@ impl Profile {
         let starting_with =
             |property| own.iter().copied().find(|field| field.steps().first() == Some(property));
         let direct = properties.clone().find_map(|property| self.field_for(property, classes));
-        match direct.or_else(|| properties.into_iter().find_map(starting_with)) {
+        // DCAT-AP gives a dataset's licence on each of its distributions.
+        let of_files = || {
+            fields.iter().copied().find(|field| {
+                name.starts_with("licen") && field.is_licence() && field.id.contains("distribution")
+            })
+        };
+        match direct.or_else(|| properties.into_iter().find_map(starting_with)).or_else(of_files) {
             Some(field) => Ok(field),
             None => Ok(fields[self.place_of(&fields, name)?]),
         }
@@ -68,6 +76,40 @@ impl Profile {
             EditError(format!("The profile {} has no field {}{hint}.", self.name, quote(name)))
         })
     }
+}
+
+impl Field {
+    /// The address of a licence that is given by its name, if this field wants one.
+    pub fn licence_address(&self, text: &str) -> Option<String> {
+        let is_wanted = self.is_licence() && self.value_type != "string" && !text.contains("://");
+        is_wanted.then(|| crate::value::licence::recognise(text))?.map(|known| known.iri())
+    }
+
+    pub fn is_licence(&self) -> bool {
+        self.steps() == [iri!(dct:license)]
+    }
+}
+
+/// Whether each value that stays is in its old place.
+fn is_respelling(old: &[Value], new: &[Value]) -> bool {
+    old.len() == new.len()
+        && old.iter().zip(new).all(|(before, after)| before == after || !old.contains(after))
+}
+
+/// Sets in which each of `values` stays where it is. New ones join a set that names no thesaurus.
+fn regrouped(mut sets: Vec<Value>, key: &str, values: &[Value]) -> Vec<Value> {
+    let mut new = values.to_vec();
+    for own in sets.iter_mut().filter_map(|set| set.get_mut(key)?.as_array_mut()) {
+        own.retain(|value| values.contains(value));
+        new.retain(|value| !own.contains(value));
+    }
+    let is_plain = |set: &&mut Value| set.as_object().is_some_and(|members| members.len() == 1);
+    match sets.iter_mut().filter(is_plain).find_map(|set| set.get_mut(key)?.as_array_mut()) {
+        Some(own) => own.extend(new),
+        None => sets.push(serde_json::json!({key: new})),
+    }
+    sets.retain(|set| set[key].as_array().is_none_or(|own| !own.is_empty()));
+    sets
 }
 
 pub(crate) struct Editor<'a> {
@@ -140,11 +182,27 @@ impl<'a> Editor<'a> {
     ) -> Result<Option<Statements>> {
         let fields = self.profile.fields();
         let mut changes = Vec::new();
-        for (name, value) in patch {
+        let has_new_licence =
+            patch.get(OWN_LICENCE).is_some_and(|values| self.set_own_licence(&term::list(values)));
+        for (name, value) in patch.iter().filter(|(name, _)| *name != OWN_LICENCE) {
             let place = self.profile.place_of(&fields, name)?;
             let values = term::list(value);
-            if shown.get(&fields[place].id).map(term::list).unwrap_or_default() != values {
-                changes.push((place, values));
+            let old = |field: &Field| shown.get(&field.id).map(term::list).unwrap_or_default();
+            let (field, group) = (
+                fields[place],
+                fields.iter().position(|own| Some(&own.id) == fields[place].parent.as_ref()),
+            );
+            // Keywords are given as one list, also where the record has a set of them for each thesaurus.
+            match group.filter(|&at| {
+                field.repeated_as.is_some()
+                    && old(fields[at]).len() > 1
+                    && fields[at].path.is_some()
+            }) {
+                _ if old(field) == values => {}
+                Some(at) if !is_respelling(&old(field), &values) => {
+                    changes.push((at, regrouped(old(fields[at]), field.key(), &values)))
+                }
+                _ => changes.push((place, values)),
             }
         }
         // A group comes before its members.
@@ -154,7 +212,29 @@ impl<'a> Editor<'a> {
         for (place, values) in changes {
             self.set_everywhere(fields[place], &values)?;
         }
-        Ok((self.shown_in_order() != before).then(|| self.finish()))
+        Ok((has_new_licence || self.shown_in_order() != before).then(|| self.finish()))
+    }
+
+    /// Returns whether that is a change.
+    fn set_own_licence(&mut self, values: &[Value]) -> bool {
+        let mut old = self.statements.positions_with(self.root, iri!(dct:license));
+        old.retain(|position| self.stated.contains(position));
+        let texts: Vec<_> = values.iter().filter_map(Value::as_str).collect();
+        if old
+            .iter()
+            .map(|&at| self.statements.terms.lexical(self.statements.all()[at].object))
+            .eq(texts.iter().copied())
+        {
+            return false;
+        }
+        old.into_iter().for_each(|position| self.remove(position));
+        for text in texts {
+            let terms = &mut self.statements.terms;
+            let value =
+                if oxiri::Iri::parse(text).is_ok() { terms.iri(text) } else { terms.text(text) };
+            self.add(self.root, iri!(dct:license), value);
+        }
+        true
     }
 
     /// The `fields` view as it would be now.
@@ -205,6 +285,9 @@ impl<'a> Editor<'a> {
             ([], None) => Err(EditError(format!(
                 "{id} belongs to {parent}, which this record does not have."
             ))),
+            _ if field.is_licence() && values.len() == 1 => {
+                holders.iter().try_for_each(|&(parent, node)| self.set(parent, field, node, values))
+            }
             _ if values.is_empty() || values.len() == counts.iter().sum::<usize>() => {
                 let mut rest = values;
                 for (&(parent, node), count) in holders.iter().zip(counts) {

@@ -116,7 +116,8 @@ impl Pass<'_> {
             }
             let key = match sort {
                 _ if let Some(values) = &values => {
-                    let is_sorted = |place: &u64| sorted.as_ref().is_some_and(|range| range.contains(place));
+                    let is_sorted =
+                        |place: &u64| sorted.as_ref().is_some_and(|range| range.contains(place));
                     values.places_of(document).find(is_sorted).map(u64::cast_signed)
                 }
                 Sort::Relevance => Some(-i64::from(score.to_bits())),

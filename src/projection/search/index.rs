@@ -65,7 +65,12 @@ impl Index {
     }
 
     /// The values that records have for a property, in order.
-    pub fn domain(&self, source: &dyn Source, property: super::Queryable, patience: Duration) -> Result<std::collections::BTreeSet<String>> {
+    pub fn domain(
+        &self,
+        source: &dyn Source,
+        property: super::Queryable,
+        patience: Duration,
+    ) -> Result<std::collections::BTreeSet<String>> {
         self.with_view(source, patience, |view| property.domain(&view.searcher))
     }
 

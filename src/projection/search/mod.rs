@@ -18,11 +18,11 @@ mod vocabulary;
 mod writer;
 
 pub(crate) use entry::{Entry, FINDING, Facet, SOURCE, Shown, Source};
+pub(crate) use extent::{Days, parse_box};
 pub(crate) use facets::Count;
 pub(crate) use filter::{Filter, Test};
-pub(crate) use queryable::{Kind, Queryable};
 pub(crate) use found::Found;
 pub(crate) use index::{Behind, Index, Unwritten};
-pub(crate) use extent::{Days, parse_box};
+pub(crate) use queryable::{Kind, Queryable};
 pub(crate) use request::{Request, Sort, Text};
 pub(crate) use snippet::{Highlighter, Piece};

@@ -78,15 +78,19 @@ impl Queryable {
 
     /// In any case, and with any prefix or none.
     pub fn named(name: &str) -> Option<Self> {
-        let local = |name: &str| name.rsplit([':', '/']).next().unwrap_or_default().to_ascii_lowercase();
+        let local =
+            |name: &str| name.rsplit([':', '/']).next().unwrap_or_default().to_ascii_lowercase();
         let (wanted, is_core) = (local(name), name.contains("dc:"));
-        let by_core = Self::ALL.into_iter().find(|own| own.core.is_some_and(|core| local(core) == wanted));
+        let by_core =
+            Self::ALL.into_iter().find(|own| own.core.is_some_and(|core| local(core) == wanted));
         let by_name = Self::ALL.into_iter().find(|own| local(own.name) == wanted);
         if is_core { by_core.or(by_name) } else { by_name.or(by_core) }
     }
 
     pub(super) fn parts(self) -> impl Iterator<Item = Self> {
-        Self::ALL.into_iter().filter(move |own| *own == self || self == Self::ANY_TEXT && own.kind == Kind::Text)
+        Self::ALL
+            .into_iter()
+            .filter(move |own| *own == self || self == Self::ANY_TEXT && own.kind == Kind::Text)
     }
 
     /// The values that live records have, in order.
@@ -95,8 +99,13 @@ impl Queryable {
         for reader in searcher.segment_readers() {
             let values = Values::of(reader)?;
             let mut is_live = vec![false; values.len()];
-            reader.doc_ids_alive().flat_map(|document| values.places_of(document)).for_each(|place| is_live[place as usize] = true);
-            values.each(self, |place, text| all.extend(is_live[place as usize].then(|| text.to_owned())))?;
+            reader
+                .doc_ids_alive()
+                .flat_map(|document| values.places_of(document))
+                .for_each(|place| is_live[place as usize] = true);
+            values.each(self, |place, text| {
+                all.extend(is_live[place as usize].then(|| text.to_owned()))
+            })?;
         }
         Ok(all)
     }

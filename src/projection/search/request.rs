@@ -38,7 +38,15 @@ impl Request {
         let place = self.bbox.map(|bbox| (Filter::Meets(bbox), Filter::HasPlace));
         let period = self.period.map(|period| (Filter::During(period), Filter::HasPeriod));
         let extents = place.into_iter().chain(period).map(unless_unknown);
-        Filter::All(facets.iter().cloned().map(Filter::Facet).chain(extents).chain(self.filter.clone()).collect())
+        Filter::All(
+            facets
+                .iter()
+                .cloned()
+                .map(Filter::Facet)
+                .chain(extents)
+                .chain(self.filter.clone())
+                .collect(),
+        )
     }
 
     pub fn is_for_everything(&self) -> bool {
@@ -74,4 +82,3 @@ pub(crate) enum Sort {
     /// The last changed in this catalogue first
     Modified,
 }
-

@@ -124,7 +124,8 @@ impl Entry {
         }
         self.add_texts(&mut document);
 
-        let [facets, queryables, boxes, periods, date, modified, title, order, digest] = fields.columns;
+        let [facets, queryables, boxes, periods, date, modified, title, order, digest] =
+            fields.columns;
         for (name, value) in &self.facets {
             document.add_text(
                 facets,
@@ -132,7 +133,10 @@ impl Entry {
             );
         }
         for (name, value) in &self.queryables {
-            document.add_text(queryables, format!("{name}{SEPARATOR}{}", &value[..value.floor_char_boundary(COMPARED)]));
+            document.add_text(
+                queryables,
+                format!("{name}{SEPARATOR}{}", &value[..value.floor_char_boundary(COMPARED)]),
+            );
         }
         self.boxes.iter().flatten().for_each(|&edge| document.add_f64(boxes, edge));
         self.periods

@@ -235,7 +235,7 @@ impl<'a> Merge<'a> {
                     );
                 }
                 (None, &Some(other)) if old.digest(s) == their_side.digest(&theirs[other]) => {
-                    drop(dropped.insert(other))
+                    dropped.insert(other);
                 }
                 // The provider has changed what the curator took away.
                 (None, Some(_)) => return None,

@@ -45,7 +45,12 @@ fn address(server: &Server<'_>, request: &str, parameters: &[(&str, &str)]) -> r
     )
 }
 
-fn ask(server: &Server<'_>, request: &str, parameters: &[(&str, &str)], answer: &str) -> Result<Outline> {
+fn ask(
+    server: &Server<'_>,
+    request: &str,
+    parameters: &[(&str, &str)],
+    answer: &str,
+) -> Result<Outline> {
     let outline = Outline::read(
         &server.get(&address(server, request, parameters), "application/xml, text/xml")?,
     )?;
@@ -89,8 +94,11 @@ impl<'a> Service<'a> {
             .filter_map(Element::text)
             .collect();
         let first = if offered.is_empty() || offered.contains(&ISO) { ISO } else { DUBLIN_CORE };
-        let rich = offered.into_iter().filter(|schema| schema.contains("eml") || schema.contains("19115/-3"));
-        let schemas = [first, OWN].into_iter().chain(rich).chain([DUBLIN_CORE]).map(str::to_owned).collect();
+        let rich = offered
+            .into_iter()
+            .filter(|schema| schema.contains("eml") || schema.contains("19115/-3"));
+        let schemas =
+            [first, OWN].into_iter().chain(rich).chain([DUBLIN_CORE]).map(str::to_owned).collect();
         let mut service = Self { server, schemas, order: None };
         for order in ORDERS.map(Some).into_iter().chain([None]) {
             service.order = order;
@@ -105,7 +113,11 @@ impl<'a> Service<'a> {
         let bytes = outline.cut(record);
         let name = record.identifier().map_or_else(|| base32(hash([&bytes]), 16), str::to_owned);
         let whole = [("elementSetName", "full"), ("outputSchema", schema), ("id", &name)];
-        Item { url: public_form(address(self.server, "GetRecordById", &whole).as_str()), name, bytes }
+        Item {
+            url: public_form(address(self.server, "GetRecordById", &whole).as_str()),
+            name,
+            bytes,
+        }
     }
 
     /// A `count` of none asks only how many there are.
@@ -121,14 +133,20 @@ impl<'a> Service<'a> {
         ];
         parameters.extend(self.order.map(|order| ("sortBy", order)));
         let outline = ask(self.server, "GetRecords", &parameters, "GetRecordsResponse")?;
-        let results = outline.root.at("SearchResults").context("the answer has no SearchResults")?;
-        let items: Vec<_> = results.children.iter().map(|record| self.item(&outline, record, schema)).collect();
+        let results =
+            outline.root.at("SearchResults").context("the answer has no SearchResults")?;
+        let items: Vec<_> =
+            results.children.iter().map(|record| self.item(&outline, record, schema)).collect();
         let number = |name| results.attribute(name)?.parse::<u64>().ok();
         let (total, next) = (number("numberOfRecordsMatched"), number("nextRecord"));
-        let counted = number("numberOfRecordsReturned").unwrap_or(0).min(count).max(items.len() as u64);
+        let counted =
+            number("numberOfRecordsReturned").unwrap_or(0).min(count).max(items.len() as u64);
         let end = match (next, total) {
             (Some(next), _) if next > start => next,
-            (Some(0), Some(total)) => total.saturating_add(1).min(start.saturating_add(count)).max(start.saturating_add(counted)),
+            (Some(0), Some(total)) => total
+                .saturating_add(1)
+                .min(start.saturating_add(count))
+                .max(start.saturating_add(counted)),
             _ => start.saturating_add(counted),
         };
         let is_last = next == Some(0) || end == start || total.is_some_and(|total| end > total);
@@ -159,7 +177,10 @@ impl<'a> Service<'a> {
             Err(failure) => failure,
         };
         // A server that cannot even count has another fault than one bad record.
-        let Ok(Stretch { total: Some(total), .. }) = self.stretch(DUBLIN_CORE, "brief", 1, 0) else { return Err(failure) };
+        let Ok(Stretch { total: Some(total), .. }) = self.stretch(DUBLIN_CORE, "brief", 1, 0)
+        else {
+            return Err(failure);
+        };
         let end = total.saturating_add(1).clamp(start, start.saturating_add(PAGE));
         let items = self.narrowed(&self.schemas[0], "full", start, end)?;
         Ok(Stretch { items, end, total: Some(total), is_last: end > total })
@@ -170,9 +191,15 @@ impl<'a> Service<'a> {
         let mut reason = None;
         for schema in &self.schemas {
             let parameters = [("elementSetName", "full"), ("outputSchema", schema), ("id", name)];
-            match if_reached(ask(self.server, "GetRecordById", &parameters, "GetRecordByIdResponse"))? {
-                Ok(outline) if let Some(record) = outline.root.children.first() => {
-                    let url = public_form(address(self.server, "GetRecordById", &parameters).as_str());
+            match if_reached(ask(
+                self.server,
+                "GetRecordById",
+                &parameters,
+                "GetRecordByIdResponse",
+            ))? {
+                Ok(ref outline) if let Some(record) = outline.root.children.first() => {
+                    let url =
+                        public_form(address(self.server, "GetRecordById", &parameters).as_str());
                     return Ok(Ok(Item { name: name.into(), url, bytes: outline.cut(record) }));
                 }
                 Ok(_) => {}
@@ -194,7 +221,10 @@ impl<'a> Service<'a> {
         }
         let nameless = (end - start).saturating_sub((page.items.len() + page.missing.len()) as u64);
         let unnamed = |number| {
-            let entry = format!("record {number} of {nameless} without a name, among the places {start} to {}", end - 1);
+            let entry = format!(
+                "record {number} of {nameless} without a name, among the places {start} to {}",
+                end - 1
+            );
             (entry, "the service counts it, but sends it in no schema".to_owned())
         };
         page.missing.extend((1..=nameless).map(unnamed));
@@ -210,7 +240,9 @@ impl Pager for Service<'_> {
         let Stretch { items, end, total, is_last } = self.iso_page(offset.start)?;
         let (repeats, has_gap) = offset.compare(items.first().map(|item| &item.name[..]));
         let places = end - offset.start;
-        let next = items.last().map_or_else(|| end.to_string(), |last| offset.after(items.len(), &last.name, end));
+        let next = items
+            .last()
+            .map_or_else(|| end.to_string(), |last| offset.after(items.len(), &last.name, end));
         let next = (!is_last && places > repeats as u64).then_some(next);
         let mut page = Page { items, next, total, has_gap, ..Page::default() };
         if (page.items.len() as u64) < places && places <= PAGE {

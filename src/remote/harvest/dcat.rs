@@ -83,10 +83,14 @@ impl<'a> Feed<'a> {
             for s in graph.all() {
                 // Each page numbers its own blank nodes.
                 let mut own = |term| match graph.terms.is_blank(term) {
-                    true => part.graph.terms.blank(&format!("page{number}x{}", graph.terms.lexical(term))),
+                    true => part
+                        .graph
+                        .terms
+                        .blank(&format!("page{number}x{}", graph.terms.lexical(term))),
                     false => part.graph.terms.intern(graph.terms.get(term)),
                 };
-                let (subject, predicate, object) = (own(s.subject), own(s.predicate), own(s.object));
+                let (subject, predicate, object) =
+                    (own(s.subject), own(s.predicate), own(s.object));
                 let name = s.graph.map(own);
                 part.graph.insert(Statement { subject, predicate, object, graph: name, ..*s });
             }
@@ -95,12 +99,25 @@ impl<'a> Feed<'a> {
         Ok(())
     }
 
-    fn items(&self, graph: &Statements, url: &Url, page: &str, is_paged: bool) -> Result<Vec<Item>> {
+    fn items(
+        &self,
+        graph: &Statements,
+        url: &Url,
+        page: &str,
+        is_paged: bool,
+    ) -> Result<Vec<Item>> {
         // The name is part of the key of a record without an identifier, which two feeds must not share.
-        let name = format!("page {page} of feed {}", base32(hash([public_form(self.server.url.as_str())]), 8));
+        let name = format!(
+            "page {page} of feed {}",
+            base32(hash([public_form(self.server.url.as_str())]), 8)
+        );
         let item = |(record, statements): (Option<&str>, Statements)| {
             let bytes = document(&statements, Syntax::Turtle, &MINTED.parse()?)?;
-            Ok(Item { name: record.unwrap_or(&name).to_owned(), url: public_form(url.as_str()), bytes })
+            Ok(Item {
+                name: record.unwrap_or(&name).to_owned(),
+                url: public_form(url.as_str()),
+                bytes,
+            })
         };
         by_record(graph, &without_wrapping(graph, is_paged)).into_iter().map(item).collect()
     }
@@ -149,10 +166,13 @@ struct Loose {
 
 impl Loose {
     fn note(&mut self, graph: &Statements) {
-        let text = |node: TermId| graph.terms.is_iri(node).then(|| graph.terms.lexical(node).to_owned());
+        let text =
+            |node: TermId| graph.terms.is_iri(node).then(|| graph.terms.lexical(node).to_owned());
         let named: Vec<_> = pairs(graph, iri!(dcat:distribution)).map(|(_, node)| node).collect();
         let described = named.iter().copied().filter(|&node| graph.about(node).next().is_some());
-        self.described.extend(described.chain(members_of(graph, &[iri!(dcat:Distribution)])).filter_map(text));
+        self.described.extend(
+            described.chain(members_of(graph, &[iri!(dcat:Distribution)])).filter_map(text),
+        );
         self.named.extend(named.into_iter().filter_map(text));
     }
 
@@ -162,13 +182,17 @@ impl Loose {
 }
 
 fn datasets(graph: &Statements) -> HashSet<String> {
-    let named = members_of(graph, &[iri!(dcat:Dataset)]).into_iter().filter(|&node| graph.terms.is_iri(node));
+    let named = members_of(graph, &[iri!(dcat:Dataset)])
+        .into_iter()
+        .filter(|&node| graph.terms.is_iri(node));
     named.map(|node| graph.terms.lexical(node).to_owned()).collect()
 }
 
 fn stamp(graph: &Statements) -> Option<String> {
-    let length = pairs(graph, iri!(hydra:totalItems)).next().map(|(_, length)| graph.terms.lexical(length));
-    (length.is_some() || !members_of(graph, &PAGING).is_empty()).then(|| length.unwrap_or_default().to_owned())
+    let length =
+        pairs(graph, iri!(hydra:totalItems)).next().map(|(_, length)| graph.terms.lexical(length));
+    (length.is_some() || !members_of(graph, &PAGING).is_empty())
+        .then(|| length.unwrap_or_default().to_owned())
 }
 
 /// The `content` of each graph that is a record of a fairweave, under that graph's name, and all the rest under none.

@@ -100,7 +100,9 @@ fn readable(answer: &Element) -> Vec<String> {
             .collect()
     };
     // Another fairweave writes all these by crosswalks from its graph.
-    let has_graph = [EML, ISO, RDF, "datacite.org", "ddi:codebook"].into_iter().all(|sign| !offered(sign).is_empty());
+    let has_graph = [EML, ISO, RDF, "datacite.org", "ddi:codebook"]
+        .into_iter()
+        .all(|sign| !offered(sign).is_empty());
     let signs = if has_graph { &[RDF][..] } else { &FORMATS };
     let prefixes = crate::record::distinct(signs.iter().flat_map(|sign| offered(sign)));
     if prefixes.is_empty() { vec!["oai_dc".into()] } else { prefixes }
@@ -108,7 +110,11 @@ fn readable(answer: &Element) -> Vec<String> {
 
 /// GeoNetwork and Metacat give a record only in the formats that it has. Most repositories give all in each, and a format
 /// whose list begins like a richer one's, and is as long, is not fetched as well.
-fn with_records_of_their_own(server: &Server<'_>, prefixes: Vec<String>, set: Option<&str>) -> Result<Vec<String>> {
+fn with_records_of_their_own(
+    server: &Server<'_>,
+    prefixes: Vec<String>,
+    set: Option<&str>,
+) -> Result<Vec<String>> {
     if prefixes.len() == 1 {
         return Ok(prefixes);
     }
@@ -122,14 +128,19 @@ fn with_records_of_their_own(server: &Server<'_>, prefixes: Vec<String>, set: Op
         };
         let list = outline.root.at("ListIdentifiers");
         let headers = list.iter().flat_map(|list| list.all("header"));
-        let names: Vec<_> = headers.filter_map(|header| Some(header.at("identifier")?.text()?.to_owned())).collect();
+        let names: Vec<_> = headers
+            .filter_map(|header| Some(header.at("identifier")?.text()?.to_owned()))
+            .collect();
         let start = (names, list.and_then(promised));
         if start.0.is_empty() || !lists.contains(&start) {
             lists.push(start);
             kept.push(prefix);
         }
     }
-    ensure!(!kept.is_empty(), "the repository gives its records in none of the formats that it lists");
+    ensure!(
+        !kept.is_empty(),
+        "the repository gives its records in none of the formats that it lists"
+    );
     Ok(kept)
 }
 
@@ -177,8 +188,13 @@ impl Pager for Repository<'_> {
             .at("responseDate")
             .and_then(|date| date.text()?.parse::<jiff::Timestamp>().ok());
         let has_gap = list.is_none() && !token.is_empty();
-        let mut page =
-            Page { time: time.map(|time| format!("{time:.0}")), has_gap, format, promised: list.and_then(promised), ..Page::default() };
+        let mut page = Page {
+            time: time.map(|time| format!("{time:.0}")),
+            has_gap,
+            format,
+            promised: list.and_then(promised),
+            ..Page::default()
+        };
         let names: Vec<_> = list
             .iter()
             .flat_map(|list| list.all("record"))

@@ -74,7 +74,12 @@ impl<'a> Server<'a> {
         // Some repositories send the protocol's own errors with a status of failure.
         let is_answer = fetched.status.is_success()
             || memchr::memmem::find(&fetched.body, b"OAI-PMH xmlns").is_some();
-        ensure!(is_answer, "{shown} answered {}{}", fetched.status, reason(&fetched.body).unwrap_or_default());
+        ensure!(
+            is_answer,
+            "{shown} answered {}{}",
+            fetched.status,
+            reason(&fetched.body).unwrap_or_default()
+        );
         Ok(fetched.body)
     }
 }

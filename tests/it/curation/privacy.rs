@@ -36,6 +36,14 @@ fn queries(path: &str, formats: &[String]) -> Vec<String> {
         ]
         .map(String::from)
         .into(),
+        "/search/table" => vec!["as=csv".into(), "as=csv&profile=slices-data".into()],
+        "/templates/{name}" => vec!["to=csv".into()],
+        "/csw" => ["csw:Record", "csw:IsoRecord"]
+            .map(|schema| format!("GetRecords&typeNames=csw:Record&resultType=results&elementSetName=full&maxRecords=999&outputSchema={schema}"))
+            .into_iter()
+            .chain(["GetDomain&propertyName=Title,Creator,OrganisationName,Publisher,Subject".into()])
+            .map(|request| format!("service=CSW&version=2.0.2&request={request}"))
+            .collect(),
         "/search/suggest" => vec!["q=z".into(), "q=zq".into()],
         "/ogcapi/collections/catalogue/items" => vec!["limit=1000".into()],
         "/lookup" => {
@@ -103,6 +111,8 @@ fn no_public_output_holds_a_private_value() {
         [("ada", "contributor"), ("cleo", "curator"), ("bob", "contributor")]
             .map(|(name, role)| workspace.client(&server, name, role));
     let ids = hide_markers(&workspace, &owner, &curator);
+    workspace.ok(&["group", "add", "slices-data"]);
+    workspace.ok(&["transfer", "--from-account", "ada", "--to-group", "slices-data"]);
     let help = workspace.run(&["export", "--to", "?"]).stderr;
     let formats: Vec<_> = help
         .split("possible values: ")
@@ -112,6 +122,8 @@ fn no_public_output_holds_a_private_value() {
         .next()
         .unwrap()
         .split(", ")
+        // A workbook has the cells of the CSV.
+        .filter(|name| *name != "xlsx")
         .map(str::to_owned)
         .collect();
     let names = |path| {
@@ -151,7 +163,8 @@ fn no_public_output_holds_a_private_value() {
         });
         let queries = queries(&path, &formats);
         let mut has_answered = about["x-role"].is_string()
-            || ["/local/{path}", "/id/{id}/expand"].contains(&path.as_str());
+            || ["/local/{path}", "/id/{id}/expand", "/login/oidc", "/login/oidc/callback"]
+                .contains(&path.as_str());
         for target in targets.iter().flat_map(|target| {
             queries.iter().map(move |query| format!("{target}?{query}")).chain([target.clone()])
         }) {

@@ -226,8 +226,10 @@ fn size_time_and_proxy_settings_hold() {
 #[test]
 fn a_portals_reason_is_passed_on_and_only_its_own_failures_are_tried_again() {
     let mut statuses = [520, 409].into_iter();
-    let refusal = json!({"success": false, "error": {"message": "Search error: undefined field colour"}});
-    let portal = StandIn::start(move |_| Answer::Whole(statuses.next().unwrap(), "", refusal.to_string()));
+    let refusal =
+        json!({"success": false, "error": {"message": "Search error: undefined field colour"}});
+    let portal =
+        StandIn::start(move |_| Answer::Whole(statuses.next().unwrap(), "", refusal.to_string()));
     let mirror = Workspace::new();
     mirror.ok(&["harvest", "add", "peer", &portal.url, "--protocol", "ckan"]);
     assert_contains(text(&run(&mirror, &[], 2)["error"]), "undefined field colour");

@@ -59,21 +59,26 @@ fn record(habit: Habit, schema: &str, number: usize) -> Option<String> {
 
 fn csw_answer(habit: Habit, request: &Request, turn: usize) -> Option<String> {
     let value = |name| request.parameter(name).unwrap_or_default();
-    let (schema, namespace) = (value("outputSchema"), r#"xmlns="http://www.opengis.net/cat/csw/2.0.2""#);
+    let (schema, namespace) =
+        (value("outputSchema"), r#"xmlns="http://www.opengis.net/cat/csw/2.0.2""#);
     match value("request").as_str() {
         "GetRecordById" => {
             let found = record(habit, &schema, value("id")[2..].parse().unwrap())?;
             Some(format!("<GetRecordByIdResponse {namespace}>{found}</GetRecordByIdResponse>"))
         }
         "GetRecords" => {
-            let [start, most] = ["startPosition", "maxRecords"].map(|name| value(name).parse::<usize>().unwrap());
+            let [start, most] =
+                ["startPosition", "maxRecords"].map(|name| value(name).parse::<usize>().unwrap());
             let shift = match (habit, value("sortBy").is_empty()) {
                 (Habit::Unstable { sorts: false }, false) => return None,
                 (Habit::Unstable { .. }, true) => turn * 37,
                 _ => 0,
             };
-            let end = if value("resultType") == "hits" { start } else { (start + most).min(COUNT + 1) };
-            let records: String = (start..end).map(|place| record(habit, &schema, (place - 1 + shift) % COUNT + 1)).collect::<Option<_>>()?;
+            let end =
+                if value("resultType") == "hits" { start } else { (start + most).min(COUNT + 1) };
+            let records: String = (start..end)
+                .map(|place| record(habit, &schema, (place - 1 + shift) % COUNT + 1))
+                .collect::<Option<_>>()?;
             let (count, next) = (end - start, if end > COUNT { 0 } else { end });
             Some(format!(
                 r#"<GetRecordsResponse {namespace}><SearchResults numberOfRecordsMatched="{COUNT}"
@@ -97,13 +102,17 @@ fn over_csw(habit: Habit) -> (Workspace, StandIn) {
 /// How many records came as ISO, as EML and as Dublin Core.
 fn formats(mirror: &Workspace) -> [usize; 3] {
     let titles = mirror.rows(&["SELECT ?t { ?r fw:profile [] ; dct:title ?t }"]);
-    ["ISO", "EML", "DC"].map(|format| titles.iter().filter(|title| title.starts_with(format)).count())
+    ["ISO", "EML", "DC"]
+        .map(|format| titles.iter().filter(|title| title.starts_with(format)).count())
 }
 
 #[test]
 fn records_that_come_as_comments_are_fetched_in_their_own_schema() {
     let (mirror, _server) = over_csw(Habit::Comments);
-    assert_eq!((counts(&run(&mirror, &[], 0)), formats(&mirror)), ([250, 0, 0, 0, 0], [75, 175, 0]));
+    assert_eq!(
+        (counts(&run(&mirror, &[], 0)), formats(&mirror)),
+        ([250, 0, 0, 0, 0], [75, 175, 0])
+    );
     assert_eq!(counts(&run(&mirror, &[], 0)), [0, 0, 250, 0, 0]);
 }
 
@@ -121,22 +130,38 @@ fn pages_are_sorted_or_else_the_shortfall_is_named() {
     assert_eq!(counts(&run(&mirror, &[], 0)), [250, 0, 0, 0, 0]);
     let (mirror, _server) = over_csw(Habit::Unstable { sorts: false });
     let report = run(&mirror, &[], 1);
-    assert_contains(text(&report["shortfall"]), &format!("counted 250 entries, but only {} ", report["created"]));
+    assert_contains(
+        text(&report["shortfall"]),
+        &format!("counted 250 entries, but only {} ", report["created"]),
+    );
 }
 
 /// Lists under each prefix only the records of that schema, and all as Dublin Core.
 fn oai_answer(request: &Request) -> Answer {
-    let formats = [("oai_dc", "http://www.openarchives.org/OAI/2.0/oai_dc/"), ("eml-gbif", "eml://ecoinformatics.org/eml-2.1.1"), ("iso19139", "http://www.isotc211.org/2005/gmd")];
-    let (verb, prefix) = (request.parameter("verb").unwrap_or_default(), request.parameter("metadataPrefix").unwrap_or_default());
+    let formats = [
+        ("oai_dc", "http://www.openarchives.org/OAI/2.0/oai_dc/"),
+        ("eml-gbif", "eml://ecoinformatics.org/eml-2.1.1"),
+        ("iso19139", "http://www.isotc211.org/2005/gmd"),
+    ];
+    let (verb, prefix) = (
+        request.parameter("verb").unwrap_or_default(),
+        request.parameter("metadataPrefix").unwrap_or_default(),
+    );
     let entry = |number: usize| {
         let metadata = match prefix.as_str() {
-            "oai_dc" => dublin_core(number).replace("<Record", r#"<dc xmlns="http://www.openarchives.org/OAI/2.0/oai_dc/""#).replace("Record>", "dc>"),
+            "oai_dc" => dublin_core(number)
+                .replace("<Record", r#"<dc xmlns="http://www.openarchives.org/OAI/2.0/oai_dc/""#)
+                .replace("Record>", "dc>"),
             "eml-gbif" if (100..103).contains(&number) => eml(number),
             "iso19139" if number < 100 => iso(number),
             _ => return String::new(),
         };
         let header = format!("<header><identifier>r.{number}</identifier></header>");
-        if verb == "ListRecords" { format!("<record>{header}<metadata>{metadata}</metadata></record>") } else { header }
+        if verb == "ListRecords" {
+            format!("<record>{header}<metadata>{metadata}</metadata></record>")
+        } else {
+            header
+        }
     };
     let content: String = match verb.as_str() {
         "Identify" => String::new(),

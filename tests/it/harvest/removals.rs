@@ -154,17 +154,28 @@ fn a_dataset_that_an_edit_moves_to_a_page_already_read_stays() {
             (None, _) => page("eab", 5, "hydra:next '?page=1'"),
         }))
     });
-    mirror.write("fairweave.toml", format!("[harvests.peer]\nurl = '{}/'\nprotocol = 'dcat'", moving.url));
+    mirror.write(
+        "fairweave.toml",
+        format!("[harvests.peer]\nurl = '{}/'\nprotocol = 'dcat'", moving.url),
+    );
     assert_eq!((counts(&run(&mirror, &[], 0))[3], mirror.titles().concat()), (0, "abcde".into()));
 }
 
 #[test]
 fn a_distribution_on_a_later_page_stays_with_its_dataset() {
-    let first = page("a", 3, "hydra:next '?page=1'") + ":a dcat:distribution :file ; dct:creator _:x . _:x foaf:name 'Ada' .";
+    let first = page("a", 3, "hydra:next '?page=1'")
+        + ":a dcat:distribution :file ; dct:creator _:x . _:x foaf:name 'Ada' .";
     let second = page("b", 3, "hydra:next '?page=2'") + ":b dct:creator _:x . _:x foaf:name 'Bo' .";
-    let (server, _) = feed(&[first, second, page("c", 3, "") + ":file a dcat:Distribution ; dcat:downloadURL :a.csv ."]);
+    let (server, _) = feed(&[
+        first,
+        second,
+        page("c", 3, "") + ":file a dcat:Distribution ; dcat:downloadURL :a.csv .",
+    ]);
     let mirror = harvesting(&format!("{}/catalog.ttl", server.url), "DCAT");
     assert_eq!(counts(&run(&mirror, &[], 0)), [3, 0, 0, 0, 0]);
     assert_contains(&mirror.ok(&["export", "https://example.org/a"]).stdout, "a.csv");
-    assert_eq!(mirror.rows(&["SELECT ?t ?n { ?d dct:title ?t ; dct:creator/foaf:name ?n } ORDER BY ?t"]), ["a | Ada", "b | Bo"]);
+    assert_eq!(
+        mirror.rows(&["SELECT ?t ?n { ?d dct:title ?t ; dct:creator/foaf:name ?n } ORDER BY ?t"]),
+        ["a | Ada", "b | Bo"]
+    );
 }

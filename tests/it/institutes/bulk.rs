@@ -77,6 +77,7 @@ fn an_edit_that_may_not_be_what_was_meant_changes_nothing() {
 #[test]
 fn one_name_corrects_a_field_in_every_format() {
     let workspace = Workspace::with_examples();
+    let conforming = found(&workspace, &["--kind", "dataset", "--conforms", "true"]);
     let (before, datasets) = (workspace.titles(), found(&workspace, &["--kind", "dataset"]));
     workspace.ok(&[
         "edit",
@@ -88,6 +89,7 @@ fn one_name_corrects_a_field_in_every_format() {
         "license=CC0-1.0",
     ]);
     assert_eq!(found(&workspace, &["--keyword", "audited", "--license", "CC0-1.0"]), datasets);
+    assert_eq!(found(&workspace, &["--kind", "dataset", "--conforms", "true"]), conforming);
     workspace.ok(&["undo", "1"]);
     assert_eq!((found(&workspace, &["--keyword", "audited"]), workspace.titles()), (0, before));
 }
@@ -139,4 +141,62 @@ fn an_update_makes_versions_or_is_refused_whole_with_the_reason() {
         1
     );
     assert_eq!(server.rows(KEYWORDS), ["Moss,bog", "Tide,paet", "Turf,bog", "Turf,paet"]);
+}
+
+#[test]
+fn a_member_of_several_groups_is_corrected_in_each_and_a_new_keyword_joins_no_thesaurus() {
+    let workspace = Workspace::new();
+    let set = |word, thesaurus| {
+        format!(
+            "<keywordSet><keyword>{word}</keyword><keywordThesaurus>{thesaurus}</keywordThesaurus></keywordSet>"
+        )
+    };
+    let creator = |name| {
+        format!("<creator><individualName><surName>{name}</surName></individualName></creator>")
+    };
+    let content = [creator("Marsh"), creator("Oakes"), set("bog", "A"), set("fen", "B")].concat();
+    let eml = format!(
+        r#"<eml xmlns="eml://ecoinformatics.org/eml-2.1.1" packageId="p.1"><dataset><title>Peat</title>{content}</dataset></eml>"#
+    );
+    workspace.load(&[&workspace.write("p.xml", eml)]);
+    workspace.ok(&[
+        "edit",
+        "p.1",
+        "--set",
+        "creator.position-name=Ecologist",
+        "--add",
+        "keywords=wet",
+    ]);
+    let fields = workspace.show("p.1")["fields"].take();
+    assert_eq!(
+        fields["lifewatch-dataset.creator.position-name"],
+        json!(["Ecologist", "Ecologist"])
+    );
+    let sets = &fields["lifewatch-dataset.keyword-set"];
+    assert_eq!((&sets[1]["keyword"], &sets[2]), (&json!(["fen"]), &json!({"keyword": ["wet"]})));
+}
+
+#[test]
+fn undoing_keeps_what_other_sources_say_of_a_shared_organisation() {
+    let workspace = Workspace::new();
+    let describe = |name, more: &str| {
+        load(
+            &workspace,
+            name,
+            name,
+            &format!("; dct:publisher :o . :o a foaf:Organization ; foaf:name 'Fen' {more}"),
+            &[],
+        )
+    };
+    describe("a", "; foaf:nick 'one'");
+    describe("b", "; foaf:homepage :home");
+    let stated = || {
+        workspace.rows(&[
+            "SELECT ?v { <https://example.org/o> foaf:nick|foaf:homepage ?v } ORDER BY STR(?v)",
+        ])
+    };
+    workspace.ok(&["update", "INSERT DATA { <https://example.org/o> foaf:nick 'wrong' }"]);
+    describe("a", "; foaf:nick 'one' ; foaf:phone <tel:1>");
+    workspace.ok(&["undo", "1"]);
+    assert_eq!(stated(), ["https://example.org/home", "one"]);
 }

@@ -87,3 +87,26 @@ fn spellings_are_suggested_and_joined_only_by_a_curator() {
     assert_eq!((of(names[0]), workspace.rows(&[&published]).len()), (2, 2));
     workspace.ok(&["check"]);
 }
+
+#[test]
+fn names_gather_the_organisations_that_a_dump_describes_by_themselves() {
+    let workspace = Workspace::new();
+    let dump = |name: &str, spelling: &str| {
+        let party = format!(
+            ":by-{name} a schema:Organization ; schema:legalName '{spelling}' ; schema:contactPoint [ a schema:ContactPoint ; schema:email 'a@example.org' ] ."
+        );
+        workspace.turtle(
+            &format!("{name}.ttl"),
+            &format!(
+                ":{name} a dcat:Dataset ; dct:title '{name}' ; dct:publisher :by-{name} . {party}"
+            ),
+        )
+    };
+    workspace.load(&[&dump("a", "Fen Research"), &dump("b", "Fen Res.")]);
+    let ror = "https://ror.org/04xfq0f34";
+    workspace.ok(&["names", "add", ror, "Fen Institute", "Fen Research", "Fen Res."]);
+    assert_eq!(found(&workspace, &["--kind", "dataset", "--organisation", "Fen Res."]), 2);
+    let same = workspace.rows(&[&format!("SELECT ?s {{ ?s owl:sameAs <{ror}> }} ORDER BY ?s")]);
+    assert_eq!(same, ["https://example.org/by-a", "https://example.org/by-b"]);
+    workspace.ok(&["check"]);
+}

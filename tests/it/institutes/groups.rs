@@ -37,7 +37,10 @@ fn a_group_has_a_page_a_facet_a_set_and_a_node_in_the_graph() {
     assert_contains(&server.get("/oai?verb=ListSets", "*/*").body, "<setSpec>group:fen</setSpec>");
     let set = server.get("/oai?verb=ListRecords&metadataPrefix=oai_dc&set=group:fen", "*/*").body;
     assert!(set.contains("Peat cores") && !set.contains("Moss"), "{set}");
-    assert_eq!(server.rows("SELECT ?g { ?r fw:group ?g }"), [format!("{}/groups/fen", server.url)]);
+    assert_eq!(
+        server.rows("SELECT ?g { ?r fw:keptBy ?g }"),
+        [format!("{}/groups/fen", server.url)]
+    );
 }
 
 #[test]

@@ -123,8 +123,8 @@ fn a_stock_client_corrects_an_epos_dump_and_an_eml_folder_which_then_change() {
 
     let changed = |content: &str| {
         content.replace("dct:description \"", "dct:description \"Revised. ").replacen(
-            "<surName>",
-            "<surName>Revised ",
+            "</surName>",
+            " Revised</surName>",
             1,
         )
     };

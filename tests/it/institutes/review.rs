@@ -149,8 +149,16 @@ fn each_kind_of_submission_does_what_was_asked_once_it_is_approved() {
 
 #[test]
 fn a_doi_is_asked_for_and_the_webhook_hears_of_each_step() {
-    let (hook, datacite) =
-        (StandIn::start(|_| Answer::ok("")), StandIn::start(|request| Answer::ok(&request.body)));
+    let (hook, datacite) = (
+        StandIn::start(|_| Answer::ok("")),
+        StandIn::start(|request| {
+            Answer::ok(request.body.replacen(
+                r#""attributes":{"#,
+                r#""attributes":{"state":"findable","#,
+                1,
+            ))
+        }),
+    );
     let mut workspace = with_groups();
     workspace.set("FAIRWEAVE_REVIEW_WEBHOOK", &hook.url);
     for (name, value) in
@@ -158,10 +166,10 @@ fn a_doi_is_asked_for_and_the_webhook_hears_of_each_step() {
     {
         workspace.set(&format!("FAIRWEAVE_DATACITE_{name}"), value);
     }
-    let lines = workspace.load(&[&project("examples/plankton.eml.xml"), "--group", "fen"]);
+    let more = "; dct:creator [ foaf:name 'Ada Marsh' ] ; dct:publisher [ foaf:name 'Fen Press' ] ; dct:issued '2020'";
     let path = format!(
         "/records/{}",
-        text(&lines.iter().find(|line| line["kind"] == "dataset").unwrap()["id"])
+        load(&workspace, "a", "Peat", more, &["--group", "fen", "--profile", "basic"])
     );
     let server = workspace.serve(&[]);
     let [editor, reviewer] =
@@ -182,4 +190,19 @@ fn a_doi_is_asked_for_and_the_webhook_hears_of_each_step() {
         (column(&events, "state"), text(&events[1]["uri"])),
         (vec!["pending", "approved"], submission.as_str())
     );
+}
+
+#[test]
+fn an_editor_reaches_a_public_records_source_file_only_through_the_reviewer() {
+    let workspace = with_groups();
+    let server = workspace.serve(&[]);
+    let editor = member(&workspace, &server, "editor", "fen", "editor");
+    let file = dataset("a", "Peat", "") + &dataset("b", "Moss", "");
+    let lines = editor.send("POST", "/records?visibility=hidden", &file).expect(201).json();
+    let [public, draft] = [0, 1].map(|place| format!("/records/{}", text(&lines[place]["id"])));
+    submit(&editor, "POST", &format!("{public}/visibility?visibility=public"), "");
+    workspace.ok(&["submission", "approve", "1"]);
+    editor.send("POST", "/records", &format!("{file}\n# Unreviewed")).expect(200);
+    submit(&editor, "DELETE", &format!("{draft}?erase=true"), "");
+    assert_eq!(editor.get(&format!("{public}/source")).expect(200).body, file);
 }

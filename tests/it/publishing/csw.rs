@@ -2,9 +2,12 @@
 
 use regex::Regex;
 
-use crate::support::{Server, Workspace, assert_contains, assert_no_faults, encode, project, python, shared};
+use crate::support::{
+    Server, Workspace, assert_contains, assert_no_faults, encode, project, python, shared,
+};
 
-const RECORDS: &str = "/csw?service=CSW&version=2.0.2&request=GetRecords&typeNames=csw:Record&resultType=results";
+const RECORDS: &str =
+    "/csw?service=CSW&version=2.0.2&request=GetRecords&typeNames=csw:Record&resultType=results";
 
 fn served() -> (Workspace, Server) {
     let workspace = Workspace::new();
@@ -30,8 +33,16 @@ fn initials(body: &str) -> String {
 fn cql_and_filters_find_the_right_records_in_the_right_order() {
     let ((_workspace, server), mut faults) = (served(), Vec::new());
     let like = "<PropertyIsLike wildCard='*' singleChar='?' escapeChar='!'><PropertyName>dc:title</PropertyName><Literal>?e*</Literal></PropertyIsLike>";
-    let envelope = |system, corners: [&str; 2]| format!("<BBOX><Envelope {system}><lowerCorner>{}</lowerCorner><upperCorner>{}</upperCorner></Envelope></BBOX>", corners[0], corners[1]);
-    let [plain, epsg] = [envelope("", ["0 50", "10 60"]), envelope("srsName='urn:ogc:def:crs:EPSG::4326'", ["50 0", "60 10"])];
+    let envelope = |system, corners: [&str; 2]| {
+        format!(
+            "<BBOX><Envelope {system}><lowerCorner>{}</lowerCorner><upperCorner>{}</upperCorner></Envelope></BBOX>",
+            corners[0], corners[1]
+        )
+    };
+    let [plain, epsg] = [
+        envelope("", ["0 50", "10 60"]),
+        envelope("srsName='urn:ogc:def:crs:EPSG::4326'", ["50 0", "60 10"]),
+    ];
     let mirrored = "<PropertyIsLessThan><Literal>2020</Literal><PropertyName>apiso:PublicationDate</PropertyName></PropertyIsLessThan>";
     for (constraint, expected) in [
         ("", "BCA"),
@@ -54,7 +65,12 @@ fn cql_and_filters_find_the_right_records_in_the_right_order() {
         ("Title LIKE", "InvalidParameterValue"),
         (&"(".repeat(5000), "InvalidParameterValue"),
     ] {
-        let found = initials(&server.get(&format!("{RECORDS}&constraint={}", encode(constraint)), "*/*").expect(200).body);
+        let found = initials(
+            &server
+                .get(&format!("{RECORDS}&constraint={}", encode(constraint)), "*/*")
+                .expect(200)
+                .body,
+        );
         faults.extend((found != expected).then(|| format!("{constraint}: {found}")));
     }
     for (more, expected) in [
@@ -68,9 +84,15 @@ fn cql_and_filters_find_the_right_records_in_the_right_order() {
         faults.extend((found != expected).then(|| format!("{more}: {found}")));
     }
     assert_no_faults(&faults);
-    let code = |query: &str| initials(&server.get(&format!("/csw?service=CSW&{query}"), "*/*").body);
+    let code =
+        |query: &str| initials(&server.get(&format!("/csw?service=CSW&{query}"), "*/*").body);
     assert_eq!(
-        ["request=Transaction", "request=GetRecordById&version=2.0.2", "request=GetCapabilities&acceptVersions=3.0.0"].map(code),
+        [
+            "request=Transaction",
+            "request=GetRecordById&version=2.0.2",
+            "request=GetCapabilities&acceptVersions=3.0.0"
+        ]
+        .map(code),
         ["OperationNotSupported", "MissingParameterValue", "VersionNegotiationFailed"]
     );
 }
@@ -78,11 +100,16 @@ fn cql_and_filters_find_the_right_records_in_the_right_order() {
 #[test]
 fn a_hidden_record_is_in_no_answer() {
     let (workspace, server) = served();
-    let ask = |query| server.get(&format!("/csw?service=CSW&version=2.0.2&request={query}"), "*/*").body;
+    let ask =
+        |query| server.get(&format!("/csw?service=CSW&version=2.0.2&request={query}"), "*/*").body;
     let answers = || ["GetDomain&propertyName=dc:subject", "GetRecordById&id=c.1,c.2"].map(ask);
     answers().iter().for_each(|body| assert_contains(body, "secret"));
     workspace.ok(&["hide", "c.2"]);
-    assert!(answers().iter().all(|body| !body.contains("secret") && body.to_lowercase().contains("bog")));
+    assert!(
+        answers()
+            .iter()
+            .all(|body| !body.contains("secret") && body.to_lowercase().contains("bog"))
+    );
 }
 
 #[test]
@@ -94,6 +121,14 @@ fn owslib_and_pycsw_harvest_the_corpus_whole_and_every_answer_is_valid() {
     let server = workspace.serve(&[]);
     python(&["--pycsw", "--version"]);
     let script = project("tests/python/harvest_with_pycsw.py");
-    let said = python(&["--pycsw", "-Wignore", &script, &format!("{}/csw", server.url), &corpus, &workspace.path("")]).stdout;
+    let said = python(&[
+        "--pycsw",
+        "-Wignore",
+        &script,
+        &format!("{}/csw", server.url),
+        &corpus,
+        &workspace.path(""),
+    ])
+    .stdout;
     assert_contains(&said, "whole");
 }

@@ -32,7 +32,7 @@ def decide(page, button, comment):
     expect(page.get_by_role("link", name="Review 1 waiting")).to_be_visible()
     page.locator("tbody").get_by_role("link").first.click()
     check_layout(page)
-    expect(page.locator("ins").first).to_contain_text("Peat cores")
+    expect(page.locator("ins", has_text="Peat cores")).to_be_visible()
     page.get_by_label("Comment").fill(comment)
     press(page, button)
 

@@ -10,8 +10,9 @@ use super::Corrected;
 use crate::catalogue::access::Intent;
 use crate::catalogue::curate::Patch;
 use crate::catalogue::{Catalogue, Refusal};
-use crate::profile::{COMMON_FIELDS, Field};
+use crate::profile::{COMMON_FIELDS, Column, Field, OWN_LICENCE};
 use crate::projection::search::Request;
+use crate::rdf::vocab::iri;
 use crate::record::{RecordId, distinct, single_spaced};
 use crate::value::licence;
 use crate::value::text::quote;
@@ -104,6 +105,22 @@ impl Correction {
         field
     }
 
+    /// `values` are those of the first field of `way`, which leads to the one to correct.
+    fn apply_below(&self, way: &[&Field], values: &mut Vec<Value>, is_set: bool) {
+        let Some(member) = way.get(1) else { return self.apply(way[0], values, is_set) };
+        if values.is_empty() && matches!(self, Self::Set(..) | Self::Add(..)) {
+            values.push(Map::new().into());
+        }
+        for group in values.iter_mut().filter_map(Value::as_object_mut) {
+            let mut own =
+                group.get(member.key()).and_then(Value::as_array).cloned().unwrap_or_default();
+            self.apply_below(&way[1..], &mut own, is_set);
+            if !own.is_empty() || group.contains_key(member.key()) {
+                group.insert(member.key().into(), own.into());
+            }
+        }
+    }
+
     /// `is_set` says that an earlier correction has set the field.
     fn apply(&self, field: &Field, values: &mut Vec<Value>, is_set: bool) {
         let is = |value: &Value, text: &str| match value.as_str() {
@@ -138,6 +155,9 @@ impl Correction {
 
 /// The value of a group is written in JSON.
 fn typed(field: &Field, text: &str) -> Value {
+    if let Some(address) = field.licence_address(text) {
+        return address.into();
+    }
     let group = Some(text)
         .filter(|_| !field.children.is_empty())
         .and_then(|text| serde_json::from_str(text).ok());
@@ -204,6 +224,7 @@ impl Catalogue {
                 let (profile, mut shown) = snapshot.shown_fields(row, &record)?;
                 shown.values_mut().for_each(|value| snapshot.base.publish_all(value));
                 let classes: Vec<_> = record.statements.types(record.root).collect();
+                let columns = profile.columns(&classes);
                 let (mut fields, mut set) = (Map::new(), Vec::new());
                 for correction in corrections {
                     let field =
@@ -214,11 +235,39 @@ impl Catalogue {
                                 "{error} Narrow the search, by profile or by kind."
                             ))),
                         };
-                    let present = fields.get(&field.id).or(shown.get(&field.id));
+                    if field.is_licence()
+                        && correction.field().starts_with("licen")
+                        && columns.iter().all(|own| own.field().id != field.id)
+                    {
+                        let stated = |property| {
+                            record
+                                .statements
+                                .with(record.root, property)
+                                .filter(|s| s.is_asserted())
+                        };
+                        let mut own: Vec<Value> = stated(iri!(dct:license))
+                            .map(|s| record.statements.terms.lexical(s.object).into())
+                            .collect();
+                        let has_files = stated(iri!(dcat:distribution))
+                            .any(|s| record.statements.about(s.object).next().is_some());
+                        if !own.is_empty() || !has_files {
+                            correction.apply(field, &mut own, false);
+                            fields.insert(OWN_LICENCE.into(), own.into());
+                        }
+                        if !has_files {
+                            continue;
+                        }
+                    }
+                    // A member of a group, such as a creator's position, is corrected in each of them.
+                    let column = columns
+                        .iter()
+                        .find(|own| own.field().id == field.id && field.repeated_as.is_none());
+                    let way = column.map_or(std::slice::from_ref(&field), Column::way);
+                    let present = fields.get(&way[0].id).or(shown.get(&way[0].id));
                     let mut values = present.and_then(Value::as_array).cloned().unwrap_or_default();
-                    correction.apply(field, &mut values, set.contains(&&field.id));
+                    correction.apply_below(way, &mut values, set.contains(&&field.id));
                     set.extend(matches!(correction, Correction::Set(..)).then_some(&field.id));
-                    fields.insert(field.id.clone(), values.into());
+                    fields.insert(way[0].id.clone(), values.into());
                 }
                 snapshot.edited(row, &Patch { fields, ..Patch::default() }, intent)
             },

@@ -204,9 +204,15 @@ impl Snapshot<'_> {
     /// The present record, without the step from one old version to another.
     fn without_change(self, row: &RecordRow, before: u32, after: u32) -> Result<Source> {
         let read = |number| {
-            anyhow::Ok(
-                self.tx.content(self.version(row, number, Audience::Trusted)?.1)?.ready_to_edit(),
-            )
+            let (version, content) = self.version(row, number, Audience::Trusted)?;
+            // A version holds only the first of the descriptions that make up a person or an organisation.
+            let record = match version.source != EDITS && self.is_shared(&row.id)? {
+                true => {
+                    self.merge(&self.tx.different_descriptions(&row.id, true, usize::MAX)?)?
+                }
+                false => self.tx.content(content)?,
+            };
+            anyhow::Ok(record.ready_to_edit())
         };
         let undone =
             self.merged(&row.id)?.ready_to_edit().with_corrections(&read(after)?, &read(before)?);
@@ -222,7 +228,7 @@ impl Change<'_> {
         snapshot.editable(id, &intent)?;
         let (version, _) = snapshot.version(row, number, Audience::Trusted)?;
         let is_provided = version.source != EDITS
-            && snapshot.provided_by(id)?.is_some_and(|it| it.digest == version.digest);
+            && snapshot.provided_by(id)?.is_some_and(|it| it.shared || it.digest == version.digest);
         match snapshot.tx.description(id, EDITS, id.as_str())?.filter(|_| is_provided) {
             Some(edit) => {
                 snapshot.tx.delete_description(&edit)?;

@@ -11,8 +11,9 @@ use crate::projection::search::Filter;
 
 const DEEPEST: usize = 100;
 /// A text, a quoted name, a word or number, a comparison, or any other sign.
-static TOKEN: LazyLock<Regex> =
-    LazyLock::new(|| Regex::new(r#"'(?:[^']|'')*'|"[^"]*"|[\w:.+/-]+|<>|<=|>=|!=|\S"#).expect("the pattern is fixed"));
+static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r#"'(?:[^']|'')*'|"[^"]*"|[\w:.+/-]+|<>|<=|>=|!=|\S"#).expect("the pattern is fixed")
+});
 
 struct Parser<'a> {
     /// The next one last.
@@ -29,7 +30,10 @@ pub(super) fn read(text: &str) -> Answer<Filter> {
 
 impl Parser<'_> {
     fn unexpected(&self, wanted: &str) -> Failure {
-        fault(self.tokens.last().unwrap_or(&"The end"), &format!("stands where the CQL needs {wanted}"))
+        fault(
+            self.tokens.last().unwrap_or(&"The end"),
+            &format!("stands where the CQL needs {wanted}"),
+        )
     }
 
     fn takes(&mut self, word: &str) -> bool {
@@ -42,8 +46,12 @@ impl Parser<'_> {
 
     /// A name or a literal, without its quotation marks.
     fn value(&mut self) -> Answer<String> {
-        let is_value = |token: &mut &str| token.len() > 1 && token.starts_with(['\'', '"']) || token.contains(char::is_alphanumeric);
-        let token = self.tokens.pop_if(is_value).ok_or_else(|| self.unexpected("a name or a value"))?;
+        let is_value = |token: &mut &str| {
+            token.len() > 1 && token.starts_with(['\'', '"'])
+                || token.contains(char::is_alphanumeric)
+        };
+        let token =
+            self.tokens.pop_if(is_value).ok_or_else(|| self.unexpected("a name or a value"))?;
         Ok(match token.chars().next() {
             Some('\'') => token[1..token.len() - 1].replace("''", "'"),
             _ => token.trim_matches('"').into(),
@@ -86,7 +94,11 @@ impl Parser<'_> {
             return self.place(&name);
         }
         let (is_null_test, is_negated) = (self.takes("IS"), self.takes("NOT"));
-        let filter = if is_null_test { self.expect("NULL").and_then(|()| is_null(&name)) } else { self.predicate(&name) }?;
+        let filter = if is_null_test {
+            self.expect("NULL").and_then(|()| is_null(&name))
+        } else {
+            self.predicate(&name)
+        }?;
         Ok(if is_negated { filter.negated() } else { filter })
     }
 
@@ -99,13 +111,20 @@ impl Parser<'_> {
             return between(name, &least, &self.value()?);
         } else if self.takes("IN") {
             self.expect("(")?;
-            let equals = self.values()?.into_iter().map(|value| comparison(name, &[Ordering::Equal], &value, false));
+            let equals = self
+                .values()?
+                .into_iter()
+                .map(|value| comparison(name, &[Ordering::Equal], &value, false));
             return Ok(Filter::Any(equals.collect::<Answer<_>>()?));
         }
         let other_signs = [("!=", "<>"), ("AFTER", ">"), ("BEFORE", "<")];
-        let usual = other_signs.into_iter().find(|(sign, _)| self.takes(sign)).map(|(_, usual)| usual);
-        let found = COMPARISONS.into_iter().find(|(_, sign, _)| usual.map_or_else(|| self.takes(sign), |usual| usual == *sign));
-        let (.., orders) = found.ok_or_else(|| self.unexpected("a comparison, LIKE, BETWEEN, IN or IS NULL"))?;
+        let usual =
+            other_signs.into_iter().find(|(sign, _)| self.takes(sign)).map(|(_, usual)| usual);
+        let found = COMPARISONS
+            .into_iter()
+            .find(|(_, sign, _)| usual.map_or_else(|| self.takes(sign), |usual| usual == *sign));
+        let (.., orders) =
+            found.ok_or_else(|| self.unexpected("a comparison, LIKE, BETWEEN, IN or IS NULL"))?;
         comparison(name, orders, &self.value()?, false)
     }
 
@@ -115,10 +134,16 @@ impl Parser<'_> {
         self.expect(",")?;
         if !self.takes("ENVELOPE") {
             let values = self.values()?;
-            return spatial(operator, &values[..values.len().min(4)].join(" "), values.get(4).map_or("", String::as_str));
+            return spatial(
+                operator,
+                &values[..values.len().min(4)].join(" "),
+                values.get(4).map_or("", String::as_str),
+            );
         }
         self.expect("(")?;
-        let [west, east, north, south] = &self.values()?[..] else { return Err(fault("ENVELOPE", "needs four numbers")) };
+        let [west, east, north, south] = &self.values()?[..] else {
+            return Err(fault("ENVELOPE", "needs four numbers"));
+        };
         self.expect(")")?;
         spatial(operator, &format!("{west} {south} {east} {north}"), "")
     }
@@ -129,8 +154,30 @@ mod tests {
     use proptest::prelude::*;
 
     const PIECES: [&str; 24] = [
-        "dc:title", "Modified", "Denominator", "(", ")", ",", "NOT", "AND", "OR", "LIKE", "BETWEEN", "IN", "IS", "NULL", "=", "<",
-        "'", "\"", "'%é\\'", "2020-01-01T00:00:00Z", "-1e999", "BBOX", "ENVELOPE", "ß",
+        "dc:title",
+        "Modified",
+        "Denominator",
+        "(",
+        ")",
+        ",",
+        "NOT",
+        "AND",
+        "OR",
+        "LIKE",
+        "BETWEEN",
+        "IN",
+        "IS",
+        "NULL",
+        "=",
+        "<",
+        "'",
+        "\"",
+        "'%é\\'",
+        "2020-01-01T00:00:00Z",
+        "-1e999",
+        "BBOX",
+        "ENVELOPE",
+        "ß",
     ];
 
     proptest! {

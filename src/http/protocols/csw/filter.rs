@@ -27,15 +27,29 @@ pub(super) fn fault(value: &str, cause: &str) -> Failure {
 }
 
 pub(super) fn property(name: &str, parameter: &str) -> Answer<Queryable> {
-    Queryable::named(name.trim()).ok_or_else(|| invalid(parameter, name, "is no queryable; GetCapabilities lists them"))
+    Queryable::named(name.trim())
+        .ok_or_else(|| invalid(parameter, name, "is no queryable; GetCapabilities lists them"))
 }
 
-pub(super) fn comparison(name: &str, orders: &'static [Ordering], literal: &str, match_case: bool) -> Answer<Filter> {
+pub(super) fn comparison(
+    name: &str,
+    orders: &'static [Ordering],
+    literal: &str,
+    match_case: bool,
+) -> Answer<Filter> {
     let (property, mut literal) = (property(name, "constraint")?, single_spaced(literal));
     match property.kind {
-        Kind::Date if let Ok(instant) = literal.parse::<jiff::Timestamp>() => literal = format!("{instant:.0}"),
-        Kind::Date => literal = crate::value::date::parse(&literal, false).map_err(|_| fault(&literal, "is no date, such as 2020-12-31"))?.iso,
-        Kind::Number if literal.parse::<f64>().is_err() => return Err(fault(&literal, "is no number")),
+        Kind::Date if let Ok(instant) = literal.parse::<jiff::Timestamp>() => {
+            literal = format!("{instant:.0}")
+        }
+        Kind::Date => {
+            literal = crate::value::date::parse(&literal, false)
+                .map_err(|_| fault(&literal, "is no date, such as 2020-12-31"))?
+                .iso
+        }
+        Kind::Number if literal.parse::<f64>().is_err() => {
+            return Err(fault(&literal, "is no number"));
+        }
         Kind::Number | Kind::Text => {}
     }
     // Clients search with `AnyText = 'water'`, and mean the word.
@@ -44,15 +58,26 @@ pub(super) fn comparison(name: &str, orders: &'static [Ordering], literal: &str,
     }
     // Unequal is meant of all a record's values, and not of any one.
     let is_negated = orders == [Less, Greater];
-    let filter = Filter::Value(property, Test::Compare { orders: if is_negated { &[Equal] } else { orders }, literal, match_case });
+    let filter = Filter::Value(
+        property,
+        Test::Compare { orders: if is_negated { &[Equal] } else { orders }, literal, match_case },
+    );
     Ok(if is_negated { filter.negated() } else { filter })
 }
 
 pub(super) fn between(name: &str, least: &str, most: &str) -> Answer<Filter> {
-    Ok(Filter::All(vec![comparison(name, &[Greater, Equal], least, false)?, comparison(name, &[Less, Equal], most, false)?]))
+    Ok(Filter::All(vec![
+        comparison(name, &[Greater, Equal], least, false)?,
+        comparison(name, &[Less, Equal], most, false)?,
+    ]))
 }
 
-pub(super) fn like(name: &str, pattern: &str, [any, one, escape]: [char; 3], match_case: bool) -> Answer<Filter> {
+pub(super) fn like(
+    name: &str,
+    pattern: &str,
+    [any, one, escape]: [char; 3],
+    match_case: bool,
+) -> Answer<Filter> {
     let (mut expression, mut letters) = (String::from("^"), pattern.chars());
     while let Some(letter) = letters.next() {
         expression += &match letter {
@@ -65,26 +90,40 @@ pub(super) fn like(name: &str, pattern: &str, [any, one, escape]: [char; 3], mat
     expression += "$";
     // Without its anchors, a search for a word skips through the text.
     let expression = expression.strip_prefix("^.*").unwrap_or(&expression);
-    let built = RegexBuilder::new(expression.strip_suffix(".*$").unwrap_or(expression)).case_insensitive(!match_case).build();
-    let built = built.ok().filter(|_| pattern.len() <= LONGEST_PATTERN).ok_or_else(|| fault(pattern, "is too long a pattern"))?;
+    let built = RegexBuilder::new(expression.strip_suffix(".*$").unwrap_or(expression))
+        .case_insensitive(!match_case)
+        .build();
+    let built = built
+        .ok()
+        .filter(|_| pattern.len() <= LONGEST_PATTERN)
+        .ok_or_else(|| fault(pattern, "is too long a pattern"))?;
     Ok(Filter::Value(property(name, "constraint")?, Test::Like(built)))
 }
 
 pub(super) fn is_null(name: &str) -> Answer<Filter> {
-    let has_value = if name.ends_with("BoundingBox") { Filter::HasPlace } else { Filter::Value(property(name, "constraint")?, Test::Exists) };
+    let has_value = if name.ends_with("BoundingBox") {
+        Filter::HasPlace
+    } else {
+        Filter::Value(property(name, "constraint")?, Test::Exists)
+    };
     Ok(has_value.negated())
 }
 
 /// `corners` are as `system` orders its axes. Without one, the longitude comes first.
 pub(super) fn spatial(operator: &str, corners: &str, system: &str) -> Answer<Filter> {
-    if !system.is_empty() && !system.ends_with("84") && !["4326", "4258"].iter().any(|code| system.ends_with(code)) {
+    if !system.is_empty()
+        && !system.ends_with("84")
+        && !["4326", "4258"].iter().any(|code| system.ends_with(code))
+    {
         return Err(fault(system, "is not served; give the box in WGS 84"));
     }
-    let mut edges: Vec<_> = corners.split([',', ' ', '\t', '\n']).filter(|edge| !edge.is_empty()).collect();
+    let mut edges: Vec<_> =
+        corners.split([',', ' ', '\t', '\n']).filter(|edge| !edge.is_empty()).collect();
     if system.contains("def") && system.contains("EPSG") {
         edges.chunks_mut(2).for_each(<[_]>::reverse);
     }
-    let bbox: Bbox = parse_box(&edges.join(",")).map_err(|cause| fault(corners, &format!("cannot be used: {cause}")))?;
+    let bbox: Bbox = parse_box(&edges.join(","))
+        .map_err(|cause| fault(corners, &format!("cannot be used: {cause}")))?;
     Ok(match operator.to_ascii_lowercase().as_str() {
         "within" => Filter::Within(bbox),
         "disjoint" => Filter::All(vec![Filter::HasPlace, Filter::Meets(bbox).negated()]),
@@ -95,7 +134,11 @@ pub(super) fn spatial(operator: &str, corners: &str, system: &str) -> Answer<Fil
 pub(super) fn read(node: Node<'_>) -> Answer<Filter> {
     let parts = || node.children().map(read).collect::<Answer<Vec<_>>>();
     let attribute = |name| node.attribute(name).map(Node::value);
-    let text = |name| Ok::<_, Failure>(node.child(name).ok_or_else(|| fault(node.name(), &format!("needs a {name}")))?.text());
+    let text = |name| {
+        Ok::<_, Failure>(
+            node.child(name).ok_or_else(|| fault(node.name(), &format!("needs a {name}")))?.text(),
+        )
+    };
     let inner = |name| node.descendants().find(|own| own.name() == name);
     let match_case = attribute("matchCase").is_some_and(|flag| ["true", "1"].contains(&flag));
     match node.name() {
@@ -103,25 +146,36 @@ pub(super) fn read(node: Node<'_>) -> Answer<Filter> {
         "Filter" | "And" => Ok(Filter::All(parts()?)),
         "Or" => Ok(Filter::Any(parts()?)),
         "Not" => Ok(Filter::All(parts()?).negated()),
-        "FeatureId" => comparison("Identifier", &[Equal], attribute("fid").unwrap_or_default(), false),
+        "FeatureId" => {
+            comparison("Identifier", &[Equal], attribute("fid").unwrap_or_default(), false)
+        }
         "PropertyIsNull" => is_null(text("PropertyName")?.trim()),
-        "PropertyIsBetween" => between(&text("PropertyName")?, &text("LowerBoundary")?, &text("UpperBoundary")?),
+        "PropertyIsBetween" => {
+            between(&text("PropertyName")?, &text("LowerBoundary")?, &text("UpperBoundary")?)
+        }
         "PropertyIsLike" => {
             let signs = [("wildCard", '%'), ("singleChar", '_'), ("escapeChar", '\\')];
-            let signs = signs.map(|(name, usual)| attribute(name).and_then(|sign| sign.chars().next()).unwrap_or(usual));
+            let signs = signs.map(|(name, usual)| {
+                attribute(name).and_then(|sign| sign.chars().next()).unwrap_or(usual)
+            });
             like(&text("PropertyName")?, text("Literal")?.trim(), signs, match_case)
         }
         name if SPATIAL.contains(&name) => {
-            let envelope = inner("Envelope").or(inner("Box")).ok_or_else(|| fault(name, "needs a gml:Envelope"))?;
+            let envelope = inner("Envelope")
+                .or(inner("Box"))
+                .ok_or_else(|| fault(name, "needs a gml:Envelope"))?;
             let corners: Vec<_> = envelope.children().map(Node::text).collect();
             spatial(name, &corners.join(" "), envelope.attribute("srsName").map_or("", Node::value))
         }
         name => {
             let known = COMPARISONS.iter().position(|(own, ..)| *own == name);
-            let place = known.ok_or_else(|| fault(name, "is no operator that GetCapabilities lists"))?;
+            let place =
+                known.ok_or_else(|| fault(name, "is no operator that GetCapabilities lists"))?;
             // With the literal first, less means greater.
-            let is_mirrored = place > 1 && node.children().next().is_some_and(|first| first.name() == "Literal");
-            let (.., orders) = COMPARISONS[if is_mirrored { [3, 2, 5, 4][place - 2] } else { place }];
+            let is_mirrored =
+                place > 1 && node.children().next().is_some_and(|first| first.name() == "Literal");
+            let (.., orders) =
+                COMPARISONS[if is_mirrored { [3, 2, 5, 4][place - 2] } else { place }];
             comparison(&text("PropertyName")?, orders, &text("Literal")?, match_case)
         }
     }

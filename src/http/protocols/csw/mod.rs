@@ -28,11 +28,21 @@ const LARGEST_DOMAIN: usize = 10_000;
 pub(crate) fn answer(call: &Call) -> Result<Reply> {
     let document = match Arguments::of(call).and_then(|arguments| run(call, &arguments)) {
         Ok(root) => {
-            let prefixes = [("csw", NAMESPACE), ("ows", OWS), ("dc", namespace!(dc)), ("dct", namespace!(dct))];
-            prefixes.into_iter().fold(root, |root, (prefix, name)| root.set(&format!("xmlns:{prefix}"), name))
+            let prefixes = [
+                ("csw", NAMESPACE),
+                ("ows", OWS),
+                ("dc", namespace!(dc)),
+                ("dct", namespace!(dct)),
+            ];
+            prefixes
+                .into_iter()
+                .fold(root, |root, (prefix, name)| root.set(&format!("xmlns:{prefix}"), name))
         }
         Err(Failure::Protocol { code, locator, text }) => {
-            let exception = element("Exception").set("exceptionCode", code).set("locator", locator).with(leaf("ExceptionText", text));
+            let exception = element("Exception")
+                .set("exceptionCode", code)
+                .set("locator", locator)
+                .with(leaf("ExceptionText", text));
             element("ExceptionReport").set("xmlns", OWS).set("version", "1.2.0").with(exception)
         }
         Err(Failure::Server(error)) => return Err(error),
@@ -52,18 +62,37 @@ fn run(call: &Call, arguments: &Arguments) -> Answer<Element> {
 
 fn records(call: &Call, arguments: &Arguments) -> Answer<Element> {
     arguments.check_type_names()?;
-    let (output, result_type) = (arguments.output()?, arguments.one_of("resultType", &request::RESULT_TYPES)?);
-    let (start, most) = (arguments.number("startPosition", 1)?.unwrap_or(1), arguments.number("maxRecords", 0)?.unwrap_or(PAGE));
+    let (output, result_type) =
+        (arguments.output()?, arguments.one_of("resultType", &request::RESULT_TYPES)?);
+    let (start, most) = (
+        arguments.number("startPosition", 1)?.unwrap_or(1),
+        arguments.number("maxRecords", 0)?.unwrap_or(PAGE),
+    );
     // People and concepts have no queryables, and are no records of a CSW.
-    let filter = [Filter::Value(Queryable::IDENTIFIER, Test::Exists)].into_iter().chain(arguments.filter()?).collect();
+    let filter = [Filter::Value(Queryable::IDENTIFIER, Test::Exists)]
+        .into_iter()
+        .chain(arguments.filter()?)
+        .collect();
     let (order, reversed) = arguments.order()?;
     let now = format!("{:.0}", jiff::Timestamp::now());
     if result_type == "validate" {
-        let echo = element("csw:EchoedRequest").with(element("csw:GetRecords").with(arguments.echo()));
+        let echo = element("csw:EchoedRequest").with(
+            element("csw:GetRecords")
+                .set("service", "CSW")
+                .set("version", VERSION)
+                .with(arguments.echo()),
+        );
         return Ok(element("csw:Acknowledgement").set("timeStamp", now).with(echo));
     }
     let limit = if result_type == "hits" { 0 } else { most.min(LARGEST_PAGE) };
-    let request = Request { filter: Some(Filter::All(filter)), order: Some(order), reversed, offset: start - 1, limit, ..Request::default() };
+    let request = Request {
+        filter: Some(Filter::All(filter)),
+        order: Some(order),
+        reversed,
+        offset: start - 1,
+        limit,
+        ..Request::default()
+    };
     let found = call.search(&request)?;
     let rows = call.service.catalogue.read(|snapshot| snapshot.public_rows(&found.ids))?;
     let (count, next) = (rows.len(), start.saturating_add(found.ids.len()));
@@ -86,8 +115,12 @@ fn records_by_id(call: &Call, arguments: &Arguments) -> Answer<Element> {
     let rows = call.service.catalogue.read(|snapshot| {
         let mut ids = Vec::new();
         // An identifier may hold a comma itself.
-        for name in crate::record::distinct([whole].into_iter().chain(arguments.list("id")).take(LARGEST_PAGE)) {
-            ids.extend(snapshot.find(name, Audience::Public)?.filter(RecordRow::is_work).map(|row| row.id));
+        for name in crate::record::distinct(
+            [whole].into_iter().chain(arguments.list("id")).take(LARGEST_PAGE),
+        ) {
+            ids.extend(
+                snapshot.find(name, Audience::Public)?.filter(RecordRow::is_work).map(|row| row.id),
+            );
         }
         snapshot.public_rows(&crate::record::distinct(ids))
     })?;
@@ -98,12 +131,19 @@ fn written(call: &Call, rows: Vec<RecordRow>, output: &Output) -> anyhow::Result
     let write = |row: RecordRow| {
         call.service.catalogue.read(|snapshot| {
             // It may have been hidden since it was found.
-            let Some(row) = snapshot.public_rows(&[row.id])?.pop() else { return Ok(String::new()) };
+            let Some(row) = snapshot.public_rows(&[row.id])?.pop() else {
+                return Ok(String::new());
+            };
             let resource = snapshot.own_resource(row, Audience::Public)?;
             if output.schema == NAMESPACE {
-                return Ok(resource.with_exported(|record| csw::record(record, output.set, &output.elements)).to_text());
+                return Ok(resource
+                    .with_exported(|record| csw::record(record, output.set, &output.elements))
+                    .to_text());
             }
-            iso_subset(&String::from_utf8(resource.render(Format::Iso19139, snapshot.base)?)?, output.set)
+            iso_subset(
+                &String::from_utf8(resource.render(Format::Iso19139, snapshot.base)?)?,
+                output.set,
+            )
         })
     };
     Ok(rows.into_par_iter().map(write).collect::<anyhow::Result<Vec<_>>>()?.join("\n"))
@@ -111,17 +151,35 @@ fn written(call: &Call, rows: Vec<RecordRow>, output: &Output) -> anyhow::Result
 
 fn domain(call: &Call, arguments: &Arguments) -> Answer<Element> {
     let listed = |kind: &str, name: &str, values: Vec<String>| {
-        let list = (!values.is_empty()).then(|| element("csw:ListOfValues").with(leaves("csw:Value", values)));
+        let list = (!values.is_empty())
+            .then(|| element("csw:ListOfValues").with(leaves("csw:Value", values)));
         element("csw:DomainValues").set("type", "csw:Record").with(leaf(kind, name)).with(list)
     };
     let mut all = Vec::new();
     for name in arguments.list("ParameterName") {
-        let values = capabilities::values_of(name).ok_or_else(|| invalid("ParameterName", name, "is no parameter, such as GetRecords.outputSchema"))?;
+        let values = capabilities::values_of(name).ok_or_else(|| {
+            invalid("ParameterName", name, "is no parameter, such as GetRecords.outputSchema")
+        })?;
         all.push(listed("csw:ParameterName", name, values));
     }
-    for name in crate::record::distinct(arguments.list("PropertyName")).into_iter().take(Queryable::ALL.len()) {
-        let values = call.service.search.domain(&call.service.catalogue, filter::property(name, "PropertyName")?, crate::http::site::search::PATIENCE)?;
-        all.push(listed("csw:PropertyName", name, values.into_iter().take(LARGEST_DOMAIN).collect()));
+    for name in crate::record::distinct(arguments.list("PropertyName"))
+        .into_iter()
+        .take(Queryable::ALL.len())
+    {
+        let values = call.service.search.domain(
+            &call.service.catalogue,
+            filter::property(name, "PropertyName")?,
+            crate::http::site::search::PATIENCE,
+        )?;
+        all.push(listed(
+            "csw:PropertyName",
+            name,
+            values.into_iter().take(LARGEST_DOMAIN).collect(),
+        ));
     }
-    if all.is_empty() { Err(missing("PropertyName")) } else { Ok(element("csw:GetDomainResponse").with(all)) }
+    if all.is_empty() {
+        Err(missing("PropertyName"))
+    } else {
+        Ok(element("csw:GetDomainResponse").with(all))
+    }
 }

@@ -9,7 +9,7 @@ use oxrdf::vocab::rdf;
 use oxrdf::{GraphNameRef, Literal, NamedNode, NamedNodeRef, Quad, Term, Triple};
 
 use super::Result;
-use super::directory::iri_of;
+use super::node::iri_of;
 
 const COUNTS: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("fw:counts");
 const TOTAL: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("fw:total");

@@ -10,8 +10,8 @@ use oxrdf::{GraphName, GraphNameRef, NamedNode, Term, Triple};
 use spareval::{CancellationToken, InternalQuad, QueryableDataset};
 
 use super::counts::Extent;
-use super::named::Remembered;
 use super::node::{Node, as_stored};
+use super::remembered::Remembered;
 use super::tables::{LIKELY_ROW_BYTES, Standing, Table};
 use super::{Result, Snapshot, Stream, or_error, stream};
 

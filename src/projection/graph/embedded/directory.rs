@@ -13,6 +13,7 @@ use foldhash::HashMap;
 use oxigraph::store::Transaction;
 use oxrdf::{GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNode, Quad, Term, Triple};
 
+use super::node::iri_of;
 use super::pack::{Pack, hash_of_triple, pack};
 use super::{Result, Stream, each, stream};
 
@@ -35,13 +36,6 @@ fn minted_for(subject: &str) -> Option<(&str, &str)> {
 pub(super) fn home_of(subject: &str) -> NamedNode {
     let record = minted_for(subject).map(|(base, id)| format!("{base}/records/{id}"));
     NamedNode::new_unchecked(record.unwrap_or_else(|| subject.to_owned()))
-}
-
-pub(super) fn iri_of(subject: &NamedOrBlankNode) -> &str {
-    match subject {
-        NamedOrBlankNode::NamedNode(node) => node.as_str(),
-        NamedOrBlankNode::BlankNode(node) => node.as_str(),
-    }
 }
 
 pub(super) fn is_at_home(subject: &NamedOrBlankNode, record: &NamedNode) -> bool {

@@ -15,6 +15,7 @@ mod directory;
 mod named;
 mod node;
 mod pack;
+mod remembered;
 mod tables;
 mod write;
 

@@ -1,51 +1,19 @@
 //! The named graphs: those triples of the default graph that the records' packs list.
 
-use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use oxrdf::{NamedNodeRef, Term, Triple};
 
 use super::dataset::{Dataset, Pattern};
 use super::directory::{Directory, home_of};
 use super::node::Node;
 use super::pack::{Pack, hash_of};
+use super::remembered::{Few, Part};
 use super::{Result, Stream, each, stream};
 
 /// Up to this many records are remembered for a graph or a subject, and searched one by one.
 const FEW_RECORDS: usize = 16;
-const REMEMBERED_BYTES: usize = 64 << 20;
-/// What is counted for each thing that is remembered, besides its packs.
-const ENTRY_BYTES: usize = 512;
-
-/// What a record has in one graph.
-struct Part {
-    graph: Node,
-    pack: Pack,
-}
-
-type Few = Option<Rc<[Node]>>;
-
-/// What one query has read lately.
-#[derive(Default)]
-pub(super) struct Remembered {
-    parts: RefCell<HashMap<Node, Rc<[Part]>>>,
-    /// The records of each graph.
-    graphs: RefCell<HashMap<Node, Few>>,
-    /// The records that speak of the subjects of each home.
-    speakers: RefCell<HashMap<String, Few>>,
-    bytes: Cell<usize>,
-}
-
-impl Remembered {
-    fn make_room(&self, bytes: usize) {
-        if self.bytes.get() > REMEMBERED_BYTES {
-            drop((self.parts.take(), self.graphs.take(), self.speakers.take()));
-            self.bytes.set(0);
-        }
-        self.bytes.update(|sum| sum + ENTRY_BYTES + bytes);
-    }
-}
 
 fn hash_of_nodes([subject, predicate, object]: &[Node; 3]) -> u64 {
     let [subject, predicate] =

@@ -64,3 +64,10 @@ pub(crate) fn as_stored(term: Term) -> Term {
         _ => term,
     }
 }
+
+pub(super) fn iri_of(subject: &oxrdf::NamedOrBlankNode) -> &str {
+    match subject {
+        oxrdf::NamedOrBlankNode::NamedNode(node) => node.as_str(),
+        oxrdf::NamedOrBlankNode::BlankNode(node) => node.as_str(),
+    }
+}

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use siphasher::sip::SipHasher13;
 
 use super::Result;
-use super::directory::iri_of;
+use super::node::iri_of;
 
 /// Only triples about the same subject are told apart by these, and another record says few of those.
 const FINGERPRINT_BYTES: usize = 5;

@@ -14,8 +14,9 @@ use oxrdf::{GraphName, GraphNameRef, NamedNode, Quad, QuadRef, Triple};
 
 use super::Graphs;
 use super::counts::{Counts, Tally};
-use super::directory::{self, Directory, iri_of};
+use super::directory::{self, Directory};
 use super::node::as_stored;
+use super::node::iri_of;
 use super::pack::{Pack, hash_of_triple};
 use crate::projection::graph::Content;
 

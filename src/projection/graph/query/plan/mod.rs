@@ -14,13 +14,18 @@ use spargebra::algebra::{Expression, GraphPattern};
 
 pub(super) use self::needs::needs;
 use crate::projection::graph::embedded::Counts;
-use crate::rdf::sparql::{parts_of, visit_expressions};
+use crate::rdf::sparql::{parts_of, visit_expressions, visit_patterns};
 
 type Result<T> = std::result::Result<T, StorageError>;
 
 /// `counts` must be those of the query's default graph.
 pub(super) fn improve(pattern: &mut GraphPattern, counts: Counts<'_>) -> Result<()> {
-    improve_below(pattern, &[], counts)
+    // How often oxigraph repeats a match of `!ex:p` depends on which of its ends are bound first.
+    let is_negated = visit_patterns(pattern, &mut |part| match part {
+        GraphPattern::Path { path, .. } if path.to_string().contains("!(") => Err(()),
+        _ => Ok(()),
+    });
+    if is_negated.is_err() { Ok(()) } else { improve_below(pattern, &[], counts) }
 }
 
 /// `filtered` are the variables that a filter around the pattern tests.
