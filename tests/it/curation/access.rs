@@ -28,7 +28,7 @@ fn first_allowed(method: &str, path: &str) -> &'static str {
         ("GET", "/records/{id}/audit") | (_, "/records/{id}/edit") => "owner",
         (_, "/new" | "/new/{name}") => "stranger",
         ("GET", "/harvests") => "curator",
-        ("GET", _) | ("POST", "/sparql" | "/oai" | "/validate" | "/login") => "nobody",
+        ("GET", _) | ("POST", "/sparql" | "/oai" | "/csw" | "/validate" | "/login") => "nobody",
         ("POST", "/logout") => "reader",
         ("POST", "/records") => "stranger",
         ("PUT" | "PATCH" | "DELETE", "/records/{id}") => "owner",

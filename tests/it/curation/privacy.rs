@@ -112,6 +112,7 @@ fn no_public_output_holds_a_private_value() {
             .map(|(name, role)| workspace.client(&server, name, role));
     let ids = hide_markers(&workspace, &owner, &curator);
     workspace.ok(&["group", "add", "slices-data"]);
+    workspace.ok(&["group", "member", "slices-data", "ada"]);
     workspace.ok(&["transfer", "--from-account", "ada", "--to-group", "slices-data"]);
     let help = workspace.run(&["export", "--to", "?"]).stderr;
     let formats: Vec<_> = help
