@@ -1,8 +1,16 @@
 //! The brief and the summary form of an ISO record. Both keep what ISO's schema demands.
 
+use std::sync::LazyLock;
+
 use anyhow::Result;
 use quick_xml::Reader;
 use quick_xml::events::Event;
+use regex::Regex;
+
+/// One locale without its encoding ends a whole harvest by pycsw. Every answer is in UTF-8.
+static NO_ENCODING: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"<(\w+:)?characterEncoding(?:\s[^<>]*)?/>").expect("the pattern is fixed")
+});
 
 /// The properties of a record and of its identification that a brief record has.
 const BRIEF: &str = "fileIdentifier hierarchyLevel contact dateStamp identificationInfo \
@@ -13,6 +21,8 @@ const SUMMARY: &str = "language characterSet parentIdentifier hierarchyLevelName
 
 /// `document` without its XML declaration, in the element set `set`.
 pub(crate) fn iso_subset(document: &str, set: &str) -> Result<String> {
+    let code = r#"<${1}characterEncoding><${1}MD_CharacterSetCode codeListValue="utf8" codeList="http://standards.iso.org/iso/19139/resources/gmxCodelists.xml#MD_CharacterSetCode"/></${1}characterEncoding>"#;
+    let document = &*NO_ENCODING.replace_all(document, code);
     let (mut reader, mut kept) = (Reader::from_str(document), String::new());
     let (mut open, mut copied) = (Vec::<String>::new(), 0);
     let is_in = |list: &str, name: &str| list.split_whitespace().any(|own| own == name);

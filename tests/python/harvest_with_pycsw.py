@@ -62,19 +62,20 @@ client.getdomain("dc:type", "property")
 assert {"dataset", "series", "service"} <= set(client.results["values"])
 
 database, context = f"sqlite:///{folder}/pycsw.db", config.StaticContext()
+context.url = "https://portal.example.org/csw"
 admin.setup_db(database, "records", folder)
 store = repository.Repository(database, context, table="records")
 harvested = metadata.parse_record(context, endpoint, store, CSW, pagesize=20)[1:]
-copies = {record.identifier: etree.fromstring(record.xml) for record in harvested}
+copies = {record.identifier.strip(): etree.fromstring(record.xml) for record in harvested}
 sources = {}
 for path in Path(records).glob("*.xml"):
     try:
         for root in etree.parse(path).iter(f"{{{GMD}}}MD_Metadata"):
-            sources.setdefault(root.findtext("{*}fileIdentifier/*"), []).append(root)
+            sources.setdefault((root.findtext("{*}fileIdentifier/*") or "").strip(), []).append(root)
     except etree.XMLSyntaxError:
         continue
 # Where two files have one identifier, the catalogue has one of them.
-sources = {name: roots for name, roots in sources.items() if name and name.strip()}
+sources = {name: roots for name, roots in sources.items() if name}
 absent = [name for name in sources if name not in copies]
 assert not absent and len(sources) > 30, (absent, len(sources), len(copies))
 for name, roots in sources.items():
