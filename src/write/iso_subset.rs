@@ -7,9 +7,16 @@ use quick_xml::Reader;
 use quick_xml::events::Event;
 use regex::Regex;
 
+use super::crosswalk::iso;
+use super::xml::{element, leaf};
+
 /// One locale without its encoding ends a whole harvest by pycsw. Every answer is in UTF-8.
 static NO_ENCODING: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"<(\w+:)?characterEncoding(?:\s[^<>]*)?/>").expect("the pattern is fixed")
+});
+
+static NO_IDENTIFIER: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"<(?:\w+:)?fileIdentifier(?:\s[^<>]*)?/>").expect("the pattern is fixed")
 });
 
 /// The properties of a record and of its identification that a brief record has.
@@ -19,18 +26,35 @@ const SUMMARY: &str = "language characterSet parentIdentifier hierarchyLevelName
     metadataStandardVersion locale referenceSystemInfo distributionInfo dataQualityInfo pointOfContact descriptiveKeywords \
     resourceConstraints spatialRepresentationType spatialResolution topicCategory coupledResource operatesOn";
 
+/// Harvesters tell records apart by their `fileIdentifier`, so one whose source has none gets `identifier`.
+pub(crate) fn with_file_identifier(document: String, identifier: &str) -> Result<String> {
+    let document = NO_IDENTIFIER.replace(&document, "");
+    if document.contains("fileIdentifier") {
+        return Ok(document.into());
+    }
+    let mut reader = Reader::from_str(&document);
+    while !matches!(reader.read_event()?, Event::Start(_) | Event::Eof) {}
+    let (start, rest) = document.split_at(reader.buffer_position() as usize);
+    let text = leaf("CharacterString", identifier).set("xmlns", "http://www.isotc211.org/2005/gco");
+    Ok([start, &element("fileIdentifier").set("xmlns", iso::NAMESPACE).with(text).to_text(), rest]
+        .concat())
+}
+
 /// `document` without its XML declaration, in the element set `set`.
 pub(crate) fn iso_subset(document: &str, set: &str) -> Result<String> {
     let code = r#"<${1}characterEncoding><${1}MD_CharacterSetCode codeListValue="utf8" codeList="http://standards.iso.org/iso/19139/resources/gmxCodelists.xml#MD_CharacterSetCode"/></${1}characterEncoding>"#;
     let document = &*NO_ENCODING.replace_all(document, code);
     let (mut reader, mut kept) = (Reader::from_str(document), String::new());
-    let (mut open, mut copied) = (Vec::<String>::new(), 0);
+    let (mut open, mut copied, mut is_renamed) = (Vec::<String>::new(), 0, false);
     let is_in = |list: &str, name: &str| list.split_whitespace().any(|own| own == name);
     loop {
         let start = reader.buffer_position() as usize;
         let (tag, is_empty) = match reader.read_event()? {
             Event::Start(tag) => (tag, false),
             Event::Empty(tag) => (tag, true),
+            Event::End(_) if is_renamed && open.len() == 1 => {
+                return Ok(kept + &document[copied..start] + "</gmd:MD_Metadata>");
+            }
             Event::End(_) => {
                 open.pop();
                 continue;
@@ -40,11 +64,22 @@ pub(crate) fn iso_subset(document: &str, set: &str) -> Result<String> {
         };
         let name = String::from_utf8_lossy(tag.local_name().as_ref()).into_owned();
         let is_wanted = match &open[..] {
+            [] if name != "MD_Metadata" => {
+                // Among plain records, OWSLib passes over one whose root is of ISO 19115-2 or of a national profile.
+                let is_declared =
+                    tag.attributes().flatten().any(|own| own.key.as_ref() == b"xmlns:gmd");
+                let declaration = format!(" xmlns:gmd=\"{}\"", iso::NAMESPACE);
+                kept = format!("<gmd:MD_Metadata{}", if is_declared { "" } else { &declaration });
+                (copied, is_renamed) = (start + 1 + tag.name().as_ref().len(), true);
+                true
+            }
             [] if set == "full" => return Ok(document[start..].into()),
             [] => {
                 copied = start;
                 true
             }
+            [_] if name == "acquisitionInformation" => false,
+            _ if set == "full" => true,
             [_, holder, _] if holder == "identificationInfo" && name == "language" => true,
             [_, holder, _] if holder != "identificationInfo" => true,
             [_] | [_, _, _] => is_in(BRIEF, &name) || set == "summary" && is_in(SUMMARY, &name),

@@ -16,7 +16,7 @@ pub(crate) mod xml;
 
 pub(crate) use data::data;
 pub(crate) use format::Format;
-pub(crate) use iso_subset::iso_subset;
+pub(crate) use iso_subset::{iso_subset, with_file_identifier};
 pub(crate) use junit::{TestCase, junit};
 pub(crate) use losses::{Loss, losses};
 pub(crate) use openaire::{Guidelines, for_openaire};

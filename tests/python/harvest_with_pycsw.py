@@ -67,10 +67,12 @@ admin.setup_db(database, "records", folder)
 store = repository.Repository(database, context, table="records")
 harvested = metadata.parse_record(context, endpoint, store, CSW, pagesize=20)[1:]
 copies = {record.identifier.strip(): etree.fromstring(record.xml) for record in harvested}
+assert len(harvested) == int(ask(everything + "hits")[1].get("numberOfRecordsMatched")), len(harvested)
 sources = {}
 for path in Path(records).glob("*.xml"):
     try:
-        for root in etree.parse(path).iter(f"{{{GMD}}}MD_Metadata"):
+        for root in etree.parse(path).iter(f"{{{GMD}}}MD_Metadata", "{http://www.isotc211.org/2005/gmi}MI_Metadata"):
+            etree.strip_elements(root, "{*}acquisitionInformation")
             sources.setdefault((root.findtext("{*}fileIdentifier/*") or "").strip(), []).append(root)
     except etree.XMLSyntaxError:
         continue

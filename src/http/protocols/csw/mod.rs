@@ -17,7 +17,7 @@ use crate::projection::search::{Filter, Queryable, Request, Test};
 use crate::rdf::vocab::namespace;
 use crate::write::crosswalk::csw::{self, NAMESPACE};
 use crate::write::xml::{Element, element, leaf, leaves};
-use crate::write::{Format, iso_subset};
+use crate::write::{Format, iso_subset, with_file_identifier};
 
 const OWS: &str = "http://www.opengis.net/ows";
 const VERSION: &str = "2.0.2";
@@ -140,10 +140,9 @@ fn written(call: &Call, rows: Vec<RecordRow>, output: &Output) -> anyhow::Result
                     .with_exported(|record| csw::record(record, output.set, &output.elements))
                     .to_text());
             }
-            iso_subset(
-                &String::from_utf8(resource.render(Format::Iso19139, snapshot.base)?)?,
-                output.set,
-            )
+            let uri = snapshot.base.publish(&resource.row.id.uri()).into_owned();
+            let document = String::from_utf8(resource.render(Format::Iso19139, snapshot.base)?)?;
+            iso_subset(&with_file_identifier(document, &uri)?, output.set)
         })
     };
     Ok(rows.into_par_iter().map(write).collect::<anyhow::Result<Vec<_>>>()?.join("\n"))
