@@ -34,7 +34,9 @@ impl<'a> Table<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self, ReadError> {
         let limit = Limits::get().record_bytes;
         if !is_workbook(bytes) {
-            return Ok(Self::Text(super::decode::decode(bytes, &mut Vec::new())?.into()));
+            return Ok(Self::Text(
+                super::pasted::unfenced(super::text(bytes)?.into(), &mut Vec::new()).into(),
+            ));
         } else if zip::ZipArchive::new(Cursor::new(bytes))
             .is_ok_and(|all| all.decompressed_size() > Some(limit.into()))
         {

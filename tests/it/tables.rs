@@ -94,7 +94,8 @@ fn a_table_gives_the_same_records_in_each_way_that_it_is_saved() {
         .chain(separated(b'\t', |_, cell| cell.into()).encode_utf16())
         .flat_map(u16::to_le_bytes)
         .collect();
-    let ways: [(&str, Vec<u8>); 5] = [
+    let ways: [(&str, Vec<u8>); 6] = [
+        ("fenced.csv", format!("```csv\n{plain}```\n").into()),
         (
             "continental.csv",
             format!(
