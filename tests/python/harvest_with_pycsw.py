@@ -67,7 +67,10 @@ admin.setup_db(database, "records", folder)
 store = repository.Repository(database, context, table="records")
 harvested = metadata.parse_record(context, endpoint, store, CSW, pagesize=20)[1:]
 copies = {record.identifier.strip(): etree.fromstring(record.xml) for record in harvested}
-assert len(harvested) == int(ask(everything + "hits")[1].get("numberOfRecordsMatched")), len(harvested)
+served = ask(f"{everything}results&outputSchema={GMD}&elementSetName=full")[1]
+# pycsw cannot read the identification of the Swiss profile, from any server.
+swiss = served.findall("*/{*}identificationInfo/{http://www.geocat.ch/2008/che}*")
+assert len(harvested) == len(served) - len(swiss), (len(harvested), len(served))
 sources = {}
 for path in Path(records).glob("*.xml"):
     try:
