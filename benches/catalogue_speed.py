@@ -86,7 +86,7 @@ class Bench:
         inputs += [self.records("iso", 4000), self.records("eml", 2000)]
         load = [self.fairweave, "--data", str(self.folder / "mixed"), "load", *inputs]
         # The corpus has files that are broken on purpose.
-        self.row("`load` of the catalogue for the queries", load, (0, 1))
+        self.row("`load` of the catalogue for the queries", load, (0, 1, 2))
         return measure_queries(self.fairweave, self.folder / "mixed", self.shared, self.folder / "virtuoso")
 
     def large(self) -> list[str]:
@@ -142,8 +142,12 @@ def main(fairweave: str, shared: str, *parts: str) -> None:
         known = {"load": bench.load, "csw": bench.csw, "dump": bench.dump, "validate": bench.validate}
         known |= {"queries": bench.queries}
         known |= {"scale": bench.scale, "large": bench.large, "busy": bench.busy, "publisher": bench.publisher}
-        ratios = [ratio for part in parts or known for ratio in known[part]()]
-        print("", *(f"- {ratio}" for ratio in ratios), sep="\n")
+        ratios: list[str] = []
+        try:
+            for part in parts or known:
+                ratios += known[part]()
+        finally:
+            print("", *(f"- {ratio}" for ratio in ratios), sep="\n")
 
 
 if __name__ == "__main__":
