@@ -1,7 +1,7 @@
 """Measures loading, validating and serving beside pycsw and oxigraph's bulk loader, and prints Markdown tables.
 
 Usage: catalogue_speed.py FAIRWEAVE SHARED [PART...]
-A part is load, csw, dump, validate, queries, scale, large, busy or publisher.
+A part is load, csw, dump, validate, queries, ranking, scale, large, busy or publisher.
 """
 
 import shutil
@@ -14,6 +14,7 @@ from busy import measure_busy
 from csw import measure_csw
 from inputs import write_folder, write_large, write_shared_publisher
 from measure import Cost, measure
+from ranking import measure_ranking
 from serving import measure_crowd, measure_serving
 
 from queries import measure_queries, write_triples
@@ -89,6 +90,9 @@ class Bench:
         self.row("`load` of the catalogue for the queries", load, (0, 1, 2))
         return measure_queries(self.fairweave, self.folder / "mixed", self.shared, self.folder / "virtuoso")
 
+    def ranking(self) -> list[str]:
+        return measure_ranking(self.fairweave, self.shared, self.folder, sys.stderr)
+
     def large(self) -> list[str]:
         files = write_large(self.folder / "large-files", self.shared, LARGE_RECORDS)
         self.load_into(f"`load` of {LARGE_RECORDS} copies of the largest EML record", "large", str(files))
@@ -140,7 +144,7 @@ def main(fairweave: str, shared: str, *parts: str) -> None:
         bench = Bench(fairweave, Path(shared), Path(folder))
         print("| Work | Clock s | CPU s | Peak MiB |\n|---|---|---|---|")
         known = {"load": bench.load, "csw": bench.csw, "dump": bench.dump, "validate": bench.validate}
-        known |= {"queries": bench.queries}
+        known |= {"queries": bench.queries, "ranking": bench.ranking}
         known |= {"scale": bench.scale, "large": bench.large, "busy": bench.busy, "publisher": bench.publisher}
         ratios: list[str] = []
         try:
