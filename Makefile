@@ -3,7 +3,7 @@
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 DEMO := --data $(TARGET)/demo-data
 
-.PHONY: bench build demo docs lint test test-virtuoso
+.PHONY: bench build demo dist docs lint test test-virtuoso
 
 build:
 	scripts/cargo build --release --locked
@@ -11,6 +11,9 @@ build:
 demo: build
 	$(TARGET)/release/fairweave $(DEMO) load examples --source examples --sync
 	$(TARGET)/release/fairweave $(DEMO) serve
+
+dist: build
+	scripts/dist $(TARGET)/release/fairweave $(TARGET)/dist
 
 test:
 	scripts/cargo test --locked --no-fail-fast
