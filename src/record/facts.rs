@@ -6,6 +6,7 @@ use super::Vocabulary;
 use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, Statement, Statements, TermId};
 use crate::value::registry::Registry;
+use crate::value::text::single_spaced;
 use crate::value::{identifier, language};
 
 /// What names a thing, best first.
@@ -204,10 +205,6 @@ impl<'a> Facts<'a> {
         let resolved = labelled.and_then(|labelled| identifier::resolver_url(&labelled));
         Some(resolved.unwrap_or_else(|| identifier::normalise(written))).filter(|id| !id.is_empty())
     }
-}
-
-pub(crate) fn single_spaced(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// The first of each group of equal items, in order.

@@ -32,7 +32,7 @@ pub(crate) use describe::{Reading, describe, lifted_records};
 pub(crate) use difference::{Difference, differences};
 pub(crate) use draft::{Draft, Edited, Handling, ReadOptions};
 pub(crate) use dump::Published;
-pub(crate) use facts::{Facts, distinct, single_spaced};
+pub(crate) use facts::{Facts, distinct};
 pub(crate) use gathering::{Gathering, party_names};
 pub(crate) use id::{BaseUrl, MINTED, RecordId, local_iri, skolem_iri};
 pub(crate) use index::{Classes, Index, Key, NameKind};
@@ -47,6 +47,8 @@ pub(crate) use view::{
     citation_date, first_date,
 };
 pub(crate) use vocabulary::{Kind, Role, Vocabulary};
+
+pub(crate) use crate::value::text::single_spaced;
 
 use crate::rdf::{Statements, TermId};
 use crate::value::finding::{Finding, Remark};

@@ -107,6 +107,11 @@ pub(crate) fn inert(cell: &str) -> String {
     if is_formula { format!("'{cell}") } else { cell.into() }
 }
 
+/// `text` on one line, with one space between its words.
+pub(crate) fn single_spaced(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -10,8 +10,8 @@ use super::facets::keep_first;
 use super::facets::{self, Segment};
 use super::found::id_at;
 use super::matching::{Blended, Matcher};
-use super::queryable::Values;
 use super::schema::column;
+use super::values::Values;
 use super::{Filter, Found, Highlighter, Request, Sort};
 
 /// A match. The least comes first.

@@ -1,6 +1,7 @@
 //! The search projection: a tantivy index of the public records, which any process may read and bring up to date.
 
 mod analysis;
+mod check;
 mod damage;
 mod entry;
 mod extent;
@@ -14,6 +15,7 @@ mod queryable;
 mod request;
 mod schema;
 mod snippet;
+mod values;
 mod vocabulary;
 mod writer;
 

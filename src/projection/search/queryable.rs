@@ -1,13 +1,5 @@
 //! The properties whose whole values a filter can compare, as CSW and its ISO profile name them.
 
-use std::collections::BTreeSet;
-
-use anyhow::Result;
-use tantivy::columnar::StrColumn;
-use tantivy::{DocId, Searcher, SegmentReader};
-
-use super::schema::{SEPARATOR, column};
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Text,
@@ -91,55 +83,5 @@ impl Queryable {
         Self::ALL
             .into_iter()
             .filter(move |own| *own == self || self == Self::ANY_TEXT && own.kind == Kind::Text)
-    }
-
-    /// The values that live records have, in order.
-    pub(super) fn domain(self, searcher: &Searcher) -> Result<BTreeSet<String>> {
-        let mut all = BTreeSet::new();
-        for reader in searcher.segment_readers() {
-            let values = Values::of(reader)?;
-            let mut is_live = vec![false; values.len()];
-            reader
-                .doc_ids_alive()
-                .flat_map(|document| values.places_of(document))
-                .for_each(|place| is_live[place as usize] = true);
-            values.each(self, |place, text| {
-                all.extend(is_live[place as usize].then(|| text.to_owned()))
-            })?;
-        }
-        Ok(all)
-    }
-}
-
-/// The values of all queryables in one segment. They are sorted, so each property's have a range of places.
-pub(super) struct Values(Option<StrColumn>);
-
-impl Values {
-    pub fn of(reader: &SegmentReader) -> Result<Self> {
-        Ok(Self(reader.fast_fields().str(column::QUERYABLES)?))
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.as_ref().map_or(0, |column| column.num_terms())
-    }
-
-    pub fn places_of(&self, document: DocId) -> impl Iterator<Item = u64> {
-        self.0.iter().flat_map(move |column| column.term_ords(document))
-    }
-
-    pub fn each(&self, property: Queryable, mut take: impl FnMut(u64, &str)) -> Result<()> {
-        let Some(column) = &self.0 else { return Ok(()) };
-        let start = format!("{}{SEPARATOR}", property.name);
-        let mut terms = column.dictionary().prefix_range(&start).into_stream()?;
-        while terms.advance() {
-            take(terms.term_ord(), &String::from_utf8_lossy(&terms.key()[start.len()..]));
-        }
-        Ok(())
-    }
-
-    pub fn text(&self, place: u64) -> Result<String> {
-        let mut text = String::new();
-        self.0.as_ref().map(|column| column.ord_to_str(place, &mut text)).transpose()?;
-        Ok(text)
     }
 }

@@ -7,8 +7,8 @@ use regex::RegexBuilder;
 use super::exception::{Answer, Failure, invalid};
 use crate::projection::search::{Filter, Kind, Queryable, Test, parse_box};
 use crate::read::Node;
-use crate::record::single_spaced;
 use crate::value::geometry::Bbox;
+use crate::value::text::single_spaced;
 
 /// Each with its name in a filter, its sign in CQL, and the orders in which it holds.
 pub(super) const COMPARISONS: [(&str, &str, &[Ordering]); 6] = [
