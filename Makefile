@@ -9,6 +9,7 @@ build:
 	scripts/cargo build --release --locked
 
 demo: build
+	$(TARGET)/release/fairweave $(DEMO) vocabulary add demo/lagoon-thesaurus.ttl
 	$(TARGET)/release/fairweave $(DEMO) load examples --source examples --sync
 	$(TARGET)/release/fairweave $(DEMO) serve
 

@@ -26,6 +26,7 @@ pub(crate) use ingest::{
     Checked, DEFAULT_GRAPH, Input, Load, Loaded, Options, Outcome, Receipt, Synced,
 };
 pub(crate) use review::{Decision, SubmissionView};
+pub(crate) use upkeep::VocabularyChange;
 pub(crate) use view::{
     Card, Direction, Export, Extent, NamedQuery, Report, ReportBy, Resource, Selection, Step,
     table_template, write_csv,
@@ -119,6 +120,7 @@ pub(crate) struct Catalogue {
     rules: Mutex<Option<(Option<String>, Arc<Rules>)>>,
     extracts: view::Extracts,
     measurements: view::Measurements,
+    thesauri: view::KnownThesauri,
 }
 
 /// The catalogue as it stands at one moment.
@@ -126,6 +128,7 @@ pub(crate) struct Catalogue {
 pub(crate) struct Snapshot<'a> {
     tx: &'a Tx<'a>,
     extracts: &'a view::Extracts,
+    thesauri: view::LazyThesauri<'a>,
     pub rules: &'a Rules,
     pub base: &'a BaseUrl,
     pub site: &'a Site,
@@ -141,8 +144,8 @@ impl Catalogue {
     }
 
     fn over(ledger: Ledger, config: Config) -> Self {
-        let (rules, extracts, measurements) = Default::default();
-        Self { ledger, config, projections: None, rules, extracts, measurements }
+        let (rules, extracts, measurements, thesauri) = Default::default();
+        Self { ledger, config, projections: None, rules, extracts, measurements, thesauri }
     }
 
     pub fn with_projections(self, projections: Projections) -> Self {
@@ -179,6 +182,7 @@ impl Catalogue {
         work(Snapshot {
             tx,
             extracts: &self.extracts,
+            thesauri: view::LazyThesauri(&self.thesauri, &Default::default()),
             rules: &*self.rules_at(tx)?,
             base: &base_url(tx)?,
             site: &self.config.site,

@@ -194,17 +194,23 @@ impl Context {
 
     /// Like [`Self::untouched_catalogue`], but there has to be one.
     pub fn stored_catalogue(&self) -> Result<Catalogue> {
-        anyhow::ensure!(
+        self.require_catalogue()?;
+        self.open(&self.data)
+    }
+
+    fn require_catalogue(&self) -> Result<()> {
+        ensure!(
             self.has_catalogue(),
             "there is no catalogue in {}; name its directory with --data",
             self.data.display()
         );
-        self.open(&self.data)
+        Ok(())
     }
 
     /// For a command that changes records, and needs the projections to find them.
     pub fn stored_catalogue_up_to_date(&self) -> Result<Catalogue> {
-        self.stored_catalogue().and_then(|_| self.catalogue())
+        self.require_catalogue()?;
+        self.catalogue()
     }
 
     pub fn with_base_url(&self, catalogue: Catalogue) -> Result<Catalogue> {

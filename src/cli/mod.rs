@@ -18,7 +18,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use consult::{export, links, list, query, report, search, show, sources};
 use context::{Context, GlobalArgs};
 use curation::{
-    bulk, curate, doi, duplicates, group, harvest, history, profile, submission, token,
+    bulk, curate, doi, duplicates, group, harvest, history, profile, submission, token, vocabulary,
 };
 use files::{convert, coverage, load, validate};
 use operations::{backup, check, own_graph, refresh, reindex, serve};
@@ -98,6 +98,9 @@ enum Command {
     Report(report::Args),
     /// List, show and add profiles
     Profile(profile::Args),
+    /// Add, list and remove SKOS thesauri, by which search finds synonyms, translations and narrower terms
+    #[command(subcommand)]
+    Vocabulary(vocabulary::Action),
     /// Serve the catalogue over HTTP
     Serve(serve::Args),
     /// Lift and validate the stored records again, after mappings or shapes have changed
@@ -160,6 +163,7 @@ impl Command {
             Self::Doi(args) => doi::run(&args, context),
             Self::Report(args) => report::run(&args, context),
             Self::Profile(args) => profile::run(&args, context),
+            Self::Vocabulary(action) => vocabulary::run(&action, context),
             Self::Serve(_) => serve::run(context),
             Self::Refresh(args) => refresh::run(&args, context),
             Self::Reindex(args) => reindex::run(&args, context),

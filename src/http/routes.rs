@@ -10,7 +10,7 @@ use super::records::{
     doi, downloads, expand, form, history, links, managed, resource, signposting, validate, writes,
 };
 use super::site::{
-    dashboard, feeds, harvests, home, monitoring, profiles, search, tables, vocabulary,
+    concepts, dashboard, feeds, harvests, home, monitoring, profiles, search, tables, vocabulary,
 };
 use super::sparql::{discovery, endpoint, graph_store, queries};
 use crate::catalogue::Privilege::{Admin, Contributor, Curator, Reader};
@@ -82,10 +82,22 @@ pub(super) static ALL: &[Route] = &[
     get("/lookup", resource::lookup, "The record with an identifier").with(&[("id", "Any identifier or IRI")]).gives(303),
 
     get("/search", search::get, "Search, with the counts of facets").with(search::SEARCH).in_lane(Lane::Searches),
+    get("/search/facet", search::facet::get, "All values of one facet, among what a search finds").with(search::facet::FACET).in_lane(Lane::Searches),
     get("/search/suggest", search::suggest, "Completions of the last word").with(&[("q", "What has been typed")]).in_lane(Lane::Searches),
     get("/search/table", tables::records, "What a search finds, as a spreadsheet that can be loaded back").with(tables::RECORDS).in_lane(Lane::Reports),
     get("/dashboard", dashboard::get, "Conformance, completeness and unresolved links").with(dashboard::DASHBOARD).in_lane(Lane::Reports),
     get("/dashboard/findings", dashboard::findings, "Each finding with its record, field, line and remedy, as CSV").with(dashboard::DASHBOARD).in_lane(Lane::Reports),
+
+    get("/vocabularies", concepts::list, "The thesauri").with(&[FORMAT, ("q", "On the page, the start of a concept's label")]),
+    post("/vocabularies", concepts::add, "Add a SKOS thesaurus, or replace an earlier edition of it")
+        .needs(Admin).takes(Body::File).with(&[("name", "What to call it")]).gives(201),
+    get("/vocabularies/{name}", concepts::vocabulary, "A thesaurus with its top concepts, or all of it in RDF")
+        .with(&[FORMAT, ("offset", "How many top concepts to skip")]).in_lane(Lane::Searches),
+    delete("/vocabularies/{name}", concepts::remove, "Remove a thesaurus").needs(Admin),
+    post("/vocabularies/{name}/remove", concepts::remove, "DELETE, for forms").needs(Admin).takes(Body::Form),
+    get("/concepts", concepts::concept, "A concept with its neighbours and its records").with(&[("iri", "Its IRI"), FORMAT]).in_lane(Lane::Searches),
+    get("/concepts/suggest", concepts::suggest, "The concepts with a label that starts so")
+        .with(&[("q", "What has been typed"), ("limit", "How many: 10 unless given")]),
 
     get("/ogcapi", ogc::landing, "OGC API - Records"),
     get("/ogcapi/api", ogc::api, "Its OpenAPI document"),

@@ -33,6 +33,7 @@ pub(crate) use tables::merges::HandedOver;
 pub(crate) use tables::names::{Holder, Namesake};
 pub(crate) use tables::records::{Harvestable, RecordFilter, RecordRow, Scope, State};
 pub(crate) use tables::submissions::{Submission, Verdict};
+pub(crate) use tables::vocabularies::VocabularyRow;
 
 use crate::record::RecordId;
 use crate::value::hash::{base32, hash};

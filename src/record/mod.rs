@@ -13,11 +13,13 @@ mod facts;
 mod gathering;
 mod id;
 mod index;
+mod keywords;
 mod links;
 mod normalise;
 mod operation;
 mod report;
 mod rules;
+mod thesaurus;
 mod view;
 mod vocabulary;
 
@@ -36,12 +38,16 @@ pub(crate) use facts::{Facts, distinct};
 pub(crate) use gathering::{Gathering, party_names};
 pub(crate) use id::{BaseUrl, MINTED, RecordId, local_iri, skolem_iri};
 pub(crate) use index::{Classes, Index, Key, NameKind};
+pub(crate) use keywords::Keyword;
 pub(crate) use links::{Link, Matching, Reference, Target};
 pub(crate) use normalise::date_property;
 pub(crate) use operation::Operation;
 pub(crate) use report::turtle_report;
 pub(crate) use rules::Rules;
 use serde::{Deserialize, Serialize};
+pub(crate) use thesaurus::{
+    ConceptId, Thesauri, Thesaurus, Topic, Usage, chosen_keyword, read_skos, split_chosen_keyword,
+};
 pub(crate) use view::{
     Access, Fault, File, FindingView, LinkView, Measure, Parties, Party, Period, Quality, View,
     citation_date, first_date,

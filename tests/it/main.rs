@@ -14,6 +14,7 @@ mod layout;
 mod links;
 mod load;
 mod manual;
+mod meaning;
 mod operations;
 mod profile_rules;
 mod profile_tables;

@@ -9,7 +9,7 @@ use crate::support::{Workspace, assert_contains, assert_no_faults, files_in, pro
 
 #[test]
 fn the_guides_give_what_they_show() {
-    for guide in ["tutorial", "institutes", "corrections"] {
+    for guide in ["tutorial", "institutes", "corrections", "thesauri"] {
         follow(&read(&project(&format!("docs/{guide}.md"))));
     }
 }
@@ -17,7 +17,9 @@ fn the_guides_give_what_they_show() {
 /// Runs the commands of a guide, and expects what it shows of their output.
 pub fn follow(guide: &str) -> Workspace {
     let workspace = Workspace::new();
-    std::os::unix::fs::symlink(project("examples"), workspace.path("examples")).unwrap();
+    for folder in ["examples", "demo"] {
+        std::os::unix::fs::symlink(project(folder), workspace.path(folder)).unwrap();
+    }
     let blocks = guide.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
     let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     assert!(steps.len() > 5);

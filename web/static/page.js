@@ -13,20 +13,28 @@ function all(selector, type) {
 }
 
 /**
- * Completions of the last word, or the records that match, whose URIs fill a link field.
+ * Completions of the last word, or the records or concepts whose IRIs fill a field.
+ * A browser offers only the options that hold what was typed, so each label repeats that.
  * @param {string} text
- * @param {boolean} wantsRecords
+ * @param {string | undefined} kind
  * @returns {Promise<HTMLOptionElement[]>}
  */
-async function suggestions(text, wantsRecords) {
-  const path = wantsRecords ? "/search?format=json&limit=8&facet_limit=0&q=" : "/search/suggest?q=";
-  const response = await fetch(root + path + encodeURIComponent(text));
-  if (!response.ok) return [];
-  if (!wantsRecords) return /** @type {string[]} */ (await response.json()).map((words) => new Option(words));
-  /** @type {{results: {title: string | null, kind: string, uri: string}[]}} */
-  const { results } = await response.json();
-  // A browser offers only the options that hold what was typed.
-  return results.map(({ title, kind, uri }) => new Option(`${title ?? uri} (${kind}), found for ${text}`, uri));
+async function suggestions(text, kind) {
+  const ask = async (/** @type {string} */ path) => (await fetch(root + path + encodeURIComponent(text))).json();
+  if (kind === "records") {
+    /** @type {{results: {title: string | null, kind: string, uri: string}[]}} */
+    const { results } = await ask("/search?format=json&limit=8&facet_limit=0&q=");
+    return results.map(({ title, kind, uri }) => new Option(`${title ?? uri} (${kind}), found for ${text}`, uri));
+  }
+  if (kind === "keyword" || kind === "concept") {
+    /** @type {{iri: string, label: string, keyword: string, thesaurus: string}[]} */
+    const concepts = await ask("/concepts/suggest?q=");
+    return concepts.map(
+      ({ iri, label, keyword, thesaurus }) =>
+        new Option(`${label} (${thesaurus}), found for ${text}`, kind === "keyword" ? keyword : iri),
+    );
+  }
+  return /** @type {string[]} */ (await ask("/search/suggest?q=")).map((words) => new Option(words));
 }
 
 for (const input of all("[data-suggest]", HTMLInputElement)) {
@@ -39,7 +47,7 @@ for (const input of all("[data-suggest]", HTMLInputElement)) {
     clearTimeout(timer);
     if (text.trim().length < 2 || text.includes("://")) return;
     timer = setTimeout(async () => {
-      const options = await suggestions(text, input.dataset.suggest === "records").catch(() => []);
+      const options = await suggestions(text, input.dataset.suggest).catch(() => []);
       if (input.value === text) list.replaceChildren(...options);
     }, 150);
   });

@@ -60,6 +60,12 @@ impl<'a> Change<'a> {
         self.graphs.insert(graph_name(row));
     }
 
+    /// Notes a change of a graph that may be too large for readers to wait for.
+    pub fn touch_at_length(&mut self, graph: String) -> Result<()> {
+        self.graphs.insert(graph);
+        Ok(self.snapshot.tx.defer_acknowledgement()?)
+    }
+
     /// Tells the projections of each graph that has changed, those whose links now lead elsewhere included.
     fn finish(mut self) -> Result<()> {
         let Snapshot { tx, rules, .. } = self.snapshot;

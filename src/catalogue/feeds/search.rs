@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
@@ -9,12 +10,14 @@ use foldhash::{HashMap, HashSet};
 use crate::catalogue::access::Audience;
 use crate::catalogue::view::{Resource, record_of_graph};
 use crate::catalogue::{Catalogue, Refusal, Snapshot};
-use crate::ledger::State;
+use crate::ledger::RecordRow;
 use crate::profile::Field;
-use crate::projection::search::{Days, Entry, FINDING, Facet, SOURCE, Source};
+use crate::projection::search::{CONCEPT, Days, Entry, FINDING, Facet, SOURCE, Source};
 use crate::rdf::Layer;
 use crate::rdf::vocab::iri;
-use crate::record::{Fault, Party, RecordId, distinct, format_name, single_spaced};
+use crate::record::{
+    Facts, Fault, Party, RecordId, Thesauri, distinct, format_name, single_spaced,
+};
 use crate::value::hash::{base32, hash};
 use crate::value::text::{nearest, quote};
 use crate::value::{boolean, language, licence};
@@ -30,25 +33,34 @@ impl Source for Catalogue {
     }
 
     fn entries(&self, ids: &[RecordId]) -> Result<Vec<Entry>> {
-        self.read(|snapshot| {
-            let (mut entries, known) = (Vec::new(), RefCell::default());
-            for id in ids {
-                let row = snapshot
-                    .tx
-                    .record(id)?
-                    .filter(|row| row.state == State::Public && !row.is_leftover());
-                let Some(row) = row else { continue };
-                let mut resource = snapshot.unlinked_resource(row, Audience::Public)?;
-                resource.ark = None;
-                // A fault of ours with one record must not keep all others from being found.
-                let entry = catch_unwind(AssertUnwindSafe(|| entry(snapshot, &resource, &known)));
-                match entry {
-                    Ok(entry) => entries.push(entry?),
-                    Err(_) => tracing::error!("the record {id} is left out of the search index"),
-                }
+        self.read(|snapshot| snapshot.search_entries(snapshot.public_rows(ids)?, Audience::Public))
+    }
+
+    fn thesauri(&self) -> Result<Arc<Thesauri>> {
+        self.read(|snapshot| snapshot.thesauri().cloned())
+    }
+}
+
+impl Snapshot<'_> {
+    pub(in crate::catalogue) fn search_entries(
+        self,
+        rows: Vec<RecordRow>,
+        audience: Audience,
+    ) -> Result<Vec<Entry>> {
+        let (mut entries, known) = (Vec::new(), RefCell::default());
+        for row in rows.into_iter().filter(|row| !row.is_leftover()) {
+            let mut resource = self.unlinked_resource(row, audience)?;
+            resource.ark = None;
+            // A fault of ours with one record must not keep all others from being found.
+            match catch_unwind(AssertUnwindSafe(|| entry(self, &resource, &known))) {
+                Ok(entry) => entries.push(entry?),
+                Err(_) => tracing::error!(
+                    "the record {} is left out of the search index",
+                    resource.row.id
+                ),
             }
-            Ok(entries)
-        })
+        }
+        Ok(entries)
     }
 }
 
@@ -78,8 +90,8 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
     let people =
         distinct(people.flat_map(|party| [&party.name, &party.organisation]).flatten().cloned());
 
-    let terms = &facts.statements.terms;
-    let mut seen: HashSet<&str> = [&titles, &descriptions, &view.keywords, &people]
+    let (terms, (taxa, higher_taxa)) = (&facts.statements.terms, taxa(facts));
+    let mut seen: HashSet<&str> = [&titles, &descriptions, &view.keywords, &people, &taxa]
         .into_iter()
         .flatten()
         .map(String::as_str)
@@ -91,8 +103,9 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         .filter(|s| s.is_normalised() && s.layer != Layer::Derived)
         .map(|s| s.object);
     let texts = values.filter(|&value| terms.is_literal(value) && terms.datatype(value).is_none());
-    let details = texts
-        .map(|text| terms.lexical(text))
+    let details = higher_taxa
+        .into_iter()
+        .chain(texts.map(|text| terms.lexical(text)))
         .filter(|text| seen.insert(text))
         .map(str::to_owned)
         .collect();
@@ -123,8 +136,21 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
     let people = distinct(
         people.iter().cloned().chain(gatherers.iter().filter_map(|(_, row)| row.title.clone())),
     );
+    let concepts: Vec<_> = view.concepts.iter().map(|topic| topic.iri.clone()).collect();
+    let above = snapshot.thesauri()?.above(&view.concepts);
+    facets.extend(concepts.iter().chain(&above).map(|iri| (CONCEPT.into(), iri.clone())));
+    let mut keywords = view.keywords.clone();
+    for theme in facts.values(iri!(dct:subject)).into_iter().filter(|theme| theme.is_iri()) {
+        let id = RecordId::of_key(theme.lexical());
+        keywords.extend(labels_of_record(snapshot, &id)?);
+        depends.borrow_mut().push(id);
+    }
     Ok(Entry {
         id: view.id.clone(),
+        subject: snapshot.base.publish(&resource.row.subject).into(),
+        concepts,
+        above,
+        taxa,
         shown: resource.shown(&exported)?,
         facets,
         queryables: if resource.row.is_work() {
@@ -133,7 +159,7 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
             Vec::new()
         },
         languages: distinct(tags.map(primary).chain(stated)),
-        keywords: view.keywords.clone(),
+        keywords,
         identifiers: view
             .identifiers
             .iter()
@@ -155,6 +181,33 @@ fn entry(snapshot: Snapshot<'_>, resource: &Resource<'_>, known: &PartyCache) ->
         details,
         date,
     })
+}
+
+/// The names of the taxa that have none below them, and those of the others.
+fn taxa(record: Facts<'_>) -> (Vec<String>, Vec<&str>) {
+    let all = record.values(iri!(fw:taxon));
+    let parents: HashSet<_> =
+        all.iter().flat_map(|it| it.texts(iri!(dwc:parentNameUsage))).collect();
+    let (mut lowest, mut higher) = (Vec::new(), Vec::new());
+    for taxon in all {
+        let names =
+            taxon.texts(iri!(dwc:scientificName)).chain(taxon.texts(iri!(dwc:vernacularName)));
+        let is_parent = taxon.texts(iri!(dwc:scientificName)).any(|name| parents.contains(name));
+        if is_parent { &mut higher } else { &mut lowest }.extend(names);
+    }
+    (distinct(lowest).into_iter().map(str::to_owned).collect(), higher)
+}
+
+/// The labels of a theme that was loaded as a record, as those of an EPOS dump are.
+fn labels_of_record(snapshot: Snapshot<'_>, id: &RecordId) -> Result<Vec<String>> {
+    if !snapshot.row(id)?.is_some_and(|row| row.kind == "concept" && row.speaks_for_all()) {
+        return Ok(Vec::new());
+    }
+    let concept = snapshot.borrowed(id)?;
+    let facts = concept.facts(&snapshot.rules.vocabulary);
+    let labels =
+        [iri!(skos:prefLabel), iri!(skos:altLabel)].into_iter().flat_map(|p| facts.texts(p));
+    Ok(labels.map(single_spaced).collect())
 }
 
 /// A source may be a path on the operator's machine, which the index must not hold.
@@ -242,6 +295,11 @@ impl<'a> Snapshot<'a> {
         let value = single_spaced(value);
         let value = match name {
             FINDING => value,
+            CONCEPT => {
+                let id =
+                    self.concept_id(&value).map_err(|error| Refusal::Invalid(error.to_string()))?;
+                self.thesauri()?.concept(id).iri.clone()
+            }
             "organisation" => self.gatherer(&value)?.and_then(|row| row.title).unwrap_or(value),
             "license" => licence_value(&value),
             "format" => format_name(&value),

@@ -1,7 +1,10 @@
-//! What keeps a whole catalogue in order: its settings, profiles, backups, and what follows an upgrade or an erasure.
+//! What keeps a whole catalogue in order: its settings, profiles, vocabularies, backups, and what follows an upgrade or an erasure.
 
 mod backup;
 mod profiles;
 mod purge;
 mod refresh;
 mod settings;
+mod vocabularies;
+
+pub(crate) use vocabularies::VocabularyChange;

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::resource::Resource;
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statement, Statements};
-use crate::record::{BaseUrl, Published};
+use crate::record::{BaseUrl, Published, Topic};
 use crate::write::crosswalk::{self, datacite, dcat_ap};
 use crate::write::xml::DECLARATION;
 use crate::write::{Format, Guidelines, Loss, Publisher, RdfWriter, Syntax, losses};
@@ -149,10 +149,23 @@ impl Resource<'_> {
         self.with_exported(|exported| losses(exported, &document))
     }
 
-    /// Its graph with its ARK, which depends on a setting and so is not in the graph store.
+    /// Its graph with its ARK, which depends on a setting, and with the labels of its concepts, which have a graph of their own.
     fn into_exported_graph(self) -> Statements {
         let (ark, root) = (self.ark.clone(), self.record.root);
+        let topics = self.topics();
         let mut statements = self.into_graph();
+        for Topic { iri, label, language, scheme, .. } in &topics {
+            let terms = &mut statements.terms;
+            let label = match language {
+                Some(tag) => terms.tagged(label, tag),
+                None => terms.text(label),
+            };
+            let (concept, scheme) = (terms.iri(iri), scheme.as_ref().map(|it| terms.iri(it)));
+            statements.add_normalised(concept, iri!(skos:prefLabel), label, None);
+            if let Some(scheme) = scheme {
+                statements.add_normalised(concept, iri!(skos:inScheme), scheme, None);
+            }
+        }
         if let Some(ark) = ark.map(|ark| statements.terms.text(&ark)) {
             statements.add_normalised(root, iri!(dct:identifier), ark, None);
         }

@@ -13,7 +13,9 @@ mod report;
 mod resolve;
 mod resource;
 mod results;
+mod search;
 mod table;
+mod vocabularies;
 mod walk;
 mod work_list;
 
@@ -27,4 +29,7 @@ pub(crate) use resolve::MAX_NAMESAKES;
 pub(crate) use resource::{Resource, graph_name, record_of_graph};
 pub(crate) use results::{Card, write_csv};
 pub(crate) use table::{BOOKKEEPING, exported_parts, table_template};
+pub(crate) use vocabularies::{
+    KnownThesauri, LazyThesauri, VOCABULARIES_STAMP, vocabulary_graph, vocabulary_of_graph,
+};
 pub(crate) use walk::{Direction, Step};

@@ -9,8 +9,8 @@ use crate::profile::Profile;
 use crate::rdf::Statements;
 use crate::rdf::vocab::iri;
 use crate::record::{
-    Link, MINTED, Operation, Party, Quality, Record, RecordId, Summary, View, add_automatic,
-    add_common, add_entailments, add_findings, add_links, add_merged, confine,
+    Link, MINTED, Operation, Party, Quality, Record, RecordId, Summary, Thesauri, Topic, View,
+    add_automatic, add_common, add_entailments, add_findings, add_links, add_merged, confine,
 };
 use crate::write::crosswalk::Exported;
 
@@ -29,6 +29,7 @@ pub(crate) struct Resource<'a> {
     /// Whether something private was left out.
     pub(super) has_withheld: bool,
     pub(super) snapshot: Snapshot<'a>,
+    pub(super) thesauri: &'a Thesauri,
 }
 
 impl<'a> Snapshot<'a> {
@@ -102,6 +103,7 @@ impl<'a> Snapshot<'a> {
             audience,
             has_withheld,
             snapshot: self,
+            thesauri: self.thesauri()?,
         })
     }
 
@@ -168,12 +170,18 @@ impl Resource<'_> {
         let Snapshot { rules, base, .. } = self.snapshot;
         let mut view =
             View::new(&self.record, self.row.conforms, &self.links, parties, rules, base);
+        view.concepts = self.topics();
         view.fetched = self.fetched.as_ref().map(|fetch| serde_json::json!(fetch));
         let ours = self.persistent_url().filter(|url| !view.identifiers.contains(url));
         // A DOI is cited before the record's own identifiers, and an ARK after them.
         let place = if self.doi.is_some() { 0 } else { view.identifiers.len() };
         view.identifiers.splice(place..place, ours);
         view
+    }
+
+    pub(super) fn topics(&self) -> Vec<Topic> {
+        let facts = self.record.facts(&self.snapshot.rules.vocabulary);
+        if self.row.is_work() { self.thesauri.topics(facts) } else { Vec::new() }
     }
 
     fn doi_url(&self) -> Option<String> {
@@ -277,6 +285,8 @@ impl Resource<'_> {
             facts.extend(view.is_some().then(|| (iri!(rdf:type), terms.iri(iri!(prov:Entity)))));
             let suggested = view.iter().flat_map(|view| &view.suggested_keywords);
             facts.extend(suggested.map(|keyword| (iri!(fw:suggestedKeyword), terms.text(keyword))));
+            let topics = view.iter().flat_map(|view| &view.concepts);
+            facts.extend(topics.map(|topic| (iri!(dcat:theme), terms.iri(&topic.iri))));
             for (property, value) in facts {
                 statements.add_normalised(root, property, value, None);
             }

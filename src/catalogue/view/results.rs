@@ -9,7 +9,7 @@ use serde_json::json;
 use super::Resource;
 use crate::catalogue::Snapshot;
 use crate::ledger::{RecordRow, State};
-use crate::projection::search::{Found, Piece, Shown, Text};
+use crate::projection::search::{Found, Piece, Reason, Shown, Text};
 use crate::record::{LinkView, Party, RecordId, Reference, distinct};
 use crate::value::geometry::Bbox;
 use crate::value::text::inert;
@@ -46,6 +46,7 @@ pub(crate) struct Marked<'a> {
     date: Option<&'a str>,
     pub highlighted_title: Vec<Piece>,
     pub snippet: Vec<Piece>,
+    pub reasons: Vec<Reason>,
 }
 
 impl Card {
@@ -70,7 +71,7 @@ impl Card {
         }
     }
 
-    pub fn marked(&self, found: &Found) -> Marked<'_> {
+    pub fn marked(&self, found: &Found, reasons: Vec<Reason>) -> Marked<'_> {
         let marked = |text: &Option<String>, length| {
             found.highlighter.snippet(text.as_deref().unwrap_or_default(), length)
         };
@@ -78,6 +79,7 @@ impl Card {
             date: self.date.as_deref(),
             highlighted_title: marked(&self.title, 2 * SNIPPET),
             snippet: marked(&self.description, SNIPPET),
+            reasons,
         }
     }
 }
@@ -119,8 +121,9 @@ impl Snapshot<'_> {
     pub fn write_results(self, found: &Found, out: &mut impl Write) -> Result<()> {
         write!(out, r#"{{"total":{},"results":["#, found.total)?;
         let mut separator = "";
-        for (id, shown) in found.ids.iter().zip(found.shown()) {
-            let Some(row) = self.public_rows(std::slice::from_ref(id))?.pop() else { continue };
+        let state = if found.is_of_drafts { State::Hidden } else { State::Public };
+        for ((id, shown), reasons) in found.ids.iter().zip(found.shown()).zip(found.reasons()?) {
+            let Some(row) = self.row(id)?.filter(|row| row.state == state) else { continue };
             let Shown { card, mut view, references } = shown?;
             let card: Card = serde_json::from_str(&card)?;
             if let Some(ark) = self.ark_url(id).filter(|_| card.takes_ark) {
@@ -130,7 +133,7 @@ impl Snapshot<'_> {
             }
             let links = self.links(&row, serde_json::from_str::<Vec<Reference>>(&references)?)?;
             let links = distinct(links.iter().map(|link| LinkView::new(link, self.base)));
-            let marked = serde_json::to_string(&card.marked(found))?;
+            let marked = serde_json::to_string(&card.marked(found, reasons))?;
             let members = view.strip_suffix('}').and_then(|view| view.split_once(NO_LINKS));
             let (before, after) = members.context("the index holds a view without links")?;
             let links = serde_json::to_string(&links)?;

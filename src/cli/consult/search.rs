@@ -6,15 +6,16 @@ use std::time::Duration;
 use anyhow::{Result, anyhow};
 
 use super::sources::name_of;
-use crate::catalogue::{Card, Snapshot, write_csv};
+use crate::catalogue::{Actor, Card, Snapshot, write_csv};
 use crate::cli::terminal::{self, say, table};
 use crate::cli::{Context, Status};
 use crate::projection::search::{Days, Facet, Found, Request, Sort, parse_box};
+use crate::record::distinct;
 use crate::value::text::{counted, one_line};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// The words that a record must have, and phrases in double quotes
+    /// Words, "phrases", a OR b, -word and title:word. Put a text that starts with a minus after --
     #[arg(value_name = "TEXT")]
     text: Vec<String>,
     #[arg(long, value_enum, default_value_t)]
@@ -33,6 +34,9 @@ pub(crate) struct Args {
     /// Also count the values of each facet among the results
     #[arg(long = "facets")]
     count_facets: bool,
+    /// Search the hidden records, in place of the public ones
+    #[arg(long)]
+    drafts: bool,
     #[command(flatten)]
     filters: Filters,
 }
@@ -40,6 +44,9 @@ pub(crate) struct Args {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Filters; those of facets may be repeated")]
 pub(crate) struct Filters {
+    /// Find only the words themselves, and not what the thesauri say they mean
+    #[arg(long)]
+    no_expand: bool,
     /// Such as dataset or service
     #[arg(long)]
     kind: Vec<String>,
@@ -47,6 +54,9 @@ pub(crate) struct Filters {
     profile: Vec<String>,
     #[arg(long)]
     keyword: Vec<String>,
+    /// A concept of a thesaurus, or any below it
+    #[arg(long, value_name = "IRI|LABEL")]
+    concept: Vec<String>,
     #[arg(long, alias = "organization")]
     organisation: Vec<String>,
     #[arg(long, alias = "licence")]
@@ -98,6 +108,7 @@ impl Filters {
             ("kind", &self.kind),
             ("profile", &self.profile),
             ("keyword", &self.keyword),
+            ("concept", &self.concept),
             ("organisation", &self.organisation),
             ("license", &self.license),
             ("language", &self.language),
@@ -114,6 +125,7 @@ impl Filters {
         let filters = named.chain(self.fields.iter().map(|(name, value)| (name.as_str(), value)));
         Ok(Request {
             text: snapshot.search_text(words),
+            is_literal: self.no_expand,
             filters: filters
                 .map(|(name, value)| snapshot.filter(name, value))
                 .collect::<Result<_>>()?,
@@ -141,10 +153,18 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         facet_limit: if format == Format::Json || args.count_facets { 20 } else { 0 },
         ..catalogue.read(|snapshot| args.filters.request(&args.text.join(" "), snapshot))?
     };
-    let (found, mut out) = (
-        catalogue.projections()?.search.search(catalogue, &request, Duration::MAX)?,
-        terminal::stdout(),
-    );
+    let found = match args.drafts {
+        true => catalogue.search_drafts(&Actor::Operator, &request)?,
+        false => catalogue.projections()?.search.search(catalogue, &request, Duration::MAX)?,
+    };
+    let (mut out, labels) =
+        (terminal::stdout(), distinct(found.expanded().iter().map(|it| it.label)));
+    if format == Format::Table && !labels.is_empty() {
+        say(format_args!(
+            "note: records about {} are included; --no-expand leaves them out.",
+            labels.join(", ")
+        ));
+    }
     for (word, meant) in &found.corrections {
         say(format_args!("note: no record has {word}, so these have {}.", meant.join(" or ")));
     }
@@ -168,7 +188,7 @@ fn print(cards: Vec<Card>, found: &Found, out: &mut impl Write) -> Result<()> {
         found.facets.iter().partition(|(name, _)| Facet::named(name).is_some());
     for (name, counts) in common.into_iter().chain(fields) {
         let counts: Vec<_> =
-            counts.iter().map(|count| format!("{} ({})", count.value, count.count)).collect();
+            counts.iter().map(|count| format!("{} ({})", count.shown(), count.count)).collect();
         writeln!(out, "\n{}", one_line(&format!("{name}: {}", counts.join(", "))))?;
     }
     out.flush()?;

@@ -10,3 +10,4 @@ pub(super) mod history;
 pub(super) mod profile;
 pub(super) mod submission;
 pub(super) mod token;
+pub(super) mod vocabulary;

@@ -84,6 +84,7 @@ impl Pages {
             "provider": self.provider, "account": actor.account(), "csrf": caller.csrf,
             "writes": actor.has_role(Privilege::Contributor), "curates": actor.curates(),
             "administers": actor.has_role(Privilege::Admin), "has_groups": !snapshot.groups()?.is_empty(),
+            "has_topics": snapshot.has_vocabularies()?,
             "waiting": actor.account().map(|_| snapshot.waiting_for(actor)).transpose()?,
         });
         let [common, own] = [&common, values].map(|values| minijinja::Value::from(Serde(values)));

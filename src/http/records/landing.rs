@@ -14,6 +14,7 @@ use crate::write::draw::{Diagram, Map};
 
 /// How many of the records that name a party its page lists.
 const GATHERED: usize = 100;
+const SIMILAR: usize = 5;
 
 /// `resource` has its own links alone.
 pub(crate) fn page<'a>(
@@ -37,8 +38,10 @@ pub(crate) fn page<'a>(
     resource.with_exported(|exported| {
         let (view, profile, signposts) =
             (&exported.view, exported.profile(), signposting::brief(exported));
+        let similar = if row.is_work() { call.service.search.similar(view, SIMILAR) } else { Vec::new() };
         let values = json!({
             "record": view,
+            "similar": Value::from_iter(snapshot.public_rows(&similar)?.iter().map(|row| snapshot.entry(row))),
             "findings": FindingView::folded(&view.findings),
             "entry": snapshot.entry(row),
             "latest": latest,

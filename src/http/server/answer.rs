@@ -81,16 +81,19 @@ fn pump(
     pieces: &Pieces,
 ) {
     let (began, abandoned) = (Instant::now(), || pieces.is_closed());
-    let held = service.graph.query(query, limits, &abandoned).and_then(|mut answer| {
-        let mut held = Vec::new();
-        while held.len() < HELD_BYTES {
-            match answer.next() {
-                Some(piece) => held.extend(piece?),
-                None => return Ok((answer, held, true)),
+    let query = service.catalogue.with_matches(query, limits);
+    let held = query.and_then(|query| service.graph.query(query, limits, &abandoned)).and_then(
+        |mut answer| {
+            let mut held = Vec::new();
+            while held.len() < HELD_BYTES {
+                match answer.next() {
+                    Some(piece) => held.extend(piece?),
+                    None => return Ok((answer, held, true)),
+                }
             }
-        }
-        Ok((answer, held, false))
-    });
+            Ok((answer, held, false))
+        },
+    );
     let answer = match held {
         Ok((answer, held, is_whole)) => {
             start.send(Ok((answer.format, held, is_whole))).ok().map(|()| answer)

@@ -1,5 +1,6 @@
 //! The routes about the whole catalogue.
 
+pub(super) mod concepts;
 pub(super) mod dashboard;
 pub(super) mod feeds;
 pub(super) mod harvests;

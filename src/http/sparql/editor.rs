@@ -79,7 +79,7 @@ pub(crate) fn show(
 /// The first rows of the answer. The query is stopped once there are enough.
 fn table(call: &Call, query: Query) -> Result<Value> {
     let service = &call.service;
-
+    let query = service.catalogue.with_matches(query, service.limits)?;
     let (mut answer, mut text, mut lines) =
         (service.graph.query(query, service.limits, &|| false)?, Vec::new(), 0);
     let mut is_whole = true;

@@ -72,8 +72,8 @@ fn run(call: &Call, parameters: Vec<(String, String)>) -> Result<Reply> {
             .filter(|name| name != RDFLIB_DEFAULT)
             .collect(),
         named_graphs: all("named-graph-uri"),
-        bindings: Vec::new(),
         formats: formats(call, all("format").last().map(String::as_str)),
+        ..Query::default()
     };
     if call.is_browser() {
         editor::page(call, Some(query), &parameters)

@@ -9,11 +9,12 @@ use rusqlite::{Connection, ErrorCode, TransactionBehavior};
 
 use super::{APPLICATION_ID, LedgerError, Result, Tx, identify, rewrite};
 
-const MIGRATIONS: [&str; 4] = [
+const MIGRATIONS: [&str; 5] = [
     include_str!("1-first.sql"),
     include_str!("2-standing.sql"),
     include_str!("3-doi-services.sql"),
     include_str!("4-groups.sql"),
+    include_str!("5-vocabularies.sql"),
 ];
 const FORMAT: u32 = MIGRATIONS.len() as u32;
 

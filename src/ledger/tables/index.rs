@@ -75,7 +75,7 @@ impl Tx<'_> {
         )
     }
 
-    /// The classes that public records give a node.
+    /// The classes that public records and the vocabularies give a node.
     pub fn classes_of(&self, node: Key) -> Result<BTreeSet<String>> {
         // Thousands of records may restate one class, so jump from each class to the next.
         let sql = "SELECT class FROM types WHERE key = ? AND class > ? ORDER BY class LIMIT 1";
@@ -85,6 +85,8 @@ impl Tx<'_> {
         {
             classes.insert(class);
         }
+        classes
+            .extend(self.is_concept(node)?.then(|| crate::rdf::vocab::iri!(skos:Concept).into()));
         Ok(classes)
     }
 

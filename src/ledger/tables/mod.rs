@@ -19,3 +19,4 @@ pub(super) mod merges;
 pub(super) mod names;
 pub(super) mod records;
 pub(super) mod submissions;
+pub(super) mod vocabularies;

@@ -343,6 +343,11 @@ impl Tx<'_> {
         self.rows(sql, [], |row| row.try_into())
     }
 
+    /// Tells harvesters that what is published of a record has changed.
+    pub fn set_datestamp(&self, id: &RecordId, now: &str) -> Result<()> {
+        self.run("UPDATE records SET datestamp = ? WHERE id = ?", (now, id)).map(drop)
+    }
+
     pub fn put_record(&self, row: &RecordRow) -> Result<()> {
         let sql = "INSERT OR REPLACE INTO records (id, state, visibility, owner, key, subject, kind, title, profile, conforms,
             source, digest, version, created, modified, credits, datestamp, contributed, taken_down, credits_taken_down,

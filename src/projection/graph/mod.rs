@@ -16,7 +16,7 @@ pub(crate) use embedded::as_stored;
 pub(crate) use feed::{Content, Feed};
 pub(crate) use owner::own;
 pub(crate) use query::format::{Format, Formats};
-pub(crate) use query::request::{Error, Limits, Query};
+pub(crate) use query::request::{Error, Limits, Matches, Query};
 pub(crate) use remote::{Endpoint, Remote};
 pub(crate) use store::Store;
 pub(crate) use update::Changes;

@@ -13,6 +13,7 @@ use spargebra::term::{
 
 use super::embedded::as_stored;
 use super::query::evaluate::parse_update;
+use super::query::words;
 use super::{Error, Limits, Store};
 use crate::rdf::sparql::visit_patterns;
 
@@ -52,10 +53,19 @@ impl Outcome {
 }
 
 impl Store {
-    pub fn changes_of(&self, text: &str, base_url: &str, limits: Limits) -> Result<Changes, Error> {
+    pub fn changes_of(
+        &self,
+        text: &str,
+        base_url: &str,
+        limits: Limits,
+        search: words::Search<'_>,
+    ) -> Result<Changes, Error> {
         stacker::grow(STACK, || {
             let mut outcome = Outcome::default();
-            for operation in parse_update(text, base_url, limits)?.operations {
+            for mut operation in parse_update(text, base_url, limits)?.operations {
+                if let Operation::DeleteInsert { pattern, .. } = &mut operation {
+                    words::resolve(pattern, &mut |words| search(words))?;
+                }
                 self.work_out(operation, &mut outcome, limits)?;
             }
             let (added, removed): (Vec<_>, Vec<_>) =

@@ -17,7 +17,7 @@ use crate::projection::Reach;
 
 pub(super) const SOCKET: &str = "graph.sock";
 /// Raised whenever a message changes: an owner may outlive an upgrade of the program.
-pub(super) const VERSION: u32 = 3;
+pub(super) const VERSION: u32 = 4;
 
 const MESSAGE: u8 = 0;
 const DATA: u8 = 1;

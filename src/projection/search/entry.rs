@@ -4,18 +4,25 @@ use serde::Serialize;
 
 use super::Days;
 use crate::projection::Followed;
-use crate::record::RecordId;
+use crate::record::{RecordId, Thesauri};
 use crate::value::geometry::Bbox;
 
 /// The public side of one record.
 #[derive(Debug, Serialize)]
 pub(crate) struct Entry {
     pub id: RecordId,
+    /// The IRI that it has in the graph.
+    pub subject: String,
     /// The main one first.
     pub titles: Vec<String>,
     pub keywords: Vec<String>,
     pub descriptions: Vec<String>,
     pub people: Vec<String>,
+    /// The names of its taxa of the lowest rank.
+    pub taxa: Vec<String>,
+    /// The IRIs of its concepts, and of all that are above those.
+    pub concepts: Vec<String>,
+    pub above: Vec<String>,
     /// Every other text of the record.
     pub details: Vec<String>,
     pub identifiers: Vec<String>,
@@ -33,7 +40,7 @@ pub(crate) struct Entry {
     pub modified: String,
     /// Works come before people and concepts that rank the same.
     pub is_work: bool,
-    /// The records of people and organisations that it was worked out from, whether or not they exist.
+    /// The records of people, organisations and concepts that it was worked out from, whether or not they exist.
     pub depends: Vec<RecordId>,
     #[serde(skip)]
     pub shown: Shown,
@@ -57,11 +64,16 @@ pub(crate) trait Source: Followed {
 
     /// The entries of those of `ids` that are public.
     fn entries(&self, ids: &[RecordId]) -> anyhow::Result<Vec<Entry>>;
+
+    fn thesauri(&self) -> anyhow::Result<std::sync::Arc<Thesauri>>;
 }
 
 /// Two filters whose values are not counted: where a record comes from, and the fields in which it has a fault.
 pub(crate) const SOURCE: &str = "source";
 pub(crate) const FINDING: &str = "finding";
+
+/// The facet whose values are the IRIs of concepts. A record counts under all that are above its own too.
+pub(crate) const CONCEPT: &str = "concept";
 
 /// A facet that records of every profile have. A field with a code list is one too, named by its id.
 #[derive(Clone, Copy, Debug)]
@@ -73,8 +85,9 @@ pub(crate) struct Facet {
 }
 
 impl Facet {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self { name: "kind", label: "Kind", is_single: true },
+        Self { name: CONCEPT, label: "Topic", is_single: false },
         Self { name: "keyword", label: "Keyword", is_single: false },
         Self { name: "organisation", label: "Organisation", is_single: false },
         Self { name: "group", label: "Group", is_single: true },

@@ -22,7 +22,10 @@ impl Days {
     /// From what someone typed for the two ends. `None` if both are open.
     pub fn parse(from: Option<&str>, to: Option<&str>) -> Result<Option<Self>, String> {
         let read = |text: Option<&str>| {
-            let text = text.filter(|text| !text.trim().is_empty() && !date::is_open(text));
+            let text = text.map(str::trim).filter(|text| !Self::is_open_end(text));
+            let today = jiff::Timestamp::now().strftime("%F").to_string();
+            // In a record "today" is an open end, and in a question it is this day.
+            let text = text.map(|text| if date::is_open(text) { &today } else { text });
             let read = |text| date::parse(text, false).map_err(|error| error.to_string());
             text.map(read).transpose().map(|date| date.map(|date| date.iso))
         };
@@ -33,6 +36,11 @@ impl Days {
             return Err(format!("the period starts in {from}, after its end in {to}"));
         }
         Ok(from.as_ref().or(to.as_ref()).and(Self::between(from.as_deref(), to.as_deref())))
+    }
+
+    /// Whether what was typed for one end sets no bound.
+    pub fn is_open_end(text: &str) -> bool {
+        ["", "..", "*", "open"].contains(&text.trim().to_lowercase().as_str())
     }
 
     pub(super) fn meets(self, other: Self) -> bool {
@@ -79,6 +87,24 @@ pub(super) fn boxes_meet(a: Bbox, b: Bbox) -> bool {
     let (first, second) = (span(a), span(b));
     let meets = |turn: f64| first.0 <= second.1 + turn && second.0 + turn <= first.1;
     a[1] <= b[3] && b[1] <= a[3] && [0.0, -360.0, 360.0].into_iter().any(meets)
+}
+
+/// From 0 to 1: mostly how much of a record's box lies in the one that was asked for, and then how much of that it covers.
+pub(super) fn fit(own: Bbox, asked: Bbox) -> f32 {
+    // A point or a line gets about a hundred metres of width.
+    const MARGIN: f64 = 0.0005;
+    let padded = |[west, south, east, north]: Bbox| {
+        let east = if east < west { east + 360.0 } else { east };
+        [(west - MARGIN, east + MARGIN), (south - MARGIN, north + MARGIN)]
+    };
+    let overlap = |a: (f64, f64), b: (f64, f64)| (a.1.min(b.1) - a.0.max(b.0)).max(0.0);
+    let area = |[x, y]: [(f64, f64); 2]| (x.1 - x.0) * (y.1 - y.0);
+    let (own @ [x, y], asked) = (padded(own), padded(asked));
+    let across: f64 =
+        [-360.0, 0.0, 360.0].iter().map(|turn| overlap((x.0 + turn, x.1 + turn), asked[0])).sum();
+    let shared = across * overlap(y, asked[1]);
+    let share = |whole| (shared / area(whole)).min(1.0);
+    (share(own).sqrt() * (3.0 + share(asked)) / 4.0) as f32
 }
 
 #[cfg(test)]

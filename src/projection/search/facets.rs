@@ -1,5 +1,6 @@
 //! The values of all facets as numbers that hold across segments, so that counting is adding up an array.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -9,14 +10,50 @@ use serde::Serialize;
 use tantivy::index::SegmentId;
 use tantivy::{DocId, Searcher, SegmentReader};
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::analysis::plain;
 use super::schema::{SEPARATOR, column};
-use super::{FINDING, Facet, SOURCE};
+use super::{FINDING, Facet, Request, SOURCE};
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Count {
     pub value: String,
     pub count: u32,
+    /// Of a concept, whose value is its IRI.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub broader: Vec<String>,
+}
+
+impl Count {
+    pub fn shown(&self) -> &str {
+        self.label.as_ref().unwrap_or(&self.value)
+    }
+}
+
+/// Puts texts in the order of the alphabet, whatever their case.
+#[derive(PartialEq, Eq)]
+struct Alphabetical<'a>(&'a str);
+
+impl Ord for Alphabetical<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        letters(self.0).cmp(letters(other.0)).then(self.0.cmp(other.0))
+    }
+}
+
+impl PartialOrd for Alphabetical<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+fn letters(text: &str) -> impl Iterator<Item = char> {
+    let base = |letter: char| {
+        if letter.is_ascii() { letter } else { letter.nfd().next().unwrap_or(letter) }
+    };
+    text.chars().map(move |letter| base(letter).to_ascii_lowercase())
 }
 
 #[derive(Default)]
@@ -111,10 +148,10 @@ impl Facets {
     }
 }
 
-/// The commonest `limit` values of each facet, each in a spelling that the results have.
+/// The commonest values of each facet, each in a spelling that the results have.
 pub(super) fn commonest(
     tallies: &[(&Segment, Vec<u32>)],
-    limit: usize,
+    request: &Request,
 ) -> BTreeMap<String, Vec<Count>> {
     let most = tallies.iter().flat_map(|(segment, _)| &segment.numbers).max();
     let mut sums = vec![(0, ""); most.map_or(0, |&most| most as usize + 1)];
@@ -129,13 +166,18 @@ pub(super) fn commonest(
     let mut facets = HashMap::<&str, Vec<_>>::default();
     for (count, spelling) in sums.into_iter().filter(|(count, _)| *count > 0) {
         let (name, value) = spelling.split_once(SEPARATOR).unwrap_or_default();
-        facets.entry(name).or_default().push((std::cmp::Reverse(count), value));
+        facets.entry(name).or_default().push((std::cmp::Reverse(count), Alphabetical(value)));
     }
     facets.retain(|name, _| ![SOURCE, FINDING].contains(name));
     let listed = facets.into_iter().map(|(name, mut values)| {
-        keep_first(&mut values, limit);
-        let counts =
-            values.into_iter().map(|(count, value)| Count { value: value.into(), count: count.0 });
+        let is_whole = request.whole_facet.as_deref() == Some(name);
+        keep_first(&mut values, if is_whole { usize::MAX } else { request.facet_limit });
+        let counts = values.into_iter().map(|(count, value)| Count {
+            value: value.0.into(),
+            count: count.0,
+            label: None,
+            broader: Vec::new(),
+        });
         (name.to_owned(), counts.collect())
     });
     listed.collect()

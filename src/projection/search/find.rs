@@ -6,13 +6,16 @@ use anyhow::Result;
 use tantivy::query::{EnableScoring, Weight};
 use tantivy::{DocAddress, DocId, Searcher, SegmentReader};
 
+use super::extent::fit;
 use super::facets::keep_first;
 use super::facets::{self, Segment};
 use super::found::id_at;
-use super::matching::{Blended, Matcher};
+use super::matching::Matcher;
+use super::meaning::Meanings;
 use super::schema::column;
+use super::terms::Blended;
 use super::values::Values;
-use super::{Filter, Found, Highlighter, Request, Sort};
+use super::{CONCEPT, Filter, Found, Highlighter, Request, Sort};
 
 /// A match. The least comes first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -28,10 +31,13 @@ pub(super) fn find(
     segments: &[Arc<Segment>],
     conditions: &[Vec<u32>],
     request: &Request,
+    meanings: &Meanings,
 ) -> Result<Found> {
-    let (mut matcher, statistics) = (Matcher::new(searcher), Blended(searcher));
+    let mut matcher = Matcher::new(searcher, (!request.is_literal).then_some(meanings));
+    let statistics = Blended(searcher);
     let query = matcher.query(request)?;
-    let sort = if request.sort == Sort::Relevance && matcher.stems.is_empty() {
+    let has_words = !matcher.stems.is_empty();
+    let sort = if request.sort == Sort::Relevance && !has_words && request.bbox.is_none() {
         Sort::Date
     } else {
         request.sort
@@ -45,7 +51,7 @@ pub(super) fn find(
     let wanted = request.offset.saturating_add(request.limit);
     let (mut total, mut best, mut tallies) = (0, Vec::new(), Vec::new());
     for ((reader, segment), number) in searcher.segment_readers().iter().zip(segments).zip(0..) {
-        let pass = Pass { reader, segment, filter: &filter, request, sort };
+        let pass = Pass { reader, segment, filter: &filter, request, sort, has_words };
         let Matches { count, mut hits, tally } = pass.run(&*weight, wanted)?;
         total += count;
         tallies.push((&**segment, tally));
@@ -63,12 +69,23 @@ pub(super) fn find(
     });
     let page = best.into_iter().skip(request.offset).take(request.limit);
     let addresses: Vec<_> = page.map(|(.., address)| address).collect();
+    let (mut facets, thesauri) = (facets::commonest(&tallies, request), &meanings.thesauri);
+    for count in facets.get_mut(CONCEPT).into_iter().flatten() {
+        if let Some(id) = thesauri.find(&count.value) {
+            let iri = |&above| thesauri.concept(above).iri.clone();
+            count.label = Some(thesauri.concept(id).name().into());
+            count.broader = thesauri.broader(id).iter().map(iri).collect();
+        }
+    }
     Ok(Found {
         total,
         ids: addresses.iter().map(|address| id_at(searcher, *address)).collect::<Result<_>>()?,
         addresses,
         searcher: searcher.clone(),
-        facets: facets::commonest(&tallies, request.facet_limit),
+        facets,
+        is_of_drafts: false,
+        expansions: matcher.expansions,
+        thesauri: Arc::clone(thesauri),
         highlighter: Highlighter(matcher.stems),
         corrections: matcher.corrections,
     })
@@ -82,6 +99,7 @@ struct Pass<'a> {
     filter: &'a Filter,
     request: &'a Request,
     sort: Sort,
+    has_words: bool,
 }
 
 struct Matches {
@@ -106,12 +124,21 @@ impl Pass<'_> {
             columns.i64(if sort == Sort::Modified { column::MODIFIED } else { column::DATE })?;
         let (mut hits, mut tally) = (Vec::new(), segment.tally());
         let (mut count, mut worst) = (0, i64::MAX);
+        let counts_facets = request.facet_limit > 0 || request.whole_facet.is_some();
+        let boxes = columns.f64(column::BOXES)?;
+        let best_fit = |document, asked| {
+            let mut edges = boxes.values_for_doc(document);
+            let own = std::iter::from_fn(|| {
+                Some([edges.next()?, edges.next()?, edges.next()?, edges.next()?])
+            });
+            own.map(|own| fit(own, asked)).fold(f32::EPSILON, f32::max)
+        };
         let mut take = |document, score: f32| {
             if reader.is_deleted(document) || !passes(document) {
                 return;
             }
             count += 1;
-            if request.facet_limit > 0 {
+            if counts_facets {
                 segment.of(document).iter().for_each(|&value| tally[value as usize] += 1);
             }
             let key = match sort {
@@ -120,7 +147,11 @@ impl Pass<'_> {
                         |place: &u64| sorted.as_ref().is_some_and(|range| range.contains(place));
                     values.places_of(document).find(is_sorted).map(u64::cast_signed)
                 }
-                Sort::Relevance => Some(-i64::from(score.to_bits())),
+                Sort::Relevance => {
+                    let score = if self.has_words { score } else { 1.0 };
+                    let fit = request.bbox.map_or(1.0, |asked| best_fit(document, asked));
+                    Some(-i64::from((score * fit).to_bits()))
+                }
                 Sort::Date | Sort::Modified => dates.first(document).map(|date| -date),
                 Sort::Title => titles
                     .as_ref()

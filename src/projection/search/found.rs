@@ -1,15 +1,17 @@
 //! The outcome of a search, and what the index stores of each result.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use serde::Serialize;
 use tantivy::schema::{Field, Value};
 use tantivy::{DocAddress, Searcher, TantivyDocument};
 
+use super::meaning::{Expansion, Reason};
 use super::schema::FIELDS;
 use super::{Count, Facet, Highlighter, Shown};
-use crate::record::RecordId;
+use crate::record::{RecordId, Thesauri, distinct};
 
 const INCOMPLETE: &str = "a document of the search index is incomplete";
 
@@ -21,6 +23,10 @@ pub(crate) struct Found {
     pub highlighter: Highlighter,
     /// Each word that no record has, with those that were sought in its place.
     pub corrections: Vec<(String, Vec<String>)>,
+    /// Whether its records are hidden ones, which whoever searched may see.
+    pub is_of_drafts: bool,
+    pub(super) expansions: Vec<Expansion>,
+    pub(super) thesauri: Arc<Thesauri>,
     pub(super) searcher: Searcher,
     pub(super) addresses: Vec<DocAddress>,
 }
@@ -30,6 +36,15 @@ pub(crate) struct Found {
 pub(crate) struct Overview<'a> {
     facets: BTreeMap<&'a str, &'a [Count]>,
     corrections: BTreeMap<&'a str, &'a [String]>,
+    expansions: Vec<Expanded<'a>>,
+}
+
+/// A concept that some typed words were taken for.
+#[derive(Clone, PartialEq, Eq, Hash, Serialize)]
+pub(crate) struct Expanded<'a> {
+    typed: &'a str,
+    pub label: &'a str,
+    iri: &'a str,
 }
 
 impl Found {
@@ -58,7 +73,38 @@ impl Found {
         Overview {
             facets: empty.into_iter().chain(counted).collect(),
             corrections: corrections.collect(),
+            expansions: self.expanded(),
         }
+    }
+
+    pub fn expanded(&self) -> Vec<Expanded<'_>> {
+        distinct(self.expansions.iter().flat_map(|Expansion { typed, routes, .. }| {
+            let concepts = routes.iter().map(|route| self.thesauri.concept(route.concept));
+            concepts.map(move |concept| Expanded {
+                typed,
+                label: concept.name(),
+                iri: &concept.iri,
+            })
+        }))
+    }
+
+    /// For each of `ids`, how the thesauri led to it. There are none for a record that has the words.
+    pub fn reasons(&self) -> Result<Vec<Vec<Reason>>> {
+        let own = |address| {
+            let document: TantivyDocument = self.searcher.doc(address)?;
+            let iris = document.get_all(FIELDS.concepts).filter_map(|iri| iri.as_str());
+            Ok(iris.filter_map(|iri| self.thesauri.find(iri)).collect())
+        };
+        let mut reasons = vec![Vec::new(); self.ids.len()];
+        for expansion in &self.expansions {
+            expansion.explain(
+                (&self.searcher, &self.addresses),
+                &self.thesauri,
+                own,
+                &mut reasons,
+            )?;
+        }
+        Ok(reasons)
     }
 
     fn documents(&self) -> impl Iterator<Item = tantivy::Result<TantivyDocument>> {

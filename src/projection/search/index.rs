@@ -12,13 +12,16 @@ use tantivy::{DocAddress, Searcher};
 
 use super::analysis::words;
 use super::damage::{guarded, is_damaged};
+use super::drafts::Drafts;
 use super::facets::{Facets, Segment};
 use super::find::find;
 use super::found::id_at;
+use super::meaning::Meanings;
 use super::schema::column;
 use super::writer::{self, CHUNK, Commit, Label};
-use super::{Found, Request, Source, vocabulary};
+use super::{Entry, Found, Request, Source, similar, subjects, vocabulary};
 use crate::projection::{Position, Reach, folder};
+use crate::record::RecordId;
 
 /// The extension of the file that is locked while the index is written.
 const LOCK: &str = "lock";
@@ -31,12 +34,15 @@ pub(crate) struct Behind;
 pub(crate) struct Index {
     folder: PathBuf,
     state: Mutex<State>,
+    meanings: Mutex<Option<Arc<Meanings>>>,
 }
 
 #[derive(Default)]
 struct State {
     view: Option<Arc<View>>,
     facets: Facets,
+    /// Those that were searched last.
+    drafts: Option<Arc<Drafts>>,
 }
 
 struct View {
@@ -48,7 +54,7 @@ struct View {
 impl Index {
     /// The index in the data directory `data`.
     pub fn new(data: &Path) -> Self {
-        Self { folder: data.join("search"), state: Mutex::default() }
+        Self { folder: data.join("search"), state: Mutex::default(), meanings: Mutex::default() }
     }
 
     /// `patience` is how long to wait for another thread or process that is writing.
@@ -58,10 +64,53 @@ impl Index {
         request: &Request,
         patience: Duration,
     ) -> Result<Found> {
+        let meanings = self.meanings(source)?;
         self.with_view(source, patience, |view| {
             let conditions = self.state().facets.conditions(&request.filters);
-            find(&view.searcher, &view.segments, &conditions, request)
+            find(&view.searcher, &view.segments, &conditions, request, &meanings)
         })
+    }
+
+    /// Searches `entries`, which are asked for unless the last such search had the same `key`.
+    pub fn search_drafts(
+        &self,
+        source: &dyn Source,
+        key: u128,
+        entries: impl FnOnce() -> Result<Vec<Entry>>,
+        request: &Request,
+    ) -> Result<Found> {
+        let known = self.state().drafts.clone().filter(|drafts| drafts.key == key);
+        let drafts = known.map_or_else(|| Drafts::new(key, &entries()?).map(Arc::new), Ok)?;
+        self.state().drafts = Some(Arc::clone(&drafts));
+        drafts.search(request, &*self.meanings(source)?)
+    }
+
+    /// The IRI and the score of every record that `words` find.
+    pub fn subjects(
+        &self,
+        source: &dyn Source,
+        words: &str,
+        patience: Duration,
+    ) -> Result<Vec<(String, f32)>> {
+        let meanings = self.meanings(source)?;
+        self.with_view(source, patience, |view| {
+            subjects::subjects(&view.searcher, &meanings, words)
+        })
+    }
+
+    /// From the index as this process last saw it, since a page must not wait for these. Some may be hidden by now.
+    pub fn similar(&self, record: &crate::record::View, limit: usize) -> Vec<RecordId> {
+        let view = self.state().view.clone();
+        let found =
+            view.and_then(|view| guarded(|| similar::similar(&view.searcher, record, limit)).ok());
+        found.unwrap_or_default()
+    }
+
+    fn meanings(&self, source: &dyn Source) -> Result<Arc<Meanings>> {
+        let thesauri = source.thesauri()?;
+        let mut known = self.meanings.lock().unwrap_or_else(PoisonError::into_inner);
+        known.take_if(|known| !Arc::ptr_eq(&known.thesauri, &thesauri));
+        Ok(Arc::clone(known.get_or_insert_with(|| Arc::new(Meanings::new(thesauri)))))
     }
 
     /// The values that records have for a property, in order.
@@ -92,15 +141,18 @@ impl Index {
     /// Applies every change made so far, waiting for as long as that takes.
     pub fn catch_up(&self, source: &dyn Source) -> Result<()> {
         let _lock = self.wait_for_lock(LOCK)?;
-        self.write(source, Reach::Everything)
+        self.write(source, Reach::Everything)?;
+        guarded(|| writer::merge(&self.folder, source)).context(Unwritten)
     }
 
     /// Catches up and reads the new segments, so that the next search need not.
     pub fn follow(&self, source: &dyn Source) -> Result<()> {
-        if Label::read(&self.folder).map(|label| label.position) != Some(source.head()?.position) {
+        let reached = Label::read(&self.folder).map(|label| label.position);
+        if reached != Some(source.head()?.position) || writer::is_fragmented(&self.folder) {
             self.catch_up(source)?;
         }
         self.check(source, Duration::MAX)?;
+        self.meanings(source)?;
         self.reopen().map(drop)
     }
 
@@ -114,8 +166,10 @@ impl Index {
         let _turn = self.wait_for_lock("draft-lock")?;
         let draft = folder::draft_of(&self.folder);
         folder::remove(&draft)?;
-        // The second round takes what changed during the first, so that little is left to do under the lock.
-        (0..2).try_for_each(|_| writer::catch_up(&draft, source, Reach::Everything))?;
+        writer::catch_up(&draft, source, Reach::Everything)?;
+        writer::merge(&draft, source)?;
+        // This takes what has changed meanwhile, so that little is left to do under the lock.
+        writer::catch_up(&draft, source, Reach::Everything)?;
         let lock = self.wait_for_lock(LOCK)?;
         writer::catch_up(&draft, source, Reach::Everything)?;
         folder::take_over(&self.folder)?;

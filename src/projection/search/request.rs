@@ -8,6 +8,8 @@ use crate::value::geometry::Bbox;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Request {
     pub text: Text,
+    /// Whether the thesauri are left out.
+    pub is_literal: bool,
     /// The name of each facet with a value that it must have.
     pub filters: Vec<(String, String)>,
     /// Unless these are empty, a record must have one of them as its id or as an identifier.
@@ -26,6 +28,8 @@ pub(crate) struct Request {
     pub limit: usize,
     /// How many values of each facet to count.
     pub facet_limit: usize,
+    /// A facet of which all values are counted.
+    pub whole_facet: Option<String>,
 }
 
 impl Request {
@@ -50,18 +54,29 @@ impl Request {
     }
 
     pub fn is_for_everything(&self) -> bool {
-        let has_no_words =
-            matches!(&self.text, Text::Free(words) if !words.contains(char::is_alphanumeric));
-        has_no_words && self.filters.is_empty() && self.bbox.is_none() && self.period.is_none()
+        self.text.is_empty()
+            && self.filters.is_empty()
+            && self.bbox.is_none()
+            && self.period.is_none()
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Text {
-    /// As people type it: every word, and phrases in quotation marks.
+    /// As people type it: words, phrases in quotation marks, and operators.
     Free(String),
     /// Any one of these phrases.
     AnyPhrase(Vec<String>),
+}
+
+impl Text {
+    /// Whether it asks for nothing, and so finds every record. Other catalogues take `*` and `*:*` for that.
+    pub(super) fn is_empty(&self) -> bool {
+        match self {
+            Self::Free(text) => ["", "*", "*:*"].contains(&text.trim()),
+            Self::AnyPhrase(phrases) => phrases.iter().all(|text| ["", "*"].contains(&text.trim())),
+        }
+    }
 }
 
 impl Default for Text {
@@ -73,7 +88,7 @@ impl Default for Text {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Sort {
-    /// The best match first; without text, as date
+    /// The best match first; without words, the place that fits the box best, or else as date
     #[default]
     Relevance,
     /// The latest published first

@@ -11,12 +11,13 @@ use tantivy::schema::{
 
 use super::analysis::{LANGUAGES, native_stem, plain, stem, words};
 use super::extent::day;
+use super::syntax::NAMED_FACETS;
 use super::{Entry, Shown};
 use crate::value::hash::hash;
 use crate::value::identifier::match_key;
 
 /// Raised whenever an index of an earlier release would give other answers, which rebuilds it.
-pub(super) const VERSION: u32 = 3;
+pub(super) const VERSION: u32 = 4;
 /// Parts the name of a facet from its value.
 pub(super) const SEPARATOR: char = '\u{1f}';
 /// The bytes of a record's further texts that are indexed.
@@ -25,6 +26,16 @@ const DETAILS: usize = 64 << 10;
 const COMPARED: usize = 16 << 10;
 /// The characters of a title that count for sorting.
 const SORTED: usize = 64;
+
+/// A part of a record that words can be sought in alone. It is also a place in [`Fields::texts`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Part {
+    Title,
+    Keywords,
+    Description,
+    People,
+    Taxa,
+}
 
 pub(super) struct Fields {
     pub schema: Schema,
@@ -35,13 +46,18 @@ pub(super) struct Fields {
     pub references: Field,
     pub depends: Field,
     pub identifier: Field,
-    /// The fields of stems, each with its weight: titles, keywords, descriptions, people, the rest.
-    pub texts: [(Field, f32); 5],
+    /// The fields of stems, each with its weight: one for each [`Part`], and one for the rest.
+    pub texts: [(Field, f32); 6],
+    pub concepts: Field,
+    pub above: Field,
+    pub languages: Field,
+    /// The facets that `name:value` asks for.
+    pub named_facets: Field,
     /// Stems in the record's own languages.
     pub native: Field,
     /// Whole words, from which typos are mended and prefixes completed.
     pub words: Field,
-    columns: [Field; 9],
+    columns: [Field; 10],
 }
 
 /// The names of the columns.
@@ -55,6 +71,7 @@ pub(super) mod column {
     pub const TITLE: &str = "sorted_title";
     /// Breaks every tie, so that pages neither skip nor repeat.
     pub const ORDER: &str = "order";
+    pub const SUBJECT: &str = "subject";
     pub const DIGEST: &str = "digest";
 }
 
@@ -71,6 +88,7 @@ pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         ("keywords", 5.0),
         ("description", 1.0),
         ("people", 1.0),
+        ("taxa", 2.0),
         ("details", 0.2),
     ];
     let texts = weights.map(|(name, weight)| {
@@ -84,6 +102,10 @@ pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         references: schema.add_text_field("references", STORED),
         depends: schema.add_text_field("depends", STRING),
         identifier: schema.add_text_field("identifier", STRING),
+        concepts: schema.add_text_field("concepts", STRING | STORED),
+        above: schema.add_text_field("above", STRING),
+        languages: schema.add_text_field("languages", STRING),
+        named_facets: schema.add_text_field("named_facets", STRING),
         native: schema.add_text_field("native", analysed(IndexRecordOption::WithFreqs)),
         words: schema.add_text_field("words", analysed(IndexRecordOption::Basic)),
         columns: [
@@ -96,6 +118,7 @@ pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
             schema.add_text_field(column::TITLE, FAST),
             schema.add_u64_field(column::ORDER, FAST),
             schema.add_u64_field(column::DIGEST, FAST),
+            schema.add_text_field(column::SUBJECT, FAST),
         ],
         schema: schema.build(),
     }
@@ -122,10 +145,23 @@ impl Entry {
         for identifier in self.identifiers.iter().map(String::as_str).chain([self.id.as_str()]) {
             document.add_text(fields.identifier, match_key(identifier));
         }
+        for (field, values) in [
+            (fields.concepts, &self.concepts),
+            (fields.above, &self.above),
+            (fields.languages, &self.languages),
+        ] {
+            values.iter().for_each(|value| document.add_text(field, value));
+        }
+        for (name, value) in
+            self.facets.iter().filter(|(name, _)| NAMED_FACETS.contains(&&name[..]))
+        {
+            document.add_text(fields.named_facets, format!("{name}{SEPARATOR}{}", plain(value)));
+        }
         self.add_texts(&mut document);
 
-        let [facets, queryables, boxes, periods, date, modified, title, order, digest] =
+        let [facets, queryables, boxes, periods, date, modified, title, order, digest, subject] =
             fields.columns;
+        document.add_text(subject, &self.subject);
         for (name, value) in &self.facets {
             document.add_text(
                 facets,
@@ -162,14 +198,15 @@ impl Entry {
             room > 0
         });
         let details = &self.details[..fitting.count()];
-        let texts = [&self.titles, &self.keywords, &self.descriptions, &self.people, details];
+        let texts =
+            [&self.titles, &self.keywords, &self.descriptions, &self.people, &self.taxa, details];
         let mut whole = HashSet::<Cow<'_, str>>::default();
         for (place, (texts, (field, _))) in texts.into_iter().zip(FIELDS.texts).enumerate() {
             for text in texts {
                 let mut stems = String::with_capacity(text.len());
                 for (_, word) in words(text) {
                     stems.extend([&*stem(&word), " "]);
-                    whole.extend((place < 4).then_some(word));
+                    whole.extend((place <= Part::Taxa as usize).then_some(word));
                 }
                 document.add_text(field, stems);
             }

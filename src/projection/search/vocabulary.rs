@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
+use tantivy::query::FuzzyTermQuery;
 use tantivy::schema::IndexRecordOption;
 use tantivy::{DocSet, Searcher, TERMINATED, Term};
 
@@ -12,6 +13,12 @@ use super::schema::FIELDS;
 
 /// How many words of each segment are looked at for one prefix.
 const MAX_SCANNED: usize = 5000;
+// The letters that a word needs for each way of mending it.
+const SHORTEST_COMPLETED: usize = 3;
+const SHORTEST_WITH_TYPO: usize = 4;
+const SHORTEST_WITH_TWO_TYPOS: usize = 8;
+const LONGEST_MENDED: usize = 30;
+const ALTERNATIVES: usize = 4;
 
 pub(super) fn is_live(searcher: &Searcher, term: &Term) -> Result<bool> {
     for segment in searcher.segment_readers() {
@@ -63,43 +70,48 @@ pub(super) fn completions(searcher: &Searcher, prefix: &str, limit: usize) -> Re
     commonest(searcher, counted, limit)
 }
 
-/// The words that one missing, added, changed or swapped letter makes of `word`.
-pub(super) fn neighbours(searcher: &Searcher, word: &str, limit: usize) -> Result<Vec<String>> {
-    let letters: Vec<char> = word.chars().collect();
-    let alphabet = alphabet_of(&letters);
-    let mut edits = Vec::<String>::new();
-    for at in 0..=letters.len() {
-        let (before, after) = letters.split_at(at);
-        let mut add = |middle: &[char], skipped: usize| {
-            edits.extend(
-                after.get(skipped..).map(|rest| [before, middle, rest].concat().iter().collect()),
-            );
-        };
-        add(&[], 1);
-        if let [first, second, ..] = *after {
-            add(&[second, first], 2);
-        }
-        for letter in alphabet.clone() {
-            add(&[letter], 0);
-            add(&[letter], 1);
-        }
+/// What may have been meant by a word that no record has, each as one word or two: its completions, or else the
+/// words one typo away, the two that it runs together, or the words two typos away.
+pub(super) fn meant(searcher: &Searcher, word: &str) -> Result<Vec<Vec<String>>> {
+    let length = word.chars().count();
+    // A wrong digit makes another number, and not a typo.
+    if !word.chars().all(char::is_alphabetic)
+        || !(SHORTEST_COMPLETED..=LONGEST_MENDED).contains(&length)
+    {
+        return Ok(Vec::new());
     }
-    let mut counted = BTreeMap::new();
-    for segment in searcher.segment_readers() {
-        let index = segment.inverted_index(FIELDS.words)?;
-        for edit in &edits {
-            if let Some(info) = index.terms().get(edit)? {
-                counted
-                    .entry(edit.clone())
-                    .and_modify(|count| *count += info.doc_freq)
-                    .or_insert(info.doc_freq);
+    let mut found = completions(searcher, word, ALTERNATIVES)?;
+    if found.is_empty() && length >= SHORTEST_WITH_TYPO {
+        found = neighbours(searcher, word, 1)?;
+    }
+    if found.is_empty() {
+        let is_word = |text| is_live(searcher, &Term::from_field_text(FIELDS.words, text));
+        let joints =
+            word.char_indices().take(length + 1 - SHORTEST_COMPLETED).skip(SHORTEST_COMPLETED);
+        for (first, second) in joints.map(|(at, _)| word.split_at(at)) {
+            if is_word(first)? && is_word(second)? {
+                return Ok(vec![vec![first.into(), second.into()]]);
             }
         }
     }
-    commonest(searcher, counted, limit)
+    if found.is_empty() && length >= SHORTEST_WITH_TWO_TYPOS {
+        found = neighbours(searcher, word, 2)?;
+    }
+    Ok(found.into_iter().map(|word| vec![word]).collect())
 }
 
-fn alphabet_of(letters: &[char]) -> std::ops::RangeInclusive<char> {
-    let others = ['α'..='ω', 'а'..='я'];
-    others.into_iter().find(|other| letters.iter().any(|c| other.contains(c))).unwrap_or('a'..='z')
+/// The commonest words that some missing, added, changed or swapped letters make of `word`.
+fn neighbours(searcher: &Searcher, word: &str, typos: u8) -> Result<Vec<String>> {
+    let near =
+        FuzzyTermQuery::new(Term::from_field_text(FIELDS.words, word), typos, true).automaton()?;
+    let mut counted = BTreeMap::new();
+    for segment in searcher.segment_readers() {
+        let index = segment.inverted_index(FIELDS.words)?;
+        let mut terms = index.terms().search(&near).into_stream()?;
+        while let Some((word, info)) = terms.next() {
+            *counted.entry(String::from_utf8_lossy(word).into_owned()).or_default() +=
+                info.doc_freq;
+        }
+    }
+    commonest(searcher, counted, ALTERNATIVES)
 }

@@ -7,6 +7,7 @@ use anyhow::Result;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use tantivy::collector::DocSetCollector;
+use tantivy::indexer::{LogMergePolicy, MergeCandidate, MergePolicy, NoMergePolicy};
 use tantivy::query::TermSetQuery;
 use tantivy::{IndexMeta, IndexWriter, ReloadPolicy, Searcher, Term};
 
@@ -21,6 +22,7 @@ use crate::value::hash::random_text;
 /// The records that are read in one transaction.
 pub(super) const CHUNK: usize = 64;
 const MEMORY: usize = 48 << 20;
+const POLL: std::time::Duration = std::time::Duration::from_millis(20);
 
 /// The index as one commit left it.
 pub(super) struct Commit {
@@ -91,31 +93,91 @@ pub(super) fn catch_up(folder: &Path, source: &dyn Source, reach: Reach) -> Resu
         let index = tantivy::Index::create_in_dir(folder, FIELDS.schema.clone())?;
         let ids = source.changed_records(0, head.position.sequence)?;
         let label = Label { version: VERSION, build: random_text()?, position: head.position };
-        return write(&index, source, &[], &ids, &label);
+        return write(&mut open_writer(&index)?, source, &[], &ids, &label);
     };
-    let index = searcher.index();
-    for until in head.steps(label.position.sequence, reach) {
-        let present =
-            index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?.searcher();
-        let ids =
-            with_dependants(&present, source.changed_records(label.position.sequence, until)?)?;
-        label.position.sequence = until;
-        write(index, source, if present.num_docs() > 0 { &ids } else { &[] }, &ids, &label)?;
+    let steps = head.steps(label.position.sequence, reach);
+    if steps.is_empty() {
+        return Ok(());
     }
-    Ok(())
+    let mut writer = open_writer(searcher.index())?;
+    steps.into_iter().try_for_each(|until| advance(&mut writer, source, &mut label, until))
+}
+
+/// Whether [`merge`] has work to do.
+pub(super) fn is_fragmented(folder: &Path) -> bool {
+    let merges = tantivy::Index::open_in_dir(folder).and_then(|index| due_merges(&index));
+    merges.is_ok_and(|merges| !merges.is_empty())
+}
+
+/// Segments of about one size are merged, so that a small change never rewrites a large part of the index.
+fn due_merges(index: &tantivy::Index) -> tantivy::Result<Vec<MergeCandidate>> {
+    let mut policy = LogMergePolicy::default();
+    policy.set_min_layer_size(100);
+    policy.set_level_log_size(2.5);
+    policy.set_min_num_segments(5);
+    policy.set_del_docs_ratio_before_merge(0.3);
+    Ok(policy.compute_merge_candidates(&index.searchable_segment_metas()?))
+}
+
+/// Merges segments. That may take long, so the changes that readers wait for are applied meanwhile.
+pub(super) fn merge(folder: &Path, source: &dyn Source) -> Result<()> {
+    let Some(mut label) = Label::read(folder).filter(|_| is_fragmented(folder)) else {
+        return Ok(());
+    };
+    let mut writer = open_writer(&tantivy::Index::open_in_dir(folder)?)?;
+    while let Some(MergeCandidate(segments)) = due_merges(writer.index())?.pop() {
+        let merged = writer.merge(&segments);
+        std::thread::scope(|scope| {
+            let merging = scope.spawn(|| merged.wait());
+            while !merging.is_finished() {
+                std::thread::sleep(POLL);
+                let due = source.head()?.due();
+                if label.position.precedes(&due) && label.position != due {
+                    advance(&mut writer, source, &mut label, due.sequence)?;
+                }
+            }
+            // A merge is called off when a change has emptied one of its segments.
+            let outcome = merging.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let present = writer.index().searchable_segment_ids()?;
+            match outcome {
+                Err(error) if segments.iter().all(|id| present.contains(id)) => Err(error.into()),
+                _ => anyhow::Ok(()),
+            }
+        })?;
+    }
+    Ok(writer.wait_merging_threads()?)
+}
+
+fn open_writer(index: &tantivy::Index) -> Result<IndexWriter> {
+    let writer: IndexWriter = index.writer_with_num_threads(1, MEMORY)?;
+    writer.set_merge_policy(Box::new(NoMergePolicy));
+    // A killed writer may have left a file with the name that this one is about to use.
+    writer.garbage_collect_files().wait()?;
+    Ok(writer)
+}
+
+/// Applies the changes after those that `label` tells of, up to the sequence number `until`.
+fn advance(
+    writer: &mut IndexWriter,
+    source: &dyn Source,
+    label: &mut Label,
+    until: u64,
+) -> Result<()> {
+    let present =
+        writer.index().reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?.searcher();
+    let ids = with_dependants(&present, source.changed_records(label.position.sequence, until)?)?;
+    label.position.sequence = until;
+    write(writer, source, if present.num_docs() > 0 { &ids } else { &[] }, &ids, label)
 }
 
 /// One commit, which takes the records `old` out and puts the public ones of `ids` in.
 fn write(
-    index: &tantivy::Index,
+    writer: &mut IndexWriter,
     source: &dyn Source,
     old: &[RecordId],
     ids: &[RecordId],
     label: &Label,
 ) -> Result<()> {
-    let mut writer: IndexWriter = index.writer_with_num_threads(1, MEMORY)?;
-    // A killed writer may have left a file with the name that this one is about to use.
-    writer.garbage_collect_files().wait()?;
     for id in old {
         writer.delete_term(Term::from_field_text(FIELDS.id, id.as_str()));
     }
@@ -129,8 +191,7 @@ fn write(
     if ids.len() <= CHUNK { add(ids) } else { ids.par_chunks(CHUNK).try_for_each(add) }?;
     let mut commit = writer.prepare_commit()?;
     commit.set_payload(&serde_json::to_string(label)?);
-    commit.commit()?;
-    Ok(writer.wait_merging_threads()?)
+    Ok(commit.commit().map(drop)?)
 }
 
 /// Adds the records that show the name of a changed person or organisation.

@@ -10,6 +10,7 @@ mod keywords;
 mod licences;
 mod links;
 mod parties;
+mod taxa;
 
 pub(crate) use automatic::add_automatic;
 pub(crate) use entail::add_entailments;
@@ -53,6 +54,7 @@ pub(crate) fn add_common(record: &mut Record, rules: &Rules) {
     licences::add(deriver);
     dates::add(deriver);
     keywords::add(deriver);
+    taxa::add(deriver);
     formats::add(deriver, &rules.ontology);
     for stated in deriver.along(*root, &[iri!(dct:language)]) {
         if let Ok(language) = language::parse(deriver.value(stated).lexical()) {

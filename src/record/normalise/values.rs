@@ -3,7 +3,7 @@
 use super::normaliser::Normaliser;
 use crate::rdf::vocab::iri;
 use crate::rdf::{Layer, TermId};
-use crate::record::single_spaced;
+use crate::record::{single_spaced, split_chosen_keyword};
 use crate::shacl::is_well_formed;
 use crate::value::{date, email, iri, licence, prose};
 
@@ -32,12 +32,15 @@ pub(super) fn mend(normaliser: &mut Normaliser<'_>, lifted: bool) {
     let vocabulary = normaliser.vocabulary;
     for (position, read_as) in normaliser.find(|property| vocabulary.read_as(property)) {
         let value = normaliser.value(position);
-        let is_due = !lifted || matches!(read_as, "licence" | "period");
+        let is_chosen = matches!(read_as, "keyword" | "keywords")
+            && split_chosen_keyword(value.lexical()).is_some();
+        let is_due = !lifted || is_chosen || matches!(read_as, "licence" | "period");
         if !is_due || value.is_blank() || value.lexical().trim().is_empty() {
             continue;
         }
         let (is_literal, written) = (value.is_literal(), value.lexical().to_owned());
         match read_as {
+            _ if is_chosen => split_off_concept(normaliser, position, &written),
             "date" if is_literal => mend_date(normaliser, position, &written),
             "period" if is_literal => mend_period(normaliser, position, &written),
             "licence" => mend_licence(normaliser, position, &written, lifted),
@@ -116,6 +119,24 @@ fn split_keywords(normaliser: &mut Normaliser<'_>, position: usize, written: &st
         let keyword = in_same_language(normaliser, position, &keyword);
         normaliser.statements.add_normalised(subject, iri!(dcat:keyword), keyword, Some(position));
     }
+}
+
+/// A keyword that was written with the IRI of its concept becomes the word alone, and a node that keeps the IRI.
+fn split_off_concept(normaliser: &mut Normaliser<'_>, position: usize, written: &str) {
+    let Some((label, iri)) = split_chosen_keyword(written) else { return };
+    let (root, concept) = (normaliser.root, normaliser.new_node(position));
+    let label = in_same_language(normaliser, position, &single_spaced(label));
+    normaliser.add_iri(concept, iri!(skos:exactMatch), iri, position);
+    let statements = &mut *normaliser.statements;
+    statements.add_normalised(concept, iri!(skos:prefLabel), label, Some(position));
+    statements.add_normalised(root, iri!(fw:chosenConcept), concept, Some(position));
+    statements.replace(position, label);
+    statements.add_normalised(
+        statements.all()[position].subject,
+        iri!(dcat:keyword),
+        label,
+        Some(position),
+    );
 }
 
 fn reword(normaliser: &mut Normaliser<'_>, position: usize, text: &str) {

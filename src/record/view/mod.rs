@@ -36,6 +36,9 @@ pub(crate) struct View {
     pub keywords: Vec<String>,
     /// Made by the catalogue from the frequency of words, unlike `keywords`.
     pub suggested_keywords: Vec<String>,
+    /// What the catalogue's thesauri make of its keywords, themes and taxa.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub concepts: Vec<crate::record::Topic>,
     pub creators: Vec<Party>,
     pub contacts: Vec<Party>,
     pub publisher: Option<Party>,
@@ -154,6 +157,7 @@ impl View {
             identifiers: distinct(identifiers.iter().map(|id| base.publish(id).into_owned())),
             keywords: distinct(facts.texts(iri!(dcat:keyword)).map(single_spaced)),
             suggested_keywords: suggest::keywords(facts),
+            concepts: Vec::new(),
             creators: people(iri!(dct:creator)),
             contacts: people(iri!(dcat:contactPoint)),
             publisher: people(iri!(dct:publisher)).into_iter().next(),

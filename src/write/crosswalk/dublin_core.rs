@@ -38,7 +38,10 @@ pub(crate) fn elements(record: &Exported<'_>) -> Vec<(&'static str, String)> {
     let all: [(_, Vec<String>); 13] = [
         ("title", record.titles().into_iter().map(|(title, _)| title.into()).collect()),
         ("creator", names(iri!(dct:creator))),
-        ("subject", view.keywords.clone()),
+        (
+            "subject",
+            view.keywords.iter().chain(view.concepts.iter().map(|it| &it.iri)).cloned().collect(),
+        ),
         ("description", record.descriptions().into_iter().map(|(text, _)| text).collect()),
         ("publisher", record.publisher().map(str::to_owned).into_iter().collect()),
         ("contributor", names(iri!(dct:contributor)).into_iter().chain(funders).collect()),

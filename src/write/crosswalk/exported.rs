@@ -85,32 +85,28 @@ impl<'a> Exported<'a> {
         distinct(texts.iter().map(|text| text.language())).into_iter().map(in_language).collect()
     }
 
-    /// Each keyword, with the concept that it is the label of if there is one.
-    pub fn keywords(&self) -> Vec<Keyword<'a>> {
-        let labels = |concept: Facts<'a>| {
-            concept.values(iri!(skos:prefLabel)).into_iter().map(move |label| (label.node, concept))
-        };
-        let concepts = self.facts.values(iri!(dct:subject)).into_iter().flat_map(labels);
-        let concepts: foldhash::HashMap<_, _> = concepts.collect();
-        let keyword = |text: Facts<'a>| {
-            let concept = concepts.get(&text.node).copied();
-            let scheme =
-                concept.and_then(|concept| concept.values(iri!(skos:inScheme)).first().copied());
-            let address = |node: Facts<'a>, property| {
-                node.texts(property)
-                    .chain(node.is_iri().then(|| node.lexical()))
-                    .find(|iri| is_uri(iri))
-            };
-            Keyword {
-                text: text.lexical().trim(),
-                language: text.language(),
-                iri: concept.and_then(|concept| address(concept, iri!(skos:exactMatch))),
-                code: concept.and_then(|concept| concept.text(&[iri!(skos:notation)])),
-                scheme: scheme.and_then(Facts::name),
-                scheme_iri: scheme.and_then(|scheme| address(scheme, iri!(foaf:page))),
+    /// Its keywords, with what the thesauri add. A concept that no keyword cites as such is one more.
+    pub fn keywords(&self) -> Vec<Keyword<'_>> {
+        let mut keywords = self.facts.keywords();
+        let places: foldhash::HashMap<_, _> = keywords.iter().map(|it| it.text).zip(0..).collect();
+        let mut completed = foldhash::HashSet::default();
+        for topic in &self.view.concepts {
+            let (iri, scheme_iri) = (Some(topic.iri.as_str()), topic.scheme.as_deref());
+            let place = topic.keyword.as_deref().and_then(|text| places.get(text));
+            match place.filter(|&&place| topic.is_as_cited && completed.insert(place)) {
+                Some(&place) => {
+                    let own: &mut Keyword<'_> = &mut keywords[place];
+                    own.scheme.get_or_insert_with(|| topic.thesaurus.clone());
+                    (own.iri, own.scheme_iri) = (iri, own.scheme_iri.or(scheme_iri));
+                }
+                None => {
+                    let (text, language) = (topic.label.as_str(), topic.language.as_deref());
+                    let scheme = Some(topic.thesaurus.clone());
+                    keywords.push(Keyword { text, language, iri, code: None, scheme, scheme_iri });
+                }
             }
-        };
-        literals(self.facts, iri!(dcat:keyword)).into_iter().map(keyword).collect()
+        }
+        keywords
     }
 
     /// What it says of its history, and of how it was made.

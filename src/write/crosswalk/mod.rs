@@ -18,7 +18,9 @@ mod slices;
 use serde_json::Value;
 
 pub(crate) use exported::Exported;
-pub(crate) use parts::{Agent, Grant, Keyword};
+pub(crate) use parts::{Agent, Grant};
+
+use crate::record::Keyword;
 
 use super::{Format, Syntax, data, document};
 

@@ -19,16 +19,6 @@ pub(crate) struct Grant<'a> {
     pub address: Option<&'a str>,
 }
 
-pub(crate) struct Keyword<'a> {
-    pub text: &'a str,
-    pub language: Option<&'a str>,
-    pub iri: Option<&'a str>,
-    pub code: Option<&'a str>,
-    /// The name of its thesaurus.
-    pub scheme: Option<String>,
-    pub scheme_iri: Option<&'a str>,
-}
-
 impl Grant<'_> {
     /// For a format that has only text for it.
     pub fn to_text(&self) -> String {

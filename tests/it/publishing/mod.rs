@@ -48,7 +48,7 @@ fn with_corpus_as_rdf() -> Option<Workspace> {
 }
 
 /// What xmllint says against some files, once LifeWatch's blocks, which no schema has, are taken out.
-fn schema_faults(schema: &str, files: &[String]) -> Vec<String> {
+pub fn schema_faults(schema: &str, files: &[String]) -> Vec<String> {
     require(&["xmllint"]);
     let block =
         regex::Regex::new(r"(?s)<gmd:(service|workflow|vre)>.*?</gmd:(service|workflow|vre)>")

@@ -10,7 +10,7 @@ use crate::support::{
 type Inputs = Vec<(String, String)>;
 
 /// The name and the value of each input of a record's form.
-fn inputs(page: &str) -> Inputs {
+pub fn inputs(page: &str) -> Inputs {
     let form = page.split_once("<form id=\"record\"").unwrap_or_else(|| panic!("{page}")).1;
     let control = r#"(?s)<input [^>]*?name="([^"]+)"[^>]*?value="([^"]*)"|<textarea [^>]*?name="([^"]+)"[^>]*>\n(.*?)</textarea>|<select [^>]*?name="([^"]+)"(.*?)</select>"#;
     let selected = Regex::new(r#"value="([^"]*)" selected"#).unwrap();
@@ -24,7 +24,7 @@ fn inputs(page: &str) -> Inputs {
     Regex::new(control).unwrap().captures_iter(form).map(read).collect()
 }
 
-fn send(client: &Client<'_>, path: &str, inputs: &Inputs, button: (&str, &str)) -> Reply {
+pub fn send(client: &Client<'_>, path: &str, inputs: &Inputs, button: (&str, &str)) -> Reply {
     let body = form_urlencoded::Serializer::new(String::new())
         .extend_pairs(inputs)
         .append_pair(button.0, button.1)
@@ -46,7 +46,7 @@ fn place(page: &str, id: &str) -> String {
     start.rsplit("id=\"f.").next().unwrap().to_owned()
 }
 
-fn set(inputs: &mut Inputs, page: &str, id: &str, value: &str) {
+pub fn set(inputs: &mut Inputs, page: &str, id: &str, value: &str) {
     let name = format!("v.{}.0", place(page, id));
     inputs.iter_mut().find(|(known, _)| *known == name).unwrap().1 = value.into();
 }

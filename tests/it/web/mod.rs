@@ -1,7 +1,7 @@
 //! Search, OGC API - Records, the pages and the forms.
 
 mod browser;
-mod forms;
+pub mod forms;
 mod ogc;
 mod pages;
 mod search;

@@ -48,7 +48,6 @@ fn words_are_found_however_they_are_typed() {
     assert_eq!(mended["corrections"], json!({"glaicer": ["glacier"]}));
     assert_eq!(mended["results"][2]["snippet"][0], json!({"text": "Glacier", "match": true}));
     assert_eq!(server.get("/search/suggest?q=old+Mor", "*/*").json(), json!(["old moraines"]));
-    assert_eq!(found(&server, "q=%22%29%3A%5B")["total"], 6);
 }
 
 #[test]

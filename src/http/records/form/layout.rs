@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::profile::{Entries, Entry, Field, Obligation};
+use crate::rdf::vocab::iri;
 use crate::record::FindingView;
 use crate::value::finding::Severity;
 use crate::value::text::quote;
@@ -137,12 +138,15 @@ fn control(field: &Field, text: &str) -> &'static str {
         PROSE.iter().any(|word| field.key().ends_with(word))
             || field.max_length.is_some_and(|most| most > 500)
     };
+    let property = field.steps().last().copied().unwrap_or_default();
     match field.value_type.as_str() {
         // An input of one line would lose the line breaks.
         _ if text.contains(['\n', '\r']) => "textarea",
         "boolean" => "select",
         _ if field.code_list.is_some() && !field.is_open_list => "select",
         _ if field.code_list.is_some() => "choice",
+        _ if property == iri!(dcat:keyword) || property == iri!(schema:keywords) => "keyword",
+        _ if property == iri!(dcat:theme) || property == iri!(dct:subject) => "concept",
         "link" | "resource" => "link",
         "string" if is_prose() || text.len() > LONG => "textarea",
         _ => "text",

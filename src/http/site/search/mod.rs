@@ -1,6 +1,8 @@
 //! `/search`: as JSON, as CSV and as a page.
 
+pub(crate) mod facet;
 mod page;
+mod topics;
 
 use axum::http::header::{CONTENT_DISPOSITION, LINK};
 use clap::ValueEnum;
@@ -9,7 +11,9 @@ use crate::catalogue::{Snapshot, write_csv};
 use crate::http::exchange::call::Parameters;
 use crate::http::exchange::negotiate::{HTML, JSON};
 use crate::http::{ApiError, Call, Reply, Result};
-use crate::projection::search::{Days, FINDING, Facet, Found, Request, SOURCE, Sort, parse_box};
+use crate::projection::search::{
+    CONCEPT, Days, FINDING, Facet, Found, Request, SOURCE, Sort, parse_box,
+};
 
 const PAGE: u32 = 20;
 const LARGEST_PAGE: u32 = 1000;
@@ -19,10 +23,12 @@ const FACET_VALUES: u32 = 20;
 pub(crate) const PATIENCE: std::time::Duration = std::time::Duration::from_secs(20);
 const CSV: &str = "text/csv";
 pub(crate) const SEARCH: Parameters = &[
-    ("q", "Words, phrases in double quotes, or an identifier"),
+    ("q", "Words, phrases in double quotes, a OR b, -word and title:word; or an identifier"),
+    ("expand", "false finds only the words themselves, and not what the thesauri say they mean"),
     ("kind", "Such as dataset. Like every facet, it may be repeated"),
     ("profile", "The name of a profile"),
     ("keyword", "A keyword, in any case"),
+    ("concept", "The IRI of a concept, which stands for all below it too"),
     ("organisation", "The name of an organisation"),
     ("license", "A licence, in any spelling"),
     ("language", "A language, in any spelling"),
@@ -36,6 +42,7 @@ pub(crate) const SEARCH: Parameters = &[
     ("from", "The year, month or day at which the period starts"),
     ("to", "The year, month or day at which the period ends"),
     ("sort", "relevance, date, title or modified"),
+    ("visibility", "hidden searches the drafts that you may edit, in place of the public records"),
     ("limit", "The size of a page: 20 unless given, and at most 1000; of CSV, 10,000"),
     ("offset", "How many records to skip"),
     ("facet_limit", "How many values of each facet to count: 20 unless given"),
@@ -73,6 +80,11 @@ pub(crate) fn request(
         facet_of(name, "any").is_some() || others.iter().any(|(other, _)| *other == name)
     };
     call.refuse_unknown_parameters(SEARCH, is_other)?;
+    if is_for_drafts(call)? && others.iter().all(|(name, _)| *name != "visibility") {
+        return Err(ApiError::invalid(
+            "Only public records can be found here; leave `visibility` out.",
+        ));
+    }
     let filters = call
         .parameters
         .iter()
@@ -82,6 +94,7 @@ pub(crate) fn request(
         if is_table { (LARGEST_TABLE, LARGEST_TABLE) } else { (PAGE, LARGEST_PAGE) };
     Ok(Request {
         text: snapshot.search_text(call.parameter("q").unwrap_or_default()),
+        is_literal: call.flag("expand")? == Some(false),
         filters: filters.collect::<anyhow::Result<_>>()?,
         bbox: call.parameter("bbox").map(parse_box).transpose().map_err(ApiError::sentence)?,
         period: Days::parse(call.parameter("from"), call.parameter("to"))
@@ -100,6 +113,22 @@ pub(crate) fn request(
     })
 }
 
+fn is_for_drafts(call: &Call) -> Result<bool> {
+    match call.parameter("visibility") {
+        None | Some("public") => Ok(false),
+        Some("hidden" | "draft" | "private") => Ok(true),
+        Some(_) => Err(ApiError::invalid("`visibility` is public or hidden.")),
+    }
+}
+
+/// Searches the public records, or the caller's drafts.
+fn find(call: &Call, request: &Request) -> Result<Found> {
+    match is_for_drafts(call)? {
+        true => Ok(call.service.catalogue.search_drafts(call.actor(), request)?),
+        false => call.search(request),
+    }
+}
+
 impl Call {
     pub fn search(&self, request: &Request) -> Result<Found> {
         Ok(self.service.search.search(&self.service.catalogue, request, PATIENCE)?)
@@ -108,13 +137,15 @@ impl Call {
 
 pub(crate) fn get(call: &Call) -> Result<Reply> {
     let media_type = media_type(call);
-    let request = match call.snapshot(|snapshot| request(call, snapshot, media_type == CSV, &[])) {
-        Err(error) if media_type == HTML && error.status.is_client_error() => {
-            return page::refusal(call, &error);
-        }
-        request => request?,
-    };
-    let found = call.search(&request)?;
+    let mut request =
+        match call.snapshot(|snapshot| request(call, snapshot, media_type == CSV, SEARCH)) {
+            Err(error) if media_type == HTML && error.status.is_client_error() => {
+                return page::refusal(call, &error);
+            }
+            request => request?,
+        };
+    request.whole_facet = (media_type == HTML).then(|| CONCEPT.into());
+    let found = find(call, &request)?;
     call.snapshot(|snapshot| {
         let reply = match media_type {
             HTML => page::results(call, snapshot, &request, &found)?,

@@ -14,7 +14,7 @@ use super::output::{GraphWriter, RowWriter};
 
 use super::format::Format;
 use super::request::{Error, Limits, Query};
-use super::{describe, merge, plan, spatial, substitute};
+use super::{describe, merge, plan, spatial, substitute, words};
 use crate::projection::graph::embedded::Graphs;
 use crate::rdf::sparql::{code_only, nesting, pattern_of, visit_patterns};
 use crate::rdf::vocab::PREFIXES;
@@ -102,7 +102,8 @@ pub(crate) fn parse_update(
         .map_err(|error| syntax_error(text, &error.to_string()))
 }
 
-pub(crate) fn prepare(request: &Query, limits: Limits) -> Result<Prepared, Error> {
+/// The query with the values of its parameters in their places.
+pub(super) fn parse(request: &Query, limits: Limits) -> Result<spargebra::Query, Error> {
     let text = request.text.trim_start_matches('\u{feff}');
     let parser = || parser(text, &request.base_url, limits);
     let mut query = match parser()?.parse_query(text) {
@@ -126,6 +127,17 @@ pub(crate) fn prepare(request: &Query, limits: Limits) -> Result<Prepared, Error
         })?;
         substitute::variable(&mut query, name, &term);
     }
+    Ok(query)
+}
+
+pub(crate) fn prepare(request: &Query, limits: Limits) -> Result<Prepared, Error> {
+    let mut query = parse(request, limits)?;
+    words::resolve(pattern_of(&mut query), &mut |words| {
+        let found = request.matches.iter().find(|(own, _)| own == words);
+        found
+            .map(|(_, matches)| matches.clone())
+            .ok_or_else(|| Error::Refused("fw:matches cannot be used here".into()))
+    })?;
     let graphs = |names: &[String]| -> Result<Vec<NamedNode>, Error> {
         let invalid =
             |name| Error::Refused(format!("the graph name {} is not an absolute IRI", quote(name)));

@@ -11,3 +11,7 @@ pub(super) mod request;
 mod same_answers;
 mod spatial;
 mod substitute;
+pub(super) mod words;
+
+/// Parsing and printing a query take stack in proportion to its length.
+pub(super) const STACK: usize = 256 << 20;

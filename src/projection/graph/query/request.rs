@@ -19,7 +19,12 @@ pub(crate) struct Query {
     /// Names of variables, each with the term (in N-Triples syntax) that takes its place.
     pub bindings: Vec<(String, String)>,
     pub formats: Formats,
+    /// The words of each `fw:matches`, with what they find.
+    pub matches: Vec<(String, Matches)>,
 }
+
+/// The IRI and the score of each record that some words find.
+pub(crate) type Matches = Vec<(String, f32)>;
 
 /// What one query may use.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

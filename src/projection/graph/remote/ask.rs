@@ -13,17 +13,15 @@ use spargebra::term::{TermPattern, TriplePattern};
 use super::{DEFAULT_GRAPH, MEMBER, REQUEST_TIME, Remote, STATE, rewrite};
 use crate::projection::Reach;
 use crate::projection::graph::query::describe::Describer;
-use crate::projection::graph::query::evaluate;
 use crate::projection::graph::query::format::Syntax;
 use crate::projection::graph::query::output::{GraphWriter, RowWriter};
 use crate::projection::graph::query::request::MEGABYTE;
+use crate::projection::graph::query::{STACK, evaluate};
 use crate::projection::graph::{Error, Format, Limits, Query};
 use crate::rdf::sparql::pattern_of;
 
 /// Holds nothing. It stands in an empty list of graphs, which some servers would take for all.
 const NO_GRAPH: &str = "urn:fairweave:none";
-/// Parsing and printing a query take stack in proportion to its length.
-const STACK: usize = 256 << 20;
 
 /// An answer, up to the limit of memory.
 struct Held(Vec<u8>, u64);

@@ -29,7 +29,9 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
         .agents(iri!(dct:contributor))
         .into_iter()
         .map(|agent| party("associatedParty", &agent).with(role(record, agent.node)));
+    // An annotation is about the element that holds it, which has to have an id.
     let dataset = element("dataset")
+        .set_if("id", view.concepts.first().map(|_| "dataset"))
         .with(leaves("alternateIdentifier", view.identifiers.iter().filter(|other| **other != id)))
         .with(leaves("shortName", facts.text(&[iri!(schema:alternateName)])))
         .with(titles)
@@ -54,6 +56,7 @@ pub(super) fn describe(record: &Exported<'_>) -> Element {
                 .filter_map(|node| distribution(record, node)),
         )
         .with(within("coverage", coverage::coverage(record)))
+        .with(view.concepts.iter().map(annotation))
         .with(within(
             "purpose",
             paragraphs(facts.text(&[iri!(fw:purpose), iri!(geodcatap:purpose)])),
@@ -226,6 +229,12 @@ fn role<'a>(record: &Exported<'a>, party: Facts<'a>) -> Element {
             .map(camel_case)
             .filter(|role| !role.is_empty()),
     )
+}
+
+fn annotation(topic: &crate::record::Topic) -> Element {
+    element("annotation")
+        .with(leaf("propertyURI", iri!(dct:subject)).set("label", "subject"))
+        .with(leaf("valueURI", &topic.iri).set("label", &topic.label))
 }
 
 fn keyword_sets(record: &Exported<'_>) -> Vec<Element> {

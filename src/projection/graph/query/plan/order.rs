@@ -18,6 +18,8 @@ const SAMPLE: usize = 32;
 const FORWARDS: f64 = 1.5;
 const BACKWARDS: f64 = 4.0;
 const BETWEEN: f64 = 0.5;
+/// A longer list of values comes first, or is left to the hash join of oxigraph.
+const LONGEST_LIST: f64 = 100.0;
 /// The part of the rows that a filter is thought to keep.
 const FILTER_KEEPS: f64 = 0.25;
 
@@ -130,7 +132,9 @@ impl Step {
         let growth = match shared {
             0 => return None,
             // A list is read through for each row.
-            _ if matches!(self.pattern, GraphPattern::Values { .. }) => return Some(self.rows),
+            _ if matches!(self.pattern, GraphPattern::Values { .. }) => {
+                return (self.rows <= LONGEST_LIST).then_some(self.rows);
+            }
             _ if shared == self.open.len() => BETWEEN,
             _ if self.starts_at_subject && bound.contains(&&self.open[0]) => FORWARDS,
             _ => BACKWARDS,
