@@ -8,11 +8,13 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 from busy import measure_busy
 from csw import measure_csw
 from inputs import write_folder, write_large, write_shared_publisher
+from meaning import CONCEPTS, measure_matches, write_thesaurus
 from measure import Cost, measure
 from ranking import measure_ranking
 from serving import measure_crowd, measure_serving
@@ -108,6 +110,9 @@ class Bench:
         return ratios
 
     def scale(self) -> list[str]:
+        for data, thesaurus in product(("few", "many"), sorted((self.shared / "samples/skos").iterdir())):
+            add = [self.fairweave, "--data", str(self.folder / data), "vocabulary", "add", str(thesaurus)]
+            measure(add, self.output)
         few = self.load_into(f"`load` of {RECORDS:,} ISO records", "few", self.records("iso", RECORDS))
         files = self.records("iso", MANY_RECORDS)
         many = self.load_into(f"`load` of {MANY_RECORDS:,} ISO records", "many", files)
@@ -117,8 +122,17 @@ class Bench:
             f"With ten times the records: {growth:.2f} times the time for each,"
             f" and {many.peak_mebibytes / few.peak_mebibytes:.2f} times the memory",
             *measure_crowd(self.fairweave, self.folder / "many", f"Among {MANY_RECORDS:,} records"),
+            *measure_matches(self.fairweave, self.folder / "many"),
             *measure_serving(self.fairweave, self.folder / "many", self.shared),
         ]
+
+    def thesaurus(self) -> list[str]:
+        file = str(write_thesaurus(self.folder / "thesaurus.ttl"))
+        add = [self.fairweave, "--data", str(self.folder / "thesaurus"), "vocabulary", "add", file]
+        ours = self.row(f"`vocabulary add` of {CONCEPTS:,} concepts", add)
+        bulk = [sys.executable, "-c", BULK_LOAD, str(self.folder / "bare-thesaurus"), file]
+        peer = self.row("Bulk loader, on the same file", bulk)
+        return [f"A thesaurus: {ours.clock_seconds / peer.clock_seconds:.1f} times the bulk loader's time"]
 
     def busy(self) -> list[str]:
         return measure_busy(self.fairweave, self.folder / "busy", self.records("iso", BUSY_RECORDS), BUSY_RECORDS)
@@ -146,6 +160,7 @@ def main(fairweave: str, shared: str, *parts: str) -> None:
         known = {"load": bench.load, "csw": bench.csw, "dump": bench.dump, "validate": bench.validate}
         known |= {"queries": bench.queries, "ranking": bench.ranking}
         known |= {"scale": bench.scale, "large": bench.large, "busy": bench.busy, "publisher": bench.publisher}
+        known |= {"thesaurus": bench.thesaurus}
         ratios: list[str] = []
         try:
             for part in parts or known:

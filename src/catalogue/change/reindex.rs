@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::transaction::Change;
 use crate::catalogue::Snapshot;
-use crate::catalogue::view::{MAX_NAMESAKES, graph_name, is_outranked, vocabulary_of_graph};
+use crate::catalogue::view::{MAX_NAMESAKES, graph_name, is_outranked};
 use crate::ledger::{DoiRow, HandedOver, RecordRow, State};
 use crate::record::{Index, Key, Matching, NameKind, Reference, distinct};
 use crate::value::iri;
@@ -76,7 +76,8 @@ impl Change<'_> {
         // In an outside server, these are the names of our own graphs.
         let may_be = iri::is_absolute(graph) && !graph.starts_with("urn:fairweave:");
         let name = self.snapshot.base.internal(graph).unwrap_or_else(|| graph.to_owned());
-        let is_taken = name == graph_name(row) || vocabulary_of_graph(&name).is_some();
+        let is_taken =
+            name == graph_name(row) || self.snapshot.vocabulary_of_graph(graph).is_some();
         if may_be && !is_taken && self.snapshot.tx.join_graph(&name, &row.id)? {
             self.touch(row);
         }

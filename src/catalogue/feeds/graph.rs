@@ -4,7 +4,7 @@ use anyhow::Result;
 use oxrdf::{NamedNode, Triple};
 
 use crate::catalogue::access::Audience;
-use crate::catalogue::view::{graph_name, record_of_graph, vocabulary_of_graph};
+use crate::catalogue::view::{graph_name, record_of_graph};
 use crate::catalogue::{Catalogue, Snapshot};
 use crate::ledger::{RecordRow, State};
 use crate::projection::graph::{Content, Feed};
@@ -52,7 +52,7 @@ impl Snapshot<'_> {
 
     fn content(self, graph: &NamedNode) -> Result<Content> {
         let (name, mut content) = (self.internal_name(graph), Content::default());
-        if let Some(vocabulary) = vocabulary_of_graph(&name) {
+        if let Some(vocabulary) = self.vocabulary_of_graph(graph.as_str()) {
             content.triples = self.triples(&self.vocabulary_statements(vocabulary)?, |_| true);
         }
         let Some(id) = record_of_graph(&name) else { return Ok(content) };

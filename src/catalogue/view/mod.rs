@@ -29,7 +29,5 @@ pub(crate) use resolve::MAX_NAMESAKES;
 pub(crate) use resource::{Resource, graph_name, record_of_graph};
 pub(crate) use results::{Card, write_csv};
 pub(crate) use table::{BOOKKEEPING, exported_parts, table_template};
-pub(crate) use vocabularies::{
-    KnownThesauri, LazyThesauri, VOCABULARIES_STAMP, vocabulary_graph, vocabulary_of_graph,
-};
+pub(crate) use vocabularies::{KnownThesauri, LazyThesauri, VOCABULARIES_STAMP, vocabulary_graph};
 pub(crate) use walk::{Direction, Step};

@@ -43,12 +43,12 @@ pub(crate) fn vocabulary_graph(name: &str) -> String {
     format!("{MINTED}/vocabularies/{name}")
 }
 
-/// The opposite of [`vocabulary_graph`].
-pub(crate) fn vocabulary_of_graph(graph: &str) -> Option<&str> {
-    graph.strip_prefix(MINTED)?.strip_prefix("/vocabularies/")
-}
-
 impl<'a> Snapshot<'a> {
+    /// The opposite of [`vocabulary_graph`], for a name as it is published.
+    pub fn vocabulary_of_graph(self, graph: &str) -> Option<&str> {
+        graph.strip_prefix(self.base.as_str())?.strip_prefix("/vocabularies/")
+    }
+
     pub fn thesauri(self) -> Result<&'a Arc<Thesauri>> {
         let LazyThesauri(known, own) = self.thesauri;
         if let Some(thesauri) = own.get() {

@@ -15,7 +15,8 @@ use crate::value::hash::{base32, hash};
 use crate::value::text::quote;
 
 /// The members of the `json` view that are worked out, and that a client may send back unharmed.
-const WORKED_OUT: [&str; 23] = [
+const WORKED_OUT: [&str; 24] = [
+    "concepts",
     "group",
     "licenses",
     "suggested_keywords",

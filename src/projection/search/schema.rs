@@ -11,7 +11,6 @@ use tantivy::schema::{
 
 use super::analysis::{LANGUAGES, native_stem, plain, stem, words};
 use super::extent::day;
-use super::syntax::NAMED_FACETS;
 use super::{Entry, Shown};
 use crate::value::hash::hash;
 use crate::value::identifier::match_key;
@@ -20,6 +19,9 @@ use crate::value::identifier::match_key;
 pub(super) const VERSION: u32 = 4;
 /// Parts the name of a facet from its value.
 pub(super) const SEPARATOR: char = '\u{1f}';
+/// The facets that `name:value` can ask for.
+pub(super) const NAMED_FACETS: [&str; 7] =
+    ["kind", "profile", "group", "year", "language", "format", "license"];
 /// The bytes of a record's further texts that are indexed.
 const DETAILS: usize = 64 << 10;
 /// The bytes of a queryable's value that a filter sees.

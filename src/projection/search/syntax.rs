@@ -4,16 +4,13 @@ use std::iter::Peekable;
 use std::vec::IntoIter;
 
 use super::analysis::{is_filler, stands_alone, words};
-use super::schema::Part;
+use super::schema::{NAMED_FACETS, Part};
 
 pub(super) const QUOTES: [char; 6] = ['"', '“', '”', '„', '«', '»'];
 /// Further words are left out.
 pub(super) const MAX_WORDS: usize = 32;
 /// Deeper brackets count as spaces.
 const MAX_DEPTH: usize = 8;
-/// The facets that `name:value` can ask for.
-pub(super) const NAMED_FACETS: [&str; 7] =
-    ["kind", "profile", "group", "year", "language", "format", "license"];
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Asked {

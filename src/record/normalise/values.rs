@@ -124,19 +124,18 @@ fn split_keywords(normaliser: &mut Normaliser<'_>, position: usize, written: &st
 /// A keyword that was written with the IRI of its concept becomes the word alone, and a node that keeps the IRI.
 fn split_off_concept(normaliser: &mut Normaliser<'_>, position: usize, written: &str) {
     let Some((label, iri)) = split_chosen_keyword(written) else { return };
-    let (root, concept) = (normaliser.root, normaliser.new_node(position));
+    let (root, holder) = (normaliser.root, normaliser.subject(position));
     let label = in_same_language(normaliser, position, &single_spaced(label));
-    normaliser.add_iri(concept, iri!(skos:exactMatch), iri, position);
-    let statements = &mut *normaliser.statements;
-    statements.add_normalised(concept, iri!(skos:prefLabel), label, Some(position));
-    statements.add_normalised(root, iri!(fw:chosenConcept), concept, Some(position));
-    statements.replace(position, label);
-    statements.add_normalised(
-        statements.all()[position].subject,
-        iri!(dcat:keyword),
-        label,
-        Some(position),
-    );
+    // The keyword of a group is also one of its record.
+    let known = normaliser.along(root, &[iri!(fw:chosenConcept), iri!(skos:prefLabel)]);
+    if known.into_iter().all(|at| normaliser.value(at).node != label) {
+        let concept = normaliser.new_node(position);
+        normaliser.add_iri(concept, iri!(skos:exactMatch), iri, position);
+        normaliser.statements.add_normalised(concept, iri!(skos:prefLabel), label, Some(position));
+        normaliser.statements.add_normalised(root, iri!(fw:chosenConcept), concept, Some(position));
+    }
+    normaliser.statements.replace(position, label);
+    normaliser.statements.add_normalised(holder, iri!(dcat:keyword), label, Some(position));
 }
 
 fn reword(normaliser: &mut Normaliser<'_>, position: usize, text: &str) {

@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::compare::{Comparison, Fate};
 use super::{At, Original, ROOT};
 use crate::read::{NodeKind, ValueType};
-use crate::record::Record;
+use crate::record::{Record, split_chosen_keyword};
 use crate::value::prose::without_html;
 
 /// A reference to more bytes than this stays one.
@@ -84,7 +84,11 @@ impl Original {
         for (value, fate, at) in each() {
             let new = match fate {
                 Fate::Unwritten | Fate::Kept => continue,
-                Fate::Replaced(new) => Some(present.statements.terms.lexical(new)),
+                Fate::Replaced(new) => {
+                    let new = present.statements.terms.lexical(new);
+                    // The IRI after a keyword is our notation, which the format does not have.
+                    Some(split_chosen_keyword(new).map_or(new, |(keyword, _)| keyword))
+                }
                 Fate::Gone => None,
             };
             let old = (!terms.is_blank(value)).then(|| bare(terms.lexical(value)));

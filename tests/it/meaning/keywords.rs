@@ -90,7 +90,7 @@ fn exports_carry_the_thesaurus_and_the_iri() {
             ("datacite", "subjectScheme=\"Thesaurus of waters\"", "datacite-4.7/metadata.xsd"),
             ("iso19139", "Thesaurus of waters", "iso19139/all-2007.xsd"),
             ("eml", "<keywordThesaurus>Thesaurus of waters", "eml-2.2.0/eml.xsd"),
-            ("schema-org", "Thesaurus of waters", ""),
+            ("schemaorg", "Thesaurus of waters", ""),
             ("ntriples", "#inScheme> <https://example.org/waters>", ""),
         ] {
             let document = server.get(&format!("/id/{id}?format={format}"), "*/*").expect(200).body;
@@ -119,9 +119,10 @@ fn a_form_stores_the_concept_that_was_chosen() {
         ("bank <https://example.org/riverbank>", &"seed bank".into())
     );
 
-    for (title, field) in
-        [("Nets", "basic.keyword"), ("Birds", "lifewatch-dataset.keyword-set.keyword")]
-    {
+    for (title, field) in [
+        ("Nets", "dcat-ap.dataset.dcat-keyword"),
+        ("Birds", "lifewatch-dataset.keyword-set.keyword"),
+    ] {
         let id = text(&super::found(&server, &format!("title:{title}"), "")["results"][0]["id"])
             .to_owned();
         let save = |value: Option<&str>| {
@@ -140,6 +141,8 @@ fn a_form_stores_the_concept_that_was_chosen() {
         let linked = (r#"["bank"]"#.to_owned(), r#""riverbank""#.to_owned());
         assert_eq!(save(Some(chosen)), linked, "{title}");
         assert_eq!(save(None), linked, "{title}");
+        let path = format!("/records/{id}");
+        curator.send("PUT", &path, &curator.get(&path).body).expect(200);
         assert!(!curator.get(&format!("/id/{id}?format=eml")).body.contains("bank &lt;"));
         assert_eq!(save(Some("shore")), (r#"["shore"]"#.into(), "null".into()), "{title}");
     }

@@ -145,13 +145,17 @@ fn with_envthes_neige_finds_what_snow_finds_in_the_corpus() {
         let outcome = workspace.ok(&["vocabulary", "add", "--json", &format!("{skos}/{file}")]);
         assert!(outcome.json_lines()[0]["concepts"].as_u64().unwrap() > least);
     }
-    let server = workspace.serve(&[]);
-    let all = |words, more| titles(&server, words, &format!("sort=title&limit=1000&{more}"));
-    assert!(!all("snow", "expand=false").is_empty() && all("neige", "expand=false").is_empty());
-    assert_eq!(all("neige", ""), all("snow", ""));
-    assert!(
-        all("phytoplankton", "expand=false")
-            .iter()
-            .all(|title| all("fitoplancton", "").contains(title))
-    );
+    let all = |words: &[&str]| -> Vec<String> {
+        let table = workspace
+            .ok(&[&["search", "--format", "csv", "--sort", "title"], words].concat())
+            .stdout;
+        csv::Reader::from_reader(table.as_bytes())
+            .records()
+            .map(|row| row.unwrap()[0].to_owned())
+            .collect()
+    };
+    assert!(!all(&["snow", "--no-expand"]).is_empty() && all(&["neige", "--no-expand"]).is_empty());
+    assert_eq!(all(&["neige"]), all(&["snow"]));
+    let (english, italian) = (all(&["phytoplankton", "--no-expand"]), all(&["fitoplancton"]));
+    assert!(!english.is_empty() && english.iter().all(|id| italian.contains(id)));
 }

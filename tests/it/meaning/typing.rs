@@ -142,7 +142,10 @@ fn editors_search_their_own_drafts_and_nobody_elses() {
     let path = ines.create("?visibility=hidden", &draft("ines"));
     omar.create("?visibility=hidden", &draft("omar"));
     let drafts = |client: &Client<'_>, words: &str| {
-        let found = client.get(&format!("/search?visibility=hidden&q={words}")).expect(200).json();
+        let found = client
+            .get(&format!("/search?format=json&visibility=hidden&q={words}"))
+            .expect(200)
+            .json();
         column(items(&found["results"]), "title").join(", ")
     };
     assert_eq!(

@@ -114,6 +114,13 @@ impl Snapshot<'_> {
             })?],
             _ => distinct(self.owner_of(&quad.subject)?.into_iter().chain(graphs.iter().filter_map(|graph| record_of(graph)))),
         };
+        let vocabulary = graphs.iter().find_map(|graph| self.vocabulary_of_graph(graph));
+        if let Some(name) = vocabulary.filter(|_| ids.is_empty()) {
+            bail!(Refusal::Invalid(format!(
+                "Nothing was stored, because {} belongs to no record but to the vocabulary {name}. Mend its file, and add that again.",
+                shown(&quad.clone().into())
+            )));
+        }
         for id in &ids {
             ensure!(
                 self.tx.record(id)?.is_some_and(|row| !row.is_leftover()),

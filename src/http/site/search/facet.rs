@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::page::{choice, facet_label, pairs, query};
-use super::{find, request};
+use super::page::{choice, facet_label, pairs};
+use super::{find, query, request};
 use crate::http::exchange::call::Parameters;
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::projection::search::{Facet, Request};

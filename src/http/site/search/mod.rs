@@ -60,6 +60,12 @@ fn facet_of<'a>(name: &'a str, value: &str) -> Option<&'a str> {
     }
 }
 
+/// The query of an address that starts at the first page.
+fn query<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> String {
+    let kept = pairs.filter(|(name, value)| !value.trim().is_empty() && *name != "offset");
+    form_urlencoded::Serializer::new(String::new()).extend_pairs(kept).finish()
+}
+
 fn media_type(call: &Call) -> &'static str {
     let offers = [("html", HTML), ("json", JSON), ("csv", CSV)];
     let is_named =

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{LARGEST_TABLE, facet_of, next_offset};
+use super::{LARGEST_TABLE, facet_of, next_offset, query};
 use crate::catalogue::{Card, Snapshot};
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::projection::search::{CONCEPT, Count, Days, Facet, Found, Reason, Request};
@@ -11,11 +11,6 @@ use crate::write::draw::Map;
 
 /// The parameters that have inputs of their own on the page.
 const TYPED: [&str; 6] = ["q", "bbox", "from", "to", "sort", "offset"];
-
-pub(super) fn query<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> String {
-    let kept = pairs.filter(|(name, value)| !value.trim().is_empty() && *name != "offset");
-    form_urlencoded::Serializer::new(String::new()).extend_pairs(kept).finish()
-}
 
 pub(super) fn pairs(call: &Call) -> impl Iterator<Item = (&str, &str)> {
     call.parameters.iter().map(|(name, value)| (name.as_str(), value.as_str()))

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use serde_json::{Value, json};
 
-use super::page::query;
+use super::query;
 use crate::projection::search::{CONCEPT, Count};
 
 /// How many concepts each level shows. The facet's own page has the rest.

@@ -1,45 +1,18 @@
 //! `?record fw:matches "words"`: the records that search finds, put into the query as a list of values.
 
-use foldhash::HashMap;
 use oxrdf::{Literal, NamedNode, Variable};
 use spargebra::algebra::GraphPattern;
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
-use super::request::{Error, Limits, Matches, Query};
-use super::{STACK, evaluate};
-use crate::rdf::sparql::{pattern_of, visit_patterns};
+use super::request::{Error, Matches};
+use crate::rdf::sparql::visit_patterns;
 use crate::rdf::vocab::iri;
 
 /// The different searches of one query.
-const MOST_SEARCHES: usize = 16;
+pub(super) const MOST_SEARCHES: usize = 16;
 
 /// Searches for some words.
 pub(crate) type Search<'a> = &'a dyn Fn(&str) -> Result<Matches, Error>;
-
-impl Query {
-    /// Runs the searches that the query asks for, since the graph store has no index of words.
-    pub fn with_matches(self, limits: Limits, search: Search<'_>) -> Result<Self, Error> {
-        if !self.text.contains("matches") || self.text.len() > limits.text_bytes {
-            return Ok(self);
-        }
-        let mut matches = HashMap::default();
-        stacker::grow(STACK, || {
-            let mut query = evaluate::parse(&self, limits)?;
-            resolve(pattern_of(&mut query), &mut |words| {
-                if !matches.contains_key(words) {
-                    if matches.len() == MOST_SEARCHES {
-                        return Err(Error::Refused(format!(
-                            "a query may have {MOST_SEARCHES} different fw:matches"
-                        )));
-                    }
-                    matches.insert(words.to_owned(), search(words)?);
-                }
-                Ok(Vec::new())
-            })
-        })?;
-        Ok(Self { matches: matches.into_iter().collect(), ..self })
-    }
-}
 
 fn has(triple: &TriplePattern, property: &str) -> bool {
     matches!(&triple.predicate, NamedNodePattern::NamedNode(own) if own.as_str() == property)
