@@ -1,9 +1,10 @@
 """Measures loading, validating and serving beside pycsw and oxigraph's bulk loader, and prints Markdown tables.
 
 Usage: catalogue_speed.py FAIRWEAVE SHARED [PART...]
-A part is load, csw, dump, validate, queries, ranking, scale, large, busy or publisher.
+A part is load, csw, dump, validate, queries, ranking, scale, large, busy, publisher or corrections.
 """
 
+import json
 import shutil
 import subprocess
 import sys
@@ -29,6 +30,7 @@ admin.load_records(config.StaticContext(), database, "records", sys.argv[2])
 import sqlite3; print(sqlite3.connect(f"{sys.argv[1]}/pycsw.db").execute("SELECT count(*) FROM records").fetchone()[0])"""
 BULK_LOAD = "import pyoxigraph, sys; pyoxigraph.Store(sys.argv[1]).bulk_load(path=sys.argv[2], lenient=True)"
 RECORDS, BUSY_RECORDS, MANY_RECORDS, LARGE_RECORDS = 10_000, 20_000, 100_000, 100
+CORRECTED_RECORDS = 1000
 PROJECT = Path(__file__).parent.parent
 
 
@@ -152,13 +154,27 @@ class Bench:
             )
         return ratios
 
+    def corrections(self) -> list[str]:
+        count, command = CORRECTED_RECORDS, [self.fairweave, "--data", str(self.folder / "corrected")]
+        load = self.load_into(f"`load` of {count:,} EML records", "corrected", self.records("eml", count))
+        edit = self.row("`edit --set` of their titles", [*command, "edit", "--all", "--set", "title=New", "--json"])
+        changed = len(json.loads(self.output.read_text())["records"])
+        if changed != count:
+            raise RuntimeError(f"the edit changed {changed} of {count} records")
+        undo = self.row("`undo` of that", [*command, "undo", "1"])
+        return [
+            f"`{name}` of {count:,} EML records: {cost.clock_seconds / load.clock_seconds:.2f} times their first load"
+            f" by the clock, and {cost.cpu_seconds / load.cpu_seconds:.2f} times its CPU time"
+            for name, cost in (("edit", edit), ("undo", undo))
+        ]
+
 
 def main(fairweave: str, shared: str, *parts: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(fairweave, Path(shared), Path(folder))
         print("| Work | Clock s | CPU s | Peak MiB |\n|---|---|---|---|")
         known = {"load": bench.load, "csw": bench.csw, "dump": bench.dump, "validate": bench.validate}
-        known |= {"queries": bench.queries, "ranking": bench.ranking}
+        known |= {"queries": bench.queries, "ranking": bench.ranking, "corrections": bench.corrections}
         known |= {"scale": bench.scale, "large": bench.large, "busy": bench.busy, "publisher": bench.publisher}
         known |= {"thesaurus": bench.thesaurus}
         ratios: list[str] = []

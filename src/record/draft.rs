@@ -1,7 +1,7 @@
 //! A record on its way in, and what all kinds of file have in common on that way.
 
-use foldhash::HashMap;
-use oxrdf::{BlankNodeRef, TermRef};
+use foldhash::{HashMap, HashSet};
+use oxrdf::TermRef;
 use serde::{Deserialize, Serialize};
 
 use super::{BaseUrl, DataFile, Facts, Record, RecordId, Rules, local_iri};
@@ -59,6 +59,9 @@ pub(crate) struct Edited {
     /// Whether the source states each fact once, which those of the first release do not.
     #[serde(default)]
     pub has_homes: bool,
+    /// Whether the record's parts keep their numbers. In the sources of earlier releases they are numbered anew.
+    #[serde(default)]
+    pub keeps_numbers: bool,
 }
 
 /// A record on its way in.
@@ -168,6 +171,25 @@ impl Record {
     ///
     /// A node that has such a label keeps it.
     pub fn name_nodes(&mut self, subject: &str) {
+        let own = format!("{}-", self.id);
+        self.name_nodes_but(subject, |label| label.starts_with(&own).then_some(label));
+    }
+
+    /// Like [`Self::name_nodes`], for the source of an edit. A part that had a number keeps it, and so its IRI. Otherwise
+    /// nearly every triple of the record would be another, and the graph store would have to replace them all.
+    ///
+    /// A label from a dump is not kept, since another record may share that node.
+    pub(super) fn name_edited_nodes(&mut self, subject: &str) {
+        let own = format!("{}-n", self.id);
+        self.name_nodes_but(subject, |written| {
+            // The writer puts an `n` before each label, and the parser `_` and a random text after it.
+            let label = written.strip_prefix('n')?.split('_').next()?;
+            label.strip_prefix(&own)?.parse::<u32>().is_ok().then_some(label)
+        });
+    }
+
+    /// `kept` gives the label of a node that needs no new one.
+    fn name_nodes_but(&mut self, subject: &str, kept: impl Fn(&str) -> Option<&str>) {
         let old = &self.statements;
         let mut new = Statements::over(old.terms.of_same_size());
         new.reserve(old.len());
@@ -178,14 +200,16 @@ impl Record {
             }
         }
         let root = new.terms.iri(subject);
-        let own = format!("{}-", self.id);
-        let mut free = (1_u32..).map(|number| format!("{own}n{number}"));
-        let is_free = |label: &String| old.terms.find(BlankNodeRef::new_unchecked(label)).is_none();
+        let blanks = old.terms.ids().filter(|&id| old.terms.is_blank(id));
+        let taken: HashSet<_> = blanks.filter_map(|id| kept(old.terms.lexical(id))).collect();
+        let labels = (1_u32..).map(|number| format!("{}-n{number}", self.id));
+        let mut free = labels.filter(|label| !taken.contains(label.as_str()));
         let rename = |id: TermId| match old.terms.get(id) {
             _ if id == self.root || !is_used[id.index()] => root,
-            TermRef::BlankNode(node) if !node.as_str().starts_with(&own) => {
-                new.terms.blank(&free.find(is_free).unwrap_or_default())
-            }
+            TermRef::BlankNode(node) => match kept(node.as_str()) {
+                Some(label) => new.terms.blank(label),
+                None => new.terms.blank(&free.next().unwrap_or_default()),
+            },
             term => new.terms.intern(term),
         };
         let ids: Vec<TermId> = old.terms.ids().map(rename).collect();

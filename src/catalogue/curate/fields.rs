@@ -70,6 +70,7 @@ impl Record {
             lifted,
             hidden,
             has_homes: true,
+            keeps_numbers: true,
         });
         let handling = Handling { edited, ..kept_handling(&self.summary) };
         Ok((
@@ -234,6 +235,7 @@ impl<'a> Snapshot<'a> {
             lifted,
             hidden: false,
             has_homes: true,
+            keeps_numbers: true,
         });
         let handling = Handling { confined: true, key: Some(key), edited, ..Handling::default() };
         let options = Options { profile: Some(profile.name.clone()), relative_to: None, handling };

@@ -28,7 +28,7 @@ pub(crate) struct Quad {
 
 #[derive(Debug, Default)]
 pub(crate) struct RdfDocument {
-    /// Blank nodes have labels that depend only on the file's content.
+    /// The labels of blank nodes may differ from one reading to the next.
     pub terms: Terms,
     /// In source order, with any repeats.
     pub quads: Vec<Quad>,

@@ -26,7 +26,10 @@ pub(super) fn draft(
     }
     let (summary, assessment) = Default::default();
     let mut record = Record { id: edited.id.parse()?, statements, root, summary, assessment };
-    record.name_nodes(&edited.subject);
+    match edited.keeps_numbers {
+        true => record.name_edited_nodes(&edited.subject),
+        false => record.name_nodes(&edited.subject),
+    }
 
     let Record { id, statements, root, assessment: Assessment { remarks, .. }, .. } = &mut record;
     if edited.lifted {
