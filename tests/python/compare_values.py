@@ -3,9 +3,11 @@
 Usage: compare_values.py URL TOKEN XSD_FOLDER FILE...
 
 Prints as JSON the faults, and for each format the share of distinct values that come back, as loaded and after an edit.
+What an edit replaces is not expected back.
 """
 
 import collections
+import copy
 import json
 import os
 import pathlib
@@ -31,6 +33,35 @@ OLDER_NAMESPACES = {
 }
 TITLE, ABSTRACT, KEYWORD, CREATOR = "Moths & <lamps>", "What the lamps drew, night by night.", "lamplight", "Oakes"
 LICENCE = "https://creativecommons.org/licenses/by-nd/3.0/"
+ISO_RESOURCE, ISO_PARTY = "*:identificationInfo/*", "*[*:role/*/@codeListValue[. = 'author' or . = 'originator']]"
+# Where each format states the fields that are edited: XPath, or the keys of a JSON object.
+PLACES = {
+    "iso19139": {
+        "title": [f"{ISO_RESOURCE}/*:citation/*/*:title"],
+        "description": [f"{ISO_RESOURCE}/*:abstract"],
+        "creator": [f"{ISO_RESOURCE}/*:citation/*/*/{ISO_PARTY}", f"{ISO_RESOURCE}/*:pointOfContact/{ISO_PARTY}"],
+        "license": [f"{ISO_RESOURCE}/*:resourceConstraints/*/*[contains(., 'creativecommons.org')]"],
+    },
+    "eml": {
+        "title": ["*/title"],
+        "description": ["*/abstract"],
+        "creator": ["*/creator"],
+        "license": ["*/licensed"],
+    },
+    "datacite": {
+        "title": ["*:titles/*[not(@titleType) or @titleType = 'TranslatedTitle']"],
+        "description": ["*:descriptions/*[@descriptionType = 'Abstract']"],
+        "creator": ["*:creators"],
+        "license": ["*:rightsList/*[not(starts-with(@rightsURI, 'info:eu-repo'))]"],
+    },
+    "dc": {"title": ["*:title"], "description": ["*:description"], "creator": ["*:creator"], "license": ["*:rights"]},
+    "ckan": {
+        "title": ["title"],
+        "description": ["notes"],
+        "creator": ["author", "author_email"],
+        "license": ["license_id", "license_title", "license_url"],
+    },
+}
 
 
 def send(method, path, body=None, headers=None):
@@ -71,6 +102,17 @@ def values(node):
     return {" ".join(text.split()) for text in texts} - {""}
 
 
+def values_besides(fields, name, records):
+    """The values that are left once `fields` are taken out of the first record."""
+    first, places = copy.deepcopy(records[0]), [place for field in fields for place in PLACES[name][field]]
+    if name == "ckan":
+        return values([{key: value for key, value in first.items() if key not in places}, *records[1:]])
+    # XPath 1.0 has no wildcard for a namespace.
+    for element in first.xpath(re.sub(r"\*:(\w+)", r"*[local-name() = '\1']", " | ".join(places))):
+        element.clear()
+    return values([first, *records[1:]])
+
+
 def schemas_met(name, records):
     def is_met(schema, record):
         text = etree.tostring(record, with_tail=False)
@@ -103,6 +145,10 @@ def fetch(path, name, ids, valid, wanted):
     return found
 
 
+def tally(name, step, expected, found):
+    counts[name].update({(step, "expected"): len(expected), (step, "found"): len(expected & found)})
+
+
 faults, counts = [], collections.defaultdict(collections.Counter)
 for path in files:
     content = pathlib.Path(path).read_bytes()
@@ -114,23 +160,27 @@ for path in files:
         continue
     lines = json.loads(send("POST", "/records?visibility=public", content, {"Content-Type": "text/plain"}))
     ids, source, valid = [line["id"] for line in lines], values(records), schemas_met(name, records)
-    count = collections.Counter(files=1, valid=int(bool(valid)), values=len(source))
-    count["loaded"] = len(source & fetch(path, name, ids, valid, []))
+    counts[name].update(files=1, valid=int(bool(valid)))
+    tally(name, "loaded", source, fetch(path, name, ids, valid, []))
 
     view = json.loads(send("GET", f"/id/{ids[0]}?format=json"))
     assert patch(ids[0], {"title": TITLE, "description": ABSTRACT}), path
     has_keyword = patch(ids[0], {"keywords": [*view["keywords"], KEYWORD]})
-    edited = fetch(path, name, ids, valid, [TITLE, ABSTRACT, *[KEYWORD] * has_keyword])
-    count["edited"] = len(source & edited)
+    fields, wanted = ["title", "description"], [TITLE, ABSTRACT, *[KEYWORD] * has_keyword]
+    tally(name, "edited", values_besides(fields, name, records), fetch(path, name, ids, valid, wanted))
 
-    others = {CREATOR: {"creator": f"{CREATOR}, Wren"}, "by-nd/3.0": {"license": LICENCE}}
-    wanted = [text for text, fields in others.items() if patch(ids[0], fields)]
-    count["replaced"] = len(source & fetch(path, name, ids, valid, wanted))
-    counts[name] += count
+    for field, value, sign in [("creator", f"{CREATOR}, Wren", CREATOR), ("license", LICENCE, "by-nd/3.0")]:
+        if patch(ids[0], {field: value}):
+            fields.append(field)
+            wanted.append(sign)
+    tally(name, "replaced", values_besides(fields, name, records), fetch(path, name, ids, valid, wanted))
+    # A later file may have the same identifier, and would get these corrections.
+    for record in ids:
+        send("DELETE", f"/records/{record}")
 
 shares = {
-    name: {"files": count["files"], "valid": count["valid"], "values": count["values"]}
-    | {step: round(count[step] / count["values"], 4) for step in ["loaded", "edited", "replaced"]}
+    name: {"files": count["files"], "valid": count["valid"], "values": count["loaded", "expected"]}
+    | {step: round(count[step, "found"] / count[step, "expected"], 4) for step in ["loaded", "edited", "replaced"]}
     for name, count in counts.items()
 }
 print(json.dumps({"faults": faults, "shares": shares}))

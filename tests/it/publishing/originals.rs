@@ -30,7 +30,7 @@ fn real_files_come_back_with_their_values_and_as_valid_as_they_were() {
     for format in ["iso19139", "eml", "datacite", "ckan"] {
         let share = |step: &str| found["shares"][format][step].as_f64().unwrap();
         assert!(share("files") >= 10.0 && share("loaded") >= 0.99, "{format}");
-        assert!(share("edited") >= 0.95 && share("replaced") >= 0.85, "{format}");
+        assert!(share("edited") >= 0.95 && share("replaced") >= 0.95, "{format}");
     }
 }
 
