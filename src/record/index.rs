@@ -45,6 +45,11 @@ impl Key {
         Self::of("party", [fold(name).as_str()])
     }
 
+    /// What the records point to that give a party by its IRI.
+    pub fn of_party_iri(iri: &str) -> Self {
+        Self::of("party IRI", [iri])
+    }
+
     pub fn of_title(title: &str) -> Self {
         Self::of("title", [fold(title).as_str()])
     }
@@ -198,6 +203,17 @@ impl Index {
                 .into_iter()
                 .map(|name| (Key::of_party(name), watch.clone())),
         );
+        // In a dump a party is often a record of its own, so its name does not stand in those that it has made.
+        let facts = record.facts(vocabulary);
+        let roles = [
+            iri!(dct:creator),
+            iri!(dct:contributor),
+            iri!(dct:publisher),
+            iri!(dcat:contactPoint),
+        ];
+        let parties = roles.into_iter().flat_map(|role| facts.values(role));
+        let iris = parties.filter(|party| party.is_iri()).map(|party| party.lexical());
+        self.links.extend(iris.map(|iri| (Key::of_party_iri(iri), watch.clone())));
     }
 
     pub fn add_link(&mut self, reference: Reference) {

@@ -71,15 +71,23 @@ impl Resource<'_> {
         Ok(())
     }
 
-    /// The names by which it gathers parties, and the public records that have one.
+    /// The names by which it gathers parties, and the public records that have such a party, by name or by its IRI.
     pub fn gathered(&self) -> Result<(Vec<String>, Vec<RecordId>)> {
         let gathering = Gathering::of(&self.record, &self.snapshot.rules.vocabulary)
             .filter(|_| self.row.speaks_for_all());
         let (names, mut ids) = (gathering.map(|it| it.names).unwrap_or_default(), Vec::new());
+        let tx = self.snapshot.tx;
         for name in &names {
-            if self.snapshot.gatherer(name)?.is_some() {
-                ids.extend(self.snapshot.tx.records_pointing_to(Key::of_party(name))?);
+            if self.snapshot.gatherer(name)?.is_none() {
+                continue;
             }
+            let namesakes = tx.holders((Key::of_title(name), NameKind::Title), true, u32::MAX)?;
+            for party in namesakes.into_iter().map(|holder| holder.row) {
+                if party.kind == self.row.kind && party.speaks_for_all() {
+                    ids.extend(tx.records_pointing_to(Key::of_party_iri(&party.subject))?);
+                }
+            }
+            ids.extend(tx.records_pointing_to(Key::of_party(name))?);
         }
         Ok((names, distinct(ids.into_iter().filter(|id| *id != self.row.id))))
     }

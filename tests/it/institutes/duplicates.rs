@@ -108,5 +108,16 @@ fn names_gather_the_organisations_that_a_dump_describes_by_themselves() {
     assert_eq!(found(&workspace, &["--kind", "dataset", "--organisation", "Fen Res."]), 2);
     let same = workspace.rows(&[&format!("SELECT ?s {{ ?s owl:sameAs <{ror}> }} ORDER BY ?s")]);
     assert_eq!(same, ["https://example.org/by-a", "https://example.org/by-b"]);
+
+    workspace.load(&[&dump("c", "Tide Office"), &dump("d", "Fen Res.")]);
+    workspace.ok(&["hide", "https://example.org/d"]);
+    load(&workspace, "e", "e", &format!("; dct:creator <{ror}>"), &[]);
+    let server = workspace.serve(&[]);
+    let address = |name: &str| format!("/id/{}", text(&workspace.show(name)["id"]));
+    let page = server.get(&address(ror), "text/html").expect(200).body;
+    let is_listed = |name| page.contains(&address(&format!("https://example.org/{name}")));
+    assert_eq!(["a", "b", "c", "d", "e"].map(is_listed), [true, true, false, false, true]);
+    // Three datasets, and the three organisations that it gathers.
+    assert_contains(&page, "Named in 6 records");
     workspace.ok(&["check"]);
 }
