@@ -59,13 +59,25 @@ impl Snapshot<'_> {
 }
 
 impl Change<'_> {
-    /// Makes the corrections in the description that has just come on top of them. Returns the record that this gives.
-    pub(super) fn keep_corrections(&mut self, old: Corrections, intent: &Intent) -> Result<Record> {
-        let (snapshot @ Snapshot { tx, rules, base, .. }, id) = (self.snapshot, &old.edit.record);
+    /// Makes the corrections in the description that `id` has just got. Returns the record that this gives.
+    ///
+    /// They are its own, or those of the revision before it, which keeps them too.
+    pub(super) fn keep_corrections(
+        &mut self,
+        id: &RecordId,
+        old: Corrections,
+        intent: &Intent,
+    ) -> Result<Record> {
+        let snapshot @ Snapshot { tx, rules, base, .. } = self.snapshot;
+        let is_inherited = old.edit.record != *id;
         let provided = snapshot.merged(id)?.ready_to_edit();
         let merged = provided.clone().with_corrections(&old.before, &old.corrected);
         let (bytes, mut options) = merged.as_edit(&merged.statements)?;
         options.handling.confined |= old.corrected.summary.confined;
+        if is_inherited {
+            // What was private there stays so, whichever profile this revision has.
+            options.handling.guards.extend(old.corrected.summary.guards.iter().cloned());
+        }
         let leftover = RecordId::of_key("");
         let reading =
             describe(&bytes, options.for_file(rules, base, id.as_str(), &leftover)?, &Ok)??;
@@ -81,7 +93,12 @@ impl Change<'_> {
             .filter(|made| !is_kept(made));
         let conflicts: Vec<_> = lost.take(MOST_NAMED).map(|made| conflict(&made)).collect();
 
-        tx.delete_description(&old.edit)?;
+        if !is_inherited {
+            tx.delete_description(&old.edit)?;
+        } else if let Some(row) = tx.record(id)? {
+            let action = format!("corrections taken over from {}", old.edit.record);
+            tx.add_audit(&row, &action, self.actor, &self.now)?;
+        }
         let mut record = provided;
         if !differences(Some(&record), &draft.record, rules).is_empty() {
             record = draft.record.clone();

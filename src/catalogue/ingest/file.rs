@@ -206,10 +206,14 @@ impl Change<'_> {
         {
             tx.add_appearance(&document, &prepared.id, prepared.has_private)?;
         }
-        let lines = records
-            .into_iter()
-            .zip(0..)
-            .map(|(prepared, position)| self.describe((id, &document), position, prepared, load));
+        // Only in a file of one record is it plain which record has taken the place of which.
+        let displaced =
+            dropped.iter().filter(|old| !old.shared).max_by_key(|old| old.content).filter(|_| {
+                records.iter().filter(|it| !it.is_leftover() && !it.summary.shared).count() == 1
+            });
+        let lines = records.into_iter().zip(0..).map(|(prepared, position)| {
+            self.describe((id, &document), position, prepared, displaced, load)
+        });
         Ok(Loaded { lines: lines.collect::<Result<_>>()?, dropped: dropped.len() })
     }
 }

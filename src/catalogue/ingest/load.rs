@@ -10,6 +10,7 @@ use super::input::Input;
 use super::proposal::{Proposal, SentFile};
 use crate::catalogue::Catalogue;
 use crate::catalogue::change::{Change, Writing};
+use crate::catalogue::view::EDITS;
 use crate::ledger::Lock;
 use crate::record::RecordId;
 
@@ -19,11 +20,16 @@ const MOST_HELD: usize = 8192;
 /// What became of the wish to withdraw what a source no longer describes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Synced {
-    Withdrawn(usize),
+    /// Of the records that the source no longer describes, those that have been `edited` stay.
+    Done { withdrawn: usize, edited: usize },
     /// Nothing was withdrawn, since a file could not be read.
     Incomplete,
     /// Nothing was withdrawn, since that would have been all the records of a source, this many.
     WouldEmpty(usize),
+}
+
+impl Synced {
+    const NOTHING: Self = Self::Done { withdrawn: 0, edited: 0 };
 }
 
 /// Each description that a load has given, by the name of its file and its record.
@@ -67,7 +73,7 @@ impl Catalogue {
         let batch = Batch::new(self, inputs, &load.options)?;
         self.read(|snapshot| snapshot.check_group(&load.intent))?;
         if load.intent.actor.reviewed_by(None).is_some() {
-            return self.load_at_once(&batch, inputs, load, report).map(|()| Synced::Withdrawn(0));
+            return self.load_at_once(&batch, inputs, load, report).map(|()| Synced::NOTHING);
         }
         let _turn = self.lock_source(load)?;
         let mut writing = self.begin_writing(load.intent.actor.name())?;
@@ -111,7 +117,7 @@ impl Catalogue {
 
         let synced = writing.apply(load, |change| {
             let synced = match (load.sync, is_whole) {
-                (false, _) => Synced::Withdrawn(0),
+                (false, _) => Synced::NOTHING,
                 (true, false) => Synced::Incomplete,
                 (true, true) => change.sync(&described, load.force)?,
             };
@@ -197,12 +203,17 @@ impl Change<'_> {
                 keeps_any = keeps_any || is_record(id)?;
             }
             emptied += if keeps_any { 0 } else { lost.len() };
-            gone.push((old, lost.len()));
+            gone.push((old, lost));
         }
         if emptied > 0 && !force {
             return Ok(Synced::WouldEmpty(emptied));
         }
         gone.iter().flat_map(|(old, _)| old).try_for_each(|old| self.withdraw(old))?;
-        Ok(Synced::Withdrawn(gone.iter().map(|(_, lost)| lost).sum()))
+        let lost: HashSet<_> = gone.iter().flat_map(|(_, lost)| lost).collect();
+        let mut edited = 0;
+        for id in &lost {
+            edited += usize::from(tx.current_description(id)?.is_some_and(|it| it.source == EDITS));
+        }
+        Ok(Synced::Done { withdrawn: lost.len() - edited, edited })
     }
 }

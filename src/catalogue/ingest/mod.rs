@@ -10,6 +10,7 @@ mod load;
 mod proposal;
 mod reassess;
 mod renamed;
+mod revisions;
 mod store;
 mod table;
 

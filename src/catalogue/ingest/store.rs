@@ -77,7 +77,7 @@ impl Receipt {
         status: Status,
         content: ContentId,
     ) -> Result<Self> {
-        if status != Status::Created {
+        if status != Status::Created || self.has_conflict {
             let cautions = snapshot.cautions(&self.id)?;
             self.cautions = cautions.len();
             self.findings.extend(FindingView::list(&cautions, snapshot.base));
@@ -180,11 +180,14 @@ impl Change<'_> {
     }
 
     /// Stores a record of `document`, unless there is an objection, or the load is strict and the record has a violation.
+    ///
+    /// `displaced` is of the record that the file held before, and no longer does.
     pub fn describe(
         &mut self,
         (document_id, document): (DocumentId, &Document),
         position: u32,
         prepared: PreparedRecord,
+        displaced: Option<&Description>,
         Load { strict, intent, .. }: &Load,
     ) -> Result<Receipt> {
         let (snapshot, tx) = (self.snapshot, self.snapshot.tx);
@@ -228,10 +231,12 @@ impl Change<'_> {
 
         let twin = self.twin(&prepared, current.as_ref(), &document.source)?;
         let is_provided = document.source != EDITS && twin.is_none();
-        let corrections = current
-            .as_ref()
-            .filter(|_| is_provided)
-            .map(|current| snapshot.corrections(current, intent));
+        let followed = match &current {
+            _ if !is_provided => None,
+            Some(current) => Some(current.clone()),
+            None => snapshot.predecessor(&prepared, &document.source, displaced, intent)?,
+        };
+        let corrections = followed.map(|followed| snapshot.corrections(&followed, intent));
         let corrections = corrections.transpose()?.flatten();
         if current.is_some() && twin.is_none() {
             tx.set_overruled(&id, &[])?;
@@ -259,7 +264,7 @@ impl Change<'_> {
         };
         let mut line = line;
         if let Some(corrections) = corrections {
-            let record = self.keep_corrections(corrections, intent)?;
+            let record = self.keep_corrections(&id, corrections, intent)?;
             line = Receipt::new(snapshot, &id, &record.summary, &record.assessment.all());
             line.has_conflict = !tx.overruled(&id)?.is_empty();
         }

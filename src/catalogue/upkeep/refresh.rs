@@ -156,7 +156,7 @@ impl Change<'_> {
             for (record, position) in records.into_values() {
                 if tx.record(&record.id)?.is_none() {
                     tx.add_appearance(&document, &record.id, record.has_private)?;
-                    self.describe((id, &document), position, record, &Load::default())?;
+                    self.describe((id, &document), position, record, None, &Load::default())?;
                     refreshed.changed += 1;
                 }
             }

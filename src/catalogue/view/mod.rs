@@ -25,7 +25,7 @@ pub(crate) use find::is_outranked;
 pub(crate) use named_query::NamedQuery;
 pub(crate) use original::Extracts;
 pub(crate) use report::{Measurements, Report, ReportBy, Selection};
-pub(crate) use resolve::MAX_NAMESAKES;
+pub(crate) use resolve::{MAX_NAMESAKES, revision};
 pub(crate) use resource::{Resource, graph_name, record_of_graph};
 pub(crate) use results::{Card, write_csv};
 pub(crate) use table::{BOOKKEEPING, exported_parts, table_template};

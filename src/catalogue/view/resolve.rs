@@ -237,6 +237,6 @@ impl<'a> Snapshot<'a> {
 }
 
 /// The numbers in a key, which put the revisions of one series in order.
-fn revision(key: &str) -> Vec<u64> {
+pub(crate) fn revision(key: &str) -> Vec<u64> {
     key.split(|c: char| !c.is_ascii_digit()).filter_map(|number| number.parse().ok()).collect()
 }

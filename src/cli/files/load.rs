@@ -187,7 +187,7 @@ impl Tally {
         if dropped > 0 && !args.sync && !input.is_one_off() {
             let dropped = counted(dropped, "record");
             say(format_args!(
-                "{file}: note: {dropped} that it held before and no longer does will stay; --sync withdraws them"
+                "{file}: note: {dropped} that it held before and no longer does will stay; --sync withdraws those that nobody has edited"
             ));
         }
         Ok(())
@@ -231,7 +231,10 @@ impl Tally {
     }
 
     fn sum_up(&self, args: &Args, synced: Synced) {
-        let withdrawn = if let Synced::Withdrawn(count) = synced { count } else { 0 };
+        let (withdrawn, edited) = match synced {
+            Synced::Done { withdrawn, edited } => (withdrawn, edited),
+            Synced::Incomplete | Synced::WouldEmpty(_) => (0, 0),
+        };
         let Self {
             created,
             updated,
@@ -248,6 +251,7 @@ impl Tally {
             (*refused, "refused"),
             (self.conflicts, "in conflict with a correction"),
             (withdrawn, "withdrawn"),
+            (edited, "kept for an edit"),
             (*skipped, "skipped"),
         ] {
             if count > 0 {
@@ -255,7 +259,10 @@ impl Tally {
             }
         }
         match synced {
-            Synced::Withdrawn(_) => {}
+            Synced::Done { edited: 0, .. } => {}
+            Synced::Done { .. } => say(
+                "note: an edited record stays when its source no longer describes it; `fairweave remove ID` takes it away.",
+            ),
             Synced::Incomplete => {
                 say("note: nothing was withdrawn, because a file could not be read.")
             }

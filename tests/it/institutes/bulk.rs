@@ -200,3 +200,25 @@ fn undoing_keeps_what_other_sources_say_of_a_shared_organisation() {
     workspace.ok(&["undo", "1"]);
     assert_eq!(stated(), ["https://example.org/home", "one"]);
 }
+
+#[test]
+fn an_edit_changes_only_its_own_triples() {
+    let workspace = Workspace::new();
+    let keywords = "<keywordSet><keyword>inlet</keyword><keywordThesaurus>Coasts</keywordThesaurus></keywordSet>";
+    let more = format!(
+        "<creator><individualName><surName>Oakes</surName></individualName></creator>{keywords}<contact>"
+    );
+    let file = super::reloads::package("s.1.1").replace("<contact>", &more);
+    workspace.load(&[&workspace.write("a.xml", file)]);
+    let triples = || {
+        workspace.rows(&["SELECT ?s ?p ?o { ?s ?p ?o FILTER(CONTAINS(STR(?s), '/id/') && CONTAINS(STR(?s), '#')) } ORDER BY ?s ?p ?o"])
+    };
+    let parts = triples();
+    assert!(parts.len() > 50, "{parts:?}");
+    for title in ["title=Diatoms", "title=Cells"] {
+        workspace.ok(&["edit", "s.1.1", "--set", title]);
+        assert_eq!(triples(), parts);
+    }
+    workspace.ok(&["undo", "1"]);
+    assert_eq!(triples(), parts);
+}

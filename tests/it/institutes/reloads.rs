@@ -145,3 +145,119 @@ fn a_stock_client_corrects_an_epos_dump_and_an_eml_folder_which_then_change() {
     }
     workspace.ok(&["check"]);
 }
+
+/// The plankton example under another identifier.
+pub(super) fn package(identifier: &str) -> String {
+    read(&project("examples/plankton.eml.xml"))
+        .replace("packageId=\"salterne.12.2\"", &format!("packageId=\"{identifier}\""))
+        .replace("<alternateIdentifier>doi:10.5072/salterne.plankton</alternateIdentifier>", "")
+}
+
+const PLANKTON: &str = "Phytoplankton of the Salterne lagoon";
+
+#[test]
+fn the_next_revision_takes_over_the_corrections_of_the_last() {
+    for [(old_file, old), (new_file, new)] in [
+        [("a.xml", "salterne.12.9"), ("a.xml", "salterne.12.10")],
+        [("a.xml", "4e9b2c70/v10.2"), ("b.xml", "4e9b2c70/v10.3")],
+        [("a.xml", "doi:10.5072/first"), ("a.xml", "doi:10.5072/second")],
+    ] {
+        let workspace = Workspace::new();
+        workspace.load(&[&workspace.write(old_file, package(old))]);
+        workspace.ok(&["edit", old, "--set", "title=Diatoms", "--set", "description=Cells"]);
+        let before = workspace.show(old);
+        let next = package(new).replace("Monthly counts", "Weekly counts");
+        let said = workspace.ok(&["load", &workspace.write(new_file, next)]).stderr;
+        assert_contains(&said, "The corrected value was \"Cells\"");
+        assert_contains(&said, "1 created, 0 updated");
+        assert_contains(&said, "1 in conflict with a correction");
+        assert_eq!(said.matches("a correction is in conflict").count(), 1, "{said}");
+
+        let (earlier, later) = (workspace.show(old), workspace.show(new));
+        assert_ne!(earlier["id"], later["id"]);
+        assert_eq!([&earlier["id"], &earlier["fields"]], [&before["id"], &before["fields"]]);
+        assert_eq!(later["title"], "Diatoms");
+        assert_contains(text(&later["description"]), "Weekly counts");
+        let exported = workspace.ok(&["export", new, "--to", "eml"]).stdout;
+        assert_contains(&exported, &format!("packageId=\"{new}\""));
+        assert_contains(&exported, "<title>Diatoms</title>");
+        assert_eq!(column(&workspace.load(&[new_file]), "status"), ["unchanged"]);
+        workspace.ok(&["check"]);
+    }
+}
+
+#[test]
+fn sync_counts_a_corrected_record_as_kept_and_corrections_pass_down_a_series() {
+    let workspace = Workspace::new();
+    let sync = |revision: u32| {
+        for number in [1, 2] {
+            workspace
+                .write(&format!("in/{number}.xml"), package(&format!("s.{number}.{revision}")));
+        }
+        workspace.ok(&["load", "in", "--source", "station", "--sync"]).stderr
+    };
+    sync(1);
+    workspace.ok(&["edit", "s.1.1", "--set", "title=Diatoms"]);
+    assert_contains(&sync(2), ", 1 withdrawn, 1 kept for an edit.");
+    assert_eq!(workspace.titles(), ["Diatoms", "Diatoms", PLANKTON]);
+    workspace.ok(&["edit", "s.1.2", "--set", "description=Cells"]);
+    assert_contains(&sync(3), ", 1 withdrawn, 1 kept for an edit.");
+    let last = workspace.show("s.1.3");
+    assert_eq!([&last["title"], &last["description"]], ["Diatoms", "Cells"]);
+}
+
+#[test]
+fn a_harvested_revision_takes_over_corrections() {
+    let revision = Arc::new(Mutex::new(1));
+    let served = Arc::clone(&revision);
+    let peer = StandIn::start(move |_| {
+        let number = *served.lock().unwrap();
+        let record = package(&format!("s.1.{number}"));
+        Answer::ok(format!(
+            "<OAI-PMH xmlns='http://www.openarchives.org/OAI/2.0/'><responseDate>2024-01-0{number}T00:00:00Z</responseDate>\
+             <ListRecords><record><header><identifier>oai:x:{number}</identifier></header><metadata>{}</metadata></record>\
+             </ListRecords></OAI-PMH>",
+            record.split_once("?>").unwrap().1.replacen("<eml:eml", "<eml:eml xmlns=''", 1)
+        ))
+    });
+    let workspace = Workspace::new();
+    workspace.ok(&[
+        "harvest",
+        "add",
+        "peer",
+        &peer.url,
+        "--protocol",
+        "oai-pmh",
+        "--prefix",
+        "eml",
+    ]);
+    workspace.ok(&["harvest", "run"]);
+    workspace.ok(&["edit", "s.1.1", "--set", "title=Diatoms"]);
+    *revision.lock().unwrap() = 2;
+    workspace.ok(&["harvest", "run", "peer", "--full", "--force"]);
+    assert_eq!(workspace.titles(), ["Diatoms"]);
+    assert_eq!(workspace.show("s.1.2")["title"], "Diatoms");
+}
+
+#[test]
+fn corrections_pass_to_nothing_but_a_later_revision_in_the_same_hands() {
+    let workspace = with_groups();
+    let title_of = |file: &str, content: String, flags: &[&str]| {
+        workspace.load(&[&[workspace.write(file, content).as_str()], flags].concat())[0]["title"]
+            .clone()
+    };
+    title_of("a.xml", package("s.1.5"), &["--group", "bog"]);
+    workspace.ok(&["edit", "s.1.5", "--set", "title=Diatoms", "--set", "description=Cells"]);
+    assert_eq!(title_of("earlier.xml", package("s.1.4"), &["--group", "bog"]), PLANKTON);
+    assert_eq!(title_of("foreign.xml", package("s.1.7"), &["--group", "fen"]), PLANKTON);
+    title_of("a.xml", package("other.1.1").replace(PLANKTON, "Herons"), &[]);
+    assert_contains(text(&workspace.show("other.1.1")["description"]), "Monthly counts");
+
+    let server = workspace.serve(&[]);
+    let stranger = workspace.client(&server, "ada", "contributor");
+    let sent = stranger.send("POST", "/records", &package("s.1.6")).expect(201).json();
+    assert_eq!(sent[0]["title"], PLANKTON);
+    stranger.patch(&format!("/records/{}", text(&sent[0]["id"])), json!({"title": "Planted"}));
+    workspace.ok(&["hide", "s.1.5"]);
+    assert_eq!(title_of("later.xml", package("s.1.8"), &["--group", "bog"]), PLANKTON);
+}

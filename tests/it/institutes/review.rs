@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::reloads::package;
 use super::{dataset, found, load, member, with_groups};
 use crate::support::{
     Answer, Client, StandIn, assert_contains, column, eventually, items, project, read, text,
@@ -205,4 +206,35 @@ fn an_editor_reaches_a_public_records_source_file_only_through_the_reviewer() {
     editor.send("POST", "/records", &format!("{file}\n# Unreviewed")).expect(200);
     submit(&editor, "DELETE", &format!("{draft}?erase=true"), "");
     assert_eq!(editor.get(&format!("{public}/source")).expect(200).body, file);
+}
+
+#[test]
+fn an_editor_has_no_way_to_sync_a_source() {
+    let workspace = with_groups();
+    let source = "https://example.org/graph";
+    load(&workspace, "a", "Peat", "", &["--group", "fen", "--source", source]);
+    let server = workspace.serve(&[]);
+    let editor = member(&workspace, &server, "editor", "fen", "editor");
+    let other = dataset("b", "Moss", "");
+    for method in ["PUT", "POST", "DELETE"] {
+        editor.send(method, &format!("/store?graph={source}"), &other).expect(403);
+    }
+    let upload = format!("/records?sync=true&force=true&source={source}&name=a.ttl");
+    submit(&editor, "POST", &upload, &other);
+    assert_eq!(workspace.titles(), ["Peat"]);
+    workspace.ok(&["submission", "approve", "1"]);
+    assert_eq!(workspace.titles(), ["Moss", "Peat"]);
+}
+
+#[test]
+fn an_editors_next_revision_waits_for_the_reviewer_with_the_corrections_in_it() {
+    let workspace = with_groups();
+    workspace.load(&[&workspace.write("a.xml", package("s.1.1")), "--group", "fen"]);
+    workspace.ok(&["edit", "s.1.1", "--set", "title=Diatoms"]);
+    let server = workspace.serve(&[]);
+    let editor = member(&workspace, &server, "editor", "fen", "editor");
+    submit(&editor, "POST", "/records", &package("s.1.2"));
+    assert_eq!(workspace.titles(), ["Diatoms"]);
+    workspace.ok(&["submission", "approve", "1"]);
+    assert_eq!(workspace.titles(), ["Diatoms", "Diatoms"]);
 }
