@@ -36,13 +36,23 @@ pub(crate) struct Finding {
     /// Whether the message gives away something about a private field.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub private: bool,
+    /// Whether it tells of a table's column that is left out, and so recurs in other rows.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_lost_column: bool,
 }
 
 impl Finding {
     /// A public finding about no particular field. A `line` of zero means that there is none.
     pub fn new(severity: Severity, message: impl Into<String>, line: u32) -> Self {
         let line = (line > 0).then_some(line);
-        Self { severity, message: message.into(), field: None, line, private: false }
+        Self {
+            severity,
+            message: message.into(),
+            field: None,
+            line,
+            private: false,
+            is_lost_column: false,
+        }
     }
 
     /// One line, as `file:line: severity: message`.

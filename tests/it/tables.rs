@@ -224,3 +224,28 @@ fn the_changed_cells_of_an_export_become_edits() {
         "ilaria@example.org",
     );
 }
+
+#[test]
+fn an_export_is_not_loaded_under_wrong_options_and_may_gain_rows_and_columns() {
+    let workspace = Workspace::new();
+    workspace.load(&[&workspace.write("list.csv", "title,description\nPeat,A\nMoss,B\n")]);
+    let rows = ["Peat", "Moss"].map(|title| {
+        let id =
+            &workspace.ok(&["search", title, "--json"]).json_lines()[0]["results"][0]["id"].clone();
+        format!("{},1,{title} cores,B4,stray\n", text(id))
+    });
+    let table = format!("record,record-version,title,Shelf\n{},,Tide\n", rows.concat());
+    let file = workspace.write("mended.csv", table);
+    for wrong in [["--profile", "nothing"], ["--group", "nobody"]] {
+        assert_contains(
+            &workspace.run(&[&["load", &file], &wrong[..]].concat()).expect_status(2).stderr,
+            wrong[1],
+        );
+        assert_eq!(workspace.titles(), ["Moss", "Peat"]);
+    }
+    let said = workspace.ok(&["load", &file]).stderr;
+    assert_eq!(workspace.titles(), ["Moss cores", "Peat cores", "Tide"]);
+    for warning in ["Column D: \"Shelf\" is no field", "Column E: it has no heading"] {
+        assert_eq!(said.matches(warning).count(), 1, "{said}");
+    }
+}

@@ -1,20 +1,20 @@
 //! Loading an exported table back. Only the cells that differ from the exported version change anything.
 
 use anyhow::{Result, bail};
+use foldhash::HashMap;
 use serde_json::{Map, Value};
 
 use super::fields::Patch;
 use crate::catalogue::access::Audience;
 use crate::catalogue::change::Status;
-use crate::catalogue::ingest::{Input, Layout, Load, Receipt, RecordTable};
+use crate::catalogue::ingest::{Layout, Load, Receipt, RecordTable};
 use crate::catalogue::view::exported_parts;
 use crate::catalogue::{Catalogue, Refusal, Snapshot, Submitted};
 use crate::ledger::RecordRow;
 use crate::profile::{heading_key, row_patch};
 use crate::read::ReadError;
 use crate::read::table::Cells;
-use crate::record::{FindingView, single_spaced};
-use crate::value::finding::Severity;
+use crate::record::{FindingView, Rules, single_spaced};
 use crate::value::{boolean, date};
 
 /// What has become of the rows that name stored records.
@@ -27,6 +27,9 @@ pub(crate) struct Mended {
     pub submitted: Option<Submitted>,
 }
 
+/// The columns of one table, for each profile and classes that its records have.
+type Layouts<'a> = HashMap<(&'a str, String), Layout<'a>>;
+
 /// A spreadsheet respells numbers, dates and truth values in cells that nobody has touched.
 fn is_same(old: &str, new: &str) -> bool {
     let day = |text| date::parse(text, false).ok().map(|date| date.iso);
@@ -38,16 +41,17 @@ fn is_same(old: &str, new: &str) -> bool {
 }
 
 impl Catalogue {
-    pub fn mend_rows(&self, input: &Input, load: &Load) -> Result<Mended> {
-        let (rules, mut mended) = (self.setup()?.0, Mended::default());
-        let chosen = load.options.profile.as_ref().and_then(|name| rules.profiles.get(name).ok());
-        let table = input.bytes().and_then(|bytes| RecordTable::read(&bytes, &rules, chosen));
-        let Ok(Some(table)) = table else { return Ok(mended) };
-        for (&number, cells) in
-            table.rows.iter().filter(|(_, cells)| table.kept(cells, "record").is_some())
-        {
+    /// Takes the rows that name stored records out of `table`, and makes edits of them.
+    pub fn mend_rows(
+        &self,
+        table: &mut RecordTable<'_>,
+        rules: &Rules,
+        load: &Load,
+    ) -> Result<Mended> {
+        let (mut mended, mut layouts) = (Mended::default(), Layouts::default());
+        for (number, cells) in table.take_stored_rows() {
             match self
-                .mend_row(&table, (number, cells), load)
+                .mend_row(table, (number, &cells), rules, &mut layouts, load)
                 .map_err(anyhow::Error::downcast::<Submitted>)
             {
                 Ok(line) => mended.lines.push(line),
@@ -63,13 +67,14 @@ impl Catalogue {
         Ok(mended)
     }
 
-    fn mend_row(
+    fn mend_row<'a>(
         &self,
         table: &RecordTable<'_>,
         (number, cells): (u32, &Cells),
+        rules: &'a Rules,
+        layouts: &mut Layouts<'a>,
         load: &Load,
     ) -> Result<Receipt> {
-        let rules = self.setup()?.0;
         let (row, layout, fields) = self.read(|snapshot| {
             let name = table.kept(cells, "record").unwrap_or_default();
             let found = snapshot
@@ -82,8 +87,11 @@ impl Catalogue {
             let (row, record) =
                 (snapshot.editable(&found.id, &load.intent)?, snapshot.merged(&found.id)?);
             let classes: Vec<_> = record.statements.types(record.root).collect();
-            let layout = Layout::new(&table.header, rules.profiles.get(&row.profile)?, &classes);
-            let fields = snapshot.changed_cells(&row, table, &layout, cells)?;
+            let profile = rules.profiles.get(&row.profile)?;
+            let layout: &Layout<'_> = layouts
+                .entry((&profile.name, classes.join(" ")))
+                .or_insert_with(|| Layout::new(&table.header, profile, &classes));
+            let fields = snapshot.changed_cells(&row, table, layout, cells)?;
             Ok((row, layout, fields))
         })?;
         let (patch, own) =
@@ -109,14 +117,8 @@ impl Catalogue {
                 .iter_mut()
                 .map(|FindingView { message, field, line, .. }| (message, field.as_deref(), line)),
         );
-        let unknown = layout.unknown.iter().filter(|(place, _)| cells.contains_key(place));
-        let warning = |message| FindingView {
-            severity: Severity::Warning,
-            message,
-            field: None,
-            line: Some(number),
-        };
-        line.findings.splice(..0, unknown.map(|(_, advice)| warning(advice.clone())));
+        let lost = layout.lost_columns(&table.header, number, cells);
+        line.findings.splice(..0, FindingView::list(&lost, &self.setup()?.1));
         Ok(line)
     }
 }

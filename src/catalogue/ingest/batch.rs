@@ -17,6 +17,7 @@ use crate::record::{
     BaseUrl, Classes, Draft, FindingView, Handling, Key, ReadOptions, Reading, RecordId, Rules,
     Summary, Watch, classes_in, describe,
 };
+use crate::value::hash::hash;
 use crate::value::text::quote;
 
 /// The files that are read together, and stored in one transaction.
@@ -124,6 +125,8 @@ pub(crate) struct Batch<'a> {
     inputs: &'a [Input],
     /// The classes that the batch's RDF files give their nodes, so that a verdict does not depend on their order.
     classes: OnceLock<HashMap<Key, Classes>>,
+    /// The tables that have been parsed already, by the hash of their bytes.
+    tables: HashMap<u128, RecordTable<'a>>,
 }
 
 impl<'a> Batch<'a> {
@@ -131,7 +134,19 @@ impl<'a> Batch<'a> {
         let (rules, base) = catalogue.setup()?;
         // Wrong options are told once, before any file is read.
         options.for_file(&rules, &base, "", &RecordId::of_key(""))?;
-        Ok(Self { catalogue, rules, base, inputs, classes: OnceLock::new() })
+        Ok(Self {
+            catalogue,
+            rules,
+            base,
+            inputs,
+            classes: OnceLock::new(),
+            tables: HashMap::default(),
+        })
+    }
+
+    /// Saves [`Self::read`] from parsing `bytes` again.
+    pub fn keep_table(&mut self, bytes: &[u8], table: RecordTable<'a>) {
+        self.tables.insert(hash([bytes]), table);
     }
 
     /// Reads a file and validates each of its records.
@@ -148,9 +163,14 @@ impl<'a> Batch<'a> {
             Ok(finish(draft, watches))
         })?;
         let Err(error) = reading else { return Ok(reading) };
-        let table = match RecordTable::read(bytes, &self.rules, options.profile) {
-            Ok(Some(table)) => table,
-            Err(damage) if is_workbook(bytes) => return Ok(Err(damage)),
+        let kept = (!self.tables.is_empty()).then(|| self.tables.get(&hash([bytes]))).flatten();
+        let parsed = match kept {
+            Some(_) => Ok(None),
+            None => RecordTable::read(bytes, &self.rules, options.profile),
+        };
+        let table = match (kept, &parsed) {
+            (Some(table), _) | (_, Ok(Some(table))) => table,
+            (_, Err(damage)) if is_workbook(bytes) => return Ok(Err(damage.clone())),
             _ if is_workbook(bytes)
                 || is_named_as_table(options.file_name) && error.not_metadata =>
             {
@@ -161,7 +181,7 @@ impl<'a> Batch<'a> {
             }
             _ => return Ok(Err(error)),
         };
-        Ok(self.catalogue.describe_rows(&table, options, &assess)?.map(
+        Ok(self.catalogue.describe_rows(table, options, &assess)?.map(
             |Reading { format, records, coverage }| Reading {
                 format,
                 coverage,

@@ -8,6 +8,7 @@ use super::batch::{Batch, Load, Outcome};
 use super::file::{Loaded, PreparedFile};
 use super::input::Input;
 use super::proposal::{Proposal, SentFile};
+use super::table::RecordTable;
 use crate::catalogue::Catalogue;
 use crate::catalogue::change::{Change, Writing};
 use crate::catalogue::view::EDITS;
@@ -43,14 +44,25 @@ impl Catalogue {
         load: &Load,
         mut report: impl FnMut(&Input, Outcome<Loaded>) -> Result<()>,
     ) -> Result<Synced> {
+        let rules = self.setup()?.0;
+        // Wrong options are refused before any row becomes an edit.
+        let mut batch = Batch::new(self, inputs, &load.options)?;
+        self.read(|snapshot| snapshot.check_group(&load.intent))?;
+        let chosen = load.options.profile.as_ref().and_then(|name| rules.profiles.get(name).ok());
         let (mut mended, mut submitted) = (HashMap::default(), None);
         // Such rows have had their own submissions.
         let tables =
             inputs.iter().filter(|input| input.may_be_table() && load.intent.approval.is_none());
         for input in tables {
-            mended.insert(&input.canonical_name, self.mend_rows(input, load)?);
+            // A fault is told when the file is read.
+            if let Ok(bytes) = input.bytes()
+                && let Ok(Some(mut table)) = RecordTable::read_export(&bytes, &rules, chosen)
+            {
+                mended.insert(&input.canonical_name, self.mend_rows(&mut table, &rules, load)?);
+                batch.keep_table(&bytes, table);
+            }
         }
-        let synced = self.load_files(inputs, load, |input, mut outcome| {
+        let synced = self.load_files(&batch, inputs, load, |input, mut outcome| {
             let Some(rows) = mended.remove(&input.canonical_name) else {
                 return report(input, outcome);
             };
@@ -66,14 +78,13 @@ impl Catalogue {
 
     fn load_files(
         &self,
+        batch: &Batch<'_>,
         inputs: &[Input],
         load: &Load,
         mut report: impl FnMut(&Input, Outcome<Loaded>) -> Result<()>,
     ) -> Result<Synced> {
-        let batch = Batch::new(self, inputs, &load.options)?;
-        self.read(|snapshot| snapshot.check_group(&load.intent))?;
         if load.intent.actor.reviewed_by(None).is_some() {
-            return self.load_at_once(&batch, inputs, load, report).map(|()| Synced::NOTHING);
+            return self.load_at_once(batch, inputs, load, report).map(|()| Synced::NOTHING);
         }
         let _turn = self.lock_source(load)?;
         let mut writing = self.begin_writing(load.intent.actor.name())?;

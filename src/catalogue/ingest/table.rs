@@ -31,7 +31,7 @@ pub(crate) struct RecordTable<'a> {
 pub(crate) struct Layout<'a> {
     pub known: Vec<(u32, Column<'a>)>,
     /// Each with the advice on it.
-    pub unknown: Vec<(u32, String)>,
+    unknown: Vec<(u32, String)>,
 }
 
 impl<'a> Layout<'a> {
@@ -85,6 +85,22 @@ impl<'a> Layout<'a> {
             }
             *line = Some(row);
         }
+    }
+
+    /// A warning for each cell of a row that stands under no field.
+    pub fn lost_columns(&self, header: &Cells, number: u32, row: &Cells) -> Vec<Finding> {
+        let unknown = self.unknown.iter().filter(|(place, _)| row.contains_key(place));
+        let headless = row.keys().filter(|place| !header.contains_key(place)).map(|&place| {
+            format!(
+                "Column {}: it has no heading, and is left out; give it one",
+                column_letters(place)
+            )
+        });
+        let warning = |advice| Finding {
+            is_lost_column: true,
+            ..Finding::new(Severity::Warning, advice, number)
+        };
+        unknown.map(|(_, advice)| advice.clone()).chain(headless).map(warning).collect()
     }
 
     /// The cells of a row, with those of two columns of one field together.
@@ -147,6 +163,24 @@ impl<'a> RecordTable<'a> {
         rules: &'a Rules,
         chosen: Option<&'a Profile>,
     ) -> Result<Option<Self>, ReadError> {
+        Self::read_if(bytes, rules, chosen, |_| true)
+    }
+
+    /// Like [`Self::read`], but `None` unless its rows can name stored records. Of another only the first rows are read.
+    pub fn read_export(
+        bytes: &[u8],
+        rules: &'a Rules,
+        chosen: Option<&'a Profile>,
+    ) -> Result<Option<Self>, ReadError> {
+        Self::read_if(bytes, rules, chosen, |table| table.kept(&table.header, "record").is_some())
+    }
+
+    fn read_if(
+        bytes: &[u8],
+        rules: &'a Rules,
+        chosen: Option<&'a Profile>,
+        is_wanted: fn(&Self) -> bool,
+    ) -> Result<Option<Self>, ReadError> {
         let (mut table, mut best) = (Table::open(bytes)?, None::<(usize, usize, Self)>);
         for reading in 0..table.readings() {
             for (number, row) in table.sheet(reading, FIRST_ROWS)? {
@@ -160,11 +194,22 @@ impl<'a> RecordTable<'a> {
                 }
             }
         }
-        let Some((_, reading, found)) = best else { return Ok(None) };
+        let Some((_, reading, found)) = best.filter(|(.., found)| is_wanted(found)) else {
+            return Ok(None);
+        };
         Ok(Some(Self {
             rows: table.sheet(reading, usize::MAX)?.split_off(&found.header_row.saturating_add(1)),
             ..found
         }))
+    }
+
+    /// Takes out the rows that name stored records.
+    pub fn take_stored_rows(&mut self) -> Sheet {
+        let (stored, new) = std::mem::take(&mut self.rows)
+            .into_iter()
+            .partition(|(_, cells)| self.kept(cells, "record").is_some());
+        self.rows = new;
+        stored
     }
 
     /// A row's cell in one of the columns of [`BOOKKEEPING`].
@@ -268,23 +313,7 @@ impl Catalogue {
                 findings
                     .map(|Finding { message, field, line, .. }| (message, field.as_deref(), line)),
             );
-            let unknown = layout
-                .unknown
-                .iter()
-                .filter(|(place, _)| row.cells.contains_key(place))
-                .map(|(_, advice)| advice.clone());
-            let headless = row.cells.keys().filter(|place| !table.header.contains_key(place));
-            let headless = headless.map(|place| {
-                format!(
-                    "Column {}: it has no heading, and is left out; give it one",
-                    column_letters(*place)
-                )
-            });
-            assessment.notes.extend(
-                unknown
-                    .chain(headless)
-                    .map(|advice| Finding::new(Severity::Warning, advice, row.number)),
-            );
+            assessment.notes.extend(layout.lost_columns(&table.header, row.number, row.cells));
             Ok((draft, watches))
         };
         let options = ReadOptions { profile: Some(row.profile), handling: &handling, ..options };

@@ -73,11 +73,12 @@ impl Snapshot<'_> {
                     message,
                     field: Some(missing.field),
                     line: None,
+                    is_lost_column: false,
                 });
             }
         }
         findings.retain(|finding| only.is_none() || finding.field.as_deref() == only);
-        let cells = |FindingView { severity, message, field, line }| {
+        let cells = |FindingView { severity, message, field, line, .. }| {
             let known = fields.iter().find(|own| Some(&own.id) == field.as_ref());
             // A message says what is wrong and, after a semicolon, what to do about it.
             let (finding, remedy) =

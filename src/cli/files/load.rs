@@ -140,9 +140,7 @@ progress.set_message("- indexing");
 
 /// The warnings that a table has a column which is no field.
 fn lost_columns(line: &Receipt) -> impl Iterator<Item = &FindingView> {
-    line.findings
-        .iter()
-        .filter(|finding| finding.field.is_none() && finding.message.starts_with("Column "))
+    line.findings.iter().filter(|finding| finding.is_lost_column)
 }
 
 impl Tally {

@@ -75,6 +75,8 @@ pub(crate) struct FindingView {
     pub message: String,
     pub field: Option<String>,
     pub line: Option<u32>,
+    #[serde(skip)]
+    pub is_lost_column: bool,
 }
 
 impl FindingView {
@@ -84,6 +86,7 @@ impl FindingView {
             message: base.publish(&finding.message).into_owned(),
             field: finding.field.clone(),
             line: finding.line,
+            is_lost_column: finding.is_lost_column,
         };
         findings.iter().map(view).collect()
     }
