@@ -6,7 +6,9 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::exception::{Answer, Failure};
-use super::filter::{COMPARISONS, SPATIAL, between, comparison, fault, is_null, like, spatial};
+use super::filter::{
+    COMPARISONS, SPATIAL, Tally, between, comparison, fault, is_null, like, spatial,
+};
 use crate::projection::search::Filter;
 
 const DEEPEST: usize = 100;
@@ -18,12 +20,13 @@ static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
 struct Parser<'a> {
     /// The next one last.
     tokens: Vec<&'a str>,
+    tally: Tally,
 }
 
 pub(super) fn read(text: &str) -> Answer<Filter> {
     let mut tokens: Vec<_> = TOKEN.find_iter(text).map(|token| token.as_str()).collect();
     tokens.reverse();
-    let mut parser = Parser { tokens };
+    let mut parser = Parser { tokens, tally: Tally::default() };
     let filter = parser.alternatives(0)?;
     if parser.tokens.is_empty() { Ok(filter) } else { Err(parser.unexpected("AND or OR")) }
 }
@@ -91,15 +94,29 @@ impl Parser<'_> {
         }
         let name = self.value()?;
         if SPATIAL.iter().any(|operator| operator.eq_ignore_ascii_case(&name)) && self.takes("(") {
-            return self.place(&name);
+            let filter = self.place(&name)?;
+            return self.tally.count(filter);
         }
         let (is_null_test, is_negated) = (self.takes("IS"), self.takes("NOT"));
         let filter = if is_null_test {
-            self.expect("NULL").and_then(|()| is_null(&name))
+            self.expect("NULL")?;
+            self.tally.count(is_null(&name)?)?
+        } else if self.takes("IN") {
+            self.one_of(&name)?
         } else {
-            self.predicate(&name)
-        }?;
+            let filter = self.predicate(&name)?;
+            self.tally.count(filter)?
+        };
         Ok(if is_negated { filter.negated() } else { filter })
+    }
+
+    fn one_of(&mut self, name: &str) -> Answer<Filter> {
+        self.expect("(")?;
+        let values = self.values()?;
+        let equals = values
+            .iter()
+            .map(|value| self.tally.count(comparison(name, &[Ordering::Equal], value, false)?));
+        Ok(Filter::Any(equals.collect::<Answer<_>>()?))
     }
 
     fn predicate(&mut self, name: &str) -> Answer<Filter> {
@@ -109,13 +126,6 @@ impl Parser<'_> {
             let least = self.value()?;
             self.expect("AND")?;
             return between(name, &least, &self.value()?);
-        } else if self.takes("IN") {
-            self.expect("(")?;
-            let equals = self
-                .values()?
-                .into_iter()
-                .map(|value| comparison(name, &[Ordering::Equal], &value, false));
-            return Ok(Filter::Any(equals.collect::<Answer<_>>()?));
         }
         let other_signs = [("!=", "<>"), ("AFTER", ">"), ("BEFORE", "<")];
         let usual =
@@ -179,6 +189,24 @@ mod tests {
         "ENVELOPE",
         "ß",
     ];
+
+    #[test]
+    fn reading_stops_at_the_first_condition_too_many() {
+        let refusal = |text: String| match super::read(&text) {
+            Err(super::Failure::Protocol { text, .. }) => text,
+            _ => String::new(),
+        };
+        for (start, part, last) in [
+            ("AnyText IN (", "a, ", "a)"),
+            ("", "Title LIKE a OR ", "Title = a"),
+            ("", "Title IS NULL AND ", "Title = a"),
+            ("", "BBOX(a, 1, 2, 3, 4) OR ", "Title = a"),
+        ] {
+            assert_eq!(refusal(format!("{start}{}{last}", part.repeat(199))), "");
+            let text = refusal(format!("{start}{}{last} OR Unknown = a", part.repeat(200)));
+            assert!(text.contains("too many conditions"), "{text}");
+        }
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(5000))]

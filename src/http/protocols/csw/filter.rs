@@ -21,6 +21,23 @@ pub(super) const COMPARISONS: [(&str, &str, &[Ordering]); 6] = [
 ];
 pub(super) const SPATIAL: [&str; 4] = ["BBOX", "Intersects", "Within", "Disjoint"];
 const LONGEST_PATTERN: usize = 1000;
+/// Each condition reads all values of its property.
+const MOST_CONDITIONS: usize = 200;
+
+/// Counts conditions as they are read, since a pattern takes far more memory than its text.
+#[derive(Default)]
+pub(super) struct Tally(usize);
+
+impl Tally {
+    pub fn count(&mut self, condition: Filter) -> Answer<Filter> {
+        self.0 += condition.size().max(1);
+        if self.0 > MOST_CONDITIONS {
+            let cause = format!("has too many conditions; the limit is {MOST_CONDITIONS}");
+            return Err(fault("The constraint", &cause));
+        }
+        Ok(condition)
+    }
+}
 
 pub(super) fn fault(value: &str, cause: &str) -> Failure {
     invalid("constraint", value, cause)
@@ -78,6 +95,10 @@ pub(super) fn like(
     [any, one, escape]: [char; 3],
     match_case: bool,
 ) -> Answer<Filter> {
+    let too_long = || fault(pattern, "is too long a pattern");
+    if pattern.len() > LONGEST_PATTERN {
+        return Err(too_long());
+    }
     let (mut expression, mut letters) = (String::from("^"), pattern.chars());
     while let Some(letter) = letters.next() {
         expression += &match letter {
@@ -92,11 +113,8 @@ pub(super) fn like(
     let expression = expression.strip_prefix("^.*").unwrap_or(&expression);
     let built = RegexBuilder::new(expression.strip_suffix(".*$").unwrap_or(expression))
         .case_insensitive(!match_case)
-        .build();
-    let built = built
-        .ok()
-        .filter(|_| pattern.len() <= LONGEST_PATTERN)
-        .ok_or_else(|| fault(pattern, "is too long a pattern"))?;
+        .build()
+        .map_err(|_| too_long())?;
     Ok(Filter::Value(property(name, "constraint")?, Test::Like(built)))
 }
 
@@ -132,7 +150,24 @@ pub(super) fn spatial(operator: &str, corners: &str, system: &str) -> Answer<Fil
 }
 
 pub(super) fn read(node: Node<'_>) -> Answer<Filter> {
-    let parts = || node.children().map(read).collect::<Answer<Vec<_>>>();
+    combination(node, &mut Tally::default())
+}
+
+fn combination(node: Node<'_>, tally: &mut Tally) -> Answer<Filter> {
+    let combine = match node.name() {
+        "Filter" if node.child("FeatureId").is_some() => Filter::Any,
+        "Filter" | "And" => Filter::All,
+        "Or" => Filter::Any,
+        "Not" => |parts| Filter::All(parts).negated(),
+        _ => return tally.count(condition(node)?),
+    };
+    let parts: Vec<_> =
+        node.children().map(|part| combination(part, tally)).collect::<Answer<_>>()?;
+    // An empty one is still tested for each record.
+    if parts.is_empty() { tally.count(combine(parts)) } else { Ok(combine(parts)) }
+}
+
+fn condition(node: Node<'_>) -> Answer<Filter> {
     let attribute = |name| node.attribute(name).map(Node::value);
     let text = |name| {
         Ok::<_, Failure>(
@@ -142,10 +177,6 @@ pub(super) fn read(node: Node<'_>) -> Answer<Filter> {
     let inner = |name| node.descendants().find(|own| own.name() == name);
     let match_case = attribute("matchCase").is_some_and(|flag| ["true", "1"].contains(&flag));
     match node.name() {
-        "Filter" if node.child("FeatureId").is_some() => Ok(Filter::Any(parts()?)),
-        "Filter" | "And" => Ok(Filter::All(parts()?)),
-        "Or" => Ok(Filter::Any(parts()?)),
-        "Not" => Ok(Filter::All(parts()?).negated()),
         "FeatureId" => {
             comparison("Identifier", &[Equal], attribute("fid").unwrap_or_default(), false)
         }
@@ -178,5 +209,32 @@ pub(super) fn read(node: Node<'_>) -> Answer<Filter> {
                 COMPARISONS[if is_mirrored { [3, 2, 5, 4][place - 2] } else { place }];
             comparison(&text("PropertyName")?, orders, &text("Literal")?, match_case)
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reading_stops_at_the_first_condition_too_many() {
+        let refusal = |parts: String| {
+            let tree = crate::read::read_tree(format!("<Or>{parts}</Or>").as_bytes()).unwrap();
+            match read(tree.roots().next().unwrap()) {
+                Err(Failure::Protocol { text, .. }) => text,
+                _ => String::new(),
+            }
+        };
+        for part in ["<FeatureId fid='a'/>", "<And/>", "<Not><Or/></Not>"] {
+            assert_eq!(refusal(part.repeat(MOST_CONDITIONS)), "");
+            let text = refusal(part.repeat(MOST_CONDITIONS + 1) + "<Unknown/>");
+            assert!(text.contains("too many conditions"), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_pattern_has_a_longest_length() {
+        let is_read = |length| like("Title", &"_".repeat(length), ['%', '_', '!'], false).is_ok();
+        assert!(is_read(LONGEST_PATTERN) && !is_read(LONGEST_PATTERN + 1));
     }
 }

@@ -17,8 +17,6 @@ pub(super) const SCHEMAS: [&str; 2] = [csw::NAMESPACE, iso::NAMESPACE];
 pub(super) const FORMATS: [&str; 2] = ["application/xml", "text/xml"];
 pub(super) const TYPE_NAMES: [&str; 2] = ["csw:Record", "gmd:MD_Metadata"];
 pub(super) const LANGUAGES: [&str; 2] = ["FILTER", "CQL_TEXT"];
-/// Each condition reads all values of its property.
-const MOST_CONDITIONS: usize = 200;
 
 pub(super) struct Arguments {
     pairs: Vec<(String, String)>,
@@ -215,22 +213,14 @@ impl Arguments {
             tree.roots().next()?.child("Query")?.child("Constraint")?.child("Filter")
         });
         self.one_of("constraintLanguage", &LANGUAGES)?;
-        let found = match (posted, self.get("constraint")) {
-            (Some(node), _) => filter::read(node)?,
+        match (posted, self.get("constraint")) {
+            (Some(node), _) => filter::read(node).map(Some),
             (None, Some(text)) if text.starts_with('<') => {
                 let tree = read_xml(text.as_bytes(), "constraint")?;
-                filter::read(tree.roots().next().ok_or_else(|| missing("constraint"))?)?
+                filter::read(tree.roots().next().ok_or_else(|| missing("constraint"))?).map(Some)
             }
-            (None, Some(text)) => cql::read(text)?,
-            (None, None) => return Ok(None),
-        };
-        match found.size() {
-            ..=MOST_CONDITIONS => Ok(Some(found)),
-            size => Err(invalid(
-                "constraint",
-                &size.to_string(),
-                &format!("conditions are too many; the limit is {MOST_CONDITIONS}"),
-            )),
+            (None, Some(text)) => cql::read(text).map(Some),
+            (None, None) => Ok(None),
         }
     }
 
