@@ -28,6 +28,26 @@ fn selected(path: &str, content: &str) -> Result<Vec<String>, String> {
     Ok(titles.map(|title| lifted.statements.terms.lexical(title).to_owned()).collect())
 }
 
+#[test]
+fn a_statement_has_a_limit_of_steps() {
+    let steps = |count: usize| "./".repeat(count - 1) + "a";
+    assert_eq!(selected(&steps(500), "<a>1</a>").unwrap(), ["1"]);
+    assert!(selected(&steps(501), "").unwrap_err().contains("500 steps"));
+
+    let chain = (1..600).map(|n| format!("path p{n} = p{}()\n", n - 1)).collect::<String>();
+    let assets = Assets::of("mappings/test.map", format!("path p0 = a\n{chain}"));
+    let error = Mappings::load(&assets, &ONTOLOGY).unwrap_err();
+    assert!(error.line == 501 && error.message.contains("500 steps"), "{error}");
+}
+
+#[test]
+fn steps_that_multiply_without_visiting_nodes_come_to_an_end() {
+    let doubling = |step: &str| format!("{}[z]", [step; 60].join("/"));
+    for path in [doubling(r#"("a" | "b")"#), doubling(r#"join("", ., .)"#)] {
+        assert_eq!(selected(&format!("a/{path}"), "<a>1</a>"), Ok(Vec::new()), "{path}");
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 

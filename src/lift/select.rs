@@ -16,6 +16,9 @@ use crate::value::prose::one_line;
 const WORK: usize = 20_000_000;
 const WORK_PER_NODE: usize = 500;
 
+/// What a text costs that is worked out, besides its length.
+const TEXT_WORK: usize = 10;
+
 /// How far a chain of references is followed.
 const MAX_REFERENCES: usize = 8;
 
@@ -254,7 +257,12 @@ impl<'a> Selector<'a> {
 
     fn axis(&self, axis: &Axis, from: &Item, each: &mut dyn FnMut(Item)) {
         let (source, at) = (self.source, from.at);
-        let mut fact = |text: &str| each(Item::computed(at, text, Vec::new()));
+        let mut fact = |text: &str| {
+            self.spend(TEXT_WORK + text.len() / 4);
+            each(Item::computed(at, text, Vec::new()))
+        };
+        // Steps that visit no node can multiply too, as in `("a" | "b")/("a" | "b")`.
+        self.spend(1);
         match axis {
             Axis::Child(_) | Axis::Attribute(_) => self.children(axis, at, each),
             Axis::Descendant(_) | Axis::Subtree => self.descendants(axis, at, each),
@@ -363,6 +371,7 @@ impl<'a> Selector<'a> {
                     continue;
                 };
                 only_constants = false;
+                self.spend(passage.text.len() / 4 + passage.sources.len());
                 parts.push(passage.text.trim().to_owned());
                 sources.extend(passage.sources);
             }

@@ -33,6 +33,7 @@ pub(super) fn parse(
         format: Format::default(),
         prefixes: HashMap::default(),
         paths: HashMap::default(),
+        steps: 0,
         named: BTreeMap::new(),
         included: vec![path.into()],
     };
@@ -81,7 +82,10 @@ struct File<'a> {
     mappings: &'a mut Mappings,
     format: Format,
     prefixes: HashMap<String, String>,
-    paths: HashMap<String, Arc<Path>>,
+    /// Each with the number of its steps.
+    paths: HashMap<String, (Arc<Path>, usize)>,
+    /// Those of the current statement, with the steps of the named paths that it uses.
+    steps: usize,
     named: BTreeMap<(Named, String), Definition>,
     included: Vec<String>,
 }
@@ -105,6 +109,7 @@ impl Parser<'_, '_> {
             if *self.tokens.peek() == Token::End {
                 return Ok(());
             }
+            self.file.steps = 0;
             self.statement()?;
             self.tokens.end_statement()?;
         }
@@ -142,7 +147,7 @@ impl Parser<'_, '_> {
                 let name = self.tokens.name()?.into();
                 self.tokens.expect("=")?;
                 let path = self.path()?;
-                self.file.paths.insert(name, path.into());
+                self.file.paths.insert(name, (path.into(), self.file.steps));
             }
             "include" => self.include()?,
             "record" => self.define_block(RECORD)?,
@@ -346,6 +351,7 @@ impl Parser<'_, '_> {
             if self.tokens.eat("}") {
                 return Ok(());
             }
+            self.file.steps = 0;
             statement(self)?;
             self.tokens.end_statement()?;
         }

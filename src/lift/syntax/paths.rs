@@ -6,7 +6,19 @@ use super::Parser;
 use super::tokens::{Parsed, Token};
 use crate::lift::rules::{Axis, Condition, Names, Path, Step, Test};
 
+/// The engine recurses at each step. This also ends the parser's retries in nested brackets.
+const MAX_STEPS: usize = 500;
+
 impl Parser<'_, '_> {
+    fn count_steps(&mut self, steps: usize) -> Parsed<()> {
+        self.file.steps += steps;
+        if self.file.steps > MAX_STEPS {
+            let message = format!("this statement has more than {MAX_STEPS} steps; split it");
+            return Err(self.tokens.error(message));
+        }
+        Ok(())
+    }
+
     pub(super) fn path(&mut self) -> Parsed<Path> {
         let choices = self.separated("else", Self::union)?;
         Ok(only(choices).unwrap_or_else(Path::Else))
@@ -50,6 +62,7 @@ impl Parser<'_, '_> {
     }
 
     fn step(&mut self) -> Parsed<Step> {
+        self.count_steps(1)?;
         let axis = self.axis()?;
         let mut tests = Vec::new();
         while self.tokens.eat("[") {
@@ -103,9 +116,14 @@ impl Parser<'_, '_> {
                 parser.tokens.expect(",")?;
                 Ok(Axis::Join(separator, parser.separated(",", Self::path)?))
             }
-            _ => parser.file.paths.get(name).cloned().map(Axis::Group).ok_or_else(|| {
-                parser.tokens.error(format!("`{name}` is neither a function nor an earlier `path`"))
-            }),
+            _ => {
+                let (path, steps) = parser.file.paths.get(name).cloned().ok_or_else(|| {
+                    let message = format!("`{name}` is neither a function nor an earlier `path`");
+                    parser.tokens.error(message)
+                })?;
+                parser.count_steps(steps)?;
+                Ok(Axis::Group(path))
+            }
         })
     }
 
