@@ -69,6 +69,8 @@ pub(super) fn turtle_too_deep(text: &[u8], limit: usize) -> Option<usize> {
             b'[' | b'(' => depth += 1,
             b']' | b')' => depth = depth.saturating_sub(1),
             b'\\' => at += 1,
+            // No IRI starts here, but a triple of RDF 1.2.
+            b'<' if text.get(at) == Some(&b'<') => at += 1,
             b'<' => at = after(at, b'>'),
             b'#' => at = after(at, b'\n'),
             b'"' | b'\'' => {

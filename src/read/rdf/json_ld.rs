@@ -11,6 +11,9 @@ use crate::read::{Node, ReadError, Tree, ValueType};
 use crate::value::finding::{Finding, Severity};
 use crate::value::text::{local_name, quote};
 
+/// How many terms of a context may be defined each by the next. The parser recurses for each.
+const LONGEST_CHAIN: usize = 16;
+
 /// `text` is the source if that is strict JSON; else the tree is written out as such.
 pub(in crate::read) fn json_ld(
     text: Option<&str>,
@@ -89,6 +92,7 @@ fn defined_terms(
     let (mut addresses, mut unknown) = (HashSet::default(), Vec::new());
     let nodes = tree.document().descendants();
     for context in nodes.filter(|node| matches!(node.name(), "@context" | "@import")) {
+        check_chains(context)?;
         terms.extend(context.children().map(|term| term.name().to_owned()));
         if context.value_type() != ValueType::String || !addresses.insert(context.text()) {
             continue;
@@ -111,6 +115,35 @@ fn defined_terms(
         findings.push(Finding::new(Severity::Warning, message, context.line()));
     }
     Ok((terms, genre))
+}
+
+fn check_chains(context: Node<'_>) -> Result<(), ReadError> {
+    // Each term with a name that its definition uses.
+    let mut uses = Vec::new();
+    for term in context.children() {
+        let parts = term
+            .children()
+            .filter(|part| ["@id", "@type", "@reverse", "@index"].contains(&part.name()));
+        let texts = parts.chain([term]).map(Node::text);
+        for text in texts.chain([term.name().into()]) {
+            let prefix = text.trim_start_matches(':').split_once(':');
+            let prefix = prefix.filter(|(_, rest)| !rest.starts_with("//"));
+            let names = prefix.map(|(prefix, _)| prefix).into_iter().chain([&*text]);
+            let others = names.filter(|name| *name != term.name());
+            uses.extend(others.map(|name| (term, name.to_owned())));
+        }
+    }
+    // Each round takes the last link off every chain.
+    for _ in 0..LONGEST_CHAIN {
+        let users: HashSet<_> = uses.iter().map(|(term, _)| term.name()).collect();
+        uses.retain(|(_, name)| users.contains(name.as_str()));
+    }
+    let Some((term, _)) = uses.first() else { return Ok(()) };
+    let cause = format!(
+        "the term {} is defined in a circle, or through more than {LONGEST_CHAIN} others",
+        quote(term.name())
+    );
+    Err(ReadError::on_line(term.line(), 0, cause).hint("give it a whole IRI"))
 }
 
 /// JSON-LD drops such keys without a word.

@@ -67,24 +67,19 @@ pub(super) struct LineByLine<R> {
     source: R,
     line: Vec<u8>,
     consumed: usize,
-    refuses_controls: bool,
+    is_unchecked: bool,
     progress: Rc<Progress>,
 }
 
 impl<R: BufRead> LineByLine<R> {
     pub fn new(source: R) -> Self {
-        Self {
-            source,
-            line: Vec::new(),
-            consumed: 0,
-            refuses_controls: false,
-            progress: Rc::default(),
-        }
+        Self { source, line: Vec::new(), consumed: 0, is_unchecked: false, progress: Rc::default() }
     }
 
-    /// Fails on what decoding would have changed.
-    pub fn refusing_controls(self) -> Self {
-        Self { refuses_controls: true, ..self }
+    /// For bytes straight from a file. Fails on what decoding would have changed, and on triple
+    /// terms, which overflow the parser's stack unless their depth has been checked.
+    pub fn unchecked(self) -> Self {
+        Self { is_unchecked: true, ..self }
     }
 
     pub fn progress(&self) -> Rc<Progress> {
@@ -107,10 +102,9 @@ impl<R: BufRead> BufRead for LineByLine<R> {
             self.consumed = 0;
             if self.source.read_until(b'\n', &mut self.line)? > 0 {
                 self.progress.advance(&self.line);
+                make_safe(&mut self.line);
             }
-            if self.refuses_controls
-                && memchr::memchr2(b'\r', 0, self.line.trim_ascii_end()).is_some()
-            {
+            if self.is_unchecked && needs_checking(self.line.trim_ascii_end()) {
                 return Err(io::ErrorKind::InvalidData.into());
             }
         }
@@ -119,5 +113,31 @@ impl<R: BufRead> BufRead for LineByLine<R> {
 
     fn consume(&mut self, count: usize) {
         self.consumed += count;
+    }
+}
+
+fn needs_checking(line: &[u8]) -> bool {
+    memchr::memchr3_iter(b'\r', 0, b'(', line)
+        .any(|at| line[at] != b'(' || line[..at].ends_with(b"<<"))
+}
+
+/// Sophia looks past a token without checking for the end of the line or of a character, and
+/// panics. Nothing here changes the meaning of a valid line.
+fn make_safe(line: &mut Vec<u8>) {
+    if !line.ends_with(b"\n") {
+        line.push(b'\n');
+    }
+    let mut at = 0;
+    while let Some(found) = memchr::memchr(b'\\', &line[at..]) {
+        at += found + 2;
+        let digits = match line[at - 1] {
+            b'u' => 4,
+            b'U' => 8,
+            _ => 0,
+        };
+        // `\?` is as invalid in a string as `\users\Zoë`, and as harmless in a comment.
+        if !line[at..].iter().take(digits).all(u8::is_ascii) {
+            line[at - 1] = b'?';
+        }
     }
 }

@@ -154,3 +154,70 @@ pub(super) fn rdf_xml(
     }
     Ok(collector.finish(prefixes.iter().map(|(name, iri)| (name.as_str(), iri.as_str()))))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::read::{read_clean_turtle, read_rdf};
+
+    const BASE: &str = "https://example.org/";
+
+    fn refusal(text: &str) -> String {
+        read_rdf(text.as_bytes(), BASE).unwrap_err().cause
+    }
+
+    #[test]
+    fn triple_terms_count_as_nesting() {
+        let (open, close) =
+            ("<<( <https://example.org/a> <a:b> ".repeat(100_000), " )>>".repeat(100_000));
+        let text = format!("<https://example.org/a> <a:b> {open}<a:c>{close} .");
+        assert!(refusal(&text).contains("levels deep"));
+        assert!(read_clean_turtle(text.as_bytes(), text.len() as u64, BASE).is_none());
+    }
+
+    #[test]
+    fn a_file_cut_anywhere_is_refused() {
+        for whole in [
+            r#"<https://example.org/a> <a:b\u00e9> 'c\n', """d\t"""^^<a:e>, "f"@en, [ <a:g> ( 1.5e3 _:h ) ] ."#,
+            r#"<https://example.org/a> <a:b\u00e9> "c\n"^^<a:d> _:g ."#,
+        ] {
+            assert!(read_rdf(whole.as_bytes(), BASE).is_ok());
+            for end in 1..whole.len() {
+                let cut = &whole.as_bytes()[..end];
+                assert!(read_rdf(cut, BASE).is_err(), "{}", &whole[..end]);
+                assert!(read_clean_turtle(cut, end as u64, BASE).is_none());
+            }
+        }
+    }
+
+    #[test]
+    fn an_escape_that_ends_within_a_letter_is_a_fault_only_in_a_term() {
+        for escape in [r"\uabcé", r"\Users/Zoë"] {
+            assert!(
+                read_rdf(format!("<https://example.org/a> <a:b> '{escape}' .").as_bytes(), BASE)
+                    .is_err()
+            );
+            assert!(
+                read_rdf(format!("<https://example.org/a> <a:b> <a:{escape}> .").as_bytes(), BASE)
+                    .is_err()
+            );
+            let valid = format!(r"<https://example.org/a> <a:b> '\{escape}' . # {escape}");
+            let document = read_rdf(valid.as_bytes(), BASE).unwrap().document;
+            assert_eq!(document.terms.lexical(document.quads[0].triple[2]), escape);
+        }
+    }
+
+    #[test]
+    fn terms_are_defined_through_few_others() {
+        for link in [r#""NEXT:x""#, r#""NEXT""#, r#"{"@id": "a:b", "@type": "NEXT:x"}"#] {
+            let document = |length: usize| {
+                let link = |n: usize| {
+                    format!(r#""t{n}": {}"#, link.replace("NEXT", &format!("t{}", n + 1)))
+                };
+                let chain = (0..length).map(link).collect::<Vec<_>>().join(",");
+                format!(r#"{{"@context": {{{chain}, "t{length}": "urn:x:"}}, "t0": "x"}}"#)
+            };
+            assert_eq!(read_rdf(document(10).as_bytes(), BASE).unwrap().document.quads.len(), 1);
+            assert!(refusal(&document(1000)).contains("more than 16 others"));
+        }
+    }
+}

@@ -39,7 +39,7 @@ pub(in crate::read) fn clean_turtle(
     base_iri: &str,
 ) -> Option<RdfDocument> {
     let base = BaseIriRef::new(Box::from(base_iri)).ok()?;
-    as_turtle(LineByLine::new(source).refusing_controls(), size, base).ok()
+    as_turtle(LineByLine::new(source).unchecked(), size, base).ok()
 }
 
 fn as_turtle(
