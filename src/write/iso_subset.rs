@@ -15,8 +15,11 @@ static NO_ENCODING: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"<(\w+:)?characterEncoding(?:\s[^<>]*)?/>").expect("the pattern is fixed")
 });
 
+/// A `fileIdentifier` with no text in it.
 static NO_IDENTIFIER: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"<(?:\w+:)?fileIdentifier(?:\s[^<>]*)?/>").expect("the pattern is fixed")
+    let (tag, blank) = (r"(?:\w+:)?fileIdentifier", r"\s|<[^!<>]*>");
+    Regex::new(&format!(r"<{tag}(?:\s[^<>]*)?/>|<{tag}(?:\s[^<>]*)?>(?:{blank})*?</{tag}\s*>"))
+        .expect("the pattern is fixed")
 });
 
 /// The properties of a record and of its identification that a brief record has.
@@ -93,5 +96,29 @@ pub(crate) fn iso_subset(document: &str, set: &str) -> Result<String> {
         }
         kept += document[copied..start].trim_end();
         copied = reader.buffer_position() as usize;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::with_file_identifier;
+
+    #[test]
+    fn only_an_identifier_without_text_is_replaced() {
+        let served = |own| with_file_identifier(format!("<r>{own}<a/></r>"), "urn:new").unwrap();
+        for empty in [
+            "<g:fileIdentifier nilReason='missing'/>",
+            "<fileIdentifier>\n<c:CharacterString/>\n</fileIdentifier>",
+            "<g:fileIdentifier><c:CharacterString> </c:CharacterString></g:fileIdentifier>",
+        ] {
+            assert_eq!(served(empty), served(""));
+        }
+        assert!(served("").contains("urn:new"));
+        for own in [
+            "<fileIdentifier><CharacterString>7</CharacterString></fileIdentifier>",
+            "<fileIdentifier><CharacterString><![CDATA[7]]></CharacterString></fileIdentifier>",
+        ] {
+            assert_eq!(served(own), format!("<r>{own}<a/></r>"));
+        }
     }
 }

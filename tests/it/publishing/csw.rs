@@ -131,4 +131,13 @@ fn owslib_and_pycsw_harvest_the_corpus_whole_and_every_answer_is_valid() {
     ])
     .stdout;
     assert_contains(&said, "whole");
+
+    let Some((all, schemas)) = shared("corpus").zip(shared("standards/xsd/iso19139")) else {
+        return;
+    };
+    workspace.run(&["load", &all]);
+    let script = project("tests/python/validate_iso_answers.py");
+    let (endpoint, examples) = (format!("{}/csw", server.url), project("examples"));
+    let said = python(&["--pycsw", "-Wignore", &script, &endpoint, &schemas, &all, &examples]);
+    assert_contains(&said.stdout, "full: ");
 }
