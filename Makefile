@@ -3,7 +3,7 @@
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 DEMO := --data $(TARGET)/demo-data
 
-.PHONY: bench build demo dist docs lint test test-virtuoso
+.PHONY: bench build demo dist docs fuzz lint test test-virtuoso
 
 build:
 	scripts/cargo build --release --locked
@@ -25,8 +25,13 @@ test-virtuoso:
 	TEST_GRAPH_ELSEWHERE=1 scripts/with-virtuoso $(TARGET)/virtuoso scripts/cargo test --locked --test it -- \
 	  --test-threads=1 $$(sed -n 's/^\([a-z][^ ]*\).*/--skip \1/p' tests/not-on-virtuoso.txt)
 
+# Some minutes for each parser, or for those in TARGETS. CI does not run it.
+fuzz:
+	scripts/fuzz $(TARGETS)
+
 lint:
 	cargo fmt --check
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	scripts/cargo clippy --locked --all-targets -- -D warnings
 	scripts/python -m ruff format --check .
 	scripts/python -m ruff check .

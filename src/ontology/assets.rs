@@ -36,7 +36,7 @@ impl Assets {
         Self { files }
     }
 
-    #[cfg(test)]
+    #[cfg_attr(not(test), allow(dead_code, reason = "only tests and the fuzzer need it"))]
     pub fn of(path: &str, text: String) -> Self {
         Self { files: [(path.into(), text.into())].into() }
     }
