@@ -68,12 +68,21 @@ pub(super) struct LineByLine<R> {
     line: Vec<u8>,
     consumed: usize,
     is_unchecked: bool,
+    /// The quotation marks of a long string that is still open at the end of `line`.
+    open_quotes: Option<&'static [u8]>,
     progress: Rc<Progress>,
 }
 
 impl<R: BufRead> LineByLine<R> {
     pub fn new(source: R) -> Self {
-        Self { source, line: Vec::new(), consumed: 0, is_unchecked: false, progress: Rc::default() }
+        Self {
+            source,
+            line: Vec::new(),
+            consumed: 0,
+            is_unchecked: false,
+            open_quotes: None,
+            progress: Rc::default(),
+        }
     }
 
     /// For bytes straight from a file. Fails on what decoding would have changed, and on triple
@@ -103,6 +112,7 @@ impl<R: BufRead> BufRead for LineByLine<R> {
             if self.source.read_until(b'\n', &mut self.line)? > 0 {
                 self.progress.advance(&self.line);
                 make_safe(&mut self.line);
+                self.open_quotes = escape_inner_quotes(&mut self.line, self.open_quotes);
             }
             if self.is_unchecked && needs_checking(self.line.trim_ascii_end()) {
                 return Err(io::ErrorKind::InvalidData.into());
@@ -140,4 +150,42 @@ fn make_safe(line: &mut Vec<u8>) {
             line[at - 1] = b'?';
         }
     }
+}
+
+/// In a long string Sophia copies the byte after a quotation mark unread, so it panics at `"É` and
+/// misreads `"\n`. Takes and returns the quotation marks of the long string that is open.
+fn escape_inner_quotes(line: &mut Vec<u8>, open: Option<&'static [u8]>) -> Option<&'static [u8]> {
+    /// The start and the end of each token that matters. `<<` starts no IRI.
+    const TOKENS: [(&[u8], &[u8]); 7] = [
+        (b"\"\"\"", b"\"\"\""),
+        (b"'''", b"'''"),
+        (b"\"", b"\""),
+        (b"'", b"'"),
+        (b"<<", b""),
+        (b"<", b">"),
+        (b"#", b"\n"),
+    ];
+    let is_long = |at: usize| line[at..].starts_with(&[line[at]; 3]);
+    if open.is_none() && !memchr::memchr2_iter(b'"', b'\'', line).any(is_long) {
+        return None;
+    }
+    let (mut escaped, mut rest, mut awaited) = (Vec::with_capacity(line.len()), &line[..], open);
+    while let Some(&byte) = rest.first() {
+        let mut length = 1;
+        match awaited {
+            Some(end) if rest.starts_with(end) => (awaited, length) = (None, end.len()),
+            _ if byte == b'\\' => length = rest.len().min(2),
+            Some(&[quote, _, _]) if byte == quote => escaped.push(b'\\'),
+            Some(_) => {}
+            None => {
+                if let Some(&(start, end)) = TOKENS.iter().find(|(own, _)| rest.starts_with(own)) {
+                    (awaited, length) = (Some(end), start.len());
+                }
+            }
+        }
+        escaped.extend_from_slice(&rest[..length]);
+        rest = &rest[length..];
+    }
+    *line = escaped;
+    awaited.filter(|end| end.len() == 3)
 }

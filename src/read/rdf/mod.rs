@@ -207,6 +207,20 @@ mod tests {
     }
 
     #[test]
+    fn anything_may_follow_a_quotation_mark_in_a_long_string() {
+        let text = r#"<https://example.org/it's> <a:b> "'''", """a "École" "\t""é
+            "\"ü""" , '''l'été'\n"é"''' . # """
+            <https://example.org/a> <a:b> "é" ."#;
+        let streamed = read_clean_turtle(text.as_bytes(), text.len() as u64, BASE);
+        for read in [read_rdf(text.as_bytes(), BASE).unwrap(), streamed.unwrap()] {
+            let super::RdfDocument { terms, quads, .. } = read.document;
+            let texts: Vec<_> = quads.iter().map(|quad| terms.lexical(quad.triple[2])).collect();
+            let second = "a \"École\" \"\t\"\"é\n            \"\"ü";
+            assert_eq!(texts, ["'''", second, "l'été'\n\"é\"", "é"]);
+        }
+    }
+
+    #[test]
     fn terms_are_defined_through_few_others() {
         for link in [r#""NEXT:x""#, r#""NEXT""#, r#"{"@id": "a:b", "@type": "NEXT:x"}"#] {
             let document = |length: usize| {
