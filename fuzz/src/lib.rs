@@ -1,6 +1,11 @@
 //! The parsers, included by path: they are private, and the whole library is slow to instrument.
 
-#![allow(dead_code, unused_imports, reason = "the rest of the library uses them")]
+#![allow(
+    dead_code,
+    unused_imports,
+    clippy::single_component_path_imports,
+    reason = "the rest of the library uses them"
+)]
 
 mod laws;
 #[path = "../../src/lift/mod.rs"]
