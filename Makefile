@@ -3,7 +3,7 @@
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 DEMO := --data $(TARGET)/demo-data
 
-.PHONY: bench build demo dist docs fuzz lint test test-virtuoso
+.PHONY: bench build demo dist docs fuzz lint test test-postgres test-virtuoso
 
 build:
 	scripts/cargo build --release --locked
@@ -18,6 +18,12 @@ dist: build
 
 test:
 	scripts/cargo test --locked --no-fail-fast
+
+# The tests that tests/on-postgres.txt names, each with its ledger in a schema of a real PostgreSQL.
+test-postgres:
+	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
+	TEST_LEDGER_IN_POSTGRES=1 POSTGRES_OPTIONS='-c fsync=off -c max_connections=400' scripts/with-postgres "$$folder" \
+	  scripts/cargo test --locked --test it -- $$(sed -n 's/^\([a-z][^ ]*\).*/\1/p; s/^-\([^ ]*\).*/--skip \1/p' tests/on-postgres.txt)
 
 # The same tests, with the graph in a real Virtuoso. One catalogue at a time can use it.
 test-virtuoso:

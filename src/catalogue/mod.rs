@@ -33,8 +33,8 @@ pub(crate) use view::{
 };
 
 pub(crate) use crate::ledger::{
-    Account, Group, GroupRole, Harvestable, LedgerError, Privilege, RecordFilter, RecordRow, Scope,
-    State, Verdict,
+    Account, Database, Group, GroupRole, Harvestable, LedgerError, Privilege, RecordFilter,
+    RecordRow, Scope, State, Verdict,
 };
 use crate::ledger::{Ledger, Tx};
 use crate::ontology::Assets;
@@ -135,11 +135,20 @@ pub(crate) struct Snapshot<'a> {
 }
 
 impl Catalogue {
-    /// Opens the catalogue in `data`, or starts one there.
-    pub fn open(data: &Path, config: Config) -> Result<Self> {
-        crate::ledger::prepare_for_ledger(data)?;
-        let ledger = Ledger::open(data)
-            .with_context(|| format!("cannot open the catalogue in {}", data.display()))?;
+    /// Opens the catalogue in `data`, or starts one there. With a `database`, its ledger is in that.
+    pub fn open(data: &Path, database: Option<&Arc<Database>>, config: Config) -> Result<Self> {
+        let ledger = match database {
+            None => {
+                crate::ledger::prepare_for_ledger(data)?;
+                Ledger::open(data)
+                    .with_context(|| format!("cannot open the catalogue in {}", data.display()))?
+            }
+            Some(database) => {
+                crate::ledger::prepare_for_database(data, database)?;
+                Ledger::in_database(database, data)
+                    .with_context(|| format!("cannot open the catalogue in {database}"))?
+            }
+        };
         Ok(Self::over(ledger, config))
     }
 
@@ -179,19 +188,29 @@ impl Catalogue {
         tx: &Tx<'_>,
         work: impl FnOnce(Snapshot<'_>) -> Result<T>,
     ) -> Result<T> {
+        tx.ahead(&[PROFILES_STAMP, BASE_URL], |name| tx.setting(name))?;
+        self.with_setup(tx, (&*self.rules_at(tx)?, &base_url(tx)?), work)
+    }
+
+    fn with_setup<T>(
+        &self,
+        tx: &Tx<'_>,
+        (rules, base): (&Rules, &BaseUrl),
+        work: impl FnOnce(Snapshot<'_>) -> Result<T>,
+    ) -> Result<T> {
         work(Snapshot {
             tx,
             extracts: &self.extracts,
             thesauri: view::LazyThesauri(&self.thesauri, &Default::default()),
-            rules: &*self.rules_at(tx)?,
-            base: &base_url(tx)?,
+            rules,
+            base,
             site: &self.config.site,
         })
     }
 
     /// The present rules and base URL.
     pub fn setup(&self) -> Result<(Arc<Rules>, BaseUrl)> {
-        self.ledger.read(|tx| Ok((self.rules_at(tx)?, base_url(tx)?)))
+        self.read(|snapshot| Ok((self.rules_at(snapshot.tx)?, snapshot.base.clone())))
     }
 
     fn rules_at(&self, tx: &Tx<'_>) -> Result<Arc<Rules>> {

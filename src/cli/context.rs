@@ -2,22 +2,25 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context as _, Result, bail, ensure};
 use serde::Serialize;
 
 use super::terminal::say;
-use crate::catalogue::{Catalogue, Config, Site};
+use crate::catalogue::{Catalogue, Config, Database, Site};
 use crate::ontology::Assets;
 use crate::remote::fetch::Fetcher;
 
-use super::settings::{DataCite, Graph, Settings};
+use super::settings::{DataCite, Graph, Settings, variable_of};
 use crate::projection::{Projections, graph, search};
 use crate::record::BaseUrl;
 use crate::remote::datacite::Registrar;
 use crate::value::text::counted;
 
 const DEFAULT_DATA: &str = "fairweave-data";
+/// The value of the setting `ledger` that is its default.
+const SQLITE: &str = "sqlite";
 
 #[derive(Debug, Serialize, clap::Args)]
 #[command(next_help_heading = "Settings")]
@@ -26,6 +29,9 @@ pub(crate) struct GlobalArgs {
     #[arg(long, global = true, env = "FAIRWEAVE_DATA", value_name = "DIR")]
     #[serde(skip)]
     data: Option<PathBuf>,
+    /// A PostgreSQL database for the ledger, as postgres://USER@HOST/DATABASE; the data directory then holds only projections [default: sqlite]
+    #[arg(long, global = true, value_name = "URL")]
+    ledger: Option<String>,
     /// The address under which the catalogue is published; the data directory remembers it
     #[arg(long, global = true, value_name = "URL")]
     base_url: Option<String>,
@@ -43,6 +49,8 @@ pub(crate) struct GlobalArgs {
 
 pub(crate) struct Context {
     pub data: PathBuf,
+    /// `None` if the ledger is in the data directory.
+    pub database: Option<Arc<Database>>,
     pub base_url: Option<BaseUrl>,
 
     pub settings: Settings,
@@ -60,7 +68,11 @@ impl Context {
         let folders = [Path::new("."), args.data.as_deref().unwrap_or(Path::new(DEFAULT_DATA))];
         let settings = Settings::gather(&folders, &[serde_json::to_value(&args)?, flags])?;
         settings.file_limits()?.enforce();
+        let url = settings.ledger.as_deref().filter(|url| *url != SQLITE);
+        let database =
+            url.map(|url| Database::at(url, std::env::var("PGPASSWORD").ok())).transpose()?;
         Ok(Self {
+            database: database.map(Arc::new),
             data: args
                 .data
                 .or_else(|| settings.data.clone())
@@ -96,8 +108,26 @@ impl Context {
         })
     }
 
+    /// A database that does not answer is taken to have one, so that opening it tells what is wrong.
     pub fn has_catalogue(&self) -> bool {
-        Catalogue::exists_in(&self.data)
+        match &self.database {
+            Some(database) => database.holds_ledger().unwrap_or(true),
+            None => Catalogue::exists_in(&self.data),
+        }
+    }
+
+    /// Where the ledger is, for messages.
+    pub fn ledger_place(&self) -> String {
+        self.database.as_ref().map_or_else(|| self.data.display().to_string(), ToString::to_string)
+    }
+
+    /// A stand-in for a missing catalogue has a ledger of its own.
+    fn database_of(&self, data: &Path) -> Option<&Arc<Database>> {
+        self.database.as_ref().filter(|_| data == self.data)
+    }
+
+    pub fn without_projections(&self, data: &Path) -> Result<Catalogue> {
+        Catalogue::open(data, self.database_of(data), self.config()?)
     }
 
     /// The catalogue, which is started if there is none.
@@ -133,7 +163,7 @@ impl Context {
 
     /// The catalogue in `data` with its projections.
     fn open(&self, data: &Path) -> Result<Catalogue> {
-        let catalogue = Catalogue::open(data, self.config()?)?;
+        let catalogue = self.without_projections(data)?;
         let (graph, search) = (self.graph_in(data)?.into(), search::Index::new(data).into());
         Ok(catalogue.with_projections(Projections { graph, search }))
     }
@@ -178,7 +208,7 @@ impl Context {
     }
 
     fn note_absence(&self) {
-        let data = self.data.display();
+        let data = self.ledger_place();
         say(format_args!(
             "note: there is no catalogue in {data} yet. `fairweave load PATH` starts one; --data DIR names another."
         ));
@@ -187,7 +217,7 @@ impl Context {
     /// The catalogue for a command that stores nothing, not even a base URL.
     pub fn untouched_catalogue(&self) -> Result<Catalogue> {
         match self.has_catalogue() {
-            true => Catalogue::open(&self.data, self.config()?),
+            true => self.without_projections(&self.data),
             false => self.with_base_url(Catalogue::in_memory(self.config()?)?),
         }
     }
@@ -201,8 +231,8 @@ impl Context {
     fn require_catalogue(&self) -> Result<()> {
         ensure!(
             self.has_catalogue(),
-            "there is no catalogue in {}; name its directory with --data",
-            self.data.display()
+            "there is no catalogue in {}; name its directory with --data, or its database with --ledger",
+            self.ledger_place()
         );
         Ok(())
     }
@@ -231,12 +261,13 @@ impl Context {
 
     /// `None` unless the operator has put the graph in another server.
     fn endpoint(&self) -> Result<Option<graph::Endpoint>> {
-        let Graph { query_url, update_url, user, password } = self.settings.graph.clone();
+        let Graph { query_url, update_url, store_url, user, password } =
+            self.settings.graph.clone();
         let credentials = user.map(|user| (user, password.unwrap_or_default()));
         match (query_url, update_url) {
             (None, None) => Ok(None),
             (Some(query), Some(update)) => {
-                graph::Endpoint::new(&query, &update, credentials).map(Some)
+                graph::Endpoint::new(&query, &update, store_url.as_deref(), credentials).map(Some)
             }
             _ => bail!("set both graph.query_url and graph.update_url, or neither"),
         }
@@ -247,14 +278,16 @@ impl Context {
         if let Some(endpoint) =
             self.endpoint()?.filter(|_| data == self.data && self.has_catalogue())
         {
-            let feed = std::sync::Arc::new(Catalogue::open(data, self.config()?)?);
-            return Ok(graph::Store::Remote(graph::Remote::new(endpoint, feed, data).into()));
+            let feed = Arc::new(self.without_projections(data)?);
+            return Ok(graph::Store::Remote(graph::Remote::new(endpoint, feed).into()));
         }
         let mut arguments: Vec<OsString> = vec!["own-graph".into(), "--data".into(), data.into()];
         arguments.extend(
             self.settings.assets.iter().flat_map(|folder| ["--assets".into(), folder.into()]),
         );
-        Ok(graph::Store::Local(graph::Client::new(data, arguments)?))
+        let ledger = self.database_of(data).and(self.settings.ledger.as_deref()).unwrap_or(SQLITE);
+        let variables = vec![(variable_of("ledger"), ledger.to_owned())];
+        Ok(graph::Store::Local(graph::Client::new(data, arguments, variables)?))
     }
 
     /// Brings the projections up to date, so that the next reader need not wait. The change is safe either way.

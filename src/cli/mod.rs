@@ -111,7 +111,7 @@ enum Command {
     Check,
     /// Write the whole catalogue to one file, also while it is served
     Backup(backup::Args),
-    /// Make a catalogue of a backup, in a data directory that has none
+    /// Make a catalogue of a backup, in a data directory or a database that has none
     Restore(backup::Args),
     /// Print the script that completes commands in a shell
     Completions { shell: clap_complete::Shell },

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use config::{Config, Environment};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
@@ -19,6 +19,8 @@ const FILE_NAME: &str = "fairweave.toml";
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all(deserialize = "kebab-case"))]
 pub(crate) struct Settings {
+    /// `sqlite`, or the address of a PostgreSQL database, which may hold a password.
+    pub ledger: Option<String>,
     pub assets: Option<PathBuf>,
     #[serde(alias = "base_url")]
     pub base_url: Option<String>,
@@ -95,6 +97,7 @@ impl Default for Settings {
     fn default() -> Self {
         let usual = Limits::DEFAULT;
         Self {
+            ledger: None,
             assets: None,
             base_url: None,
             publish_creators: None,
@@ -142,6 +145,9 @@ pub(crate) struct Graph {
     pub query_url: Option<String>,
     #[serde(alias = "update-url")]
     pub update_url: Option<String>,
+    /// Of the Graph Store Protocol.
+    #[serde(alias = "store-url")]
+    pub store_url: Option<String>,
     #[serde(alias = "username")]
     pub user: Option<String>,
     pub password: Option<String>,
@@ -217,8 +223,9 @@ impl Settings {
     fn read(path: &Path) -> Result<Self> {
         let shown = path.display();
         let text = std::fs::read_to_string(path).with_context(|| format!("cannot read {shown}"))?;
-        let mut settings: Self =
-            toml::from_str(&text).with_context(|| format!("{shown} is not valid"))?;
+        let mut settings: Self = toml::from_str(&text)
+            .map_err(|error| without_secrets(&error, &text))
+            .with_context(|| format!("{shown} is not valid"))?;
         ensure!(
             settings.datacite.user.is_none() && settings.datacite.password.is_none(),
             "{shown} must not hold DataCite's credentials; set FAIRWEAVE_DATACITE_USER and FAIRWEAVE_DATACITE_PASSWORD"
@@ -227,6 +234,20 @@ impl Settings {
             *relative = path.with_file_name("").join(&*relative);
         }
         Ok(settings)
+    }
+}
+
+/// The parser quotes the line at fault, which will not do for one that may hold a password.
+fn without_secrets(error: &toml::de::Error, text: &str) -> anyhow::Error {
+    let said = error.to_string();
+    if !["postgres", "ledger", "password", "secret"].iter().any(|word| said.contains(word)) {
+        return anyhow!(said);
+    }
+    let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+    let line = before.matches('\n').count() + 1;
+    match error.message() {
+        message if message.contains("://") => anyhow!("line {line} has a value of the wrong type"),
+        message => anyhow!("line {line}: {message}"),
     }
 }
 

@@ -1,24 +1,31 @@
-//! The SQLite ledger, which holds the truth. No SQL stands outside this module.
+//! The ledger, which holds the truth, in SQLite or in PostgreSQL. No SQL stands outside this module.
 
-mod connections;
 mod erasure;
 mod folder;
 mod locks;
 mod migrations;
-mod rewrite;
+mod postgres;
+mod sqlite;
 mod tables;
 mod upkeep;
+mod values;
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, ValueRef};
-use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, Row, ToSql, TransactionBehavior};
+use rusqlite::types::FromSql;
+use rusqlite::{Connection, ErrorCode, params_from_iter};
 
-use connections::{Readers, connect};
 pub(crate) use erasure::Purge;
-pub(crate) use folder::{prepare_for_ledger, prepare_for_restore};
+pub(crate) use folder::{
+    prepare_for_database, prepare_for_ledger, prepare_for_restore,
+    prepare_for_restore_into_database,
+};
 pub(crate) use locks::Lock;
+pub(crate) use postgres::Database;
+use postgres::Session;
+use sqlite::Sqlite;
 pub(crate) use tables::accounts::{Account, Privilege};
 pub(crate) use tables::batches::BatchRow;
 pub(crate) use tables::contents::{Content, ContentId};
@@ -34,13 +41,15 @@ pub(crate) use tables::names::{Holder, Namesake};
 pub(crate) use tables::records::{Harvestable, RecordFilter, RecordRow, Scope, State};
 pub(crate) use tables::submissions::{Submission, Verdict};
 pub(crate) use tables::vocabularies::VocabularyRow;
-
-use crate::record::RecordId;
-use crate::value::hash::{base32, hash};
+use values::{Params, Row};
 
 /// "FWLG", by which SQLite's header tells a ledger from another database.
 const APPLICATION_ID: u32 = 0x4657_4c47;
 const FILE_NAME: &str = "ledger.sqlite";
+/// The setting that tells one ledger from any other.
+const IDENTITY: &str = "identity";
+/// For how many items [`Tx::read_each`] reads ahead at once.
+const AHEAD: usize = 4096;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum LedgerError {
@@ -60,10 +69,19 @@ pub(crate) enum LedgerError {
     Damaged(String),
     #[error("the ledger has too many readers; try again shortly")]
     Busy(#[from] r2d2::Error),
-    #[error("a lock file of the ledger cannot be used")]
-    Lock(#[from] std::io::Error),
+    #[error("a file beside the ledger cannot be used")]
+    File(#[from] std::io::Error),
     #[error("the ledger failed: {0}")]
     Sqlite(rusqlite::Error),
+    #[error("the ledger's database {0}")]
+    Postgres(String),
+    /// This transaction has changed nothing, and may work in a moment.
+    #[error("the ledger's database cannot be reached: {0}")]
+    Away(String),
+    #[error(
+        "the ledger's database went away before it had confirmed this change; see whether it was stored before repeating it"
+    )]
+    Unconfirmed,
 }
 
 impl From<rusqlite::Error> for LedgerError {
@@ -79,14 +97,24 @@ impl From<rusqlite::Error> for LedgerError {
 pub(crate) type Result<T> = std::result::Result<T, LedgerError>;
 
 pub(crate) struct Ledger {
-    /// `None` for a ledger in memory, whose readers take turns with its writer.
-    path: Option<PathBuf>,
-    writer: Mutex<Connection>,
-    readers: Option<Readers>,
+    /// The data directory. A ledger in memory has none.
+    folder: Option<PathBuf>,
+    backend: Backend,
+}
+
+enum Backend {
+    Sqlite(Box<Sqlite>),
+    Postgres(Arc<Database>),
 }
 
 /// One transaction. A reader's sees the ledger as it stood at its first query.
-pub(crate) struct Tx<'a>(&'a Connection);
+pub(crate) struct Tx<'a>(Open<'a>);
+
+#[derive(Clone, Copy)]
+enum Open<'a> {
+    Sqlite(&'a Connection),
+    Postgres(&'a RefCell<Session>),
+}
 
 impl Ledger {
     pub fn exists_in(folder: &Path) -> bool {
@@ -95,43 +123,46 @@ impl Ledger {
 
     /// Opens the ledger in `folder`, or starts one there.
     pub fn open(folder: &Path) -> Result<Self> {
-        let path = folder.join(FILE_NAME);
-        let opened = connect(&path).and_then(|mut connection| {
-            migrations::apply(&mut connection, &path).map(|()| connection)
-        });
-        match opened {
-            Ok(connection) => Ok(Self {
-                readers: Some(Readers::of(&path)),
-                path: Some(path),
-                writer: connection.into(),
-            }),
-            Err(LedgerError::Sqlite(error))
-                if error.sqlite_error_code() == Some(ErrorCode::NotADatabase) =>
-            {
-                Err(LedgerError::Foreign(path))
-            }
-            Err(error) => Err(error),
-        }
+        let backend = Backend::Sqlite(Sqlite::open(folder.join(FILE_NAME))?.into());
+        Ok(Self { folder: Some(folder.into()), backend })
     }
 
-    pub fn folder(&self) -> Option<&Path> {
-        self.path.as_deref()?.parent()
+    /// Opens the ledger in `database`, or starts one there. `folder` holds this server's projections.
+    pub fn in_database(database: &Arc<Database>, folder: &Path) -> Result<Self> {
+        database.migrate()?;
+        let backend = Backend::Postgres(Arc::clone(database));
+        let ledger = Self { folder: Some(folder.into()), backend };
+        ledger.mark_folder()?;
+        Ok(ledger)
     }
 
     pub fn in_memory() -> Result<Self> {
-        let mut connection = Connection::open_in_memory()?;
-        connections::keep_statements(&connection)?;
-        migrations::apply(&mut connection, Path::new(""))?;
-        Ok(Self { path: None, writer: connection.into(), readers: None })
+        Ok(Self { folder: None, backend: Backend::Sqlite(Sqlite::in_memory()?.into()) })
+    }
+
+    pub fn folder(&self) -> Option<&Path> {
+        self.folder.as_deref()
+    }
+
+    /// Whether it is in a database, which other machines may use too.
+    pub fn is_shared(&self) -> bool {
+        self.database().is_some()
+    }
+
+    fn database(&self) -> Option<&Database> {
+        match &self.backend {
+            Backend::Sqlite(_) => None,
+            Backend::Postgres(database) => Some(database),
+        }
     }
 
     pub fn read<T, E: From<LedgerError>>(
         &self,
         work: impl FnOnce(&Tx<'_>) -> std::result::Result<T, E>,
     ) -> std::result::Result<T, E> {
-        match &self.readers {
-            Some(readers) => readers.read(work),
-            None => work(&Tx(&lock(&self.writer))),
+        match &self.backend {
+            Backend::Sqlite(sqlite) => sqlite.read(work),
+            Backend::Postgres(database) => database.read(work),
         }
     }
 
@@ -156,17 +187,10 @@ impl Ledger {
         commit: bool,
         work: impl FnOnce(&Tx<'_>) -> std::result::Result<T, E>,
     ) -> std::result::Result<T, E> {
-        let mut connection = lock(&self.writer);
-        let transaction = connection
-            .transaction_with_behavior(TransactionBehavior::Immediate)
-            .map_err(LedgerError::from)?;
-        migrations::format_of(&transaction, self.path.as_deref().unwrap_or(Path::new("")))?;
-        let _writing = self.announce_write()?;
-        let result = work(&Tx(&transaction))?;
-        if commit {
-            transaction.commit().map_err(LedgerError::from)?;
+        match &self.backend {
+            Backend::Sqlite(sqlite) => sqlite.transact(commit, || self.announce_write(), work),
+            Backend::Postgres(database) => database.transact(commit, work),
         }
-        Ok(result)
     }
 }
 
@@ -177,55 +201,123 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// Gives the ledger a new name, by which the projections tell it from any other.
 fn identify(tx: &Tx<'_>) -> Result<()> {
-    let random: Option<Vec<u8>> = tx.row("SELECT randomblob(16)", [], first)?;
-    tx.set_setting("identity", &base32(hash(random), 24))
+    tx.set_setting(IDENTITY, &crate::value::hash::random_text()?)
 }
 
-impl Tx<'_> {
+/// Queries are written for SQLite, in the part of its SQL that `postgres/dialect.rs` can translate.
+impl<'a> Tx<'a> {
+    fn on(connection: &'a Connection) -> Self {
+        Self(Open::Sqlite(connection))
+    }
+
+    /// Fetches at once all that `read` asks for any of `items`, so that asking again later crosses no network.
+    ///
+    /// `read` runs several times or not at all, and finds nothing where the answer has not yet come.
+    /// So it must neither write nor keep anything, as a cache would. Its result is dropped.
+    pub fn ahead<I, T>(&self, items: &[I], read: impl Fn(&I) -> T) -> Result<()> {
+        match self.0 {
+            Open::Sqlite(_) => Ok(()),
+            Open::Postgres(session) => {
+                Session::ahead(session, items.len(), &|place| drop(read(&items[place])))
+            }
+        }
+    }
+
+    /// What `read` gives for each of `items`, for which it is run [ahead](Self::ahead).
+    pub fn read_each<I, T, E: From<LedgerError>>(
+        &self,
+        items: &[I],
+        read: impl Fn(&I) -> std::result::Result<T, E>,
+    ) -> std::result::Result<Vec<T>, E> {
+        let mut results = Vec::with_capacity(items.len());
+        for some in items.chunks(AHEAD) {
+            self.ahead(some, &read)?;
+            some.iter().try_for_each(|item| read(item).map(|result| results.push(result)))?;
+        }
+        Ok(results)
+    }
+
+    /// Whether an earlier answer shows that a query would find nothing. Only PostgreSQL's are remembered.
+    fn is_known_to_be_empty(&self, sql: &str, params: impl Params) -> bool {
+        let Open::Postgres(session) = self.0 else { return false };
+        session
+            .borrow()
+            .remembered(sql, params.values().as_ref())
+            .is_some_and(|rows| rows.is_empty())
+    }
+
     /// Returns the number of rows changed.
     fn run(&self, sql: &str, params: impl Params) -> Result<usize> {
-        Ok(self.0.prepare_cached(sql)?.execute(params)?)
+        let values = params.values();
+        match self.0 {
+            Open::Sqlite(connection) => {
+                Ok(connection.prepare_cached(sql)?.execute(params_from_iter(values.as_ref()))?)
+            }
+            Open::Postgres(session) => session.borrow_mut().run(sql, values.as_ref()),
+        }
+    }
+
+    /// Like [`Self::run`], without waiting. If it fails, so does a later query or the commit.
+    fn put(&self, sql: &str, params: impl Params) -> Result<()> {
+        self.insert(sql, params).map(drop)
+    }
+
+    /// Like [`Self::put`], for one row of a table that numbers its rows. Returns the number.
+    fn insert(&self, sql: &str, params: impl Params) -> Result<i64> {
+        match self.0 {
+            Open::Sqlite(connection) => {
+                self.run(sql, params).map(|_| connection.last_insert_rowid())
+            }
+            Open::Postgres(session) => session.borrow_mut().put(sql, params.values().as_ref()),
+        }
     }
 
     fn row<T>(
         &self,
         sql: &str,
         params: impl Params,
-        read: fn(&Row<'_>) -> rusqlite::Result<T>,
+        read: fn(&Row<'_>) -> Result<T>,
     ) -> Result<Option<T>> {
-        Ok(self.0.prepare_cached(sql)?.query_row(params, read).optional()?)
+        let Open::Sqlite(connection) = self.0 else {
+            return Ok(self.rows(sql, params, read)?.into_iter().next());
+        };
+        let mut statement = connection.prepare_cached(sql)?;
+        let mut rows = statement.query(params_from_iter(params.values().as_ref()))?;
+        rows.next()?.map(|row| read(&Row::Sqlite(row))).transpose()
     }
 
     fn exists(&self, sql: &str, params: impl Params) -> Result<bool> {
-        Ok(self.0.prepare_cached(sql)?.exists(params)?)
+        let found = match self.0 {
+            Open::Sqlite(_) => self.row(sql, params, |_| Ok(())),
+            Open::Postgres(_) => self.row(&format!("{sql} LIMIT 1"), params, |_| Ok(())),
+        };
+        Ok(found?.is_some())
     }
 
     fn rows<T>(
         &self,
         sql: &str,
         params: impl Params,
-        read: fn(&Row<'_>) -> rusqlite::Result<T>,
+        read: fn(&Row<'_>) -> Result<T>,
     ) -> Result<Vec<T>> {
-        Ok(self.0.prepare_cached(sql)?.query_map(params, read)?.collect::<rusqlite::Result<_>>()?)
+        let values = params.values();
+        match self.0 {
+            Open::Sqlite(connection) => connection
+                .prepare_cached(sql)?
+                .query_and_then(params_from_iter(values.as_ref()), |row| read(&Row::Sqlite(row)))?
+                .collect(),
+            Open::Postgres(session) => {
+                let rows = session.borrow_mut().rows(sql, values.as_ref())?;
+                rows.iter().map(|row| read(&Row::Postgres(row))).collect()
+            }
+        }
     }
 }
 
-fn first<T: FromSql>(row: &Row<'_>) -> rusqlite::Result<T> {
+fn first<T: FromSql>(row: &Row<'_>) -> Result<T> {
     row.get(0)
 }
 
-fn digest_at(row: &Row<'_>, column: usize) -> rusqlite::Result<u128> {
+fn digest_at(row: &Row<'_>, column: usize) -> Result<u128> {
     row.get(column).map(u128::from_be_bytes)
-}
-
-impl ToSql for RecordId {
-    fn to_sql(&self, place: Assign<'_>) -> rusqlite::Result<()> {
-        self.as_str().to_sql(place)
-    }
-}
-
-impl FromSql for RecordId {
-    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
-        value.as_str()?.parse().map_err(|error| FromSqlError::Other(Box::new(error)))
-    }
 }

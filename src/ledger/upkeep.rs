@@ -3,26 +3,31 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::{APPLICATION_ID, FILE_NAME, Ledger, LedgerError, Result, Tx, connect, first, identify};
+use super::postgres::Database;
+use super::{
+    APPLICATION_ID, Backend, FILE_NAME, Ledger, Open, Result, Tx, first, identify, sqlite,
+};
 
 /// What must hold between the tables, each as a query for the rows that break it.
 const RULES: [(&str, &str); 7] = [
     (
         "is live without a description",
-        "SELECT id FROM records WHERE state IN ('public', 'hidden') AND id NOT IN (SELECT record FROM descriptions)",
+        "SELECT id FROM records WHERE state IN ('public', 'hidden')
+        AND NOT EXISTS (SELECT 1 FROM descriptions WHERE record = id)",
     ),
     (
         "has a description, but is not live",
-        "SELECT record FROM descriptions WHERE record NOT IN (SELECT id FROM records WHERE state IN ('public', 'hidden'))
-        AND record NOT IN (SELECT duplicate FROM merges)",
+        "SELECT record FROM descriptions
+        WHERE NOT EXISTS (SELECT 1 FROM records WHERE id = record AND state IN ('public', 'hidden'))
+        AND NOT EXISTS (SELECT 1 FROM merges WHERE duplicate = record)",
     ),
     (
         "has a description without its content",
-        "SELECT record FROM descriptions WHERE content NOT IN (SELECT id FROM contents)",
+        "SELECT record FROM descriptions WHERE NOT EXISTS (SELECT 1 FROM contents WHERE id = content)",
     ),
     (
         "has a content without its document",
-        "SELECT record FROM contents WHERE document NOT IN (SELECT id FROM documents)",
+        "SELECT record FROM contents WHERE NOT EXISTS (SELECT 1 FROM documents WHERE documents.id = document)",
     ),
     (
         "lacks some of its versions",
@@ -30,11 +35,11 @@ const RULES: [(&str, &str); 7] = [
     ),
     (
         "has a version without its content",
-        "SELECT record FROM versions WHERE content IS NOT NULL AND content NOT IN (SELECT id FROM contents)",
+        "SELECT record FROM versions WHERE content IS NOT NULL AND NOT EXISTS (SELECT 1 FROM contents WHERE id = content)",
     ),
     (
         "is unknown to the projections",
-        "SELECT id FROM records WHERE id NOT IN (SELECT substr(graph, -16) FROM changes)",
+        "SELECT id FROM records EXCEPT SELECT substr(graph, length(graph) - 15) FROM changes",
     ),
 ];
 
@@ -60,8 +65,15 @@ impl Ledger {
 
     /// Writes a copy of one moment to a file that does not exist or is empty. Writers go on meanwhile.
     pub fn copy_to(&self, file: &Path) -> Result<()> {
-        let path = self.path.as_deref().ok_or_else(|| LedgerError::Foreign(file.into()))?;
-        Ok(connect(path)?.execute("VACUUM INTO ?", [file.to_string_lossy()]).map(drop)?)
+        match &self.backend {
+            Backend::Sqlite(sqlite) => sqlite.copy_to(file),
+            Backend::Postgres(database) => sqlite::write_backup(file, |tx| database.copy_into(tx)),
+        }
+    }
+
+    /// Makes this file's content the ledger of a database that has none.
+    pub fn move_into(&self, database: &Database) -> Result<()> {
+        self.read(|tx| database.fill_from(tx))
     }
 
     /// Where the ledger of a data directory is.
@@ -72,13 +84,19 @@ impl Ledger {
     /// Makes a copy a ledger of its own, for which no projection of the original will do.
     pub fn adopt(&self) -> Result<()> {
         self.write(identify)?;
-        Ok(super::lock(&self.writer).execute_batch("PRAGMA journal_mode = WAL")?)
+        match &self.backend {
+            Backend::Sqlite(sqlite) => sqlite.start_log(),
+            Backend::Postgres(_) => Ok(()),
+        }
     }
 }
 
 impl Tx<'_> {
     pub fn faults(&self) -> Result<Vec<String>> {
-        let mut faults: Vec<String> = self.rows("PRAGMA integrity_check", [], first)?;
+        let mut faults: Vec<String> = match self.0 {
+            Open::Sqlite(_) => self.rows("PRAGMA integrity_check", [], first)?,
+            Open::Postgres(_) => Vec::new(),
+        };
         faults.retain(|line| line != "ok");
         if !faults.is_empty() {
             return Ok(faults);
@@ -90,8 +108,10 @@ impl Tx<'_> {
                     .map(|id| format!("the record {id} {fault}")),
             );
         }
-        for id in self.rows("SELECT id FROM contents", [], first)? {
-            faults.extend(self.content(id).err().map(|error| error.to_string()));
+        for ids in self.rows("SELECT id FROM contents", [], first)?.chunks(256) {
+            self.ahead(ids, |&id| self.packed_content(id))?;
+            let errors = ids.iter().filter_map(|&id| self.content(id).err());
+            faults.extend(errors.map(|error| error.to_string()));
         }
         for id in self.rows("SELECT min(id) FROM documents GROUP BY hash", [], first)? {
             let Some(document) = self.document(id)? else { continue };

@@ -34,13 +34,26 @@ pub(crate) struct Fetched {
 
 /// A client that follows a redirect only on the same site.
 pub(crate) fn client(connect_time: Duration) -> Result<Client> {
+    following(connect_time, |_| true)
+}
+
+/// Like [`client`], but it follows no redirect that would turn a POST into a GET, and so lose its body.
+pub(crate) fn posting_client(connect_time: Duration) -> Result<Client> {
+    following(connect_time, |status| matches!(status.as_u16(), 307 | 308))
+}
+
+fn following(connect_time: Duration, follows: fn(StatusCode) -> bool) -> Result<Client> {
     #[expect(deprecated, reason = "the other provider takes minutes to compile")]
     rustls::crypto::ring::default_provider().install_default().ok();
     let builder = || {
-        let policy = redirect::Policy::custom(|attempt| {
+        let policy = redirect::Policy::custom(move |attempt| {
             let is_near =
                 attempt.previous().first().is_some_and(|first| is_same_site(first, attempt.url()));
-            if is_near && attempt.previous().len() < 10 { attempt.follow() } else { attempt.stop() }
+            if is_near && follows(attempt.status()) && attempt.previous().len() < 10 {
+                attempt.follow()
+            } else {
+                attempt.stop()
+            }
         });
         let agent =
             concat!("fairweave/", env!("CARGO_PKG_VERSION"), " (research metadata catalogue)");

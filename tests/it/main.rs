@@ -16,6 +16,7 @@ mod load;
 mod manual;
 mod meaning;
 mod operations;
+mod postgres;
 mod profile_rules;
 mod profile_tables;
 mod profiles;

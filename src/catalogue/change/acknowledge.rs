@@ -3,6 +3,8 @@
 //! Readers wait for the projections to show every acknowledged change, and for no other. A small change is acknowledged
 //! at once. A large one, and any that follows it meanwhile, is acknowledged only once its writer has projected it.
 
+use std::time::{Duration, Instant};
+
 use anyhow::Result;
 
 use super::transaction::Change;
@@ -14,6 +16,10 @@ use crate::projection::{Followed, Head, Position};
 const UNDER_WAY: &str = "under way";
 /// Shared by the servers.
 const SERVING: &str = "serving";
+/// The changes that another server's readers can be asked to wait for.
+const FEW_CHANGES: u64 = 256;
+/// For how long a writer waits for a server that does not advance, besides twice its own time.
+const PATIENCE: Duration = Duration::from_secs(5);
 
 /// A write of one transaction or of several, which is over once it is acknowledged.
 pub(crate) struct Writing<'a> {
@@ -51,11 +57,37 @@ impl Catalogue {
         Ok(self.ledger.lock_shared(SERVING)?)
     }
 
+    /// Whether a server runs, on any machine.
+    pub fn is_served(&self) -> Result<bool> {
+        Ok(self.ledger.try_lock(SERVING)?.is_none())
+    }
+
+    /// Does `catch_up` for one of a server's projections, and tells the writers on other machines how far that is.
+    pub fn follow(
+        &self,
+        projection: &'static str,
+        catch_up: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
+        let sequence = self.ledger.read(|tx| tx.sequence())?;
+        let outcome = catch_up();
+        self.ledger.report_progress(projection, outcome.is_ok().then_some(sequence))?;
+        outcome
+    }
+
     /// Carries every change into the projections, and acknowledges it.
     pub fn project(&self) -> Result<()> {
         let Some(projections) = &self.projections else { return Ok(()) };
         let sequence = self.ledger.read(|tx| tx.sequence())?;
+        let began = Instant::now();
         let outcome = projections.catch_up(self);
+        // The readers of every server wait for what is acknowledged, and each server has its own projections.
+        let deadline = Instant::now() + 2 * began.elapsed() + PATIENCE;
+        while self.ledger.greatest_lag(sequence)? > FEW_CHANGES
+            && self.is_unacknowledged(sequence)?
+            && Instant::now() < deadline
+        {
+            std::thread::sleep(Duration::from_millis(50));
+        }
         self.acknowledge(sequence)?;
         outcome
     }
@@ -105,17 +137,19 @@ impl Writing<'_> {
 
     /// Whether a server runs. Its writers wait for all that is unacknowledged, so that should be little.
     pub fn has_company(&self) -> Result<bool> {
-        Ok(self.catalogue.ledger.try_lock(SERVING)?.is_none())
+        self.catalogue.is_served()
     }
 }
 
 impl Followed for Catalogue {
     fn head(&self) -> Result<Head> {
         let (position, acknowledged) = self.read(|snapshot| {
-            let identity = snapshot.tx.setting("identity")?.unwrap_or_default();
+            let tx = snapshot.tx;
+            tx.ahead(&[()], |()| (tx.setting("identity"), tx.sequence(), tx.acknowledged()))?;
+            let identity = tx.setting("identity")?.unwrap_or_default();
             let epoch =
                 format!("{identity} {} {:032x}", snapshot.base, snapshot.rules.ontology_digest);
-            Ok((Position { epoch, sequence: snapshot.tx.sequence()? }, snapshot.tx.acknowledged()?))
+            Ok((Position { epoch, sequence: tx.sequence()? }, tx.acknowledged()?))
         })?;
         let acknowledged = match acknowledged {
             Some(acknowledged) if self.ledger.try_lock(UNDER_WAY)?.is_none() => acknowledged,

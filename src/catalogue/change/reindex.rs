@@ -1,11 +1,13 @@
 //! Keeping the ledger's index of names, links and types in step with a record, and noting whom that concerns.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 
 use super::transaction::Change;
 use crate::catalogue::Snapshot;
 use crate::catalogue::view::{MAX_NAMESAKES, graph_name, is_outranked};
-use crate::ledger::{DoiRow, HandedOver, RecordRow, State};
+use crate::ledger::{DoiRow, HandedOver, Namesake, RecordRow, State};
 use crate::record::{Index, Key, Matching, NameKind, Reference, distinct};
 use crate::value::iri;
 
@@ -44,6 +46,8 @@ impl Change<'_> {
                 rules.vocabulary.kind([class.as_str()]).is_some_and(|kind| !kind.recurs)
             });
         }
+        let unheld = index.names.iter().filter(|(key, _)| tx.is_known_as_no_name(*key));
+        let unheld: BTreeSet<_> = unheld.copied().collect();
         let before = tx.replace_index(row, &index, old.is_none())?;
         let is_same_target = old.is_some_and(|old| {
             old.state == row.state
@@ -57,8 +61,12 @@ impl Change<'_> {
             true => before.names.symmetric_difference(&index.names).collect(),
             false => before.names.union(&index.names).collect(),
         };
-        for &name in changed {
-            self.note_name(name, old, row)?;
+        let others = tx.read_each(&changed, |&name| match unheld.contains(name) {
+            true => Ok(Vec::new()),
+            false => tx.namesakes(*name, &row.id, MAX_NAMESAKES + 1),
+        })?;
+        for (&name, others) in changed.into_iter().zip(others) {
+            self.note_name(name, &others, old, row);
         }
         for node in distinct(before.types.symmetric_difference(&index.types).map(|(node, _)| *node))
         {
@@ -88,16 +96,15 @@ impl Change<'_> {
     fn note_name(
         &mut self,
         name: (Key, NameKind),
+        others: &[Namesake],
         old: Option<&RecordRow>,
         row: &RecordRow,
-    ) -> Result<()> {
-        let others = self.snapshot.tx.namesakes(name, &row.id, MAX_NAMESAKES + 1)?;
+    ) {
         if name.1 == NameKind::Series || others.len() <= MAX_NAMESAKES as usize {
             self.names.insert(name);
         }
-        if !old.into_iter().chain([row]).all(|row| is_outranked(row, name.1, &others)) {
+        if !old.into_iter().chain([row]).all(|row| is_outranked(row, name.1, others)) {
             self.targets.insert(name.0);
         }
-        Ok(())
     }
 }

@@ -81,30 +81,29 @@ impl<'a> Change<'a> {
                 keep_version(tx, profile)?;
             }
         }
-        let mut touched = BTreeSet::new();
-        for &key in &self.targets {
-            touched.extend(tx.records_pointing_to(key)?);
-        }
+        let targets = Vec::from_iter(self.targets);
+        let mut touched = tx.read_each(&targets, |&key| tx.records_pointing_to(key))?;
         // Those that were few enough to be linked before this change are among the first.
         let namesakes = MAX_NAMESAKES.saturating_add(self.graphs.len() as u32);
+        let mut names = Vec::new();
         for &(key, kind) in &self.names {
             match kind {
                 NameKind::Key | NameKind::Alias => {
-                    touched.extend(tx.holder_ids(key, NameKind::Key, namesakes)?);
-                    touched.extend(tx.holder_ids(key, NameKind::Alias, namesakes)?);
+                    names.extend(
+                        [NameKind::Key, NameKind::Alias].map(|kind| (key, kind, namesakes)),
+                    );
                 }
-                NameKind::Series => touched.extend(tx.holder_ids(key, kind, u32::MAX)?),
+                NameKind::Series => names.push((key, kind, u32::MAX)),
                 _ => {}
             }
         }
-        self.graphs.extend(touched.into_iter().map(|id| format!("{MINTED}/records/{id}")));
+        touched.extend(tx.read_each(&names, |&(key, kind, most)| tx.holder_ids(key, kind, most))?);
+        self.graphs
+            .extend(touched.into_iter().flatten().map(|id| format!("{MINTED}/records/{id}")));
         // A dump may have put triples into another record's own graph.
-        for id in self.graphs.iter().filter_map(|graph| record_of_graph(graph)).collect::<Vec<_>>()
-        {
-            self.graphs.extend(
-                tx.graphs_of(&id)?.into_iter().filter(|graph| record_of_graph(graph).is_some()),
-            );
-        }
+        let ids: Vec<_> = self.graphs.iter().filter_map(|graph| record_of_graph(graph)).collect();
+        let joined = tx.read_each(&ids, |id| tx.graphs_of(id))?.into_iter().flatten();
+        self.graphs.extend(joined.filter(|graph| record_of_graph(graph).is_some()));
         if self.graphs.len().max(self.stored_bytes / BYTES_A_GRAPH) > FEW_GRAPHS {
             tx.defer_acknowledgement()?;
         }

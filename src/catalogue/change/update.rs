@@ -45,6 +45,8 @@ pub(crate) enum Occasion {
 /// What was worked out about a content before the transaction began.
 pub(crate) struct Precomputed {
     pub content: ContentId,
+    /// The description that has just been stored, if the record had none.
+    pub first: Option<Description>,
     pub summary: Summary,
     pub conforms: bool,
     pub index: Index,
@@ -84,7 +86,10 @@ impl Change<'_> {
         {
             return Ok(Status::Updated);
         }
-        let descriptions = self.snapshot.contributing(id)?;
+        let descriptions = match precomputed.as_ref().and_then(|it| it.first.clone()) {
+            Some(only) => vec![only],
+            None => self.snapshot.contributing(id)?,
+        };
         let Some(current) = descriptions.first() else {
             let Some(live) = live else { return Ok(Status::Unchanged) };
             return self.bury(live.clone(), State::Removed).map(|()| Status::Updated);
@@ -203,6 +208,7 @@ impl Change<'_> {
         let record = self.snapshot.merge(descriptions)?;
         Ok(Precomputed {
             content: descriptions[0].content,
+            first: None,
             index: Index::of(&record, &self.snapshot.rules.vocabulary),
             conforms: record.assessment.conforms(),
             summary: record.summary,

@@ -138,6 +138,15 @@ impl Catalogue {
         Ok(warning)
     }
 
+    /// Sends DataCite each record that has changed, unless another server is at it. One that fails holds up no other.
+    pub fn sync_dois(&self, registrar: &Registrar) -> Result<()> {
+        let Some(_turn) = self.ledger.try_lock("dois")? else { return Ok(()) };
+        let behind = self.read(|snapshot| snapshot.dois_behind(registrar))?;
+        let sync = |id| self.run_doi(id, DoiAction::Sync, registrar, &Intent::default()).map(drop);
+        let outcomes: Vec<_> = behind.iter().map(sync).collect();
+        outcomes.into_iter().collect()
+    }
+
     /// Returns whether `doi` was pending, and so could be forgotten.
     fn forget_pending(&self, id: &RecordId, doi: &str, intent: &Intent) -> Result<bool> {
         self.curate(intent, |change| {

@@ -1,5 +1,7 @@
 //! The catalogue's public triples, as the graph projection takes them.
 
+use std::any::Any;
+
 use anyhow::Result;
 use oxrdf::{NamedNode, Triple};
 
@@ -11,6 +13,10 @@ use crate::projection::graph::{Content, Feed};
 use crate::rdf::{Statement, Statements};
 use crate::record::{RecordId, skolem_iri};
 use crate::write::Publisher;
+
+/// How many graphs are read from a shared ledger at once, unless they have more triples than this.
+const GRAPHS_AT_ONCE: usize = 64;
+const TRIPLES_AT_ONCE: usize = 50_000;
 
 impl Snapshot<'_> {
     /// `None` unless the record is public.
@@ -100,5 +106,40 @@ impl Feed for Catalogue {
 
     fn content(&self, graph: &NamedNode) -> Result<Content> {
         self.read(|snapshot| snapshot.content(graph))
+    }
+
+    fn first_contents(&self, graphs: &[NamedNode]) -> Result<Vec<Content>> {
+        if !self.ledger.is_shared() {
+            return graphs.iter().take(1).map(|graph| self.content(graph)).collect();
+        }
+        let graphs = &graphs[..graphs.len().min(GRAPHS_AT_ONCE)];
+        self.read(|snapshot| {
+            let (tx, names) = (snapshot.tx, graphs.iter().map(|it| snapshot.internal_name(it)));
+            let names: Vec<_> = names.collect();
+            let ids: Vec<_> = names.iter().filter_map(|name| record_of_graph(name)).collect();
+            snapshot.read_ahead(&ids)?;
+            snapshot.follow_links_ahead(&ids)?;
+            tx.ahead(&names, |name| {
+                (tx.graph_members(name), record_of_graph(name).map(|id| tx.graphs_of(&id)))
+            })?;
+            let (mut contents, mut triples) = (Vec::new(), 0);
+            for graph in graphs {
+                let content = snapshot.content(graph)?;
+                triples += content.triples.len();
+                contents.push(content);
+                if triples > TRIPLES_AT_ONCE {
+                    break;
+                }
+            }
+            Ok(contents)
+        })
+    }
+
+    fn try_turn(&self) -> Result<Option<Box<dyn Any>>> {
+        Ok(self.ledger.try_lock("remote graph")?.map(|turn| Box::new(turn) as _))
+    }
+
+    fn confirm_turn(&self) -> Result<()> {
+        Ok(self.ledger.confirm_locks()?)
     }
 }

@@ -33,7 +33,11 @@ impl Source for Catalogue {
     }
 
     fn entries(&self, ids: &[RecordId]) -> Result<Vec<Entry>> {
-        self.read(|snapshot| snapshot.search_entries(snapshot.public_rows(ids)?, Audience::Public))
+        self.read(|snapshot| {
+            snapshot.read_ahead(ids)?;
+            snapshot.tx.ahead(ids, |id| snapshot.provider(id))?;
+            snapshot.search_entries(snapshot.public_rows(ids)?, Audience::Public)
+        })
     }
 
     fn thesauri(&self) -> Result<Arc<Thesauri>> {

@@ -123,6 +123,25 @@ impl Catalogue {
         self.read(|snapshot| snapshot.harvest_row(name))?;
         // Another run, such as a server's, ends first.
         let _running = self.ledger.lock(&harvest_lock(name))?;
+        self.run_locked(name, options, fetcher, show)
+    }
+
+    /// `None` if it is running, on any server, or is no longer due.
+    pub fn run_harvest_if_due(&self, name: &str, fetcher: &Fetcher) -> Result<Option<RunReport>> {
+        let Some(_running) = self.ledger.try_lock(&harvest_lock(name))? else { return Ok(None) };
+        let is_due = self.read(|snapshot| snapshot.due_harvests())?.iter().any(|due| due == name);
+        is_due
+            .then(|| self.run_locked(name, RunOptions::default(), fetcher, &mut |_, _| {}))
+            .transpose()
+    }
+
+    fn run_locked(
+        &self,
+        name: &str,
+        options: RunOptions,
+        fetcher: &Fetcher,
+        show: &mut dyn FnMut(&RunReport, Option<u64>),
+    ) -> Result<RunReport> {
         let row = self.read(|snapshot| snapshot.harvest_row(name))?;
         let (harvest, state) = (Harvest::of(&row)?, serde_json::from_str(&row.state)?);
         let report = RunReport {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::input::{Input, is_named_as_table};
 use super::table::RecordTable;
 use crate::catalogue::access::Intent;
-use crate::catalogue::{Catalogue, Refusal};
+use crate::catalogue::{Catalogue, Refusal, Snapshot};
 use crate::read::ReadError;
 use crate::read::table::is_workbook;
 use crate::record::{
@@ -149,6 +149,12 @@ impl<'a> Batch<'a> {
         self.tables.insert(hash([bytes]), table);
     }
 
+    /// Like [`Catalogue::read`], without asking again for the rules.
+    pub fn look_up<T>(&self, work: impl FnOnce(Snapshot<'_>) -> Result<T>) -> Result<T> {
+        let catalogue = self.catalogue;
+        catalogue.ledger.read(|tx| catalogue.with_setup(tx, (&self.rules, &self.base), work))
+    }
+
     /// Reads a file and validates each of its records.
     pub fn read<T: Send>(
         &self,
@@ -208,6 +214,7 @@ impl<'a> Batch<'a> {
             classes
         });
         self.catalogue.ledger.read(|tx| {
+            tx.ahead(nodes, |node| tx.classes_of(*node))?;
             let both = |node: &Key| {
                 let mut classes = tx.classes_of(*node)?;
                 classes.extend(in_batch.get(node).into_iter().flatten().cloned());

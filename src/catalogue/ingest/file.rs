@@ -15,6 +15,9 @@ use crate::record::RecordId;
 use crate::value::finding::{Finding, Severity};
 use crate::value::hash::hash;
 
+/// For how many records of a file the ledger is asked at once.
+const RECORDS_AHEAD: usize = 256;
+
 /// What became of the records of one file.
 pub(crate) struct Loaded {
     pub lines: Vec<Receipt>,
@@ -94,7 +97,7 @@ impl Batch<'_> {
         let is_one_off = input.is_one_off() && !load.sync;
         if !is_one_off
             && let Some(loaded) =
-                self.catalogue.read(|snapshot| snapshot.unchanged_file(&document, load.strict))?
+                self.look_up(|snapshot| snapshot.unchanged_file(&document, load.strict))?
         {
             return Ok(Outcome::Read(PreparedFile::Unchanged(loaded)));
         }
@@ -134,12 +137,46 @@ impl Snapshot<'_> {
         if own.len() != old.descriptions as usize {
             return Ok(None);
         }
+        self.tx
+            .ahead(&own, |own| (self.tx.content_head(own.content), self.cautions(&own.record)))?;
         let lines = own.iter().map(|description| Receipt::unchanged(self, description, strict));
         Ok(Some(Loaded { lines: lines.collect::<Result<_>>()?, dropped: all.len() - own.len() }))
     }
 }
 
+impl Snapshot<'_> {
+    /// What storing a record of a file asks first.
+    fn ask_about(
+        self,
+        PreparedRecord { id, index, .. }: &PreparedRecord,
+        document: &Document,
+    ) -> Result<()> {
+        index.names.iter().try_for_each(|&(key, _)| self.tx.ask_if_name(key))?;
+        self.tx.record(id)?;
+        self.tx.current_description(id)?;
+        Ok(self.tx.description(id, &document.source, &document.name).map(drop)?)
+    }
+}
+
 impl Change<'_> {
+    pub fn store_files(
+        &mut self,
+        files: Vec<Outcome<PreparedFile>>,
+        load: &Load,
+    ) -> Result<Vec<Outcome<Loaded>>> {
+        let snapshot = self.snapshot;
+        snapshot.tx.ahead(&files, |file| {
+            let Outcome::Read(PreparedFile::New { document, records, .. }) = file else {
+                return Ok(());
+            };
+            snapshot.tx.descriptions_in_file(&document.source, &document.name)?;
+            snapshot.tx.latest_document(&document.source, &document.name)?;
+            let mut first = records.iter().take(RECORDS_AHEAD);
+            first.try_for_each(|record| snapshot.ask_about(record, document))
+        })?;
+        files.into_iter().map(|file| file.try_map(|file| self.store_file(file, load))).collect()
+    }
+
     pub fn store_file(&mut self, file: PreparedFile, load: &Load) -> Result<Loaded> {
         let loaded = match file {
             PreparedFile::Unchanged(loaded) => loaded,
@@ -174,6 +211,7 @@ impl Change<'_> {
             first.findings.push(Finding::new(Severity::Warning, message, stray.summary.line));
         }
         let mut holds_erased = false;
+        tx.ahead(&records, |record| tx.record(&record.id))?;
         for prepared in &records {
             self.snapshot.check_claim(prepared, &load.intent)?;
             holds_erased |= self.is_barred(&prepared.id, &load.intent)?;
@@ -211,9 +249,15 @@ impl Change<'_> {
             dropped.iter().filter(|old| !old.shared).max_by_key(|old| old.content).filter(|_| {
                 records.iter().filter(|it| !it.is_leftover() && !it.summary.shared).count() == 1
             });
-        let lines = records.into_iter().zip(0..).map(|(prepared, position)| {
-            self.describe((id, &document), position, prepared, displaced, load)
-        });
-        Ok(Loaded { lines: lines.collect::<Result<_>>()?, dropped: dropped.len() })
+        let (mut rest, mut lines) = (records.into_iter(), Vec::new());
+        while rest.len() > 0 {
+            let next = &rest.as_slice()[..rest.len().min(RECORDS_AHEAD)];
+            tx.ahead(next, |record| self.snapshot.ask_about(record, &document))?;
+            for prepared in rest.by_ref().take(RECORDS_AHEAD) {
+                let position = lines.len() as u32;
+                lines.push(self.describe((id, &document), position, prepared, displaced, load)?);
+            }
+        }
+        Ok(Loaded { lines, dropped: dropped.len() })
     }
 }

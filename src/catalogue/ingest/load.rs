@@ -93,12 +93,7 @@ impl Catalogue {
         let (mut is_whole, mut held, mut reported) = (true, Vec::new(), 0);
 
         let consume = |chunk: &[Input], files: Vec<Outcome<PreparedFile>>| {
-            let outcomes: Vec<_> = writing.apply(load, |change| {
-                files
-                    .into_iter()
-                    .map(|file| file.try_map(|file| change.store_file(file, load)))
-                    .collect()
-            })?;
+            let outcomes: Vec<_> = writing.apply(load, |change| change.store_files(files, load))?;
             for (input, outcome) in chunk.iter().zip(&outcomes) {
                 is_whole &= !matches!(outcome, Outcome::Unreadable(_));
                 if let (Outcome::Read(loaded), true) = (outcome, load.sync) {
@@ -159,9 +154,7 @@ impl Catalogue {
         };
         let mut outcomes = Vec::new();
         let stored = self.curate_or_submit((&load.intent, load.strict), proposal, |change| {
-            let stored =
-                files.into_iter().map(|file| file.try_map(|file| change.store_file(file, load)));
-            outcomes = stored.collect::<Result<_>>()?;
+            outcomes = change.store_files(files, load)?;
             Ok(())
         });
         inputs.iter().zip(outcomes).try_for_each(|(input, outcome)| report(input, outcome))?;

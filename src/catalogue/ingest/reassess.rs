@@ -68,10 +68,12 @@ impl Change<'_> {
     /// Validates again each record whose findings rest on classes that have since changed.
     fn reassess_watchers(&mut self) -> Result<()> {
         let tx = self.snapshot.tx;
-        let mut outdated = std::collections::BTreeSet::new();
-        for node in tx.take_retyped()? {
-            outdated.extend(tx.outdated_watchers(node, Key::of_classes(&tx.classes_of(node)?))?);
-        }
+        let nodes = tx.take_retyped()?;
+        let classes = tx.read_each(&nodes, |&node| tx.classes_of(node))?;
+        let seen: Vec<_> = nodes.into_iter().zip(classes.iter().map(Key::of_classes)).collect();
+        let outdated =
+            tx.read_each(&seen, |&(node, classes)| tx.outdated_watchers(node, classes))?;
+        let outdated = std::collections::BTreeSet::from_iter(outdated.into_iter().flatten());
         outdated.into_iter().try_for_each(|content| self.reassess(content))
     }
 

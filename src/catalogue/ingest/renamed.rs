@@ -46,7 +46,7 @@ impl Batch<'_> {
         let moved_keys = &mut options.handling.moved_keys;
         // An edit names its record itself.
         for record in lifted.filter(|_| options.handling.edited.is_none()) {
-            if let Some(key) = self.catalogue.read(|snapshot| snapshot.moved_key(record, origin))? {
+            if let Some(key) = self.look_up(|snapshot| snapshot.moved_key(record, origin))? {
                 moved_keys.insert(record.summary.key.clone(), key);
             }
         }
@@ -64,6 +64,7 @@ impl Snapshot<'_> {
             let row = self.tx.record(replaced)?.filter(|_| is_its_identifier);
             return Ok(row.map(|row| row.key));
         }
+        self.tx.ahead(&[id], |id| (self.tx.is_renamed(id), self.renamed_to(key)))?;
         if !self.tx.is_renamed(id)? {
             // A provider that makes the same correction goes on describing the same record.
             let same = self.renamed_to(key)?.into_iter().filter(|_| !origin.is_one_off);

@@ -243,7 +243,7 @@ impl Change<'_> {
         }
         let content = tx.add_content(&id, document_id, document.rules, &prepared.content)?;
         self.stored_bytes += prepared.content.size();
-        tx.put_description(&Description {
+        let description = Description {
             record: id.clone(),
             source: document.source.clone(),
             name: document.name.clone(),
@@ -254,13 +254,15 @@ impl Change<'_> {
             shared: prepared.summary.shared,
             rank: twin.as_ref().map_or(top_rank(current.as_ref()), |twin| twin.rank),
             fetched: document.url.clone().map(|url| Fetch { url, at: self.now.clone() }),
-        })?;
+        };
+        tx.put_description(&description)?;
+        let first = current.is_none().then_some(description);
         // One more file that says of a person what others have said changes nothing.
         let is_repeat =
             twin.is_some_and(|twin| twin.shared) && own.is_none() && !intent.has_switches();
         let status = match is_repeat {
             true => Status::Unchanged,
-            false => self.update_prepared(content, prepared, Occasion::Stored, intent)?,
+            false => self.update_prepared((content, first), prepared, Occasion::Stored, intent)?,
         };
         let mut line = line;
         if let Some(corrections) = corrections {
@@ -330,7 +332,7 @@ impl Change<'_> {
             self.stored_bytes += prepared.content.size();
             tx.add_appearance(document, &prepared.id, prepared.has_private)?;
             self.update_prepared(
-                description.content,
+                (description.content, None),
                 prepared,
                 Occasion::Recomputed,
                 &Intent::default(),
@@ -341,7 +343,7 @@ impl Change<'_> {
 
     fn update_prepared(
         &mut self,
-        content: ContentId,
+        (content, first): (ContentId, Option<Description>),
         prepared: PreparedRecord,
         occasion: Occasion,
         intent: &Intent,
@@ -349,7 +351,8 @@ impl Change<'_> {
         // What it saw of other records may have changed since, or never have been stored.
         prepared.watched.iter().try_for_each(|&node| self.snapshot.tx.mark_retyped(node))?;
         let PreparedRecord { id, summary, findings, index, .. } = prepared;
-        let precomputed = Precomputed { content, summary, conforms: conforms(&findings), index };
+        let precomputed =
+            Precomputed { content, first, summary, conforms: conforms(&findings), index };
         self.update_record_as(&id, occasion, intent, Some(precomputed))
     }
 

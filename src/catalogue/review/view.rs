@@ -150,7 +150,9 @@ impl Snapshot<'_> {
 
 impl Catalogue {
     /// Gives `tell` each submission that is new or has been decided, until it has taken it once.
+    /// Does nothing while another server is at it.
     pub fn announce_submissions(&self, tell: impl Fn(&Value) -> Result<()>) -> Result<()> {
+        let Some(_turn) = self.ledger.try_lock("webhook")? else { return Ok(()) };
         for submission in self.ledger.read(|tx| tx.unannounced())? {
             let Submission { number, group, submitter, action, state, decider, .. } = &submission;
             let uri = format!("{}/submissions/{number}", self.setup()?.1);

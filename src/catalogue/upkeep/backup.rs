@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use crate::catalogue::Catalogue;
-use crate::ledger::{Ledger, prepare_for_restore};
+use crate::ledger::{Database, Ledger, prepare_for_restore, prepare_for_restore_into_database};
 
 impl Catalogue {
     pub fn exists_in(data: &Path) -> bool {
@@ -22,9 +22,11 @@ impl Catalogue {
     /// `file` is replaced only by a whole and sound copy, which only its owner can read.
     pub fn back_up(&self, file: &Path) -> Result<()> {
         // A backup that was put in place by hand still looks like one.
-        let own =
-            self.ledger.folder().map(|data| Ledger::path_in(data).canonicalize()).transpose()?;
-        ensure!(file.canonicalize().ok() != own, "that is the ledger itself; name another file");
+        let own = self.ledger.folder().and_then(|data| Ledger::path_in(data).canonicalize().ok());
+        ensure!(
+            own.is_none() || file.canonicalize().ok() != own,
+            "that is the ledger itself; name another file"
+        );
         ensure!(
             file.metadata().map_or(true, |old| old.len() == 0) || Ledger::is_backup(file),
             "{} exists, and is no earlier backup; name another file",
@@ -41,20 +43,34 @@ impl Catalogue {
         move_durably(&copy, file, folder)
     }
 
-    /// Puts a backup into a data directory that has no catalogue, once it is known to be sound.
-    pub fn restore_backup(file: &Path, data: &Path) -> Result<()> {
+    /// Puts a backup into a data directory or a database that has no catalogue, once it is known to be sound.
+    pub fn restore_backup(file: &Path, data: &Path, database: Option<&Database>) -> Result<()> {
         let shown = file.display();
         let mut source = File::open(file).with_context(|| format!("cannot read {shown}"))?;
         ensure!(Ledger::is_in_file(file), "{shown} is not a backup that `fairweave backup` wrote");
-        prepare_for_restore(data)?;
+        match database {
+            None => prepare_for_restore(data)?,
+            Some(database) => {
+                let advice = "restore into an empty database or schema, named with --ledger";
+                ensure!(!database.holds_ledger()?, "{database} holds a catalogue; {advice}");
+                prepare_for_restore_into_database(data)?;
+            }
+        }
         let draft = tempfile::tempdir_in(data)?;
         let copy = Ledger::path_in(draft.path());
         std::io::copy(&mut source, &mut File::create(&copy)?)
             .with_context(|| format!("cannot copy {shown} into {}", data.display()))?;
+        let adopt = |ledger: Ledger| {
+            ledger.adopt()?;
+            Ok(database.into_iter().try_for_each(|database| ledger.move_into(database))?)
+        };
         sound_ledger(draft.path())
-            .and_then(|ledger| Ok(ledger.adopt()?))
+            .and_then(adopt)
             .with_context(|| format!("{shown} cannot be restored"))?;
-        move_durably(&copy, &Ledger::path_in(data), data)
+        match database {
+            None => move_durably(&copy, &Ledger::path_in(data), data),
+            Some(_) => Ok(()),
+        }
     }
 }
 

@@ -21,12 +21,15 @@ impl Catalogue {
         })
     }
 
-    /// Finishes the erasures of a process that was killed, unless another is at it.
+    /// Finishes the erasures of a process that was killed, and carries other servers' into our projections,
+    /// unless another is at it.
     pub fn resume_purge(&self) -> Result<()> {
         for purge in [Purge::Ledger, Purge::Projections] {
-            if self.ledger.read(|tx| tx.unpurged(purge))?.is_some()
-                && self.ledger.try_lock(&lock_of(purge))?.is_some()
-            {
+            let is_free = || match purge {
+                Purge::Ledger => self.ledger.try_lock(&lock_of(purge)),
+                Purge::Projections => self.ledger.try_lock_here(&lock_of(purge)),
+            };
+            if self.ledger.unpurged(purge)?.is_some() && is_free()?.is_some() {
                 self.purge_files(purge)?;
             }
         }
@@ -35,12 +38,15 @@ impl Catalogue {
 
     /// Erasures that wait for their turn are all served by the first of them.
     fn purge_files(&self, purge: Purge) -> Result<()> {
-        let Some(wanted) = self.ledger.read(|tx| tx.unpurged(purge))? else { return Ok(()) };
-        let _turn = self.ledger.lock(&lock_of(purge))?;
-        if self.ledger.read(|tx| tx.purged(purge))? >= wanted {
+        let Some(wanted) = self.ledger.unpurged(purge)? else { return Ok(()) };
+        let _turn = match purge {
+            Purge::Ledger => self.ledger.lock(&lock_of(purge))?,
+            Purge::Projections => self.ledger.lock_here(&lock_of(purge))?,
+        };
+        if self.ledger.purged(purge)? >= wanted {
             return Ok(());
         }
-        let erasures = self.ledger.read(|tx| tx.unpurged(purge))?.unwrap_or(wanted);
+        let erasures = self.ledger.unpurged(purge)?.unwrap_or(wanted);
         match purge {
             Purge::Ledger => ensure!(
                 self.ledger.rewrite(PATIENCE)?,
@@ -54,7 +60,7 @@ impl Catalogue {
                 );
             }
         }
-        Ok(self.ledger.write(|tx| tx.set_purged(purge, erasures))?)
+        Ok(self.ledger.set_purged(purge, erasures)?)
     }
 }
 

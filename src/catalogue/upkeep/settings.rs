@@ -5,7 +5,7 @@ use anyhow::Result;
 use crate::catalogue::access::OPERATOR;
 use crate::catalogue::change::Occasion;
 use crate::catalogue::{BASE_URL, Catalogue, PUBLISH_CREATORS, base_url};
-use crate::ledger::{State, Tx};
+use crate::ledger::{Lock, State, Tx};
 use crate::record::BaseUrl;
 
 /// Present once someone has set the base URL, which then no longer follows the server's address.
@@ -27,12 +27,16 @@ impl Catalogue {
         })
     }
 
-    /// Makes a server's address the base URL, unless someone has set that.
-    pub fn follow_address(&self, address: &BaseUrl) -> Result<()> {
+    /// Notes that a server runs until the result is dropped, and makes its address the base URL unless someone has set that.
+    pub fn start_serving(&self, address: &BaseUrl) -> Result<Lock> {
+        let _turn = self.ledger.lock("starting")?;
+        // Servers on one ledger would otherwise take it from each other, and each time rebuild all projections.
+        let has_company = self.ledger.is_shared() && self.is_served()?;
         self.ledger.write(|tx| match tx.setting(BASE_URL_CHOSEN)? {
-            Some(_) => Ok(()),
-            None => Ok(tx.set_setting(BASE_URL, address.as_str())?),
-        })
+            None if !has_company => tx.set_setting(BASE_URL, address.as_str()),
+            _ => Ok(()),
+        })?;
+        self.announce_server()
     }
 
     /// Sets whether private creators are published, where a record's owner has not chosen. Returns whether that is a change.

@@ -1,5 +1,6 @@
 //! Reading records: merged, linked, and less what the reader may not see.
 
+mod ahead;
 mod descriptions;
 mod export;
 mod find;

@@ -196,7 +196,7 @@ impl<'a> Snapshot<'a> {
     }
 
     /// The records that share an identifier with this one, and its neighbours among its revisions.
-    fn kin(self, row: &RecordRow) -> Result<Vec<Link<'a>>> {
+    pub(super) fn kin(self, row: &RecordRow) -> Result<Vec<Link<'a>>> {
         let mut kin = Vec::new();
         for (key, kind) in self.tx.names_of(&row.id)? {
             let holders = |kind, limit| {

@@ -29,7 +29,7 @@ pub(crate) fn backup(Args { file }: &Args, context: &Context) -> Result<Status> 
 }
 
 pub(crate) fn restore(Args { file }: &Args, context: &Context) -> Result<Status> {
-    Catalogue::restore_backup(file, &context.data)?;
+    Catalogue::restore_backup(file, &context.data, context.database.as_deref())?;
     let catalogue = context.catalogue()?;
     context.catch_up(&catalogue);
     let records = catalogue.read(|snapshot| {
@@ -38,7 +38,7 @@ pub(crate) fn restore(Args { file }: &Args, context: &Context) -> Result<Status>
     say(format_args!(
         "Restored {} into {}.",
         counted(records as usize, "record"),
-        context.data.display()
+        context.ledger_place()
     ));
     Ok(Status::Success)
 }

@@ -54,7 +54,7 @@ pub(crate) fn run(context: &Context) -> Result<Status> {
     })?;
     let address = reachable(listener.local_addr()?);
     let catalogue = context.catalogue_to_refresh()?;
-    catalogue.follow_address(&format!("http://{address}").parse()?)?;
+    let _serving = catalogue.start_serving(&format!("http://{address}").parse()?)?;
     crate::cli::curation::harvest::adopt_settings(&catalogue, context)?;
     let (_, base) = catalogue.setup()?;
     let service = Service::new(catalogue, tuning)?;

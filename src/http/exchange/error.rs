@@ -127,7 +127,12 @@ impl From<anyhow::Error> for ApiError {
         }
         match (error.downcast_ref(), error.downcast_ref()) {
             (Some(refusal), _) => Self::refusing(refusal),
-            (_, Some(busy @ LedgerError::Busy(_))) => {
+            (_, Some(LedgerError::Away(_))) => {
+                tracing::warn!("{error:#}");
+                let detail = "The catalogue's database cannot be reached; try again shortly.";
+                Self::new(StatusCode::SERVICE_UNAVAILABLE, detail)
+            }
+            (_, Some(busy @ (LedgerError::Busy(_) | LedgerError::Unconfirmed))) => {
                 tracing::warn!("{error:#}");
                 Self::new(StatusCode::SERVICE_UNAVAILABLE, busy.to_string())
             }

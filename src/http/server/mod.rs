@@ -34,7 +34,6 @@ const DRAIN_TIME: Duration = Duration::from_secs(35);
 /// Serves until SIGINT or SIGTERM.
 pub(crate) fn serve(listener: std::net::TcpListener, service: Service) -> anyhow::Result<()> {
     let service = Arc::new(service);
-    let _serving = service.catalogue.announce_server()?;
     upkeep::start(&service);
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .enable_all()

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 
-use crate::catalogue::{DoiAction, Intent, RunOptions};
+use crate::catalogue::LedgerError;
 use crate::http::Service;
 use crate::projection::Reach;
 
@@ -23,15 +23,19 @@ pub(crate) fn start(service: &Arc<Service>) {
     });
     refreshed.recv_timeout(REFRESH_PATIENCE).ok();
 
-    repeat(service, PAUSE, |service| service.follow_graph(Reach::Everything, Duration::MAX));
-    repeat(service, PAUSE, |service| service.search.follow(&service.catalogue));
+    repeat(service, PAUSE, |service| {
+        service.catalogue.follow("graph", || service.follow_graph(Reach::Everything, Duration::MAX))
+    });
+    repeat(service, PAUSE, |service| {
+        service.catalogue.follow("search", || service.search.follow(&service.catalogue))
+    });
     repeat(service, 60 * PAUSE, |service| service.catalogue.resume_purge());
     repeat(service, 60 * PAUSE, run_harvests);
     if service.review_webhook.is_some() {
         repeat(service, 30 * PAUSE, call_webhook);
     }
     if service.registrar.access().is_ok() {
-        repeat(service, 300 * PAUSE, sync_dois);
+        repeat(service, 300 * PAUSE, |service| service.catalogue.sync_dois(&service.registrar));
     }
 }
 
@@ -44,12 +48,18 @@ fn repeat(
     let (service, mut last) = (Arc::clone(service), None);
     thread::spawn(move || {
         loop {
-            let failure = attempt(|| job(&service));
+            // A database that was away is no reason to wait once it is back.
+            let mut was_away = false;
+            let failure = attempt(|| job(&service).inspect_err(|error| was_away = is_away(error)));
             failure.iter().filter(|_| failure != last).for_each(|error| tracing::warn!("{error}"));
-            thread::sleep(if failure.is_some() { after_failure } else { PAUSE });
+            thread::sleep(if failure.is_some() && !was_away { after_failure } else { PAUSE });
             last = failure;
         }
     });
+}
+
+fn is_away(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(LedgerError::Away(_) | LedgerError::Unconfirmed))
 }
 
 /// Why `job` failed, if it did. A panic is one more failure, and not the end of the thread.
@@ -74,16 +84,6 @@ fn refresh(service: &Service) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// One DOI that fails does not hold up the others.
-fn sync_dois(Service { catalogue, registrar, .. }: &Service) -> anyhow::Result<()> {
-    let behind = catalogue.read(|snapshot| snapshot.dois_behind(registrar))?;
-    let outcomes: Vec<_> = behind
-        .iter()
-        .map(|id| catalogue.run_doi(id, DoiAction::Sync, registrar, &Intent::default()).map(drop))
-        .collect();
-    outcomes.into_iter().collect()
-}
-
 fn call_webhook(
     Service { catalogue, fetcher, review_webhook, .. }: &Service,
 ) -> anyhow::Result<()> {
@@ -103,8 +103,7 @@ fn call_webhook(
 
 fn run_harvests(Service { catalogue, fetcher, .. }: &Service) -> anyhow::Result<()> {
     for name in catalogue.read(|snapshot| snapshot.due_harvests())? {
-        let report =
-            catalogue.run_harvest(&name, RunOptions::default(), fetcher, &mut |_, _| {})?;
+        let Some(report) = catalogue.run_harvest_if_due(&name, fetcher)? else { continue };
         match report.error.as_ref().or(report.shortfall.as_ref()).or(report.held_back.as_ref()) {
             Some(cause) => tracing::warn!(harvest = name, "{}; {cause}", report.counts()),
             None => tracing::info!(harvest = name, "{}", report.counts()),

@@ -1,70 +1,13 @@
 //! The ledger's format is the number of migrations that it has had. A new ledger gets them all.
 //!
-//! A migration that has been released is never changed: add the next.
+//! A migration that has been released is never changed: add the next. It is written once, for SQLite, and
+//! `postgres/schema.rs` translates it.
 
-use std::path::Path;
-use std::time::Duration;
-
-use rusqlite::{Connection, ErrorCode, TransactionBehavior};
-
-use super::{APPLICATION_ID, LedgerError, Result, Tx, identify, rewrite};
-
-const MIGRATIONS: [&str; 5] = [
+pub(super) const MIGRATIONS: [&str; 5] = [
     include_str!("1-first.sql"),
     include_str!("2-standing.sql"),
     include_str!("3-doi-services.sql"),
     include_str!("4-groups.sql"),
     include_str!("5-vocabularies.sql"),
 ];
-const FORMAT: u32 = MIGRATIONS.len() as u32;
-
-/// Brings a new or an older ledger to the present format, in one transaction.
-pub(super) fn apply(connection: &mut Connection, path: &Path) -> Result<()> {
-    match format_of(connection, path)? {
-        FORMAT => return Ok(()),
-        0 => start_log(connection)?,
-        _ => {}
-    }
-    let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-    // Another process may have got here first.
-    let found = format_of(&transaction, path)?;
-    if found < FORMAT {
-        rewrite::drop_drafts(&transaction)?;
-    }
-    for migration in &MIGRATIONS[found as usize..] {
-        transaction.execute_batch(migration)?;
-    }
-    transaction.pragma_update(None, "user_version", FORMAT)?;
-    if found == 0 {
-        transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
-        identify(&Tx(&transaction))?;
-    }
-    Ok(transaction.commit()?)
-}
-
-/// Zero for an empty database. A ledger that a newer release has migrated is an error.
-pub(super) fn format_of(connection: &Connection, path: &Path) -> Result<u32> {
-    let header = "SELECT application_id, user_version, EXISTS (SELECT 1 FROM sqlite_schema)
-        FROM pragma_application_id, pragma_user_version";
-    match connection.prepare_cached(header)?.query_row([], |row| row.try_into())? {
-        (0, 0, false) => Ok(0),
-        (APPLICATION_ID, found @ 1..=FORMAT, _) => Ok(found),
-        (APPLICATION_ID, found @ 1.., _) => {
-            Err(LedgerError::Newer { path: path.into(), found, known: FORMAT })
-        }
-        _ => Err(LedgerError::Foreign(path.into())),
-    }
-}
-
-/// SQLite does not wait for the lock that this needs, and two processes may be starting the ledger at once.
-fn start_log(connection: &Connection) -> Result<()> {
-    let mut tries = 0;
-    while let Err(error) = connection.execute_batch("PRAGMA journal_mode = WAL") {
-        tries += 1;
-        if tries == 500 || error.sqlite_error_code() != Some(ErrorCode::DatabaseBusy) {
-            return Err(error.into());
-        }
-        std::thread::sleep(Duration::from_millis(10));
-    }
-    Ok(())
-}
+pub(super) const FORMAT: u32 = MIGRATIONS.len() as u32;

@@ -1,10 +1,9 @@
 //! Accounts, and the identities at a provider that sign in to them.
 
-use rusqlite::Row;
 use serde::{Deserialize, Serialize};
 
 use super::groups::Membership;
-use crate::ledger::{Result, Tx, first};
+use crate::ledger::{Result, Row, Tx, first};
 
 /// An account's role. Each may do all that the one before it may.
 #[derive(
@@ -49,7 +48,7 @@ pub(crate) struct Account {
     pub groups: Vec<Membership>,
 }
 
-fn account(row: &Row<'_>) -> rusqlite::Result<Account> {
+fn account(row: &Row<'_>) -> Result<Account> {
     let (name, given, claimed, created, revoked): (_, String, Option<String>, _, _) =
         row.try_into()?;
     let role = Privilege::named(&given).max(claimed.and_then(|role| Privilege::named(&role)));
@@ -81,18 +80,18 @@ impl Tx<'_> {
     pub fn put_account(&self, name: &str, role: Privilege, now: &str) -> Result<()> {
         let sql = "INSERT INTO accounts (name, role, created) VALUES (?1, ?2, ?3)
             ON CONFLICT (name) DO UPDATE SET role = ?2, revoked = NULL";
-        self.run(sql, (name, role.name(), now)).map(drop)
+        self.put(sql, (name, role.name(), now))
     }
 
     pub fn set_claimed_role(&self, name: &str, role: Option<Privilege>) -> Result<()> {
         let sql = "UPDATE accounts SET claimed_role = ? WHERE name = ?";
-        self.run(sql, (role.map(Privilege::name), name)).map(drop)
+        self.put(sql, (role.map(Privilege::name), name))
     }
 
     /// Ends all its tokens and sessions. Returns false if no such account is in use.
     pub fn revoke_account(&self, name: &str, now: &str) -> Result<bool> {
-        self.run("DELETE FROM tokens WHERE account = ?", [name])?;
-        self.run("DELETE FROM sessions WHERE account = ?", [name])?;
+        self.put("DELETE FROM tokens WHERE account = ?", [name])?;
+        self.put("DELETE FROM sessions WHERE account = ?", [name])?;
         let sql = "UPDATE accounts SET revoked = ? WHERE name = ? AND revoked IS NULL";
         Ok(self.run(sql, (now, name))? > 0)
     }
@@ -105,6 +104,6 @@ impl Tx<'_> {
 
     pub fn put_identity(&self, issuer: &str, subject: &str, account: &str) -> Result<()> {
         let sql = "INSERT OR REPLACE INTO identities (issuer, subject, account) VALUES (?, ?, ?)";
-        self.run(sql, [issuer, subject, account]).map(drop)
+        self.put(sql, [issuer, subject, account])
     }
 }

@@ -18,11 +18,8 @@ pub(crate) struct BatchRow {
 
 impl Tx<'_> {
     pub fn add_batch(&self, actor: &str, at: &str, summary: &str) -> Result<u32> {
-        self.run(
-            "INSERT INTO batches (actor, at, summary) VALUES (?, ?, ?)",
-            [actor, at, summary],
-        )?;
-        Ok(self.0.last_insert_rowid() as u32)
+        let sql = "INSERT INTO batches (actor, at, summary) VALUES (?, ?, ?)";
+        Ok(self.insert(sql, [actor, at, summary])? as u32)
     }
 
     pub fn add_to_batch(
@@ -33,7 +30,7 @@ impl Tx<'_> {
         after: u32,
     ) -> Result<()> {
         let sql = "INSERT INTO batch_records (batch, record, before, after) VALUES (?, ?, ?, ?)";
-        self.run(sql, (batch, record, before, after)).map(drop)
+        self.put(sql, (batch, record, before, after))
     }
 
     /// The latest first.
@@ -48,11 +45,11 @@ impl Tx<'_> {
 
     /// Each record with its versions before and after.
     pub fn batch_records(&self, batch: u32) -> Result<Vec<(RecordId, u32, u32)>> {
-        let sql = "SELECT record, before, after FROM batch_records WHERE batch = ?";
+        let sql = "SELECT record, before, after FROM batch_records WHERE batch = ? ORDER BY record";
         self.rows(sql, [batch], |row| row.try_into())
     }
 
     pub fn set_undone(&self, batch: u32, at: &str) -> Result<()> {
-        self.run("UPDATE batches SET undone = ? WHERE number = ?", (at, batch)).map(drop)
+        self.put("UPDATE batches SET undone = ? WHERE number = ?", (at, batch))
     }
 }

@@ -25,7 +25,7 @@ impl Tx<'_> {
 
     pub fn acknowledge(&self, sequence: u64) -> Result<()> {
         if sequence >= self.sequence()? {
-            self.run("DELETE FROM settings WHERE name = ?", [ACKNOWLEDGED])?;
+            self.put("DELETE FROM settings WHERE name = ?", [ACKNOWLEDGED])?;
         } else if self.acknowledged()?.is_some_and(|acknowledged| acknowledged < sequence) {
             self.set_number(ACKNOWLEDGED, sequence)?;
         }
@@ -37,9 +37,10 @@ impl Tx<'_> {
         let last = self.sequence()?;
         let acknowledged = self.acknowledged()?.unwrap_or(last).cast_signed();
         let sql = "INSERT INTO changes (graph, sequence) VALUES (?1, ?2) ON CONFLICT (graph) DO UPDATE
-            SET sequence = ?2, acknowledged = CASE WHEN sequence <= ?3 THEN sequence ELSE acknowledged END";
+            SET sequence = excluded.sequence,
+            acknowledged = CASE WHEN changes.sequence <= ?3 THEN changes.sequence ELSE changes.acknowledged END";
         for (graph, sequence) in graphs.into_iter().zip(last.cast_signed() + 1..) {
-            self.run(sql, (graph, sequence, acknowledged))?;
+            self.put(sql, (graph, sequence, acknowledged))?;
         }
         Ok(())
     }
@@ -49,7 +50,7 @@ impl Tx<'_> {
         let sql = "SELECT sequence, graph FROM changes
             WHERE sequence > ?1 AND (sequence <= ?2 OR acknowledged > ?1) ORDER BY sequence";
         self.rows(sql, [after.cast_signed(), until.cast_signed()], |row| {
-            Ok((row.get::<_, i64>(0)?.cast_unsigned(), row.get(1)?))
+            Ok((row.get::<i64>(0)?.cast_unsigned(), row.get(1)?))
         })
     }
 }

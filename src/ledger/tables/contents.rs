@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 
 use super::codec;
 use super::documents::DocumentId;
-use crate::ledger::{LedgerError, Result, Tx, first};
+use crate::ledger::{LedgerError, Result, Row, Tx, first};
 use crate::record::{Assessment, Key, Record, RecordId, Summary};
 
 pub(crate) type ContentId = i64;
@@ -31,7 +31,7 @@ impl Content {
     }
 
     /// From the columns `summary`, `assessment` and `statements`.
-    pub(super) fn from_row(row: &rusqlite::Row<'_>) -> rusqlite::Result<Self> {
+    pub(super) fn from_row(row: &Row<'_>) -> Result<Self> {
         let (summary, assessment, statements) = row.try_into()?;
         Ok(Self { summary, assessment, statements, watches: Vec::new() })
     }
@@ -64,9 +64,14 @@ fn damaged(id: ContentId) -> LedgerError {
 
 impl Tx<'_> {
     pub fn content(&self, id: ContentId) -> Result<Record> {
-        let sql = "SELECT summary, assessment, statements, record FROM contents WHERE id = ?";
-        let found = self.row(sql, [id], |row| Ok((Content::from_row(row)?, row.get("record")?)))?;
+        let found = self.packed_content(id)?;
         found.and_then(|(content, record)| content.record(record)).ok_or_else(|| damaged(id))
+    }
+
+    /// A content as it is stored, and whose it is.
+    pub fn packed_content(&self, id: ContentId) -> Result<Option<(Content, RecordId)>> {
+        let sql = "SELECT summary, assessment, statements, record FROM contents WHERE id = ?";
+        self.row(sql, [id], |row| Ok((Content::from_row(row)?, row.get(3)?)))
     }
 
     /// A content without its statements.
@@ -82,13 +87,12 @@ impl Tx<'_> {
         let sql = "INSERT INTO contents (record, document, rules, summary, assessment, statements)
             SELECT record, ?, rules, summary, assessment, statements
             FROM contents WHERE id = ?";
-        self.run(sql, (document, id))?;
-        let copy = self.0.last_insert_rowid();
-        self.run(
+        let copy = self.insert(sql, (document, id))?;
+        self.put(
             "INSERT INTO watches (key, content, seen) SELECT key, ?, seen FROM watches WHERE content = ?",
             (copy, id),
         )?;
-        self.run(
+        self.put(
             "INSERT OR IGNORE INTO retyped (key) SELECT key FROM watches WHERE content = ?",
             [copy],
         )?;
@@ -107,7 +111,7 @@ impl Tx<'_> {
         rules: u128,
         content: &Content,
     ) -> Result<ContentId> {
-        self.run(
+        let id = self.insert(
             "INSERT INTO contents (record, document, rules, summary, assessment, statements)
             VALUES (?, ?, ?, ?, ?, ?)",
             (
@@ -119,7 +123,6 @@ impl Tx<'_> {
                 &content.statements,
             ),
         )?;
-        let id = self.0.last_insert_rowid();
         self.add_watches(id, &content.watches)?;
         Ok(id)
     }
@@ -132,11 +135,11 @@ impl Tx<'_> {
         rules: u128,
         content: &Content,
     ) -> Result<bool> {
-        self.run(
+        self.put(
             "UPDATE contents SET document = ?, rules = ? WHERE id = ?",
             (document, rules.to_be_bytes(), id),
         )?;
-        self.run("DELETE FROM watches WHERE content = ?", [id])?;
+        self.put("DELETE FROM watches WHERE content = ?", [id])?;
         self.add_watches(id, &content.watches)?;
         let changed = self.run(
             "UPDATE contents SET summary = ?2, assessment = ?3, statements = ?4
@@ -148,7 +151,7 @@ impl Tx<'_> {
 
     fn add_watches(&self, content: ContentId, watches: &[(Key, Key)]) -> Result<()> {
         for (node, seen) in watches {
-            self.run(
+            self.put(
                 "INSERT OR REPLACE INTO watches (key, content, seen) VALUES (?, ?, ?)",
                 (node.0, content, seen.0),
             )?;
@@ -164,7 +167,7 @@ impl Tx<'_> {
     }
 
     pub fn mark_retyped(&self, node: Key) -> Result<()> {
-        self.run("INSERT OR IGNORE INTO retyped (key) SELECT ?1 WHERE EXISTS (SELECT 1 FROM watches WHERE key = ?1)", [node.0]).map(drop)
+        self.put("INSERT OR IGNORE INTO retyped (key) SELECT ?1 WHERE EXISTS (SELECT 1 FROM watches WHERE key = ?1)", [node.0])
     }
 
     /// The watched nodes whose classes have changed since this was last called.

@@ -31,23 +31,22 @@ impl Tx<'_> {
         let TokenRow { account, label, created, expires, .. } = token;
         let sql =
             "INSERT INTO tokens (account, label, hash, created, expires) VALUES (?, ?, ?, ?, ?)";
-        self.run(sql, (account, label, hash.to_be_bytes(), created, expires))?;
-        Ok(self.0.last_insert_rowid() as u32)
+        Ok(self.insert(sql, (account, label, hash.to_be_bytes(), created, expires))? as u32)
     }
 
     pub fn delete_token(&self, number: u32) -> Result<()> {
-        self.run("DELETE FROM tokens WHERE number = ?", [number]).map(drop)
+        self.put("DELETE FROM tokens WHERE number = ?", [number])
     }
 
     pub fn holder_of_token(&self, hash: u128, now: &str) -> Result<Option<Holder>> {
         let sql =
-            "SELECT account, expires FROM tokens WHERE hash = ?1 AND coalesce(expires > ?2, 1)";
+            "SELECT account, expires FROM tokens WHERE hash = ?1 AND coalesce(expires > ?2, TRUE)";
         self.row(sql, (hash.to_be_bytes(), now), |row| row.try_into())
     }
 
     pub fn holder_of_session(&self, hash: u128, now: &str) -> Result<Option<Holder>> {
         let sql = "SELECT sessions.account, expires FROM sessions LEFT JOIN tokens ON tokens.hash = token
-            WHERE sessions.hash = ?1 AND ends > ?2 AND (token IS NULL OR number IS NOT NULL AND coalesce(expires > ?2, 1))";
+            WHERE sessions.hash = ?1 AND ends > ?2 AND (token IS NULL OR number IS NOT NULL AND coalesce(expires > ?2, TRUE))";
         self.row(sql, (hash.to_be_bytes(), now), |row| row.try_into())
     }
 
@@ -59,17 +58,17 @@ impl Tx<'_> {
         ends: &str,
     ) -> Result<()> {
         let sql = "INSERT INTO sessions (hash, account, token, ends) VALUES (?, ?, ?, ?)";
-        self.run(sql, (hash.to_be_bytes(), account, token.map(u128::to_be_bytes), ends)).map(drop)
+        self.put(sql, (hash.to_be_bytes(), account, token.map(u128::to_be_bytes), ends))
     }
 
     /// Forgets the sessions that have ended, and all but the last `kept` of an account's.
     pub fn prune_sessions(&self, account: &str, kept: u32, now: &str) -> Result<()> {
         let sql = "DELETE FROM sessions WHERE ends <= ? OR hash IN
             (SELECT hash FROM sessions WHERE account = ? ORDER BY ends DESC LIMIT -1 OFFSET ?)";
-        self.run(sql, (now, account, kept)).map(drop)
+        self.put(sql, (now, account, kept))
     }
 
     pub fn delete_session(&self, hash: u128) -> Result<()> {
-        self.run("DELETE FROM sessions WHERE hash = ?", [hash.to_be_bytes()]).map(drop)
+        self.put("DELETE FROM sessions WHERE hash = ?", [hash.to_be_bytes()])
     }
 }

@@ -1,11 +1,10 @@
 //! Which source says what of which record.
 
-use rusqlite::Row;
 use serde::Serialize;
 
 use super::contents::ContentId;
 use super::documents::DocumentId;
-use crate::ledger::{Result, Tx, digest_at};
+use crate::ledger::{Result, Row, Tx, digest_at};
 use crate::record::RecordId;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,7 +60,7 @@ macro_rules! select_descriptions {
     };
 }
 
-fn description(row: &Row<'_>) -> rusqlite::Result<Description> {
+fn description(row: &Row<'_>) -> Result<Description> {
     Ok(Description {
         record: row.get(0)?,
         source: row.get(1)?,
@@ -72,7 +71,7 @@ fn description(row: &Row<'_>) -> rusqlite::Result<Description> {
         digest: digest_at(row, 6)?,
         shared: row.get(7)?,
         rank: row.get(8)?,
-        fetched: row.get::<_, Option<_>>(9)?.zip(row.get(10)?).map(|(url, at)| Fetch { url, at }),
+        fetched: row.get::<Option<_>>(9)?.zip(row.get(10)?).map(|(url, at)| Fetch { url, at }),
     })
 }
 
@@ -163,16 +162,19 @@ impl Tx<'_> {
     }
 
     pub fn mark_unmerged(&self, record: &RecordId) -> Result<()> {
-        self.run("INSERT OR IGNORE INTO unmerged (record) VALUES (?)", [record]).map(drop)
+        self.put("INSERT OR IGNORE INTO unmerged (record) VALUES (?)", [record])
     }
 
     pub fn take_unmerged(&self) -> Result<Vec<RecordId>> {
-        self.rows("DELETE FROM unmerged RETURNING record", [], crate::ledger::first)
+        let mut ids =
+            self.rows("DELETE FROM unmerged RETURNING record", [], crate::ledger::first)?;
+        ids.sort();
+        Ok(ids)
     }
 
     pub fn descriptions_in_file(&self, source: &str, name: &str) -> Result<Vec<Description>> {
         self.rows(
-            select_descriptions!("WHERE source = ? AND name = ? ORDER BY position"),
+            select_descriptions!("WHERE source = ? AND name = ? ORDER BY position, record"),
             [source, name],
             description,
         )
@@ -180,7 +182,7 @@ impl Tx<'_> {
 
     pub fn descriptions_from(&self, source: &str) -> Result<Vec<Description>> {
         self.rows(
-            select_descriptions!("WHERE source = ? ORDER BY name, position"),
+            select_descriptions!("WHERE source = ? ORDER BY name, position, record"),
             [source],
             description,
         )
@@ -213,23 +215,21 @@ impl Tx<'_> {
             url,
             at,
         );
-        self.run(
+        self.put(
             "INSERT OR REPLACE INTO descriptions (record, source, name, document, position, content, digest, shared, rank, url, fetched)
             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             values,
         )
-        .map(drop)
     }
 
     pub fn delete_description(
         &self,
         Description { record, source, name, .. }: &Description,
     ) -> Result<()> {
-        self.run(
+        self.put(
             "DELETE FROM descriptions WHERE record = ? AND source = ? AND name = ?",
             (record, source, name),
         )
-        .map(drop)
     }
 
     pub fn has_source(&self, source: &str) -> Result<bool> {
@@ -245,14 +245,14 @@ impl Tx<'_> {
             true => "INSERT OR IGNORE INTO stored_graphs (name) VALUES (?)",
             false => "DELETE FROM stored_graphs WHERE name = ?",
         };
-        self.run(sql, [name]).map(drop)
+        self.put(sql, [name])
     }
 
     pub fn sources(&self) -> Result<Vec<SourceRow>> {
         let sql = "SELECT d.source,
                           count(DISTINCT r.id) FILTER (WHERE r.kind <> ''),
                           count(DISTINCT r.id) FILTER (WHERE r.kind <> '' AND r.source = d.source),
-                          count(DISTINCT r.id) FILTER (WHERE r.kind <> '' AND NOT r.conforms),
+                          count(DISTINCT r.id) FILTER (WHERE r.kind <> '' AND r.conforms = 0),
                           count(DISTINCT d.name), max(documents.loaded)
                    FROM descriptions d JOIN records r ON r.id = d.record JOIN documents ON documents.id = d.document
                    GROUP BY d.source ORDER BY d.source";

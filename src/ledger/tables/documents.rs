@@ -1,9 +1,7 @@
 //! Source files as they arrived.
 
-use rusqlite::Row;
-
 use super::codec;
-use crate::ledger::{LedgerError, Result, Tx, digest_at, first};
+use crate::ledger::{LedgerError, Result, Row, Tx, digest_at, first};
 use crate::record::RecordId;
 
 pub(crate) type DocumentId = i64;
@@ -31,7 +29,7 @@ macro_rules! select_documents {
     };
 }
 
-fn document(row: &Row<'_>) -> rusqlite::Result<(DocumentId, Document)> {
+fn document(row: &Row<'_>) -> Result<(DocumentId, Document)> {
     let document = Document {
         source: row.get(1)?,
         name: row.get(2)?,
@@ -83,11 +81,10 @@ impl Tx<'_> {
     }
 
     pub fn put_bytes(&self, document: &Document, packed: &[u8]) -> Result<()> {
-        self.run(
+        self.put(
             "INSERT OR IGNORE INTO blobs (hash, bytes) VALUES (?, ?)",
             (document.hash.to_be_bytes(), packed),
         )
-        .map(drop)
     }
 
     /// Notes that a file speaks of a record. What was private under one reading stays so.
@@ -97,18 +94,23 @@ impl Tx<'_> {
         record: &RecordId,
         private: bool,
     ) -> Result<()> {
-        let sql = "INSERT INTO appearances (hash, record, private) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET private = private OR ?3";
-        self.run(sql, (document.hash.to_be_bytes(), record, private)).map(drop)
+        let sql = "INSERT INTO appearances (hash, record, private) VALUES (?1, ?2, ?3)
+            ON CONFLICT (hash, record) DO UPDATE SET private = appearances.private | excluded.private";
+        self.put(sql, (document.hash.to_be_bytes(), record, private))
     }
 
     /// The records of which some file has held private values.
     pub fn records_with_private_values(&self) -> Result<Vec<RecordId>> {
-        self.rows("SELECT DISTINCT record FROM appearances WHERE private", [], first)
+        self.rows(
+            "SELECT DISTINCT record FROM appearances WHERE private = 1 ORDER BY record",
+            [],
+            first,
+        )
     }
 
     /// The records that a file speaks of, each with whether it holds private values of theirs.
     pub fn appearances(&self, document: &Document) -> Result<Vec<(RecordId, bool)>> {
-        let sql = "SELECT record, private FROM appearances WHERE hash = ?";
+        let sql = "SELECT record, private FROM appearances WHERE hash = ? ORDER BY record";
         self.rows(sql, [document.hash.to_be_bytes()], |row| row.try_into())
     }
 
@@ -133,7 +135,7 @@ impl Tx<'_> {
             loaded,
             url,
         } = new;
-        self.run(
+        self.insert(
             "INSERT INTO documents (source, name, file_name, hash, options, rules, format, descriptions, loaded, url)
             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
@@ -148,14 +150,13 @@ impl Tx<'_> {
                 loaded,
                 url,
             ),
-        )?;
-        Ok(self.0.last_insert_rowid())
+        )
     }
 
     /// Notes what a stored document gave when it was read again with other rules.
     pub fn reread_document(&self, id: DocumentId, read: &Document) -> Result<()> {
         let sql = "UPDATE documents SET rules = ?, format = ?, descriptions = ? WHERE id = ?";
-        self.run(sql, (read.rules.to_be_bytes(), &read.format, read.descriptions, id)).map(drop)
+        self.put(sql, (read.rules.to_be_bytes(), &read.format, read.descriptions, id))
     }
 
     pub fn source_bytes(&self, document: &Document) -> Result<Option<Vec<u8>>> {

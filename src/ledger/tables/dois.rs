@@ -49,15 +49,14 @@ impl Tx<'_> {
 
     pub fn put_doi(&self, id: &RecordId, row: &DoiRow) -> Result<()> {
         let DoiRow { doi, state, synced, service, url } = row;
-        self.run(
+        self.put(
             "INSERT OR REPLACE INTO dois (record, doi, state, synced, service, url) VALUES (?, ?, ?, ?, ?, ?)",
             (id, doi, state, synced, service, url),
         )
-        .map(drop)
     }
 
     pub fn forget_doi(&self, id: &RecordId) -> Result<()> {
-        self.run("DELETE FROM dois WHERE record = ?", [id]).map(drop)
+        self.put("DELETE FROM dois WHERE record = ?", [id])
     }
 
     pub fn records_with_doi(&self) -> Result<Vec<RecordId>> {

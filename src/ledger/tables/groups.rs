@@ -1,9 +1,8 @@
 //! Institutes, and their people.
 
-use rusqlite::Row;
 use serde::{Deserialize, Serialize};
 
-use crate::ledger::{Result, Tx, first};
+use crate::ledger::{Result, Row, Tx, first};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub(crate) struct Group {
@@ -52,17 +51,17 @@ macro_rules! select_members {
         concat!(
             "SELECT account, group_name, max(role), review FROM members JOIN groups ON name = group_name WHERE ",
             $condition,
-            " GROUP BY account, group_name ORDER BY account, group_name"
+            " GROUP BY account, group_name, review ORDER BY account, group_name"
         )
     };
 }
 
-fn membership(row: &Row<'_>) -> rusqlite::Result<Membership> {
+fn membership(row: &Row<'_>) -> Result<Membership> {
     let (account, group, role, review): (_, _, String, _) = row.try_into()?;
     Ok(Membership { account, group, role: GroupRole::named(&role).unwrap_or_default(), review })
 }
 
-fn group(row: &Row<'_>) -> rusqlite::Result<Group> {
+fn group(row: &Row<'_>) -> Result<Group> {
     let (name, title, ror, review) = row.try_into()?;
     Ok(Group { name, title, ror, review })
 }
@@ -78,7 +77,7 @@ impl Tx<'_> {
 
     pub fn put_group(&self, Group { name, title, ror, review }: &Group) -> Result<()> {
         let sql = "INSERT OR REPLACE INTO groups (name, title, ror, review) VALUES (?, ?, ?, ?)";
-        self.run(sql, (name, title, ror, review)).map(drop)
+        self.put(sql, (name, title, ror, review))
     }
 
     /// Its tombstones are left without a group.
@@ -88,7 +87,7 @@ impl Tx<'_> {
             "DELETE FROM members WHERE group_name = ?",
             "DELETE FROM groups WHERE name = ?",
         ];
-        statements.into_iter().try_for_each(|sql| self.run(sql, [name]).map(drop))
+        statements.into_iter().try_for_each(|sql| self.put(sql, [name]))
     }
 
     pub fn count_public_in_group(&self, name: &str) -> Result<u32> {
@@ -113,7 +112,7 @@ impl Tx<'_> {
         claimed: bool,
     ) -> Result<()> {
         let sql = "INSERT OR REPLACE INTO members (account, group_name, claimed, role) VALUES (?, ?, ?, ?)";
-        self.run(sql, (account, group, claimed, role.name())).map(drop)
+        self.put(sql, (account, group, claimed, role.name()))
     }
 
     /// Returns false if the account is no member.
@@ -124,6 +123,6 @@ impl Tx<'_> {
     }
 
     pub fn delete_claimed_memberships(&self, account: &str) -> Result<()> {
-        self.run("DELETE FROM members WHERE account = ? AND claimed", [account]).map(drop)
+        self.put("DELETE FROM members WHERE account = ? AND claimed = 1", [account])
     }
 }

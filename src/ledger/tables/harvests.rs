@@ -29,29 +29,28 @@ impl Tx<'_> {
         &self,
         HarvestRow { name, target, every, state, group }: &HarvestRow,
     ) -> Result<()> {
-        self.run(
+        self.put(
             "INSERT OR REPLACE INTO harvests (name, target, every, state, group_name) VALUES (?, ?, ?, ?, ?)",
             (name, target, every, state, group),
         )
-        .map(drop)
     }
 
     pub fn set_harvest_state(&self, name: &str, state: &str) -> Result<()> {
-        self.run("UPDATE harvests SET state = ? WHERE name = ?", [state, name]).map(drop)
+        self.put("UPDATE harvests SET state = ? WHERE name = ?", [state, name])
     }
 
     pub fn delete_harvest(&self, name: &str) -> Result<()> {
         self.forget_sightings(name)?;
-        self.run("DELETE FROM harvest_runs WHERE harvest = ?", [name])?;
-        self.run("DELETE FROM harvests WHERE name = ?", [name]).map(drop)
+        self.put("DELETE FROM harvest_runs WHERE harvest = ?", [name])?;
+        self.put("DELETE FROM harvests WHERE name = ?", [name])
     }
 
     /// Keeps the last `kept` reports of the harvest.
     pub fn add_harvest_run(&self, name: &str, report: &str, kept: u32) -> Result<()> {
-        self.run("INSERT INTO harvest_runs (harvest, report) VALUES (?, ?)", [name, report])?;
+        self.put("INSERT INTO harvest_runs (harvest, report) VALUES (?, ?)", [name, report])?;
         let sql = "DELETE FROM harvest_runs WHERE number IN
                    (SELECT number FROM harvest_runs WHERE harvest = ? ORDER BY number DESC LIMIT -1 OFFSET ?)";
-        self.run(sql, (name, kept)).map(drop)
+        self.put(sql, (name, kept))
     }
 
     /// The reports as JSON, the latest first.
@@ -65,11 +64,10 @@ impl Tx<'_> {
 
     /// Notes which records an entry has in the present run: their ids, or `*` for whichever it had.
     pub fn put_sighting(&self, harvest: &str, entry: &str, records: &str) -> Result<()> {
-        self.run(
+        self.put(
             "INSERT OR REPLACE INTO sightings (harvest, entry, records) VALUES (?, ?, ?)",
             [harvest, entry, records],
         )
-        .map(drop)
     }
 
     pub fn sighting(&self, harvest: &str, entry: &str) -> Result<Option<String>> {
@@ -87,7 +85,7 @@ impl Tx<'_> {
     }
 
     pub fn forget_sightings(&self, harvest: &str) -> Result<()> {
-        self.run("DELETE FROM sightings WHERE harvest = ?", [harvest]).map(drop)
+        self.put("DELETE FROM sightings WHERE harvest = ?", [harvest])
     }
 
     /// How many records a source describes.

@@ -53,7 +53,7 @@ impl Tx<'_> {
             public,
             digest,
         );
-        self.run("INSERT INTO versions (record, number, content, source, actor, at, action, public, digest)
+        self.put("INSERT INTO versions (record, number, content, source, actor, at, action, public, digest)
             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values)?;
         self.add_audit(row, action, actor, &row.modified)
     }
@@ -85,9 +85,9 @@ impl Tx<'_> {
     }
 
     pub fn set_overruled(&self, id: &RecordId, findings: &[Finding]) -> Result<()> {
-        self.run("DELETE FROM overruled WHERE record = ?", [id])?;
+        self.put("DELETE FROM overruled WHERE record = ?", [id])?;
         if !findings.is_empty() {
-            self.run(
+            self.put(
                 "INSERT INTO overruled (record, findings) VALUES (?, ?)",
                 (id, serde_json::json!(findings).to_string()),
             )?;
@@ -96,17 +96,16 @@ impl Tx<'_> {
     }
 
     pub fn was_ever_public(&self, id: &RecordId) -> Result<bool> {
-        self.exists("SELECT 1 FROM versions WHERE record = ? AND public", [id])
+        self.exists("SELECT 1 FROM versions WHERE record = ? AND public = 1", [id])
     }
 
     pub fn add_audit(&self, row: &RecordRow, action: &str, actor: &str, now: &str) -> Result<()> {
         let values = (&row.id, action, row.version, actor, now);
-        self.run(
+        self.put(
             "INSERT INTO audit (record, action, version, actor, at)
             VALUES (?, ?, ?, ?, ?)",
             values,
         )
-        .map(drop)
     }
 
     pub fn audit(&self, id: &RecordId) -> Result<Vec<AuditRow>> {

@@ -3,8 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::records::RecordRow;
-use crate::ledger::{Result, Tx, first};
+use crate::ledger::{Result, Row, Tx, first};
 use crate::record::{Index, Key, Matching, RecordId, Reference, Target};
+
+/// An index of PostgreSQL's holds little more, and no shape asks for such a class.
+const LONGEST_CLASS: usize = 2000;
 
 impl Tx<'_> {
     /// Replaces the names, links and types of a record, and returns the names and types that it had.
@@ -12,19 +15,19 @@ impl Tx<'_> {
         let (id, mut old) = (&row.id, Index::default());
         old.names = self.replace_names(row, &index.names, is_new)?;
         if !is_new {
-            self.run("DELETE FROM links WHERE record = ?", [id])?;
+            self.put("DELETE FROM links WHERE record = ?", [id])?;
             let sql = "DELETE FROM types WHERE record = ? RETURNING key, class";
             old.types.extend(self.rows(sql, [id], |row| Ok((Key(row.get(0)?), row.get(1)?)))?);
         }
         for (key, reference) in &index.links {
             let sql = "INSERT OR IGNORE INTO links (key, record, role, target, matching) VALUES (?, ?, ?, ?, ?)";
-            self.run(
+            self.put(
                 sql,
                 (key.0, id, &reference.role, &reference.target, reference.matching as u8),
             )?;
         }
-        for (key, class) in &index.types {
-            self.run(
+        for (key, class) in index.types.iter().filter(|(_, class)| class.len() <= LONGEST_CLASS) {
+            self.put(
                 "INSERT INTO types (key, class, record) VALUES (?, ?, ?)",
                 (key.0, class, id),
             )?;
@@ -62,15 +65,21 @@ impl Tx<'_> {
         Ok((found, count as usize))
     }
 
+    /// What a public record points to. The role is empty where that is a party's name.
+    pub fn references_from(&self, id: &RecordId) -> Result<Vec<(Key, Reference)>> {
+        let sql = "SELECT role, target, matching, key FROM links WHERE record = ?";
+        self.rows(sql, [id], |row| Ok((Key(row.get(3)?), reference(row)?)))
+    }
+
     pub fn records_pointing_to(&self, key: Key) -> Result<Vec<RecordId>> {
-        self.rows("SELECT DISTINCT record FROM links WHERE key = ?", [key.0], first)
+        self.rows("SELECT DISTINCT record FROM links WHERE key = ? ORDER BY record", [key.0], first)
     }
 
     /// Every link that a public record states, in order of record.
     pub fn all_references(&self, limit: Option<u32>) -> Result<Vec<(RecordId, Reference)>> {
         self.rows(
             "SELECT DISTINCT role, target, matching, record FROM links WHERE role <> '' ORDER BY 4, 1, 2 LIMIT ?",
-            [limit.map_or(-1, i64::from)],
+            [limit.unwrap_or(u32::MAX)],
             |row| Ok((row.get(3)?, reference(row)?)),
         )
     }
@@ -101,18 +110,24 @@ impl Tx<'_> {
     }
 
     pub fn graph_members(&self, graph: &str) -> Result<Vec<RecordId>> {
-        self.rows("SELECT record FROM graph_members WHERE graph = ?", [graph], first)
+        self.rows(
+            "SELECT record FROM graph_members WHERE graph = ? ORDER BY record",
+            [graph],
+            first,
+        )
     }
 
     pub fn graphs_of(&self, id: &RecordId) -> Result<Vec<String>> {
-        self.rows("SELECT graph FROM graph_members WHERE record = ?", [id], first)
+        self.rows("SELECT graph FROM graph_members WHERE record = ? ORDER BY graph", [id], first)
     }
 
     /// The role and the target of each link that a curator stated from a record.
     pub fn stated_links(&self, id: &RecordId) -> Result<Vec<(String, String)>> {
-        self.rows("SELECT role, target FROM stated_links WHERE record = ?", [id], |row| {
-            row.try_into()
-        })
+        self.rows(
+            "SELECT role, target FROM stated_links WHERE record = ? ORDER BY role, target",
+            [id],
+            |row| row.try_into(),
+        )
     }
 
     /// Returns whether the link is new.
@@ -124,15 +139,14 @@ impl Tx<'_> {
     }
 
     pub fn delete_stated_link(&self, id: &RecordId, role: &str, target: &str) -> Result<()> {
-        self.run(
+        self.put(
             "DELETE FROM stated_links WHERE record = ? AND role = ? AND target = ?",
             (id, role, target),
         )
-        .map(drop)
     }
 }
 
-fn reference(row: &rusqlite::Row<'_>) -> rusqlite::Result<Reference> {
+fn reference(row: &Row<'_>) -> Result<Reference> {
     let (role, target, matching): (_, _, u8) = (row.get(0)?, row.get(1)?, row.get(2)?);
     let known = [Matching::IdentifierOrName, Matching::IfRecord];
     let matching = known.into_iter().find(|known| *known as u8 == matching);

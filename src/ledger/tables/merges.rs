@@ -23,11 +23,11 @@ impl Tx<'_> {
         what: &HandedOver,
     ) -> Result<()> {
         let sql = "INSERT INTO merges (duplicate, kept, handed_over) VALUES (?, ?, ?)";
-        self.run(sql, (duplicate, kept, serde_json::json!(what).to_string())).map(drop)
+        self.put(sql, (duplicate, kept, serde_json::json!(what).to_string()))
     }
 
     pub fn delete_merge(&self, duplicate: &RecordId) -> Result<()> {
-        self.run("DELETE FROM merges WHERE duplicate = ?", [duplicate]).map(drop)
+        self.put("DELETE FROM merges WHERE duplicate = ?", [duplicate])
     }
 
     pub fn merged_into(&self, duplicate: &RecordId) -> Result<Option<RecordId>> {

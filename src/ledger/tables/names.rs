@@ -2,16 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use rusqlite::Row;
-
-use super::records::{RecordRow, columns, record};
-use crate::ledger::{Result, Tx, first};
+use super::records::{COLUMNS, RecordRow, columns, record};
+use crate::ledger::{LedgerError, Result, Row, Tx, first};
 use crate::record::{Key, NameKind, RecordId};
 
 /// The claim of a record that a curator vouches for. Contributors' come after it, in the order of arrival.
 const VOUCHED: i64 = 0;
 /// The claim to a name that has been given up.
 const LAST: i64 = i64::MAX;
+
+const ANY_HOLDER: &str = "SELECT 1 FROM names WHERE key = ? LIMIT 1";
 
 /// A record that has a name. The lowest claim comes first.
 pub(crate) struct Holder {
@@ -46,7 +46,7 @@ impl Tx<'_> {
         }
         for ((key, kind), claim) in names.iter().zip(claims) {
             let sql = "INSERT INTO names (key, kind, claim, record) VALUES (?, ?, ?, ?)";
-            self.run(sql, (key.0, *kind as u8, claim, &row.id))?;
+            self.put(sql, (key.0, *kind as u8, claim, &row.id))?;
         }
         Ok(old)
     }
@@ -63,8 +63,18 @@ impl Tx<'_> {
         Ok(self.row(sql, (key.0, &row.owner, VOUCHED, LAST), first)?.unwrap_or(LAST))
     }
 
+    /// For [`Self::is_known_as_no_name`].
+    pub fn ask_if_name(&self, key: Key) -> Result<()> {
+        self.row(ANY_HOLDER, [key.0], |_| Ok(())).map(drop)
+    }
+
+    /// Whether this transaction knows, without asking again, that no record has this name.
+    pub fn is_known_as_no_name(&self, key: Key) -> bool {
+        self.is_known_to_be_empty(ANY_HOLDER, [key.0])
+    }
+
     pub fn names_of(&self, id: &RecordId) -> Result<Vec<(Key, NameKind)>> {
-        self.rows("SELECT key, kind FROM names WHERE record = ?", [id], name)
+        self.rows("SELECT key, kind FROM names WHERE record = ? ORDER BY key, kind", [id], name)
     }
 
     /// The first records that have this name.
@@ -75,9 +85,9 @@ impl Tx<'_> {
         limit: u32,
     ) -> Result<Vec<Holder>> {
         let sql = concat!("SELECT ", columns!(), ", claim FROM names JOIN records ON id = record
-            WHERE names.key = ? AND names.kind = ? AND (state = 'public' OR NOT ?) ORDER BY claim, record LIMIT ?");
+            WHERE names.key = ? AND names.kind = ? AND (state = 'public' OR ? = 0) ORDER BY claim, record LIMIT ?");
         self.rows(sql, (key.0, kind as u8, only_public, limit), |row| {
-            Ok(Holder { claim: row.get("claim")?, row: record(row)? })
+            Ok(Holder { claim: row.get(COLUMNS)?, row: record(row)? })
         })
     }
 
@@ -104,7 +114,7 @@ impl Tx<'_> {
 
     /// The ways in which records bear an identifier, the strongest first.
     pub fn name_kinds(&self, key: Key) -> Result<Vec<NameKind>> {
-        let sql = "SELECT ?1, column1 FROM (VALUES (0), (1), (2), (3), (6))
+        let sql = "SELECT ?1, column1 FROM (VALUES (0), (1), (2), (3), (6)) AS kinds
             WHERE EXISTS (SELECT 1 FROM names WHERE key = ?1 AND kind = column1) ORDER BY 2";
         Ok(self.rows(sql, [key.0], name)?.into_iter().map(|(_, kind)| kind).collect())
     }
@@ -132,10 +142,11 @@ impl Tx<'_> {
     }
 }
 
-fn name(row: &Row<'_>) -> rusqlite::Result<(Key, NameKind)> {
+fn name(row: &Row<'_>) -> Result<(Key, NameKind)> {
     let number: u8 = row.get(1)?;
+    let unknown = || LedgerError::Damaged(format!("no name is of the kind {number}"));
     let kind = NameKind::ALL.into_iter().find(|kind| *kind as u8 == number);
-    Ok((Key(row.get(0)?), kind.ok_or(rusqlite::Error::IntegralValueOutOfRange(1, number.into()))?))
+    Ok((Key(row.get(0)?), kind.ok_or_else(unknown)?))
 }
 
 impl Holder {

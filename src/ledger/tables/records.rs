@@ -1,10 +1,10 @@
 //! Each record's present state.
 
-use rusqlite::types::{Assign, FromSql, FromSqlError, FromSqlResult, Null, ValueRef};
-use rusqlite::{Row, ToSql, params};
+use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
 use serde::Serialize;
 
-use crate::ledger::{Result, Tx, digest_at};
+use crate::ledger::values::{Param, Value};
+use crate::ledger::{Result, Row, Tx, digest_at};
 use crate::record::RecordId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize, clap::ValueEnum)]
@@ -32,9 +32,11 @@ impl State {
     }
 }
 
-impl ToSql for State {
-    fn to_sql(&self, place: Assign<'_>) -> rusqlite::Result<()> {
-        self.name().to_sql(place)
+impl Param for State {
+    const NULL: Value<'static> = Value::Text(None);
+
+    fn value(&self) -> Value<'_> {
+        self.name().value()
     }
 }
 
@@ -158,18 +160,28 @@ pub(crate) struct RecordFilter<'a> {
 }
 
 impl RecordFilter<'_> {
-    fn values(&self) -> [&dyn ToSql; 10] {
-        let (sees_all, viewer): (&dyn ToSql, &dyn ToSql) = match &self.scope {
-            Scope::Public => (&false, &Null),
-            Scope::OfAccount(name) => (&false, name),
-            Scope::All => (&true, &Null),
+    fn values(&self) -> [Value<'_>; 10] {
+        let viewer = match self.scope {
+            Scope::OfAccount(name) => Some(name),
+            Scope::Public | Scope::All => None,
         };
-        let Self {
-            state, only_flagged, with_leftovers, source, kind, profile, owner, group, ..
-        } = self;
-        [sees_all, only_flagged, with_leftovers, source, kind, profile, owner, viewer, state, group]
+        [
+            Value::flag(matches!(self.scope, Scope::All)),
+            self.only_flagged.value(),
+            self.with_leftovers.value(),
+            self.source.value(),
+            self.kind.value(),
+            self.profile.value(),
+            self.owner.value(),
+            Value::text(viewer),
+            self.state.value(),
+            self.group.value(),
+        ]
     }
 }
+
+/// How many there are of `columns!`.
+pub(super) const COLUMNS: usize = 24;
 
 /// The columns that [`record`] reads.
 macro_rules! columns {
@@ -186,10 +198,10 @@ macro_rules! select_filtered {
         concat!(
             "SELECT ", $columns, " FROM records
             WHERE (state = ?9 OR ?9 IS NULL AND state IN ('public', 'hidden'))
-            AND (state = 'public' OR ?1 OR group_name IS NULL AND owner = ?8
+            AND (state = 'public' OR ?1 = 1 OR group_name IS NULL AND owner = ?8
                 OR group_name IN (SELECT group_name FROM members WHERE account = ?8))
             AND (?10 IS NULL OR group_name = ?10)
-            AND NOT (?2 AND conforms) AND (?3 OR kind <> '')
+            AND NOT (?2 = 1 AND conforms = 1) AND (?3 = 1 OR kind <> '')
             AND (?4 IS NULL OR id IN (SELECT record FROM descriptions WHERE source = ?4))
             AND (?5 IS NULL OR kind = ?5) AND (?6 IS NULL OR profile = ?6) AND (?7 IS NULL OR owner = ?7) ",
             $rest
@@ -216,14 +228,14 @@ macro_rules! select_harvestable {
             "SELECT ", $columns, " FROM records WHERE kind <> '' AND datestamp BETWEEN ?1 AND ?2
             AND (?3 IS NULL OR kind = ?3) AND (?4 IS NULL OR profile = ?4)
             AND (?6 IS NULL OR group_name = ?6 OR ?6 = '*' AND group_name IS NOT NULL)
-            AND NOT (?5 AND kind IN ('person', 'organisation', 'concept', 'concept-scheme'))
-            AND (state = 'public' OR EXISTS (SELECT 1 FROM versions WHERE record = id AND public)) ",
+            AND NOT (?5 = 1 AND kind IN ('person', 'organisation', 'concept', 'concept-scheme'))
+            AND (state = 'public' OR EXISTS (SELECT 1 FROM versions WHERE record = id AND public = 1)) ",
             $rest
         )
     };
 }
 
-pub(super) fn record(row: &Row<'_>) -> rusqlite::Result<RecordRow> {
+pub(super) fn record(row: &Row<'_>) -> Result<RecordRow> {
     Ok(RecordRow {
         id: row.get(0)?,
         state: row.get(1)?,
@@ -260,8 +272,8 @@ impl Tx<'_> {
     /// In order of id.
     pub fn records(&self, filter: RecordFilter<'_>) -> Result<Vec<RecordRow>> {
         let sql = select_filtered!(columns!(), "AND id > ?11 ORDER BY id LIMIT ?12 OFFSET ?13");
-        let limit = filter.limit.map_or(-1, i64::from);
-        let page: [&dyn ToSql; 3] = [&filter.after, &limit, &filter.offset];
+        let limit = filter.limit.unwrap_or(u32::MAX);
+        let page = [filter.after.value(), limit.value(), filter.offset.value()];
         self.rows(sql, &[&filter.values()[..], &page].concat()[..], record)
     }
 
@@ -332,7 +344,7 @@ impl Tx<'_> {
         let sql = concat!(
             "SELECT ",
             columns!(),
-            " FROM records WHERE state = 'public' AND substr(subject, 1, length(?1)) = ?1 LIMIT 1000"
+            " FROM records WHERE state = 'public' AND substr(subject, 1, length(?1)) = ?1 ORDER BY id LIMIT 1000"
         );
         self.rows(sql, [prefix], record)
     }
@@ -345,7 +357,7 @@ impl Tx<'_> {
 
     /// Tells harvesters that what is published of a record has changed.
     pub fn set_datestamp(&self, id: &RecordId, now: &str) -> Result<()> {
-        self.run("UPDATE records SET datestamp = ? WHERE id = ?", (now, id)).map(drop)
+        self.put("UPDATE records SET datestamp = ? WHERE id = ?", (now, id))
     }
 
     pub fn put_record(&self, row: &RecordRow) -> Result<()> {
@@ -353,32 +365,32 @@ impl Tx<'_> {
             source, digest, version, created, modified, credits, datestamp, contributed, taken_down, credits_taken_down,
             first_version, group_name, transferred, dismissed)
             VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
-        let values = params![
-            row.id,
+        let values = (
+            &row.id,
             row.state,
             row.visibility,
-            row.owner,
-            row.key,
-            row.subject,
-            row.kind,
-            row.title,
-            row.profile,
+            &row.owner,
+            &row.key,
+            &row.subject,
+            &row.kind,
+            &row.title,
+            &row.profile,
             row.conforms,
-            row.source,
+            &row.source,
             row.digest.to_be_bytes(),
             row.version,
-            row.created,
-            row.modified,
+            &row.created,
+            &row.modified,
             row.credits,
-            row.datestamp,
+            &row.datestamp,
             row.contributed,
             row.taken_down,
             row.credits_taken_down,
             row.first_version,
-            row.group,
+            &row.group,
             row.transferred,
-            row.dismissed
-        ];
-        self.run(sql, values).map(drop)
+            row.dismissed,
+        );
+        self.put(sql, values)
     }
 }

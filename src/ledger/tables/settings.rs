@@ -8,8 +8,7 @@ impl Tx<'_> {
     }
 
     pub fn set_setting(&self, name: &str, value: &str) -> Result<()> {
-        self.run("INSERT OR REPLACE INTO settings (name, value) VALUES (?, ?)", [name, value])
-            .map(drop)
+        self.put("INSERT OR REPLACE INTO settings (name, value) VALUES (?, ?)", [name, value])
     }
 
     pub(in crate::ledger) fn number(&self, name: &str) -> Result<Option<u64>> {
@@ -26,11 +25,10 @@ impl Tx<'_> {
     }
 
     pub fn put_profile(&self, name: &str, shapes: &str, now: &str) -> Result<()> {
-        self.run(
+        self.put(
             "INSERT OR REPLACE INTO profiles (name, shapes, added) VALUES (?, ?, ?)",
             [name, shapes, now],
         )
-        .map(drop)
     }
 
     pub fn profile_versions(&self, name: &str) -> Result<Vec<String>> {
@@ -57,10 +55,9 @@ impl Tx<'_> {
         fields: &str,
         shapes: &str,
     ) -> Result<()> {
-        self.run(
+        self.put(
             "INSERT OR REPLACE INTO profile_versions (name, version, fields, shapes) VALUES (?, ?, ?, ?)",
             [name, version, fields, shapes],
         )
-        .map(drop)
     }
 }

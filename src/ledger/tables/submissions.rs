@@ -1,10 +1,9 @@
 //! What editors have asked for, and what became of it.
 
-use rusqlite::Row;
 use serde::Serialize;
 
 use super::contents::Content;
-use crate::ledger::{Result, Tx, first};
+use crate::ledger::{Result, Row, Tx, first};
 use crate::record::{Record, RecordId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
@@ -55,7 +54,7 @@ macro_rules! select_submissions {
     };
 }
 
-fn submission(row: &Row<'_>) -> rusqlite::Result<Submission> {
+fn submission(row: &Row<'_>) -> Result<Submission> {
     let (number, group, submitter, submitted, action, _, decider, decided, comment): (
         _,
         _,
@@ -67,7 +66,7 @@ fn submission(row: &Row<'_>) -> rusqlite::Result<Submission> {
         _,
         _,
     ) = row.try_into()?;
-    let state = Verdict::named(&row.get::<_, String>("state")?).unwrap_or(Verdict::Withdrawn);
+    let state = Verdict::named(&row.get::<String>(5)?).unwrap_or(Verdict::Withdrawn);
     Ok(Submission { number, group, submitter, submitted, action, state, decider, decided, comment })
 }
 
@@ -75,18 +74,16 @@ impl Tx<'_> {
     /// Returns its number, whichever `new` has.
     pub fn add_submission(&self, new: &Submission, request: &str) -> Result<u32> {
         let sql = "INSERT INTO submissions (group_name, submitter, submitted, action, state, request) VALUES (?, ?, ?, ?, ?, ?)";
-        self.run(
-            sql,
-            (&new.group, &new.submitter, &new.submitted, &new.action, new.state.name(), request),
-        )?;
-        Ok(self.0.last_insert_rowid() as u32)
+        let values =
+            (&new.group, &new.submitter, &new.submitted, &new.action, new.state.name(), request);
+        Ok(self.insert(sql, values)? as u32)
     }
 
     pub fn add_submitted(&self, submission: u32, version: u32, record: &Record) -> Result<()> {
         let Content { summary, assessment, statements, .. } = Content::new(record, Vec::new());
         let sql = "INSERT INTO submitted_records (submission, record, version, summary, assessment, statements)
             VALUES (?, ?, ?, ?, ?, ?)";
-        self.run(sql, (submission, &record.id, version, summary, assessment, statements)).map(drop)
+        self.put(sql, (submission, &record.id, version, summary, assessment, statements))
     }
 
     pub fn submission(&self, number: u32) -> Result<Option<Submission>> {
@@ -120,8 +117,12 @@ impl Tx<'_> {
 
     /// Each record with the version that it was in, and the title that it would get.
     pub fn submitted(&self, submission: u32) -> Result<Vec<(RecordId, u32, Option<String>)>> {
-        let sql = "SELECT record, version, summary ->> 'title' FROM submitted_records WHERE submission = ? ORDER BY rowid";
-        self.rows(sql, [submission], |row| row.try_into())
+        let sql = "SELECT record, version, summary FROM submitted_records WHERE submission = ? ORDER BY rowid";
+        self.rows(sql, [submission], |row| {
+            let (record, version, summary): (_, _, String) = row.try_into()?;
+            let summary: serde_json::Value = serde_json::from_str(&summary).unwrap_or_default();
+            Ok((record, version, summary["title"].as_str().map(str::to_owned)))
+        })
     }
 
     /// A record as it would be.
@@ -134,13 +135,13 @@ impl Tx<'_> {
     pub fn decide(&self, decided: &Submission) -> Result<()> {
         let Submission { number, state, decider, decided, comment, .. } = decided;
         let sql = "UPDATE submissions SET state = ?, decider = ?, decided = ?, comment = ? WHERE number = ?";
-        self.run(sql, (state.name(), decider, decided, comment, number)).map(drop)
+        self.put(sql, (state.name(), decider, decided, comment, number))
     }
 
     /// Those whose present state the webhook has not been told of, the oldest first.
     pub fn unannounced(&self) -> Result<Vec<Submission>> {
         self.rows(
-            select_submissions!("WHERE announced IS NOT state ORDER BY number"),
+            select_submissions!("WHERE announced IS DISTINCT FROM state ORDER BY number"),
             [],
             submission,
         )
@@ -148,6 +149,6 @@ impl Tx<'_> {
 
     pub fn set_announced(&self, told: &Submission) -> Result<()> {
         let sql = "UPDATE submissions SET announced = ? WHERE number = ?";
-        self.run(sql, (told.state.name(), told.number)).map(drop)
+        self.put(sql, (told.state.name(), told.number))
     }
 }

@@ -68,17 +68,17 @@ impl Tx<'_> {
         let none = BTreeSet::new();
         let keys = new.map_or(&none, |new| &new.keys);
         for key in old.difference(keys) {
-            self.run("DELETE FROM concepts WHERE key = ? AND vocabulary = ?", (key.0, name))?;
+            self.put("DELETE FROM concepts WHERE key = ? AND vocabulary = ?", (key.0, name))?;
         }
         for key in keys.difference(&old) {
-            self.run("INSERT INTO concepts (key, vocabulary) VALUES (?, ?)", (key.0, name))?;
+            self.put("INSERT INTO concepts (key, vocabulary) VALUES (?, ?)", (key.0, name))?;
         }
         old.symmetric_difference(keys).try_for_each(|key| self.mark_retyped(*key))?;
 
-        self.run("DELETE FROM vocabularies WHERE name = ?", [name])?;
+        self.put("DELETE FROM vocabularies WHERE name = ?", [name])?;
         if let Some(VocabularyRow { name, source, thesaurus, statements, .. }) = new {
             let sql = "INSERT INTO vocabularies (name, source, added, thesaurus, statements) VALUES (?, ?, ?, ?, ?)";
-            self.run(sql, (name, source, now, thesaurus, statements))?;
+            self.put(sql, (name, source, now, thesaurus, statements))?;
         }
         Ok(())
     }

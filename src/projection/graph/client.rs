@@ -27,19 +27,24 @@ const HANDOVER: Duration = Duration::from_secs(30);
 const POLL: Duration = Duration::from_millis(50);
 
 /// Keeps the owner alive from its first request until it is dropped.
-#[derive(Debug)]
 pub(crate) struct Client {
     data: PathBuf,
     program: PathBuf,
     arguments: Vec<OsString>,
+    /// What must not be seen in the list of processes.
+    variables: Vec<(String, String)>,
     lease: Mutex<Option<UnixStream>>,
 }
 
 impl Client {
-    /// `arguments` make this program call [`own`](super::own) on the data directory `data`.
-    pub fn new(data: &Path, arguments: Vec<OsString>) -> io::Result<Self> {
+    /// `arguments` and `variables` make this program call [`own`](super::own) on the data directory `data`.
+    pub fn new(
+        data: &Path,
+        arguments: Vec<OsString>,
+        variables: Vec<(String, String)>,
+    ) -> io::Result<Self> {
         let program = std::env::current_exe()?;
-        Ok(Self { data: data.to_owned(), program, arguments, lease: Mutex::default() })
+        Ok(Self { data: data.to_owned(), program, arguments, variables, lease: Mutex::default() })
     }
 
     pub(super) fn catch_up_within(&self, reach: Reach, time: Duration) -> Result<u64, Error> {
@@ -157,6 +162,7 @@ impl Client {
         // The owner may go on to serve others, so it shares neither our pipes nor our Ctrl-C.
         let mut child = Command::new(&self.program)
             .args(&self.arguments)
+            .envs(self.variables.iter().cloned())
             .stdin(Stdio::null())
             .stdout(Stdio::null())
             .stderr(log)

@@ -245,7 +245,7 @@ impl Index {
     }
 
     fn view(&self, source: &dyn Source, patience: Duration) -> Result<Arc<View>> {
-        let mut due = source.head()?.due();
+        let mut due = source.head().context(Unwritten)?.due();
         if let Some(view) =
             self.state().view.clone().filter(|view| due.precedes(&view.label.position))
         {

@@ -1,40 +1,8 @@
 //! The graph projection in a real Virtuoso. `make test-virtuoso` also runs the other tests against one.
 
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
-
 use super::dataset;
-use crate::support::{Workspace, assert_contains, eventually, project};
-
-struct Virtuoso(Child);
-
-impl Virtuoso {
-    /// Starts one in `folder`, on the ports that it had there before, and points a workspace to it.
-    fn start(folder: &str, workspace: &mut Workspace) -> Self {
-        let mut command = Command::new(project("scripts/with-virtuoso"));
-        command
-            .args([folder, "sh", "-c", "env | grep ^FAIRWEAVE_GRAPH; echo; cat"])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped());
-        let mut child = command.spawn().unwrap();
-        for line in BufReader::new(child.stdout.take().unwrap())
-            .lines()
-            .map(Result::unwrap)
-            .take_while(|line| !line.is_empty())
-        {
-            let (name, value) = line.split_once('=').unwrap();
-            workspace.set(name, value);
-        }
-        Self(child)
-    }
-}
-
-impl Drop for Virtuoso {
-    fn drop(&mut self) {
-        drop(self.0.stdin.take());
-        self.0.wait().ok();
-    }
-}
+use crate::support::virtuoso::Virtuoso;
+use crate::support::{Answer, StandIn, Workspace, assert_contains, eventually};
 
 #[test]
 fn writes_go_on_while_the_server_is_down_and_it_catches_up() {
@@ -86,4 +54,53 @@ fn readers_that_give_up_on_a_long_catch_up_complete_it_between_them() {
     ];
     let answer = (0..400).map(|_| workspace.run(&count)).find(|run| run.status == 0);
     assert_contains(&answer.unwrap().stdout, "400");
+}
+
+#[test]
+fn records_that_arrive_in_bulk_are_the_same_as_those_sent_one_by_one() {
+    let mut workspace = Workspace::new();
+    let _virtuoso = Virtuoso::start(&workspace.path("virtuoso"), &mut workspace);
+    let dump = |numbers: std::ops::Range<u32>, title: &str| -> String {
+        let wkt = "^^<http://www.opengis.net/ont/geosparql#wktLiteral>";
+        let place = |n| format!(":d{n} :at 'POINT({n} {})'{wkt} .", numbers.start);
+        numbers.clone().map(|n| dataset(&format!("d{n}"), title) + &place(n)).collect()
+    };
+    let odd = ":d1 dcat:temporalResolution 'PT1M'^^xsd:duration . :d2 :n 'x'^^xsd:integer .
+        :d3 :n 'POLYGON ((x'^^<http://www.opengis.net/ont/geosparql#wktLiteral> .";
+    let source = ["--source", "https://example.org/source"];
+    workspace.load(&[&workspace.write("a.ttl", dump(0..20, "Peat") + odd), source[0], source[1]]);
+    let values = "SELECT ?v { ?d dcat:temporalResolution|<https://example.org/n> ?v }";
+    let mut values = workspace.rows(&[values]);
+    values.sort();
+    assert_eq!(values, ["POLYGON ((x", "PT1M", "x"]);
+
+    // Half of these are there already.
+    workspace.load(&[&workspace.write("a.ttl", dump(10..30, "Silt")), source[0], source[1]]);
+    assert_eq!(workspace.titles(), [["Peat"; 10], ["Silt"; 10], ["Silt"; 10]].concat());
+    assert_eq!(workspace.rows(&["SELECT ?place { ?d <https://example.org/at> ?place }"]).len(), 30);
+    workspace.ok(&["check"]);
+
+    let refusing = StandIn::start(|_| Answer::Whole(404, "", String::new()));
+    workspace.set("FAIRWEAVE_GRAPH_STORE_URL", &refusing.url);
+    workspace.ok(&["reindex"]);
+    let [asked] = &refusing.requests()[..] else { panic!("the Graph Store was not asked once") };
+    assert_eq!(asked.header("content-type"), "text/turtle");
+    workspace.ok(&["check"]);
+}
+
+#[test]
+fn an_update_that_is_redirected_or_swallowed_is_not_taken_for_applied() {
+    for (status, cause) in [(301, "301"), (302, "302"), (303, "303"), (200, "does not show")] {
+        let server = StandIn::start(move |request| match request.target.as_str() {
+            "/update" => Answer::Whole(status, "Location: /moved\r\n", String::new()),
+            _ => Answer::ok(r#"{"head": {"vars": ["x"]}, "results": {"bindings": []}}"#),
+        });
+        let mut workspace = Workspace::new();
+        workspace.set("FAIRWEAVE_GRAPH_QUERY_URL", &format!("{}/query", server.url));
+        workspace.set("FAIRWEAVE_GRAPH_UPDATE_URL", &format!("{}/update", server.url));
+        let loaded = workspace.ok(&["load", &workspace.write("a.ttl", dataset("a", "Peat"))]);
+        assert_contains(&loaded.stderr, "queries cannot see it yet");
+        assert_contains(&workspace.run(&["query", "ASK {}"]).expect_status(2).stderr, cause);
+        assert!(server.requests().iter().all(|request| request.method == "POST"));
+    }
 }

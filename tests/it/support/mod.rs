@@ -1,8 +1,10 @@
 //! Running the binary, and finding the files that tests read.
 
+pub mod postgres;
 pub mod rdf;
 mod server;
 mod stand_in;
+pub mod virtuoso;
 mod workspace;
 
 use std::ffi::OsStr;

@@ -70,7 +70,19 @@ impl Answer {
 }
 
 impl StandIn {
+    /// It answers one request at a time.
     pub fn start(mut answer: impl FnMut(&Request) -> Answer + Send + 'static) -> Self {
+        Self::listen(move |stream, requests| respond(stream, requests, &mut answer))
+    }
+
+    pub fn start_parallel(answer: impl Fn(&Request) -> Answer + Clone + Send + 'static) -> Self {
+        Self::listen(move |stream, requests| {
+            let (requests, answer) = (Arc::clone(requests), answer.clone());
+            std::thread::spawn(move || respond(stream, &requests, answer));
+        })
+    }
+
+    fn listen(mut take: impl FnMut(TcpStream, &Arc<Mutex<Vec<Request>>>) + Send + 'static) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let stand_in = Self {
             url: format!("http://{}", listener.local_addr().unwrap()),
@@ -78,22 +90,7 @@ impl StandIn {
         };
         let requests = Arc::clone(&stand_in.requests);
         std::thread::spawn(move || {
-            for mut stream in listener.incoming().flatten() {
-                let Some(request) = Request::read(&stream) else { continue };
-                let text = match answer(&request) {
-                    Answer::Whole(status, more, body) => {
-                        format!(
-                            "HTTP/1.1 {status} X\r\n{more}Connection: close\r\nContent-Length: {}\r\n\r\n{body}",
-                            body.len()
-                        )
-                    }
-                    Answer::Dropped => {
-                        "HTTP/1.1 200 OK\r\nContent-Length: 1000\r\n\r\n<half".into()
-                    }
-                };
-                requests.lock().unwrap().push(request);
-                stream.write_all(text.as_bytes()).ok();
-            }
+            listener.incoming().flatten().for_each(|it| take(it, &requests))
         });
         stand_in
     }
@@ -101,4 +98,21 @@ impl StandIn {
     pub fn requests(&self) -> Vec<Request> {
         self.requests.lock().unwrap().clone()
     }
+}
+
+fn respond(
+    mut stream: TcpStream,
+    requests: &Mutex<Vec<Request>>,
+    answer: impl FnOnce(&Request) -> Answer,
+) {
+    let Some(request) = Request::read(&stream) else { return };
+    let text = match answer(&request) {
+        Answer::Whole(status, more, body) => format!(
+            "HTTP/1.1 {status} X\r\n{more}Connection: close\r\nContent-Length: {}\r\n\r\n{body}",
+            body.len()
+        ),
+        Answer::Dropped => "HTTP/1.1 200 OK\r\nContent-Length: 1000\r\n\r\n<half".into(),
+    };
+    requests.lock().unwrap().push(request);
+    stream.write_all(text.as_bytes()).ok();
 }

@@ -11,7 +11,12 @@ pub struct Workspace(tempfile::TempDir, Vec<(String, String)>);
 
 impl Workspace {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap(), Vec::new())
+        let mut workspace = Self(tempfile::tempdir().unwrap(), Vec::new());
+        if std::env::var_os("TEST_LEDGER_IN_POSTGRES").is_some() {
+            let database = std::env::var("FAIRWEAVE_LEDGER").unwrap();
+            workspace.set("FAIRWEAVE_LEDGER", &super::postgres::new_schema(&database));
+        }
+        workspace
     }
 
     /// With `examples/` loaded.

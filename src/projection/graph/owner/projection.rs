@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use crate::projection::folder::{self, unless_absent};
 use crate::projection::graph::Feed;
 use crate::projection::graph::embedded::Graphs;
+use crate::projection::graph::feed::Reader;
 use crate::projection::{Position, Reach};
 
 const CHECKPOINT: &str = "checkpoint.json";
@@ -131,10 +132,11 @@ impl Projection {
         show(self.view());
         for until in head.steps(self.position.sequence, reach) {
             let graphs = feed.changed(self.position.sequence, until)?;
+            let reader = Reader::new(feed, &graphs);
             self.unsaved = true;
             self.store.update(graphs.into_iter().map(|(_, graph)| graph).collect(), |graph| {
                 anyhow::ensure!(!stop.load(Ordering::Relaxed), "the catch-up was interrupted");
-                feed.content(graph)
+                reader.content(graph)
             })?;
             self.position.sequence = until;
             show(self.view());

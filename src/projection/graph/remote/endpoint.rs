@@ -1,11 +1,13 @@
-//! The SPARQL protocol, as a client.
+//! The SPARQL protocol and the Graph Store Protocol, as a client.
 
 use std::io::{BufReader, Read};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
 use digest_auth::{AuthContext, WwwAuthenticateHeader};
+use oxrdf::NamedNode;
 use reqwest::blocking::{Client, Response};
 use reqwest::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, WWW_AUTHENTICATE};
 use reqwest::{StatusCode, Url};
@@ -16,14 +18,22 @@ use sparesults::{
 use super::{REQUEST_TIME, unavailable};
 use crate::projection::graph::Error;
 
+const TURTLE: &str = "text/turtle";
+
 pub(crate) struct Endpoint {
     query_url: Url,
     update_url: Url,
+    store_url: Option<Url>,
+    /// Set once `store_url` has turned out to be of no use.
+    lacks_store: AtomicBool,
     credentials: Option<(String, String)>,
     client: Client,
     /// What the server last asked for. Credentials are sent only once it has.
     challenge: Mutex<Option<Challenge>>,
 }
+
+/// A media type, and text of that type.
+type Body<'a> = (&'a str, &'a str);
 
 enum Challenge {
     Basic,
@@ -34,6 +44,7 @@ impl Endpoint {
     pub fn new(
         query_url: &str,
         update_url: &str,
+        store_url: Option<&str>,
         credentials: Option<(String, String)>,
     ) -> anyhow::Result<Self> {
         let parse =
@@ -47,11 +58,40 @@ impl Endpoint {
             .password()
             .map(|password| (decoded(update_url.username()), decoded(password)));
         let credentials = credentials.or(in_url);
-        for url in [&mut query_url, &mut update_url] {
+        let wrong = "graph.store_url must be an http or https address";
+        let mut store_url = match store_url {
+            Some(url) => Some(parse(url).context(wrong)?),
+            // Virtuoso has the two side by side.
+            None if update_url.path().ends_with("/sparql-auth") => {
+                update_url.join("sparql-graph-crud-auth").ok()
+            }
+            None => None,
+        };
+        for url in [&mut query_url, &mut update_url].into_iter().chain(&mut store_url) {
             url.set_username("").and_then(|()| url.set_password(None)).ok();
         }
-        let client = crate::remote::fetch::client(Duration::from_secs(5))?;
-        Ok(Self { query_url, update_url, credentials, client, challenge: Mutex::default() })
+        let client = crate::remote::fetch::posting_client(Duration::from_secs(5))?;
+        let (lacks_store, challenge) = Default::default();
+        Ok(Self { query_url, update_url, store_url, lacks_store, credentials, client, challenge })
+    }
+
+    pub(super) fn has_store(&self) -> bool {
+        self.store_url.is_some() && !self.lacks_store.load(Ordering::Relaxed)
+    }
+
+    /// A server that has no Graph Store for us refuses this, and is not asked again.
+    pub(super) fn add_to_graph(&self, graph: &NamedNode, turtle: &str) -> Result<(), Error> {
+        let lacking = || Error::Refused("the SPARQL server has no Graph Store".into());
+        let mut url = self.store_url.clone().filter(|_| self.has_store()).ok_or_else(lacking)?;
+        url.query_pairs_mut().append_pair("graph", graph.as_str());
+        let response = self.send_as_asked(&url, (TURTLE, turtle), REQUEST_TIME)?;
+        let status = response.status();
+        if status.is_redirection() || matches!(status.as_u16(), 401 | 403..=405 | 413 | 415 | 501) {
+            tracing::warn!("graph.store_url answered {status}, so records are sent as updates");
+            self.lacks_store.store(true, Ordering::Relaxed);
+            return Err(lacking());
+        }
+        accepted(response)?.bytes().map(drop).map_err(|error| unavailable(error.without_url()))
     }
 
     pub(super) fn update(&self, text: &str) -> Result<(), Error> {
@@ -101,7 +141,12 @@ impl Endpoint {
 
     fn post(&self, url: &Url, name: &str, text: &str, time: Duration) -> Result<Response, Error> {
         let body = form_urlencoded::Serializer::new(String::new()).append_pair(name, text).finish();
-        let mut response = self.send(url, &body, time)?;
+        accepted(self.send_as_asked(url, ("application/x-www-form-urlencoded", &body), time)?)
+    }
+
+    /// Sends it again with credentials if the server asks for those.
+    fn send_as_asked(&self, url: &Url, body: Body<'_>, time: Duration) -> Result<Response, Error> {
+        let mut response = self.send(url, body, time)?;
         if response.status() == StatusCode::UNAUTHORIZED && self.credentials.is_some() {
             let offers = response
                 .headers()
@@ -113,31 +158,21 @@ impl Endpoint {
                 .find_map(|offer| digest_auth::parse(offer).ok());
             *self.challenge.lock().unwrap_or_else(PoisonError::into_inner) =
                 Some(digest.map_or(Challenge::Basic, |digest| Challenge::Digest(digest.into())));
-            response = self.send(url, &body, time)?;
+            response = self.send(url, body, time)?;
         }
-        let status = response.status();
-        if status.is_success() {
-            return Ok(response);
-        }
-        let mut said = Vec::new();
-        response.take(400).read_to_end(&mut said).ok();
-        let said = String::from_utf8_lossy(&said);
-        let said = format!(
-            "the SPARQL server answered {status}: {}",
-            said.trim().lines().next().unwrap_or_default()
-        );
-        Err(match status {
-            StatusCode::BAD_REQUEST => Error::Refused(said),
-            StatusCode::INTERNAL_SERVER_ERROR => Error::Failed(said),
-            _ => Error::Unavailable(said),
-        })
+        Ok(response)
     }
 
-    fn send(&self, url: &Url, body: &str, time: Duration) -> Result<Response, Error> {
+    fn send(
+        &self,
+        url: &Url,
+        (media_type, body): Body<'_>,
+        time: Duration,
+    ) -> Result<Response, Error> {
         let mut request = self.client.post(url.clone()).timeout(time).body(body.to_owned());
-        request = request
-            .header(CONTENT_TYPE, "application/x-www-form-urlencoded")
-            .header(ACCEPT, "application/sparql-results+json");
+        // Virtuoso hides the Graph Store's errors, which are pages, behind 406 unless those are accepted.
+        let accepted = if media_type == TURTLE { "*/*" } else { "application/sparql-results+json" };
+        request = request.header(CONTENT_TYPE, media_type).header(ACCEPT, accepted);
         match (
             &self.credentials,
             &mut *self.challenge.lock().unwrap_or_else(PoisonError::into_inner),
@@ -168,4 +203,28 @@ impl Endpoint {
             ),
         })
     }
+}
+
+fn accepted(response: Response) -> Result<Response, Error> {
+    let status = response.status();
+    if status.is_success() {
+        return Ok(response);
+    }
+    if status.is_redirection() {
+        return Err(unavailable(format!(
+            "the SPARQL server answered {status}; give graph.query_url and graph.update_url the addresses that it leads to"
+        )));
+    }
+    let mut said = Vec::new();
+    response.take(400).read_to_end(&mut said).ok();
+    let said = String::from_utf8_lossy(&said);
+    let said = format!(
+        "the SPARQL server answered {status}: {}",
+        said.trim().lines().next().unwrap_or_default()
+    );
+    Err(match status {
+        StatusCode::BAD_REQUEST => Error::Refused(said),
+        StatusCode::INTERNAL_SERVER_ERROR => Error::Failed(said),
+        _ => Error::Unavailable(said),
+    })
 }

@@ -16,6 +16,21 @@ const COMMON: [&str; 8] = [
     iri!(xsd:anyURI),
 ];
 
+/// Virtuoso's loader takes what an update refuses: it stores a duration as seconds, and an ill-formed number as 0.
+pub(super) fn is_safe_to_load(triple: &Triple) -> bool {
+    let Term::Literal(value) = &triple.object else { return true };
+    let datatype = value.datatype().as_str();
+    let is_duration = datatype.ends_with("#duration") || datatype.ends_with("Duration");
+    !is_duration && is_well_formed(value.value(), datatype)
+}
+
+/// Virtuoso makes another term of a geometry each time. One in a union would then outlast the one in its record's graph.
+pub(super) fn is_equal_when_sent_twice(triple: &Triple) -> bool {
+    let Term::Literal(value) = &triple.object else { return true };
+    value.language().is_some()
+        || value.datatype().as_str().starts_with("http://www.w3.org/2001/XMLSchema#")
+}
+
 /// Which typed literals a server is spared.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Opaque {

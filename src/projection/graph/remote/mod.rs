@@ -4,13 +4,12 @@
 //! holds the position, which is how an emptied or restored server is noticed.
 
 mod ask;
+mod bulk;
 mod endpoint;
 mod literals;
 mod rewrite;
 
 use std::fmt::Write;
-use std::fs::{File, TryLockError};
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -34,12 +33,18 @@ const UPDATE_TRIPLES: usize = 400;
 const REQUEST_TIME: Duration = Duration::from_secs(120);
 /// The most work that a catch-up loses when it breaks off.
 const NOTE_EVERY: Duration = Duration::from_secs(2);
+/// The most records, and about the most triples, that are written together.
+const BATCH_RECORDS: usize = 128;
+const BATCH_TRIPLES: usize = 30_000;
+const POLL: Duration = Duration::from_millis(50);
+
+/// A record's graph, and what it holds.
+type Record = (NamedNode, Content);
+type Batch = Vec<Record>;
 
 pub(crate) struct Remote {
     endpoint: Endpoint,
     feed: Arc<dyn Feed>,
-    /// Held while the server is written to.
-    lock: PathBuf,
 }
 
 fn unavailable(error: impl std::fmt::Display) -> Error {
@@ -52,33 +57,31 @@ fn our_fault(error: Error) -> Error {
 }
 
 impl Remote {
-    pub fn new(endpoint: Endpoint, feed: Arc<dyn Feed>, data: &Path) -> Self {
-        Self { endpoint, feed, lock: data.join("remote-graph.lock") }
+    pub fn new(endpoint: Endpoint, feed: Arc<dyn Feed>) -> Self {
+        Self { endpoint, feed }
     }
 
     /// Whoever finds the server behind, and nobody else at work, brings it up to date.
     pub(super) fn catch_up_within(&self, reach: Reach, time: Duration) -> Result<u64, Error> {
         let (began, head) = (Instant::now(), self.feed.head().map_err(unavailable)?);
         let due = if reach == Reach::Everything { head.position } else { head.due() };
-        let lock = File::create(&self.lock).map_err(unavailable)?;
         loop {
             if let Some(reached) =
                 self.position(time.min(REQUEST_TIME))?.filter(|reached| due.precedes(reached))
             {
                 return Ok(reached.sequence);
             }
-            match lock.try_lock() {
-                Ok(()) => return self.write_changes(reach, time.saturating_sub(began.elapsed())),
-                Err(TryLockError::Error(error)) => return Err(unavailable(error)),
-                Err(TryLockError::WouldBlock) if began.elapsed() > time => {
-                    return Err(Error::Behind);
+            match self.feed.try_turn().map_err(unavailable)? {
+                Some(_turn) => {
+                    return self.write_changes(reach, time.saturating_sub(began.elapsed()));
                 }
-                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(50)),
+                None if began.elapsed() > time => return Err(Error::Behind),
+                None => std::thread::sleep(POLL),
             }
         }
     }
 
-    /// The caller holds the lock.
+    /// The caller has the turn.
     fn write_changes(&self, reach: Reach, time: Duration) -> Result<u64, Error> {
         let (began, head) = (Instant::now(), self.feed.head().map_err(unavailable)?);
         let known = self.position(REQUEST_TIME)?.filter(|known| known.precedes(&head.position));
@@ -92,14 +95,18 @@ impl Remote {
             note(0)?;
         }
         for until in steps {
-            let graphs = self.feed.changed(reached, until).map_err(unavailable)?;
-            let mut noted = Instant::now();
-            for (place, (sequence, graph)) in graphs.iter().enumerate() {
-                self.replace(graph, is_new)?;
+            let changed = self.feed.changed(reached, until).map_err(unavailable)?;
+            let (sequences, graphs): (Vec<_>, Vec<_>) = changed.into_iter().unzip();
+            let (mut noted, mut done) = (Instant::now(), 0);
+            let mut batch = self.read_batch(&graphs)?;
+            while !batch.is_empty() {
+                self.feed.confirm_turn().map_err(unavailable)?;
+                done += batch.len();
+                batch = self.write_and_read(&batch, is_new, &graphs[done..])?;
                 // A reader gives up on a long catch-up, and the next one goes on from there.
-                let gives_up = began.elapsed() > time && place + 1 < graphs.len();
-                if (gives_up || noted.elapsed() > NOTE_EVERY) && *sequence < until {
-                    note(*sequence)?;
+                let gives_up = began.elapsed() > time && !batch.is_empty();
+                if (gives_up || noted.elapsed() > NOTE_EVERY) && sequences[done - 1] < until {
+                    note(sequences[done - 1])?;
                     noted = Instant::now();
                 }
                 if gives_up {
@@ -112,18 +119,58 @@ impl Remote {
         Ok(reached)
     }
 
+    /// The first of `graphs` with their contents.
+    fn read_batch(&self, graphs: &[NamedNode]) -> Result<Batch, Error> {
+        let graphs = &graphs[..graphs.len().min(BATCH_RECORDS)];
+        let (mut batch, mut triples) = (Vec::new(), 0);
+        while batch.len() < graphs.len() && triples < BATCH_TRIPLES {
+            let rest = &graphs[batch.len()..];
+            let contents = self.feed.first_contents(rest).map_err(unavailable)?;
+            triples += contents.iter().map(|content| content.triples.len()).sum::<usize>();
+            batch.extend(rest.iter().cloned().zip(contents));
+        }
+        Ok(batch)
+    }
+
+    /// Writes one batch, and meanwhile reads the first of the graphs that come `next`.
+    fn write_and_read(
+        &self,
+        batch: &Batch,
+        is_empty: bool,
+        next: &[NamedNode],
+    ) -> Result<Batch, Error> {
+        std::thread::scope(|scope| {
+            let reader = scope.spawn(|| self.read_batch(next));
+            for ((graph, content), is_new) in self.add_in_bulk(batch, is_empty)? {
+                self.replace(graph, content, is_new)?;
+            }
+            reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+
     fn note(&self, position: &Position) -> Result<(), Error> {
-        let position = Literal::from(serde_json::to_string(position).map_err(unavailable)?);
+        self.feed.confirm_turn().map_err(unavailable)?;
+        let json = Literal::from(serde_json::to_string(position).map_err(unavailable)?);
         self.endpoint.update(&format!(
-            "{} ; INSERT DATA {{ GRAPH <{STATE}> {{ <{STATE}> <{STATE}> {position} }} }}",
+            "{} ; INSERT DATA {{ GRAPH <{STATE}> {{ <{STATE}> <{STATE}> {json} }} }}",
             forget_position()
-        ))
+        ))?;
+        // A proxy's page for signing in, or another dataset, answers an update with 200 too.
+        match self.position(REQUEST_TIME)?.as_ref() == Some(position) {
+            true => Ok(()),
+            false => Err(unavailable(
+                "what is sent to graph.update_url does not show at graph.query_url",
+            )),
+        }
     }
 
     pub(super) fn discard(&self) -> Result<(), Error> {
-        let lock = File::create(&self.lock).map_err(unavailable)?;
-        lock.lock().map_err(unavailable)?;
-        self.endpoint.update(&forget_position())
+        loop {
+            match self.feed.try_turn().map_err(unavailable)? {
+                Some(_turn) => return self.endpoint.update(&forget_position()),
+                None => std::thread::sleep(POLL),
+            }
+        }
     }
 
     fn position(&self, time: Duration) -> Result<Option<Position>, Error> {
@@ -172,28 +219,24 @@ impl Remote {
         }
     }
 
-    fn replace(&self, graph: &NamedNode, is_new: bool) -> Result<(), Error> {
-        let Content { triples, parts } = self.feed.content(graph).map_err(unavailable)?;
+    fn replace(&self, graph: &NamedNode, content: &Content, is_new: bool) -> Result<(), Error> {
         let write = |opaque: Opaque, is_new| {
             let spared = |triples: &[Triple]| {
                 triples.iter().map(|triple| opaque.apply(triple)).collect::<Vec<_>>()
             };
             // The parts go first, since a triple stays in the default graph while a shared one holds it.
-            for (shared, part) in &parts {
-                let name = format!(
-                    "<urn:fairweave:part:{}>",
-                    base32(hash([shared.as_str(), graph.as_str()]), 24)
-                );
-                let union =
-                    Union { graph: shared.to_string(), entry: format!("<{PART_OF}> {shared}") };
+            for (shared, part) in &content.parts {
                 self.endpoint.try_update(&format!(
                     "INSERT DATA {{ GRAPH <{STATE}> {{ {shared} a <{MEMBER}> }} }}"
                 ))?;
-                self.write(&name, &union, &spared(part), is_new)?;
+                self.write(
+                    &part_name(shared, graph),
+                    &Union::shared(shared),
+                    &spared(part),
+                    is_new,
+                )?;
             }
-            let union =
-                Union { graph: format!("<{DEFAULT_GRAPH}>"), entry: format!("a <{MEMBER}>") };
-            self.write(&graph.to_string(), &union, &spared(&triples), is_new)
+            self.write(graph, &Union::default_graph(), &spared(&content.triples), is_new)
         };
         let mut outcome = write(Opaque::None, is_new);
         // The first refusal may be a passing one, such as a deadlock.
@@ -208,7 +251,7 @@ impl Remote {
     /// Replaces a graph and its share of a union. Each step can be repeated, so a catch-up that breaks off is simply done again.
     fn write(
         &self,
-        graph: &str,
+        graph: &NamedNode,
         Union { graph: union, entry }: &Union,
         triples: &[Triple],
         is_new: bool,
@@ -237,9 +280,29 @@ impl Remote {
 
 /// A graph that holds all that some others do.
 struct Union {
-    graph: String,
+    graph: NamedNode,
     /// The predicate and the object by which the state lists each of the others.
     entry: String,
+}
+
+impl Union {
+    fn default_graph() -> Self {
+        Self { graph: NamedNode::new_unchecked(DEFAULT_GRAPH), entry: format!("a <{MEMBER}>") }
+    }
+
+    fn shared(graph: &NamedNode) -> Self {
+        Self { graph: graph.clone(), entry: format!("<{PART_OF}> {graph}") }
+    }
+
+    fn is_shared(&self) -> bool {
+        self.graph.as_str() != DEFAULT_GRAPH
+    }
+}
+
+/// The graph that holds what the record whose own is `graph` has in `shared`.
+fn part_name(shared: &NamedNode, graph: &NamedNode) -> NamedNode {
+    let digest = base32(hash([shared.as_str(), graph.as_str()]), 24);
+    NamedNode::new_unchecked(format!("urn:fairweave:part:{digest}"))
 }
 
 fn forget_position() -> String {

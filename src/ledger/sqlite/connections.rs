@@ -9,7 +9,7 @@ use r2d2::{ManageConnection, Pool};
 use rusqlite::Connection;
 use rusqlite::config::DbConfig;
 
-use super::{LedgerError, Result, Tx};
+use crate::ledger::{LedgerError, Result, Tx};
 
 const MAX_READERS: u32 = 32;
 const READER_CACHE_KIB: i32 = 8 << 10;
@@ -56,7 +56,7 @@ impl Readers {
     ) -> std::result::Result<T, E> {
         let _reading = Reading::begin();
         let mut connection = self.pool.get().map_err(LedgerError::from)?;
-        work(&Tx(&*connection.transaction().map_err(LedgerError::from)?))
+        work(&Tx::on(&*connection.transaction().map_err(LedgerError::from)?))
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use rusqlite::{Connection, TransactionBehavior};
 
-use super::{Result, Tx, first};
+use crate::ledger::{Result, Tx, first};
 
 /// The table that is being filled, and the one that is being emptied.
 const NEW: &str = "rewrite_new";
@@ -35,12 +35,13 @@ pub(super) fn all_tables(connection: &mut Connection) -> Result<()> {
     let mut turns = Turns { connection, busy_for: Duration::ZERO };
     // The audit trail holds no values, and cannot be emptied.
     let sql = "SELECT name, sql FROM sqlite_schema WHERE type = 'table' AND name <> 'audit' AND name NOT LIKE 'sqlite%'";
-    let tables: Vec<(String, String)> = Tx(turns.connection).rows(sql, [], |row| row.try_into())?;
+    let tables: Vec<(String, String)> =
+        Tx::on(turns.connection).rows(sql, [], |row| row.try_into())?;
     tables.iter().try_for_each(|(name, definition)| table(&mut turns, name, definition))
 }
 
 fn table(turns: &mut Turns<'_>, name: &str, definition: &str) -> Result<()> {
-    let tx = Tx(turns.connection);
+    let tx = Tx::on(turns.connection);
     let mut columns: Vec<String> =
         tx.rows("SELECT name FROM pragma_table_info(?)", [name], first)?;
     columns.extend((!definition.ends_with("WITHOUT ROWID")).then(|| "rowid".to_owned()));
