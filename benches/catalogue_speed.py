@@ -1,10 +1,12 @@
 """Measures loading, validating and serving beside pycsw and oxigraph's bulk loader, and prints Markdown tables.
 
 Usage: catalogue_speed.py FAIRWEAVE SHARED [PART...]
-A part is load, csw, dump, validate, queries, ranking, scale, large, busy, publisher or corrections.
+A part is load, csw, dump, validate, queries, ranking, scale, large, busy, publisher, corrections, thesaurus, postgres
+or feed; or million, which is left out unless it is named. MILLION_RECORDS sets the size of that.
 """
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -14,9 +16,11 @@ from pathlib import Path
 
 from busy import measure_busy
 from csw import measure_csw
+from elsewhere import measure_feeding, measure_postgres
 from inputs import write_folder, write_large, write_shared_publisher
 from meaning import CONCEPTS, measure_matches, write_thesaurus
 from measure import Cost, measure
+from million import measure_growth
 from ranking import measure_ranking
 from serving import measure_crowd, measure_serving
 
@@ -31,6 +35,7 @@ import sqlite3; print(sqlite3.connect(f"{sys.argv[1]}/pycsw.db").execute("SELECT
 BULK_LOAD = "import pyoxigraph, sys; pyoxigraph.Store(sys.argv[1]).bulk_load(path=sys.argv[2], lenient=True)"
 RECORDS, BUSY_RECORDS, MANY_RECORDS, LARGE_RECORDS = 10_000, 20_000, 100_000, 100
 CORRECTED_RECORDS = 1000
+FED_RECORDS = 2000
 PROJECT = Path(__file__).parent.parent
 
 
@@ -136,6 +141,18 @@ class Bench:
         peer = self.row("Bulk loader, on the same file", bulk)
         return [f"A thesaurus: {ours.clock_seconds / peer.clock_seconds:.1f} times the bulk loader's time"]
 
+    def postgres(self) -> list[str]:
+        loads = {f"{RECORDS:,} ISO records": self.records("iso", RECORDS), "a dump of 3,000 datasets": self.epos(3000)}
+        return [measure_postgres(self.fairweave, self.folder, what, path) for what, path in loads.items()]
+
+    def feed(self) -> list[str]:
+        self.load_into(f"`load` of {FED_RECORDS:,} ISO records", "fed", self.records("iso", FED_RECORDS))
+        return [measure_feeding(self.fairweave, self.folder / "fed")]
+
+    def million(self) -> list[str]:
+        count = int(os.environ.get("MILLION_RECORDS", 1_000_000))
+        return measure_growth(self.fairweave, self.folder, count, self.load_into)
+
     def busy(self) -> list[str]:
         return measure_busy(self.fairweave, self.folder / "busy", self.records("iso", BUSY_RECORDS), BUSY_RECORDS)
 
@@ -177,10 +194,11 @@ def main(fairweave: str, shared: str, *parts: str) -> None:
         known |= {"queries": bench.queries, "ranking": bench.ranking, "corrections": bench.corrections}
         known |= {"scale": bench.scale, "large": bench.large, "busy": bench.busy, "publisher": bench.publisher}
         known |= {"thesaurus": bench.thesaurus}
+        known |= {"postgres": bench.postgres, "feed": bench.feed}
         ratios: list[str] = []
         try:
             for part in parts or known:
-                ratios += known[part]()
+                ratios += (known | {"million": bench.million})[part]()
         finally:
             print("", *(f"- {ratio}" for ratio in ratios), sep="\n")
 

@@ -35,14 +35,22 @@ def send(connection: HTTPConnection, request: Request, headers: dict[str, str]) 
     return body
 
 
-def timed(work: str, connection: HTTPConnection, requests: Iterable[Request], headers: dict[str, str]) -> str:
+def percentiles(
+    connection: HTTPConnection, requests: Iterable[Request], headers: dict[str, str]
+) -> tuple[float, float]:
+    """The 95th and the 50th, in milliseconds."""
     times = []
     for request in requests:
         began = time.perf_counter()
         send(connection, request, headers)
         times.append(1000 * (time.perf_counter() - began))
     times.sort()
-    return f"{work}: {times[len(times) * 95 // 100]:.1f} ms at the 95th percentile, median {times[len(times) // 2]:.1f}"
+    return times[len(times) * 95 // 100], times[len(times) // 2]
+
+
+def timed(work: str, connection: HTTPConnection, requests: Iterable[Request], headers: dict[str, str]) -> str:
+    slow, median = percentiles(connection, requests, headers)
+    return f"{work}: {slow:.1f} ms at the 95th percentile, median {median:.1f}"
 
 
 def listed(connection: HTTPConnection) -> list[dict[str, str]]:
