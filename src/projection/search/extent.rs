@@ -53,9 +53,10 @@ pub(super) fn day(iso: &str, missing: i64) -> Option<i64> {
     let (sign, rest) = iso.strip_prefix('-').map_or((1, iso), |rest| (-1, rest));
     // A time zone may follow at any precision, and starts with a hyphen too.
     let date = rest.split(['T', 'Z', '+']).next()?;
-    let mut parts = date.split('-').filter(|part| !part.contains(':')).map(str::parse::<i32>);
-    let year = sign * i64::from(parts.next()?.ok()?);
-    let mut next = || parts.next().map_or(Some(missing), |part| part.ok().map(i64::from));
+    let mut parts = date.split('-').filter(|part| !part.contains(':')).map(str::parse::<i64>);
+    // The age of the Earth is a date in geological records, and does not fit into 32 bits.
+    let year = sign * parts.next()?.ok()?.min(10_i64.pow(14));
+    let mut next = || parts.next().map_or(Some(missing), |part| part.ok().filter(|&it| it < 100));
     Some(year * 10_000 + next()? * 100 + next()?)
 }
 
@@ -122,6 +123,7 @@ mod tests {
         );
         assert_eq!(Days::between(None, Some("2010-05:00")), Some(Days(i64::MIN, 20109999)));
         assert!(day("-0500-12", 1) < day("-0499", 1));
+        assert_eq!(day("-4500000000", 1), Some(-44_999_999_999_899));
         assert!(Days::parse(Some("2020"), Some("2019")).is_err());
     }
 
