@@ -55,3 +55,12 @@ fn every_record_that_search_finds_is_joined_whatever_it_came_in() {
     assert!(joined.len() > 5);
     assert_eq!(joined.len(), titles(&server, "lagoon", "").len());
 }
+
+#[test]
+fn more_matches_than_one_update_holds_are_all_joined() {
+    let workspace = Workspace::new();
+    let dataset = |number| format!(":d{number} a dcat:Dataset ; dct:title 'Peat {number}' .");
+    workspace.load(&[&workspace.turtle("a.ttl", &(0..450).map(dataset).collect::<String>())]);
+    let query = "SELECT (COUNT(?t) AS ?n) { ?d fw:matches 'peat' ; fw:score ?s ; dct:title ?t }";
+    assert_eq!(workspace.rows(&[query]), ["450"]);
+}

@@ -54,7 +54,7 @@ impl Remote {
             self.answer(
                 query,
                 format,
-                &request.base_url,
+                request,
                 limits.time.saturating_sub(began.elapsed()),
                 &mut out,
             )?;
@@ -66,7 +66,7 @@ impl Remote {
         &self,
         mut query: spargebra::Query,
         format: Format,
-        base_url: &str,
+        request: &Query,
         time: Duration,
         out: &mut Held,
     ) -> Result<(), Error> {
@@ -81,6 +81,9 @@ impl Remote {
             }
             None => rewrite::confine(pattern),
         }
+        // A query that names its dataset could see a list only as one of its own graphs.
+        let matches = if dataset.is_none() { &request.matches[..] } else { &[] };
+        let _lists = self.send_matches(pattern, matches)?;
         let (graphs, variables) =
             (dataset.as_ref().map(|dataset| dataset.default.clone()), variables_of(pattern));
         let select = Select { dataset: dataset.clone(), pattern: pattern.clone(), base_iri: None }
@@ -128,7 +131,7 @@ impl Remote {
                 let triples = |graph: &GraphName, subject: Option<&NamedNode>| {
                     self.triples(graph, subject, deadline)
                 };
-                let mut describer = Describer::new(&triples, base_url, graphs);
+                let mut describer = Describer::new(&triples, &request.base_url, graphs);
                 self.endpoint.select(&select, time, &mut |row| {
                     for term in row.values().iter().flatten() {
                         describer

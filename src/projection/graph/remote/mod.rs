@@ -7,6 +7,7 @@ mod ask;
 mod bulk;
 mod endpoint;
 mod literals;
+mod matches;
 mod rewrite;
 
 use std::fmt::Write;

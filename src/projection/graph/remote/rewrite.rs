@@ -12,7 +12,7 @@ use crate::projection::graph::Error;
 use crate::rdf::sparql::{parts_of, visit_expressions, visit_patterns};
 use crate::rdf::vocab::namespace;
 
-fn in_graph(name: &str, inner: GraphPattern) -> GraphPattern {
+pub(super) fn in_graph(name: &str, inner: GraphPattern) -> GraphPattern {
     GraphPattern::Graph { name: NamedNode::new_unchecked(name).into(), inner: inner.into() }
 }
 
