@@ -29,7 +29,7 @@ pub(crate) use review::{Decision, SubmissionView};
 pub(crate) use upkeep::VocabularyChange;
 pub(crate) use view::{
     Card, Direction, Export, Extent, NamedQuery, Report, ReportBy, Resource, Selection, Step,
-    table_template, write_csv,
+    Translations, table_template, write_csv,
 };
 
 pub(crate) use crate::ledger::{

@@ -35,7 +35,7 @@ pub(crate) struct GlobalArgs {
     /// The address under which the catalogue is published; the data directory remembers it
     #[arg(long, global = true, value_name = "URL")]
     base_url: Option<String>,
-    /// A folder whose mappings/, ontology/, queries/ and shapes/ add to the built-in ones, or replace them
+    /// A folder whose mappings/, ontology/, queries/ and shapes/ add to the built-in ones, or replace them; its look/ holds your logo, colours, pages and languages
     #[arg(long, global = true, value_name = "DIR")]
     assets: Option<PathBuf>,
     /// Whether SLICES creators are public where the record's owner has not chosen; the data directory remembers it

@@ -2,6 +2,7 @@
 
 mod auth;
 mod exchange;
+mod look;
 mod organise;
 mod protocols;
 mod records;
@@ -18,6 +19,7 @@ use exchange::error::ApiError;
 pub(crate) use exchange::pages::Tiles;
 use exchange::reply::Reply;
 use exchange::{metrics, pages};
+pub(crate) use look::Look;
 pub(crate) use protocols::csw::Inspire;
 pub(crate) use server::admission::{Admission, Capacity};
 pub(crate) use server::serve;
@@ -57,6 +59,8 @@ pub(crate) struct Service {
     triple_count: Mutex<Option<(Head, u64)>>,
     /// The dashboard's unresolved links, and when they were followed.
     unresolved: Mutex<Option<(Position, serde_json::Value)>>,
+    /// What the home page shows of all records, and when that was counted.
+    holdings: Mutex<Option<(Position, serde_json::Value)>>,
 }
 
 /// What the operator has set for the server.
@@ -68,6 +72,7 @@ pub(crate) struct Tuning {
     pub registrar: Registrar,
     pub fetcher: Fetcher,
     pub tiles: Option<Tiles>,
+    pub look: Look,
     pub single_sign_on: Option<SingleSignOn>,
     /// Where each submission and each decision is posted.
     pub review_webhook: Option<reqwest::Url>,
@@ -95,6 +100,7 @@ impl Service {
 
             pages: pages::Pages::new(
                 tuning.tiles,
+                tuning.look,
                 tuning.single_sign_on.as_ref().map(|it| it.label.clone()),
             )?,
             single_sign_on: tuning.single_sign_on,
@@ -105,6 +111,7 @@ impl Service {
 
             triple_count: Mutex::default(),
             unresolved: Mutex::default(),
+            holdings: Mutex::default(),
         })
     }
 }

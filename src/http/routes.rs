@@ -10,7 +10,8 @@ use super::records::{
     doi, downloads, expand, form, history, links, managed, resource, signposting, validate, writes,
 };
 use super::site::{
-    concepts, dashboard, feeds, harvests, home, monitoring, profiles, search, tables, vocabulary,
+    concepts, dashboard, feeds, harvests, home, monitoring, own, profiles, search, tables,
+    vocabulary,
 };
 use super::sparql::{discovery, endpoint, graph_store, queries};
 use crate::catalogue::Privilege::{Admin, Contributor, Curator, Reader};
@@ -214,5 +215,9 @@ pub(super) static ALL: &[Route] = &[
     get("/.well-known/void", discovery::void, "The graph in VoID").in_lane(Lane::Queries),
     get("/robots.txt", sitemap::robots, "What crawlers may fetch"),
     get("/sitemap.xml", sitemap::get, "The landing pages").with(&[("page", "A page of 10,000, from 1")]),
+    get("/pages/{name}", own::page, "One of the institution's own pages"),
+    get("/look/{file}", own::file, "The institution's logo, style sheet and other files"),
+    get("/language", own::switch_language, "Choose the language of the pages, in place of the header Accept-Language")
+        .with(&[("to", "Such as fr; without it, the choice is forgotten"), ("next", "The page to go on to")]).gives(303),
     get("/static/{file}", pages::file, "A style sheet, script or image of the pages"),
 ];

@@ -1,6 +1,6 @@
 //! The `fields` view: a record's values by field id.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
 use super::{Field, Profile};
 use crate::rdf::vocab::iri;
@@ -8,19 +8,13 @@ use crate::rdf::{Layer, Statement, Statements, TermId, Terms};
 use crate::value::text::local_name;
 
 impl Field {
-    /// The label with the values, each of which is text or a list of labelled fields.
-    fn labelled(&self, values: &Value) -> Value {
-        let shown = |value: &Value| match value {
-            Value::Object(group) => self
-                .children
-                .iter()
-                .filter(|child| child.is_listed)
-                .filter_map(|child| Some(child.labelled(group.get(child.key())?)))
-                .collect(),
-            text => text.clone(),
-        };
-        let values: Vec<_> = values.as_array().into_iter().flatten().map(shown).collect();
-        json!({"label": self.label, "private": self.is_private, "values": values})
+    /// The values of `node` that the `fields` view has for this field.
+    pub fn shown_values(&self, statements: &Statements, node: TermId, lifted: bool) -> Vec<TermId> {
+        let counts = |at: usize| self.is_listed && is_in_fields(&statements.all()[at], lifted);
+        self.reach(statements, node, &counts)
+            .into_iter()
+            .map(|at| statements.all()[at].object)
+            .collect()
     }
 
     /// Like [`Self::show`], for any value. A blank node is shown by its IRI, and a place by its name or geometry.
@@ -89,8 +83,7 @@ impl Profile {
         root: TermId,
         counts: &impl Fn(&Statement) -> bool,
     ) -> Vec<(usize, &Field)> {
-        let applications = self.applications(statements, Some(root)).into_iter();
-        let mut pending: Vec<_> = applications.map(|(shape, node)| (&shape.field, node)).collect();
+        let mut pending = self.applied(statements, root);
         let mut shown = Vec::new();
         while let Some((parent, node)) = pending.pop() {
             for field in parent.children.iter().filter(|field| field.is_listed) {
@@ -103,30 +96,10 @@ impl Profile {
         shown
     }
 
-    /// The `fields` view for readers: labelled, and under the profile's headings.
-    pub fn sections(&self, values: &Map<String, Value>) -> Vec<Value> {
-        let mut sections = Vec::<(&str, Vec<Value>)>::new();
-        let fields = self.fields();
-        let is_class =
-            |id: &String| fields.iter().any(|field| field.id == *id && field.value_type == "class");
-        for field in fields.iter().filter(|field| {
-            field.value_type != "class" && field.parent.as_ref().is_none_or(is_class)
-        }) {
-            let Some(values) = values.get(&field.id) else { continue };
-            let class = fields
-                .iter()
-                .find(|class| Some(&class.id) == field.parent.as_ref())
-                .map(|class| class.label.as_str());
-            let heading = class.or(field.section.as_deref()).unwrap_or("Fields");
-            match sections.iter_mut().find(|(known, _)| *known == heading) {
-                Some((_, rows)) => rows.push(field.labelled(values)),
-                None => sections.push((heading, vec![field.labelled(values)])),
-            }
-        }
-        sections
-            .into_iter()
-            .map(|(heading, rows)| json!({"heading": heading, "fields": rows}))
-            .collect()
+    /// Each node of a record that a shape applies to, with the field that holds that shape's fields.
+    pub fn applied(&self, statements: &Statements, root: TermId) -> Vec<(&Field, TermId)> {
+        let applications = self.applications(statements, Some(root)).into_iter();
+        applications.map(|(shape, node)| (&shape.field, node)).collect()
     }
 }
 

@@ -69,6 +69,11 @@ pub(crate) fn parse(text: &str) -> Result<Language, BadValue> {
     })
 }
 
+/// Like [`parse`], for a code or a locale alone.
+pub(crate) fn of_tag(tag: &str) -> Option<Language> {
+    tagged(&tag.trim().to_lowercase())
+}
+
 fn tagged(text: &str) -> Option<Language> {
     let locale = text.split('.').next()?.replace('_', "-");
     let (primary, rest) = locale.split_at(locale.find('-').unwrap_or(locale.len()));

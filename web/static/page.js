@@ -61,10 +61,10 @@ for (const button of all("[data-copy]", HTMLButtonElement)) {
     getSelection()?.selectAllChildren(source);
     try {
       await navigator.clipboard.writeText(source.textContent ?? "");
-      button.textContent = "Copied";
+      button.textContent = button.dataset.copied ?? "Copied";
     } catch {
       // Only secure pages have a clipboard.
-      button.textContent = "Selected: press Ctrl+C";
+      button.textContent = button.dataset.selected ?? "Selected: press Ctrl+C";
     }
   });
 }

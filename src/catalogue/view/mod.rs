@@ -28,7 +28,7 @@ pub(crate) use original::Extracts;
 pub(crate) use report::{Measurements, Report, ReportBy, Selection};
 pub(crate) use resolve::{MAX_NAMESAKES, revision};
 pub(crate) use resource::{Resource, graph_name, record_of_graph};
-pub(crate) use results::{Card, write_csv};
+pub(crate) use results::{Card, Translations, write_csv};
 pub(crate) use table::{BOOKKEEPING, exported_parts, table_template};
 pub(crate) use vocabularies::{KnownThesauri, LazyThesauri, VOCABULARIES_STAMP, vocabulary_graph};
 pub(crate) use walk::{Direction, Step};

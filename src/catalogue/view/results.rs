@@ -29,6 +29,10 @@ pub(crate) struct Card {
     pub conforms: bool,
     pub title: Option<String>,
     pub description: Option<String>,
+    #[serde(default)]
+    pub titles: Translations,
+    #[serde(default)]
+    pub descriptions: Translations,
     pub creators: Vec<String>,
     pub publisher: Option<String>,
     pub date: Option<String>,
@@ -38,6 +42,26 @@ pub(crate) struct Card {
     pub bbox: Vec<Bbox>,
     /// Whether it takes an ARK. None is stored, since each process has its own setting.
     takes_ark: bool,
+}
+
+/// The language of a main text, and the text in each other language.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Translations {
+    pub language: Option<String>,
+    /// Each tag with its text.
+    pub others: Vec<(String, String)>,
+}
+
+impl Translations {
+    /// From texts with their languages, the main one first.
+    pub fn of(texts: Vec<(impl Into<String>, Option<&str>)>) -> Self {
+        let main = texts.first().and_then(|(_, tag)| *tag);
+        let mut seen = foldhash::HashSet::from_iter(main);
+        let others = texts.into_iter().filter_map(|(text, tag)| {
+            Some((tag.filter(|&tag| seen.insert(tag))?.to_owned(), text.into()))
+        });
+        Self { language: main.map(str::to_owned), others: others.collect() }
+    }
 }
 
 /// A record's title and a part of its description, with the words that were sought marked.
@@ -60,6 +84,8 @@ impl Card {
             conforms: view.conforms,
             title: view.title.clone(),
             description: view.description.clone(),
+            titles: Translations::of(exported.titles()),
+            descriptions: Translations::of(exported.descriptions()),
             creators: view.creators.iter().filter_map(name).collect(),
             publisher: view.publisher.as_ref().and_then(name),
             date: exported.dated(),

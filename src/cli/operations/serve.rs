@@ -84,6 +84,7 @@ fn tuning(context: &Context) -> Result<Tuning> {
         upload_bytes,
         registrar: context.registrar()?,
         tiles: settings.tile_url.clone().filter(|url| !url.is_empty()).map(tiles).transpose()?,
+        look: http::Look::read(settings.assets.as_deref())?,
         fetcher: context.fetcher()?,
         inspire: inspire(settings)?,
         single_sign_on: single_sign_on(settings.oidc.clone())?,

@@ -72,7 +72,9 @@ fn go_on(call: &Call, caller: &Caller, next: &str, typed: Option<&str>) -> Resul
     let Some(typed) = typed else { return call.go_to(next) };
     let values =
         json!({"next": next, "fields": Vec::from_iter(form_urlencoded::parse(typed.as_bytes()))});
-    call.snapshot(|snapshot| Ok(call.service.pages.render("resume", snapshot, caller, &values)?))
+    call.snapshot(|snapshot| {
+        Ok(call.service.pages.render("resume", snapshot, caller, call.visit(), &values)?)
+    })
 }
 
 pub(crate) fn logout(call: &Call) -> Result<Reply> {

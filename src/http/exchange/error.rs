@@ -1,8 +1,6 @@
 //! Every failure as an RFC 9457 problem, or as a page for browsers.
 
-use axum::http::header::{
-    CACHE_CONTROL, CONTENT_TYPE, LOCATION, RETRY_AFTER, VARY, WWW_AUTHENTICATE,
-};
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, LOCATION, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde_json::{Map, Value, json};
@@ -88,7 +86,7 @@ impl ApiError {
             ([(CONTENT_TYPE, "application/problem+json")], format!("{problem}\n")).into_response()
         });
         *response.status_mut() = status;
-        response.headers_mut().insert(VARY, HeaderValue::from_static("Accept"));
+        super::negotiate::vary_by_accept(response.headers_mut());
         if status == StatusCode::UNAUTHORIZED {
             response
                 .headers_mut()

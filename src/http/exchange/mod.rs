@@ -9,3 +9,4 @@ pub(super) mod negotiate;
 pub(super) mod pages;
 pub(super) mod reply;
 pub(super) mod route;
+pub(super) mod translated;

@@ -1,11 +1,20 @@
 //! Choosing a media type by the `Accept` header.
 
-use axum::http::HeaderMap;
-use axum::http::header::ACCEPT;
+use axum::http::header::{ACCEPT, CONTENT_LANGUAGE, VARY};
+use axum::http::{HeaderMap, HeaderValue};
 use mediatype::{MediaTypeList, ReadParams, names};
 
 pub(crate) const HTML: &str = "text/html";
 pub(crate) const JSON: &str = "application/json";
+
+/// What a page depends on. The cookies hold the session and the chosen language.
+pub(crate) const PAGES_VARY: &str = "Accept, Accept-Language, Cookie";
+
+/// Says in a response's headers that it was chosen by `Accept`.
+pub(crate) fn vary_by_accept(headers: &mut HeaderMap) {
+    let names = if headers.contains_key(CONTENT_LANGUAGE) { PAGES_VARY } else { "Accept" };
+    headers.insert(VARY, HeaderValue::from_static(names));
+}
 
 /// Each media range in lower case, with its quality in thousandths.
 pub(crate) struct Accept(Vec<(String, u16)>);

@@ -1,15 +1,13 @@
 //! What a handler answers with.
 
 use axum::body::Body;
-use axum::http::header::{
-    CONTENT_TYPE, ETAG, IF_NONE_MATCH, LOCATION, VARY, X_CONTENT_TYPE_OPTIONS,
-};
+use axum::http::header::{CONTENT_TYPE, ETAG, IF_NONE_MATCH, LOCATION, X_CONTENT_TYPE_OPTIONS};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode};
 use axum::response::Response;
 use percent_encoding::{CONTROLS, utf8_percent_encode};
 use serde::Serialize;
 
-use super::negotiate::{HTML, JSON};
+use super::negotiate::{HTML, JSON, vary_by_accept};
 use crate::http::{ApiError, Call, Result};
 use crate::projection::graph::Query;
 use crate::rdf::Statements;
@@ -87,8 +85,11 @@ impl Reply {
         self
     }
 
-    pub fn negotiated(self) -> Self {
-        self.header(VARY, "Accept")
+    pub fn negotiated(mut self) -> Self {
+        if let Self::Response(response) = &mut self {
+            vary_by_accept(response.headers_mut());
+        }
+        self
     }
 }
 

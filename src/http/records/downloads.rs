@@ -9,7 +9,7 @@ use crate::write::Format;
 pub(crate) fn get(call: &Call) -> Result<Reply> {
     call.snapshot(|snapshot| {
         let resource = with_own_links(call, snapshot, call.placeholder(0))?;
-        let (entry, mut formats) = (snapshot.entry(&resource.row), Vec::new());
+        let (entry, mut formats) = (call.titled_entry(snapshot, &resource.row), Vec::new());
         for &format in Format::all() {
             let obstacle = resource.obstacle(format);
             let losses = if obstacle.is_none() { resource.losses(format)? } else { Vec::new() };

@@ -3,14 +3,16 @@
 use axum::http::header::LINK;
 use serde_json::{Value, json};
 
-use super::signposting;
-use crate::catalogue::{RecordRow, Resource, Snapshot};
+use super::{fields, signposting};
+use crate::catalogue::{RecordRow, Resource, Snapshot, Translations};
+use crate::http::exchange::translated::chosen;
+use crate::http::look::Wishes;
 use crate::http::{Call, Reply, Result};
 use crate::rdf::vocab::iri;
-use crate::record::FindingView;
+use crate::record::{FindingView, distinct};
 use crate::write::Format;
 use crate::write::crosswalk::{Agent, Exported, dublin_core, schema_org};
-use crate::write::draw::{Diagram, Map};
+use crate::write::draw::Map;
 
 /// How many of the records that name a party its page lists.
 const GATHERED: usize = 100;
@@ -39,14 +41,20 @@ pub(crate) fn page<'a>(
         let (view, profile, signposts) =
             (&exported.view, exported.profile(), signposting::brief(exported));
         let similar = if row.is_work() { call.service.search.similar(view, SIMILAR) } else { Vec::new() };
-        let values = json!({
+        let wishes = call.wishes();
+        let (titles, descriptions) = (Translations::of(exported.titles()), Translations::of(exported.descriptions()));
+        let shown_titles = view.title.iter().chain(titles.others.iter().map(|(_, title)| title));
+        let mut values = json!({
             "record": view,
+            "texts": texts(exported, &wishes, &titles, &descriptions),
+            "keywords": keywords(exported, &wishes),
+            "profile_title": profile.map(|profile| &profile.title),
             "similar": Value::from_iter(snapshot.public_rows(&similar)?.iter().map(|row| snapshot.entry(row))),
             "findings": FindingView::folded(&view.findings),
             "entry": snapshot.entry(row),
             "latest": latest,
             "profile_version": resource.record.summary.profile_version,
-            "sections": profile.map(|profile| profile.sections(&view.fields)).unwrap_or_default(),
+            "sections": fields::sections(snapshot, resource, exported, &wishes, shown_titles.map(String::as_str)),
             "formats": Value::from_iter(formats),
             "may_edit": call.actor().may_edit(row),
             "may_publish": call.actor().may_publish(row),
@@ -60,14 +68,56 @@ pub(crate) fn page<'a>(
             "access": exported.access().map(|access| access.label()),
             "spdx": exported.spdx_id(),
             "signposts": signposts,
-        "map": (!view.bbox.is_empty()).then(|| Map::of([(&view.bbox[..], "", None)], None)),
-        "diagram": Diagram::of(view.title.as_deref().unwrap_or("This record"), &view.links),
+            "map": (!view.bbox.is_empty()).then(|| Map::of([(&view.bbox[..], "", None)], None)),
         "operations": operations,
             "tags": tags(exported),
             "json_ld": for_script(&schema_org::describe(exported)),
         });
+        call.retitle(&mut values["similar"]);
+        call.retitle(&mut values["record"]["links"]);
+        call.retitle(&mut values["keeping"]["gathered"]);
+        if let Some(concepts) = values["record"].get_mut("concepts") {
+            call.relabel(snapshot, concepts)?;
+        }
         Ok(call.page("record", snapshot, values)?.header(LINK, &signposting::header(&signposts)))
     })
+}
+
+/// The title and the abstract in the reader's language, and in each of the others.
+fn texts(
+    exported: &Exported<'_>,
+    wishes: &Wishes,
+    titles: &Translations,
+    descriptions: &Translations,
+) -> Value {
+    let split = |main: &Option<String>, all: &Translations| {
+        let (text, language) = chosen(wishes, main.as_deref(), all);
+        let others = all.others.iter().map(|(tag, text)| (Some(text.as_str()), Some(tag.as_str())));
+        let others = std::iter::once((main.as_deref(), all.language.as_deref())).chain(others);
+        let others = others
+            .filter(|(_, tag)| *tag != language)
+            .map(|(text, tag)| json!({"text": text, "language": tag}));
+        json!({"text": text, "language": language, "others": Value::from_iter(others)})
+    };
+    json!({"title": split(&exported.view.title, titles), "description": split(&exported.view.description, descriptions)})
+}
+
+/// Those in the reader's language, if the record has them in several, and those in none.
+fn keywords(exported: &Exported<'_>, wishes: &Wishes) -> Value {
+    let mut all = exported.facts.values(iri!(dcat:keyword));
+    all.retain(|keyword| !keyword.is_blank() && !keyword.lexical().trim().is_empty());
+    let title = exported.facts.names().first().and_then(|name| name.language());
+    let mut tags = distinct(all.iter().filter_map(|keyword| keyword.language()));
+    tags.sort_by_key(|&tag| Some(tag) != title);
+    let best = tags.get(wishes.best(tags.iter().copied().map(Some))).copied();
+    all.retain(|keyword| keyword.language().is_none() || keyword.language() == best);
+    let mut seen = foldhash::HashSet::default();
+    let texts =
+        all.into_iter().map(|it| (crate::record::single_spaced(it.lexical()), it.language()));
+    texts
+        .filter(|(text, _)| seen.insert(text.clone()))
+        .map(|(text, tag)| json!({"text": text, "language": tag}))
+        .collect()
 }
 
 /// Its group, its last submission, the duplicates that it has taken in and the records that it gathers.

@@ -25,8 +25,8 @@ pub(crate) fn get(call: &Call) -> Result<Reply> {
         if !call.wants_page() {
             return call.data("links", &page);
         }
-        Ok(call
-            .page("links", snapshot, json!({"entry": snapshot.entry(&row), "list": page}))?
-            .negotiated())
+        let mut values = json!({"entry": call.titled_entry(snapshot, &row), "list": page});
+        call.retitle(&mut values["list"]["results"]);
+        Ok(call.page("links", snapshot, values)?.negotiated())
     })
 }

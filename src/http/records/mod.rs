@@ -3,6 +3,7 @@
 pub(super) mod doi;
 pub(super) mod downloads;
 pub(super) mod expand;
+mod fields;
 pub(super) mod form;
 pub(super) mod history;
 pub(super) mod landing;

@@ -4,10 +4,11 @@ use axum::http::StatusCode;
 use axum::http::header::LOCATION;
 use serde_json::{Value, json};
 
-use crate::catalogue::VocabularyChange;
+use crate::catalogue::{Snapshot, VocabularyChange};
 use crate::http::exchange::reply::split_extension;
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::projection::search::{CONCEPT, Found, Request};
+use crate::value::text::fold;
 use crate::write::Format;
 
 const RECORDS: usize = 50;
@@ -23,7 +24,8 @@ pub(crate) fn list(call: &Call) -> Result<Reply> {
         }
         let asked = call.parameter("q");
         let found = asked.map(|text| snapshot.suggest_concepts(text, RECORDS)).transpose()?;
-        let values = json!({"vocabularies": all, "asked": asked, "found": found});
+        let mut values = json!({"vocabularies": all, "asked": asked, "found": found});
+        call.relabel(snapshot, &mut values["found"])?;
         Ok(call.page("vocabularies", snapshot, values)?.negotiated())
     })
 }
@@ -43,6 +45,14 @@ fn add_counts(entries: &mut Value, found: &Found) {
     }
 }
 
+/// Concepts by their labels in the reader's language, and in the order of those.
+fn for_reader(call: &Call, snapshot: Snapshot<'_>, mut concepts: Value) -> Result<Vec<Value>> {
+    call.relabel(snapshot, &mut concepts)?;
+    let mut concepts: Vec<Value> = serde_json::from_value(concepts)?;
+    concepts.sort_by_cached_key(|concept| fold(concept["label"].as_str().unwrap_or_default()));
+    Ok(concepts)
+}
+
 pub(crate) fn vocabulary(call: &Call) -> Result<Reply> {
     let (name, extension) = split_extension(call.placeholder(0));
     let mut values = json!(call.snapshot(|snapshot| Ok(snapshot.vocabulary(name)?))?);
@@ -53,7 +63,10 @@ pub(crate) fn vocabulary(call: &Call) -> Result<Reply> {
     let (found, offset) =
         (counted(call, Vec::new())?, call.number("offset")?.unwrap_or(0) as usize);
     call.snapshot(|snapshot| {
-        let tops = snapshot.concept_entries(&snapshot.thesauri()?.tops(name))?;
+        let mut tops = snapshot.concept_entries(&snapshot.thesauri()?.tops(name))?;
+        if call.wants_page() {
+            tops = for_reader(call, snapshot, tops.into())?;
+        }
         values["next"] = json!(Some(offset + PAGE).filter(|&next| next < tops.len()));
         values["top"] = tops.into_iter().skip(offset).take(PAGE).collect();
         add_counts(&mut values["top"], &found);
@@ -71,6 +84,13 @@ pub(crate) fn concept(call: &Call) -> Result<Reply> {
         values["total"] = found.total.into();
         values["records"] =
             snapshot.public_rows(&found.ids)?.iter().map(|row| snapshot.entry(row)).collect();
+        if call.wants_page() {
+            for list in ["broader", "narrower", "related", "replaced_by"] {
+                values[list] = for_reader(call, snapshot, values[list].take())?.into();
+            }
+            call.retitle(&mut values["records"]);
+            values = for_reader(call, snapshot, json!([values]))?.pop().unwrap_or_default();
+        }
         call.page_or_data("concept", snapshot, values)
     })
 }

@@ -46,7 +46,13 @@ pub(crate) fn get(call: &Call) -> Result<Reply> {
     let values = json!({"profiles": profiles, "unresolved": unresolved(call)?, "query": call.query_with(&[("by", None), ("format", None)])});
     call.snapshot(|snapshot| match call.wants_page() {
         true => {
-            let values = json!({"dashboard": values, "by": call.parameter("by")});
+            let names = snapshot.rules.profiles.names();
+            let titles = names.filter_map(|name| Some((name.to_owned(), snapshot.rules.profiles.get(name).ok()?.title.clone())));
+            let groups = snapshot.groups()?.into_iter().map(|group| (group.name, group.title));
+            let values = json!({
+                "dashboard": values, "by": call.parameter("by"),
+                "profile_titles": Value::from_iter(titles), "group_titles": Value::from_iter(groups),
+            });
             Ok(call.page("dashboard", snapshot, values)?.negotiated())
         }
         false => call.data("dashboard", &values),

@@ -6,6 +6,7 @@ pub(super) mod feeds;
 pub(super) mod harvests;
 pub(super) mod home;
 pub(super) mod monitoring;
+pub(super) mod own;
 pub(super) mod profiles;
 pub(super) mod search;
 pub(super) mod tables;

@@ -333,7 +333,7 @@ impl Tx<'_> {
             "SELECT ",
             columns!(),
             " FROM records WHERE state = 'public' AND title IS NOT NULL
-                   AND kind NOT IN ('', 'person', 'organisation', 'concept', 'concept-scheme')
+                   AND kind NOT IN ('', 'person', 'organisation', 'concept', 'concept-scheme', 'operation')
                    ORDER BY modified DESC, id DESC LIMIT ?"
         );
         self.rows(sql, [limit], record)

@@ -43,7 +43,7 @@ impl Days {
         ["", "..", "*", "open"].contains(&text.trim().to_lowercase().as_str())
     }
 
-    pub(super) fn meets(self, other: Self) -> bool {
+    pub fn meets(self, other: Self) -> bool {
         self.0 <= other.1 && other.0 <= self.1
     }
 }

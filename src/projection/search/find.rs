@@ -15,7 +15,8 @@ use super::meaning::Meanings;
 use super::schema::column;
 use super::terms::Blended;
 use super::values::Values;
-use super::{CONCEPT, Filter, Found, Highlighter, Request, Sort};
+use super::{CONCEPT, Days, Filter, Found, Highlighter, Request, Sort};
+use crate::value::geometry::Bbox;
 
 /// A match. The least comes first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -50,9 +51,10 @@ pub(super) fn find(
     let filter = request.tree(conditions);
     let wanted = request.offset.saturating_add(request.limit);
     let (mut total, mut best, mut tallies) = (0, Vec::new(), Vec::new());
+    let mut extents = Extents::default();
     for ((reader, segment), number) in searcher.segment_readers().iter().zip(segments).zip(0..) {
         let pass = Pass { reader, segment, filter: &filter, request, sort, has_words };
-        let Matches { count, mut hits, tally } = pass.run(&*weight, wanted)?;
+        let Matches { count, mut hits, tally } = pass.run(&*weight, wanted, &mut extents)?;
         total += count;
         tallies.push((&**segment, tally));
         keep_first(&mut hits, wanted);
@@ -83,6 +85,8 @@ pub(super) fn find(
         addresses,
         searcher: searcher.clone(),
         facets,
+        places: extents.places,
+        periods: extents.periods,
         is_of_drafts: false,
         expansions: matcher.expansions,
         thesauri: Arc::clone(thesauri),
@@ -110,8 +114,16 @@ struct Matches {
     tally: Vec<u32>,
 }
 
+/// The places and the periods of the matches, each with the number of its match.
+#[derive(Default)]
+struct Extents {
+    matches: u32,
+    places: Vec<(u32, Bbox)>,
+    periods: Vec<(u32, Days)>,
+}
+
 impl Pass<'_> {
-    fn run(&self, weight: &dyn Weight, wanted: usize) -> Result<Matches> {
+    fn run(&self, weight: &dyn Weight, wanted: usize, extents: &mut Extents) -> Result<Matches> {
         let (Self { reader, segment, request, sort, .. }, columns) =
             (*self, self.reader.fast_fields());
         let passes = self.filter.compile(reader, segment)?;
@@ -126,18 +138,30 @@ impl Pass<'_> {
         let (mut count, mut worst) = (0, i64::MAX);
         let counts_facets = request.facet_limit > 0 || request.whole_facet.is_some();
         let boxes = columns.f64(column::BOXES)?;
-        let best_fit = |document, asked| {
+        let periods = request.lists_periods.then(|| columns.i64(column::PERIODS)).transpose()?;
+        let boxes_of = |document| {
             let mut edges = boxes.values_for_doc(document);
-            let own = std::iter::from_fn(|| {
+            std::iter::from_fn(move || {
                 Some([edges.next()?, edges.next()?, edges.next()?, edges.next()?])
-            });
-            own.map(|own| fit(own, asked)).fold(f32::EPSILON, f32::max)
+            })
+        };
+        let best_fit = |document, asked| {
+            boxes_of(document).map(|own| fit(own, asked)).fold(f32::EPSILON, f32::max)
         };
         let mut take = |document, score: f32| {
             if reader.is_deleted(document) || !passes(document) {
                 return;
             }
             count += 1;
+            extents.matches += 1;
+            if request.lists_places {
+                extents.places.extend(boxes_of(document).map(|own| (extents.matches, own)));
+            }
+            if let Some(periods) = &periods {
+                let mut ends = periods.values_for_doc(document);
+                let own = std::iter::from_fn(|| Some(Days(ends.next()?, ends.next()?)));
+                extents.periods.extend(own.map(|own| (extents.matches, own)));
+            }
             if counts_facets {
                 segment.of(document).iter().for_each(|&value| tally[value as usize] += 1);
             }

@@ -5,13 +5,16 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use serde::Serialize;
-use tantivy::schema::{Field, Value};
-use tantivy::{DocAddress, Searcher, TantivyDocument};
+use tantivy::collector::DocSetCollector;
+use tantivy::query::TermQuery;
+use tantivy::schema::{Field, IndexRecordOption, Value};
+use tantivy::{DocAddress, Searcher, TantivyDocument, Term};
 
 use super::meaning::{Expansion, Reason};
 use super::schema::FIELDS;
-use super::{Count, Facet, Highlighter, Shown};
+use super::{Count, Days, Facet, Highlighter, Shown};
 use crate::record::{RecordId, Thesauri, distinct};
+use crate::value::geometry::Bbox;
 
 const INCOMPLETE: &str = "a document of the search index is incomplete";
 
@@ -20,6 +23,9 @@ pub(crate) struct Found {
     /// Those of the page that was asked for.
     pub ids: Vec<RecordId>,
     pub facets: BTreeMap<String, Vec<Count>>,
+    /// Of all that was found, if they were asked for. Each stands with a number for its record.
+    pub places: Vec<(u32, Bbox)>,
+    pub periods: Vec<(u32, Days)>,
     pub highlighter: Highlighter,
     /// Each word that no record has, with those that were sought in its place.
     pub corrections: Vec<(String, Vec<String>)>,
@@ -114,6 +120,13 @@ impl Found {
 
 pub(super) fn id_at(searcher: &Searcher, address: DocAddress) -> Result<RecordId> {
     Ok(text(&searcher.doc(address)?, FIELDS.id)?.parse()?)
+}
+
+pub(super) fn card_of(searcher: &Searcher, id: &RecordId) -> Result<Option<String>> {
+    let query =
+        TermQuery::new(Term::from_field_text(FIELDS.id, id.as_str()), IndexRecordOption::Basic);
+    let address = searcher.search(&query, &DocSetCollector)?.into_iter().next();
+    address.map(|address| text(&searcher.doc(address)?, FIELDS.card)).transpose()
 }
 
 fn text(document: &TantivyDocument, field: Field) -> Result<String> {

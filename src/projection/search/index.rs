@@ -106,6 +106,12 @@ impl Index {
         found.unwrap_or_default()
     }
 
+    /// The [`super::Shown::card`] of a record, from the index as this process last saw it.
+    pub fn card(&self, id: &RecordId) -> Option<String> {
+        let view = self.state().view.clone()?;
+        guarded(|| super::found::card_of(&view.searcher, id)).ok().flatten()
+    }
+
     fn meanings(&self, source: &dyn Source) -> Result<Arc<Meanings>> {
         let thesauri = source.thesauri()?;
         let mut known = self.meanings.lock().unwrap_or_else(PoisonError::into_inner);

@@ -30,6 +30,9 @@ pub(crate) struct Request {
     pub facet_limit: usize,
     /// A facet of which all values are counted.
     pub whole_facet: Option<String>,
+    /// Whether to list the places of all that is found, and its periods.
+    pub lists_places: bool,
+    pub lists_periods: bool,
 }
 
 impl Request {

@@ -222,7 +222,7 @@ fn checklist(view: &View, facts: Facts<'_>) -> Vec<Point> {
             "The type and size of a file",
             view.kind != "dataset"
                 || files.iter().any(|file| file.media_type.is_some() && file.bytes.is_some()),
-            "Give a distribution its media type and size; `fairweave load RECORD --describe FILE` measures them.",
+            "Give a distribution its media type and size.",
         ),
         (
             "R1.1",

@@ -1,7 +1,7 @@
-//! The geometry of the pages' drawings. The templates turn it into SVG.
+//! The geometry of the pages' maps. The templates turn it into SVG.
 
-mod diagram;
+mod clusters;
 mod map;
+mod rect;
 
-pub(crate) use diagram::Diagram;
 pub(crate) use map::Map;

@@ -164,8 +164,14 @@ fn no_public_output_holds_a_private_value() {
         });
         let queries = queries(&path, &formats);
         let mut has_answered = about["x-role"].is_string()
-            || ["/local/{path}", "/id/{id}/expand", "/login/oidc", "/login/oidc/callback"]
-                .contains(&path.as_str());
+            || [
+                "/local/{path}",
+                "/id/{id}/expand",
+                "/login/oidc",
+                "/login/oidc/callback",
+                "/pages/{name}",
+            ]
+            .contains(&path.as_str());
         for target in targets.iter().flat_map(|target| {
             queries.iter().map(move |query| format!("{target}?{query}")).chain([target.clone()])
         }) {

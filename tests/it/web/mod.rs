@@ -1,8 +1,10 @@
 //! Search, OGC API - Records, the pages and the forms.
 
 mod browser;
+mod finding;
 pub mod forms;
 mod ogc;
+mod own_look;
 mod pages;
 mod search;
 

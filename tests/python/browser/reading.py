@@ -17,10 +17,10 @@ with browsing(url, permissions=["clipboard-read", "clipboard-write"]) as page:
     expect(page.locator(".hits mark").first).to_have_text("Salterne")
     everything = page.get_by_role("status").inner_text()
 
-    page.locator(".refine").get_by_role("link", name="dataset", exact=True).click()
+    page.locator(".refine").get_by_role("link", name="Dataset", exact=True).click()
     expect(page.get_by_role("status")).not_to_have_text(everything)
-    assert set(page.locator(".hits .badge.kind").all_inner_texts()) == {"dataset"}
-    page.get_by_role("link", name="Remove the filter Kind: dataset").click()
+    assert set(page.locator(".hits .badge.kind").all_inner_texts()) == {"Dataset"}
+    page.get_by_role("link", name="Remove the filter Kind: Dataset").click()
     expect(page.get_by_role("status")).to_have_text(everything)
 
     page.get_by_role("button", name="Draw a box").click()

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::page::{choice, facet_label, pairs};
+use super::choices::{Choices, facet_label, pairs};
 use super::{find, query, request};
 use crate::http::exchange::call::Parameters;
 use crate::http::{ApiError, Call, Reply, Result};
@@ -33,6 +33,20 @@ pub(crate) fn get(call: &Call) -> Result<Reply> {
     let offset = asked.offset;
     let request = Request { whole_facet: Some(name.into()), offset: 0, limit: 0, ..asked };
     let mut counts = find(call, &request)?.facets.remove(name).unwrap_or_default();
+    if call.wants_page() {
+        call.snapshot(|snapshot| {
+            let choices = Choices::new(call, snapshot, Vec::new());
+            let language = call.service.pages.look.language(&call.wishes());
+            // People filter and sort by the words that they see.
+            for count in &mut counts {
+                let shown = choices.name(name, &count.value);
+                let translated = language.translate(&shown.label, None);
+                count.label =
+                    Some(translated.filter(|_| shown.is_phrase).unwrap_or(&shown.label).into());
+            }
+            Ok(())
+        })?;
+    }
     let part = fold(call.parameter("containing").unwrap_or_default());
     counts.retain(|count| fold(count.shown()).contains(&part));
     if call.parameter("order") == Some("name") {
@@ -48,10 +62,11 @@ pub(crate) fn get(call: &Call) -> Result<Reply> {
         }
         let own = ["facet", "containing", "order", "offset"];
         let search: Vec<_> = pairs(call).filter(|(name, _)| !own.contains(name)).collect();
+        let choices = Choices::new(call, snapshot, search.clone());
         let values = json!({
             "label": facet_label(snapshot, name), "total": counts.len(), "next": next,
             "previous": (offset > 0).then(|| at(offset.saturating_sub(PAGE))),
-            "items": Value::from_iter(page.iter().map(|count| choice(snapshot, &search, &request, name, count))),
+            "items": Value::from_iter(page.iter().map(|count| choices.choice(name, count))),
             "search": query(search.iter().copied()), "kept": call.parameters_but(&own[1..]),
             "containing": call.parameter("containing"), "order": call.parameter("order"),
         });

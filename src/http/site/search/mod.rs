@@ -1,5 +1,6 @@
 //! `/search`: as JSON, as CSV and as a page.
 
+mod choices;
 pub(crate) mod facet;
 mod page;
 mod topics;
@@ -151,6 +152,7 @@ pub(crate) fn get(call: &Call) -> Result<Reply> {
             request => request?,
         };
     request.whole_facet = (media_type == HTML).then(|| CONCEPT.into());
+    request.lists_places = media_type == HTML;
     let found = find(call, &request)?;
     call.snapshot(|snapshot| {
         let reply = match media_type {
