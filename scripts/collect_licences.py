@@ -1,4 +1,4 @@
-"""Gathers the licences of the crates in the binary and of the shared libraries beside it, for scripts/dist.
+"""Gathers the licences of the crates and scripts in the binary and of the shared libraries beside it, for scripts/dist.
 
 Usage: collect_licences.py FOLDER [LIBRARY...]
 """
@@ -108,6 +108,13 @@ def library_part(library: Path) -> Part:
     return conda_part(real) or debian_part(real) or sys.exit(f"Neither conda nor dpkg knows the licence of {library}")
 
 
+def editor_part() -> Part:
+    licence = Path(__file__).parent.parent / "web/static/vendor/LICENSE"
+    return Part(
+        "codemirror", "MIT", "Marijn Haverbeke and others", "https://codemirror.net", {Path("LICENSE"): licence}
+    )
+
+
 def standard_texts(part: Part, texts: Path) -> dict[str, str]:
     names = [name for name in re.findall(r"[\w.-]+", part.licence) if name not in ("AND", "OR", "WITH")]
     found = [path for name in names for path in texts.glob(f"*/{name.removesuffix('-only')}")]
@@ -127,6 +134,7 @@ def main(folder: str, *libraries: str) -> None:
     # The crate that fairweave reads licence names with also has the text of each.
     texts = next(Path(crate["manifest_path"]).parent / "src/text" for crate in crates if crate["name"] == "spdx")
     parts = [library_part(Path(library)) for library in libraries] + [crate_part(crate) for crate in crates]
+    parts.append(editor_part())
     for part in parts:
         for name, source in part.files.items():
             write(Path(folder, part.folder, name), source.read_bytes())

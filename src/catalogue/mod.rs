@@ -32,6 +32,11 @@ pub(crate) use view::{
     Translations, table_template, write_csv,
 };
 
+// The parts of answers, which the OpenAPI document describes.
+pub(crate) use crate::ledger::{AuditRow, BatchRow, Membership, TokenRow};
+pub(crate) use curate::{DoiStatus, Duplicates, Suggestion};
+pub(crate) use view::{ListEntry, Marked, Mean, Missed, VersionView, VocabularyView};
+
 pub(crate) use crate::ledger::{
     Account, Database, Group, GroupRole, Harvestable, LedgerError, Privilege, RecordFilter,
     RecordRow, Scope, State, Verdict,

@@ -13,7 +13,7 @@ use super::site::{
     concepts, dashboard, feeds, harvests, home, monitoring, own, profiles, search, tables,
     vocabulary,
 };
-use super::sparql::{discovery, endpoint, graph_store, queries};
+use super::sparql::{discovery, endpoint, graph_store, queries, terms};
 use crate::catalogue::Privilege::{Admin, Contributor, Curator, Reader};
 
 const FORMAT: (&str, &str) = ("format", "The name of a format, in place of the header Accept");
@@ -44,6 +44,8 @@ const QUERY: Parameters = &[
     ("default-graph-uri", "A graph to merge into the default graph; may be repeated"),
     ("named-graph-uri", "A named graph of the dataset; may be repeated"),
     ("download", "true gives CSV as a file for a spreadsheet, in which no cell is a formula"),
+    ("check", "true only parses the query, and answers 204 or with its error"),
+    ("about", "In place of a query, an IRI: 303 to what the catalogue knows of it"),
 ];
 const DRY_RUN: Parameters = &[("dry_run", "true gives the request to DataCite, and sends nothing")];
 const CSW: Parameters = &[
@@ -73,7 +75,7 @@ pub(super) static ALL: &[Route] = &[
     get("/dcat-ap", feeds::dcat_ap, "The datasets and services in DCAT-AP 3.0.1").with(&[FORMAT, ("after", "The id after which a page starts")]),
     get("/id/{id}", resource::get, "A record, as a page or in any format").with(&[FORMAT]),
     get("/id/{id}/downloads", downloads::get, "A record's formats, each with the values that it cannot take").with(&[FORMAT]).in_lane(Lane::Reports),
-    get("/id/{id}/expand", expand::get, "The URL of an EPOS operation, for the values given as parameters"),
+    get("/id/{id}/expand", expand::get, "The URL of an EPOS operation, for the values given as parameters").with(expand::EXPAND),
     get("/id/{id}/links", links::get, "The links that lead to a record, page by page").with(&[("offset", "How many links to skip"), FORMAT]),
     get("/id/{id}/linkset", signposting::linkset, "A record's typed links, for FAIR Signposting").with(&[("format", "json or text")]),
     get("/sources/{id}", resource::get, "The triples of a dump that hang from no record").with(&[FORMAT]),
@@ -171,6 +173,7 @@ pub(super) static ALL: &[Route] = &[
     post("/oai", oai::answer, "OAI-PMH 2.0, with the arguments in a form").takes(Body::Form),
     get("/sparql", endpoint::get, "A SPARQL query, or without one the service description").with(QUERY).in_lane(Lane::Queries),
     post("/sparql", endpoint::post, "A SPARQL query; or, from a curator, an `update`, of which `dry_run=true` gives a preview").takes(Body::Query).with(QUERY).in_lane(Lane::Queries),
+    get("/sparql/terms", terms::list, "The prefixes, classes and properties of the graph").in_lane(Lane::Queries),
     get("/queries", queries::list, "The named queries"),
     get("/queries/{name}", queries::run, "A named query, with its parameters").in_lane(Lane::Queries),
     get("/store", graph_store::get, "What was put into a graph").with(GRAPH),
@@ -219,5 +222,5 @@ pub(super) static ALL: &[Route] = &[
     get("/look/{file}", own::file, "The institution's logo, style sheet and other files"),
     get("/language", own::switch_language, "Choose the language of the pages, in place of the header Accept-Language")
         .with(&[("to", "Such as fr; without it, the choice is forgotten"), ("next", "The page to go on to")]).gives(303),
-    get("/static/{file}", pages::file, "A style sheet, script or image of the pages"),
+    get("/static/{*file}", pages::file, "A style sheet, script or image of the pages"),
 ];

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use oxrdf::Term;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::expand;
@@ -12,7 +13,7 @@ use crate::rdf::{Statements, TermId};
 use crate::shacl::{Path, ShapeId, Shapes};
 use crate::value::text::local_name;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Obligation {
     Mandatory,

@@ -3,6 +3,7 @@
 use aho_corasick::{AhoCorasick, AhoCorasickKind};
 use anyhow::Result;
 use foldhash::HashSet;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::crosswalk::Exported;
@@ -18,7 +19,7 @@ const STRUCTURE: [&str; 2] = [iri!(rdf:type), iri!(schema:position)];
 /// A format may write these with the family name first.
 const PARTY_NAMES: [&str; 2] = [iri!(foaf:name), iri!(vcard:fn)];
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, JsonSchema)]
 pub(crate) struct Loss {
     /// The properties that lead from the record to the value.
     pub path: String,

@@ -69,18 +69,6 @@ for (const button of all("[data-copy]", HTMLButtonElement)) {
   });
 }
 
-for (const editor of all("[data-run]", HTMLTextAreaElement)) {
-  editor.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) editor.form?.requestSubmit();
-  });
-  if (editor.dataset.line) {
-    const before = editor.value.split("\n").slice(0, Number(editor.dataset.line) - 1);
-    const place = before.reduce((sum, line) => sum + line.length + 1, Number(editor.dataset.column) - 1);
-    editor.setSelectionRange(place, place);
-    editor.focus({ preventScroll: true });
-  }
-}
-
 for (const input of all("[data-drop]", HTMLInputElement)) {
   document.addEventListener("dragover", (event) => event.preventDefault());
   document.addEventListener("drop", (event) => {

@@ -1,6 +1,7 @@
 //! Institutes and their people, and passing records on.
 
 use anyhow::{Context, Result, bail, ensure};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::accounts::require_account;
@@ -14,7 +15,7 @@ use crate::value::identifier;
 use crate::value::registry::Registry;
 use crate::value::text::{counted, quote};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct GroupView {
     #[serde(flatten)]
     pub group: Group,

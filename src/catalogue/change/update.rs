@@ -12,7 +12,7 @@ use crate::record::{Index, RecordId, Summary};
 /// A record that merges more contents is merged once for a whole load, and not for each of its files.
 const FEW_CONTENTS: usize = 16;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Status {
     Created,

@@ -15,6 +15,21 @@ use crate::record::RecordId;
 use crate::remote::datacite::{Failure, Registrar, is_local, is_production};
 use crate::write::crosswalk::{UNAVAILABLE, shortened};
 
+/// A record's DOI.
+#[derive(serde::Serialize, schemars::JsonSchema)]
+pub(crate) struct DoiStatus<'a> {
+    id: &'a RecordId,
+    doi: Option<&'a str>,
+    /// `none`, `pending`, or its state at DataCite.
+    state: &'a str,
+    /// Whether DataCite has the present version and address.
+    in_sync: Option<bool>,
+    service: Option<&'a str>,
+    is_test: Option<bool>,
+    /// Why the record cannot get one.
+    obstacle: Option<String>,
+}
+
 /// DataCite keeps an attribute that a call leaves out, so these are sent even when they are empty.
 const LISTS: [&str; 12] = [
     "subjects",
@@ -204,14 +219,15 @@ impl Snapshot<'_> {
             Some(doi) if doi.is_citable() => None,
             _ => self.obstacle(row)?,
         };
-        Ok(json!({
-            "id": row.id,
-            "doi": doi.as_ref().map(|doi| &doi.doi),
-            "state": doi.as_ref().map_or("none", |doi| &doi.state),
-            "in_sync": doi.as_ref().map(|doi| doi.synced == row.version && doi.url == self.base.publish(&row.id.uri())),
-            "service": doi.as_ref().map(|doi| &doi.service).filter(|service| !service.is_empty()),
-            "is_test": doi.as_ref().map(DoiRow::is_test),
-            "obstacle": obstacle,
+        let (doi, uri) = (doi.as_ref(), self.base.publish(&row.id.uri()).into_owned());
+        Ok(json!(DoiStatus {
+            id: &row.id,
+            doi: doi.map(|doi| doi.doi.as_str()),
+            state: doi.map_or("none", |doi| &doi.state),
+            in_sync: doi.map(|doi| doi.synced == row.version && doi.url == uri),
+            service: doi.map(|doi| doi.service.as_str()).filter(|service| !service.is_empty()),
+            is_test: doi.map(DoiRow::is_test),
+            obstacle,
         }))
     }
 

@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use foldhash::HashMap;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
 
@@ -14,9 +15,10 @@ use crate::record::{Key, NameKind, RecordId, View, distinct};
 use crate::value::name::is_same_party;
 use crate::value::text::{fold, quote};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct Duplicates {
     /// Two lines of a list.
+    #[schemars(with = "[crate::catalogue::view::ListEntry; 2]")]
     pub records: [Value; 2],
     pub evidence: Vec<String>,
     #[serde(skip)]

@@ -11,6 +11,7 @@ mod names;
 mod table;
 
 pub(crate) use bulk::{Corrected, Correction, WrittenCorrections};
-pub(crate) use doi::DoiAction;
+pub(crate) use doi::{DoiAction, DoiStatus};
+pub(crate) use duplicates::Duplicates;
 pub(crate) use fields::Patch;
-pub(crate) use names::NewNames;
+pub(crate) use names::{NewNames, Suggestion};

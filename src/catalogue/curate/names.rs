@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail, ensure};
 use oxrdf::Term;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::catalogue::access::Intent;
@@ -29,7 +30,7 @@ const PARTIES: &str = "SELECT ?class ?name ?same (COUNT(*) AS ?uses) {
 } GROUP BY ?class ?name ?same";
 
 /// Names that may be one party's.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct Suggestion {
     pub kind: &'static str,
     /// The commonest first.

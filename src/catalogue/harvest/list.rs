@@ -1,6 +1,7 @@
 //! The list of harvests, and when each is due.
 
 use anyhow::{Context, Result, ensure};
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
 
@@ -27,10 +28,11 @@ pub(crate) struct Harvest {
 }
 
 /// A harvest as curators see it.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct HarvestView {
     pub name: String,
     pub url: String,
+    #[schemars(with = "crate::remote::harvest::Protocol")]
     pub protocol: Value,
     pub every: Option<String>,
     pub group: Option<String>,

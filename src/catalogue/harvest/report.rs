@@ -1,9 +1,10 @@
 //! What a run of a harvest did.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// It is stored as JSON.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub(crate) struct RunReport {
     pub harvest: String,
@@ -27,7 +28,7 @@ pub(crate) struct RunReport {
     pub shortfall: Option<String>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Failure {
     pub entry: String,
     pub reason: String,

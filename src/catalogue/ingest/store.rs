@@ -1,6 +1,7 @@
 //! Storing what one file says: which description becomes current, and what counts as unchanged.
 
 use anyhow::{Context, Result};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::batch::Load;
@@ -14,7 +15,7 @@ use crate::value::finding::{Finding, Severity, conforms};
 use crate::value::iri::is_absolute;
 
 /// What became of one record of a file.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Receipt {
     pub id: RecordId,
     pub uri: String,

@@ -1,6 +1,7 @@
 //! The queue, and one submission as its reviewer sees it.
 
 use anyhow::{Context, Result};
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -9,7 +10,7 @@ use crate::catalogue::{Catalogue, Refusal, Snapshot};
 use crate::ledger::{Submission, Verdict};
 use crate::record::{Difference, FindingView, RecordId};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct SubmissionView {
     #[serde(flatten)]
     pub submission: Submission,
@@ -19,7 +20,7 @@ pub(crate) struct SubmissionView {
     pub records: Vec<SubmittedView>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct SubmittedView {
     pub id: RecordId,
     pub uri: String,
@@ -30,7 +31,7 @@ pub(crate) struct SubmittedView {
     pub detail: Option<Detail>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct Detail {
     pub exists: bool,
     pub conforms: bool,

@@ -3,6 +3,7 @@
 use anyhow::{Result, bail, ensure};
 use foldhash::HashSet;
 use rayon::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::catalogue::access::{Audience, Intent};
@@ -21,7 +22,7 @@ const NO_BASE: &str = "http://relative.invalid/";
 const CHUNK: usize = 64;
 const LONGEST_NAME: usize = 60;
 
-#[derive(Default, Serialize)]
+#[derive(Default, Serialize, JsonSchema)]
 pub(crate) struct VocabularyChange {
     pub name: String,
     pub title: String,
@@ -36,7 +37,7 @@ pub(crate) struct VocabularyChange {
 }
 
 /// A record that was about a concept which has gone, or is now deprecated.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(crate) struct Orphan {
     pub id: RecordId,
     pub title: Option<String>,

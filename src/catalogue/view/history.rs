@@ -1,6 +1,7 @@
 //! A record's old versions and their source files, as far as a reader may see them.
 
 use anyhow::{Context, Result, bail, ensure};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::descriptions::EDITS;
@@ -10,7 +11,7 @@ use crate::catalogue::{Refusal, Snapshot};
 use crate::ledger::{ContentId, RecordRow, State, VersionRow};
 use crate::record::{Difference, Record, differences};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct VersionView {
     pub version: u32,
     pub uri: String,

@@ -2,17 +2,19 @@
 
 use anyhow::{Context, Result, bail};
 use oxrdf::{Literal, NamedNode, Term};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::catalogue::access::Audience;
 use crate::catalogue::{Refusal, Snapshot};
 use crate::ontology::Assets;
+use crate::rdf::sparql::code_only;
 use crate::rdf::vocab::{expand, iri, namespace};
 use crate::shacl::is_well_formed;
 use crate::value::text::{nearest, quote};
-use crate::value::{self, geometry};
+use crate::value::{self, date, geometry};
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct NamedQuery {
     pub name: String,
     pub title: String,
@@ -22,7 +24,7 @@ pub(crate) struct NamedQuery {
     pub text: String,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Parameter {
     pub name: String,
     #[serde(rename = "type")]
@@ -56,6 +58,7 @@ impl NamedQuery {
     pub fn parse(path: &str, text: &str) -> Result<Self> {
         let mut header = text
             .trim_start_matches('\u{feff}')
+            .trim_start()
             .lines()
             .map_while(|line| Some(line.strip_prefix('#')?.trim()));
         let title = header.next().unwrap_or_default().to_owned();
@@ -73,6 +76,19 @@ impl NamedQuery {
             parameters: parts.map(Parameter::parse).collect::<Result<_>>()?,
             text: text.to_owned(),
         })
+    }
+
+    /// A query that someone is writing. Its parameters are those that it both declares and uses.
+    pub fn typed(text: &str) -> Result<Self> {
+        let invalid = |error| Refusal::Invalid(format!("a @param line is not valid: {error}"));
+        let mut query = Self::parse("the query", text).map_err(invalid)?;
+        let code = code_only(text);
+        let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
+        let variables = code.split(['?', '$']).skip(1);
+        let used: foldhash::HashSet<_> =
+            variables.filter_map(|rest| rest.split(|c| !is_in_name(c)).next()).collect();
+        query.parameters.retain(|parameter| used.contains(parameter.name.as_str()));
+        Ok(query)
     }
 
     /// Each parameter that has a value, with its term in N-Triples syntax.
@@ -94,9 +110,7 @@ impl NamedQuery {
         let mut bindings = Vec::new();
         for parameter in &self.parameters {
             let Parameter { name, description, .. } = parameter;
-            let value =
-                given.iter().rfind(|(given, value)| given == name && !value.trim().is_empty());
-            match value.map(|(_, value)| value).or(parameter.default.as_ref()) {
+            match parameter.value_in(given) {
                 Some(value) => {
                     bindings.push((name.clone(), parameter.term(value, snapshot)?.to_string()))
                 }
@@ -114,8 +128,25 @@ impl NamedQuery {
 }
 
 impl Parameter {
-    const TYPES: [&str; 9] =
-        ["string", "integer", "decimal", "boolean", "date", "dateTime", "iri", "record", "wkt"];
+    const TYPES: [&str; 10] = [
+        "string",
+        "integer",
+        "decimal",
+        "boolean",
+        "date",
+        "dateTime",
+        "partialDate",
+        "iri",
+        "record",
+        "wkt",
+    ];
+
+    /// The last value that is given for it, without the spaces around that, or else its default.
+    pub fn value_in<'a>(&'a self, given: &'a [(String, String)]) -> Option<&'a str> {
+        let own = given.iter().filter(|(name, _)| *name == self.name);
+        let mut values = own.map(|(_, value)| value.trim());
+        values.rfind(|value| !value.is_empty()).or(self.default.as_deref())
+    }
 
     fn parse(text: &str) -> Result<Self> {
         let (name, rest) = text.trim().split_once(' ').context("a parameter has no type")?;
@@ -144,15 +175,23 @@ impl Parameter {
         })
     }
 
-    fn term(&self, written: &str, snapshot: Snapshot<'_>) -> Result<Term> {
+    pub fn term(&self, text: &str, snapshot: Snapshot<'_>) -> Result<Term> {
         let invalid =
             |cause: String| Refusal::Invalid(format!("the parameter {}: {cause}", self.name));
         let typed = |text: &str, datatype: &str| {
             Literal::new_typed_literal(text, NamedNode::new_unchecked(datatype)).into()
         };
-        let text = written.trim();
+        let date = || date::parse(text, false).map_err(|error| invalid(error.to_string()));
         Ok(match self.value_type.as_str() {
-            "string" => Literal::new_simple_literal(written).into(),
+            "string" => Literal::new_simple_literal(text).into(),
+            "partialDate" => Literal::new_simple_literal(date()?.iso).into(),
+            name @ ("date" | "dateTime") => {
+                let (read, wanted) = (date()?, format!("{}{name}", namespace!(xsd)));
+                let example = if name == "date" { "2024-05-01" } else { "2024-05-01T12:00:00Z" };
+                let fault = format!("{} is not an xsd:{name}, such as {example}", quote(text));
+                anyhow::ensure!(read.datatype == wanted, invalid(fault));
+                typed(&read.iso, &wanted)
+            }
             "record" => {
                 let row = snapshot.require(text, Audience::Public)?;
                 NamedNode::new_unchecked(snapshot.base.publish(&row.subject)).into()

@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::Result;
 use rayon::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::resource::record_of_graph;
@@ -61,7 +62,7 @@ pub(crate) struct LeftOut {
     pub reason: String,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Mean {
     pub metric: &'static str,
     pub label: &'static str,
@@ -70,7 +71,7 @@ pub(crate) struct Mean {
     pub records: usize,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Missed {
     pub field: String,
     pub label: String,

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use crate::catalogue::Snapshot;
 use crate::catalogue::access::{Audience, drop_forgeries};
-use crate::ledger::{ContentId, DoiRow, Fetch, HandedOver, RecordRow};
+use crate::ledger::{ContentId, DoiRow, Fetch, HandedOver, RecordRow, State};
 use crate::profile::Profile;
 use crate::rdf::Statements;
 use crate::rdf::vocab::iri;
@@ -137,12 +137,32 @@ impl<'a> Snapshot<'a> {
 
     /// A record's line in a list.
     pub fn entry(self, row: &RecordRow) -> serde_json::Value {
-        let RecordRow { id, kind, title, profile, conforms, state, version, modified, .. } = row;
-        serde_json::json!({
-            "id": id, "uri": self.base.publish(&id.uri()), "kind": kind, "title": title, "profile": profile,
-            "conforms": conforms, "visibility": state, "version": version, "modified": modified,
+        serde_json::json!(ListEntry {
+            id: row.id.clone(),
+            uri: self.base.publish(&row.id.uri()).into(),
+            kind: row.kind.clone(),
+            title: row.title.clone(),
+            profile: row.profile.clone(),
+            conforms: row.conforms,
+            visibility: row.state,
+            version: row.version,
+            modified: row.modified.clone(),
         })
     }
+}
+
+/// A record's line in a list.
+#[derive(serde::Serialize, schemars::JsonSchema)]
+pub(crate) struct ListEntry {
+    id: RecordId,
+    uri: String,
+    kind: String,
+    title: Option<String>,
+    profile: String,
+    conforms: bool,
+    visibility: State,
+    version: u32,
+    modified: String,
 }
 
 impl Resource<'_> {

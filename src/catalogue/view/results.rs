@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use anyhow::{Context, Result};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -65,7 +66,7 @@ impl Translations {
 }
 
 /// A record's title and a part of its description, with the words that were sought marked.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(crate) struct Marked<'a> {
     date: Option<&'a str>,
     pub highlighted_title: Vec<Piece>,

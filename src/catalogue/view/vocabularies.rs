@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -26,7 +27,7 @@ pub(crate) struct KnownThesauri(Mutex<(Option<String>, Arc<Thesauri>)>);
 #[derive(Clone, Copy)]
 pub(crate) struct LazyThesauri<'a>(pub &'a KnownThesauri, pub &'a OnceCell<Arc<Thesauri>>);
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(crate) struct VocabularyView {
     pub name: String,
     pub title: String,

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use anyhow::Result;
 use foldhash::HashSet;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::catalogue::Snapshot;
@@ -21,7 +22,7 @@ pub(crate) enum Direction {
 }
 
 /// One link, as seen from the record that the walk had reached.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct Step {
     pub depth: u32,
     /// That record's URI.

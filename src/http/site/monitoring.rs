@@ -13,6 +13,18 @@ use crate::projection::Reach;
 /// How long a health check waits for a projection to show what has been acknowledged.
 const PATIENCE: Duration = Duration::from_secs(3);
 
+#[derive(serde::Serialize, schemars::JsonSchema)]
+pub(crate) struct Health {
+    status: &'static str,
+    version: &'static str,
+    /// The number of the ledger's last change.
+    sequence: u64,
+    /// How many changes the slower projection is not known to have.
+    lag: u64,
+    graph_lag: u64,
+    search_lag: u64,
+}
+
 impl Service {
     fn sequence(&self) -> anyhow::Result<u64> {
         self.catalogue.read(|snapshot| snapshot.sequence())
@@ -42,9 +54,13 @@ pub(crate) fn health(call: &Call) -> Result<Reply> {
         .follow_graph(Reach::Acknowledged, PATIENCE)
         .and(service.search.check(&service.catalogue, PATIENCE));
     let lags = service.lags(sequence);
-    let report = json!({
-        "status": "ok", "version": env!("CARGO_PKG_VERSION"), "sequence": sequence,
-        "lag": lags[0].1.max(lags[1].1), "graph_lag": lags[0].1, "search_lag": lags[1].1,
+    let report = json!(Health {
+        status: "ok",
+        version: env!("CARGO_PKG_VERSION"),
+        sequence,
+        lag: lags[0].1.max(lags[1].1),
+        graph_lag: lags[0].1,
+        search_lag: lags[1].1,
     });
     let Err(error) = outcome else { return Reply::json(&report) };
     let detail = error

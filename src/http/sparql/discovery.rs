@@ -2,6 +2,7 @@
 
 use std::sync::PoisonError;
 
+use super::editor;
 use crate::http::{Call, Reply, Result};
 use crate::projection::Followed;
 use crate::projection::graph::{self, Formats, Query};
@@ -13,7 +14,7 @@ const SD: &str = "http://www.w3.org/ns/sparql-service-description#";
 
 pub(crate) fn service_description(call: &Call) -> Result<Reply> {
     let Some(format) = call.data_format(None, Format::rdf())? else {
-        return super::editor::page(call, None, &call.parameters);
+        return editor::show(call, None, editor::given(&call.parameters).as_deref());
     };
     call.snapshot(|snapshot| {
         let (sd, base) = (|name: &str| format!("{SD}{name}"), snapshot.base);

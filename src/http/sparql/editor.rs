@@ -1,17 +1,13 @@
-//! The page on which a query is written, and its answer shown as a table.
+//! The page on which a query is written and run.
 
 use axum::http::StatusCode;
-use oxrdf::Term;
 use serde_json::{Value, json};
-use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput as Parsed};
 
-use crate::catalogue::NamedQuery;
+use super::table;
+use crate::catalogue::{NamedQuery, Snapshot};
 use crate::http::{ApiError, Call, Reply, Result};
-use crate::projection::graph::{Format, Formats, Query};
-use crate::rdf::Names;
+use crate::projection::graph::Query;
 
-const MAX_ROWS: usize = 1000;
-const MAX_BYTES: usize = 4 << 20;
 const FIRST_QUERY: &str =
     "SELECT ?dataset ?title WHERE {\n  ?dataset a dcat:Dataset ; dct:title ?title .\n}\nLIMIT 20";
 /// Before the name of a named query's parameter, in the form.
@@ -28,96 +24,70 @@ impl Call {
     }
 }
 
-/// The editor as a request for `/sparql` leaves it. `query` holds what that asks to run.
-pub(crate) fn page(
-    call: &Call,
-    query: Option<Query>,
-    fields: &[(String, String)],
-) -> Result<Reply> {
-    let example = fields.iter().rfind(|(name, _)| name == "example").map(|(_, name)| name.as_str());
-    let given = fields.iter().filter_map(|(name, value)| {
+/// The values for a query's parameters. `None` unless the editor's form or a client has asked for those.
+pub(super) fn given(fields: &[(String, String)]) -> Option<Vec<(String, String)>> {
+    let values = fields.iter().filter_map(|(name, value)| {
         Some((name.strip_prefix(PARAMETER)?.to_owned(), value.clone()))
     });
-    show(call, query, example, &given.collect::<Vec<_>>())
+    let values: Vec<_> = values.collect();
+    (!values.is_empty() || fields.iter().any(|(name, _)| name == "example")).then_some(values)
 }
 
-/// `given` holds the values for the parameters of `example`.
-pub(crate) fn show(
+/// Only the text says which parameters there are, so the values for one that it has replaced are dropped.
+pub(super) fn bound(
+    call: &Call,
+    query: Query,
+    given: Option<&[(String, String)]>,
+) -> Result<Query> {
+    let Some(given) = given else { return Ok(query) };
+    let (typed, mut given) = (NamedQuery::typed(&query.text)?, given.to_vec());
+    given.retain(|(name, _)| typed.parameters.iter().any(|parameter| parameter.name == *name));
+    let bindings = call.snapshot(|snapshot| Ok(typed.bind(&given, snapshot)?))?;
+    Ok(Query { bindings, ..query })
+}
+
+/// The editor, with the answer to `query` if there is one.
+pub(super) fn show(
     call: &Call,
     query: Option<Query>,
-    example: Option<&str>,
-    given: &[(String, String)],
+    given: Option<&[(String, String)]>,
 ) -> Result<Reply> {
     let (rules, _) = call.service.catalogue.setup()?;
     let examples = NamedQuery::all(&rules.assets)?;
-    let example = example.and_then(|name| examples.iter().find(|known| known.name == name));
-    let text = query.as_ref().map(|query| &query.text).or(example.map(|named| &named.text));
+    let chosen = examples.iter().find(|known| Some(known.name.as_str()) == call.value("example"));
+    let text = query.as_ref().map(|query| &query.text).or(chosen.map(|named| &named.text));
+    let text = text.map_or(FIRST_QUERY, String::as_str).to_owned();
+    // A browser sends each line's end as two characters.
+    let example = examples.iter().find(|known| known.text.trim().lines().eq(text.trim().lines()));
+    let is_run = query.is_some();
     let mut values = json!({
-        "query": text.map_or(FIRST_QUERY, String::as_str), "examples": examples, "example": example,
-        "given": Value::from_iter(given.iter().cloned()),
+        "query": text, "examples": examples, "example": example, "is_bound": given.is_some(),
     });
-    let run = |mut query: Query| {
-        if let Some(named) = example {
-            query.bindings = call.snapshot(|snapshot| Ok(named.bind(given, snapshot)?))?;
-        }
-        table(
-            call,
-            Query {
-                formats: Formats { rows: Some(Format::Tsv), graph: Some(Format::Tsv) },
-                ..query
-            },
-        )
-    };
     let mut status = StatusCode::OK;
-    match query.map(run).transpose() {
+    match query.map(|query| table::of(call, bound(call, query, given)?)).transpose() {
         Ok(table) => values["table"] = table.into(),
         Err(error) => (status, values["fault"]) = (error.status, error.to_json()),
     }
-    call.snapshot(|snapshot| Ok(call.page("sparql", snapshot, values)?.status(status).negotiated()))
+    call.snapshot(|snapshot| {
+        values["parameters"] = fields(&text, given.unwrap_or_default(), is_run, snapshot);
+        Ok(call.page("sparql", snapshot, values)?.status(status).negotiated())
+    })
 }
 
-/// The first rows of the answer. The query is stopped once there are enough.
-fn table(call: &Call, query: Query) -> Result<Value> {
-    let service = &call.service;
-    let query = service.catalogue.with_matches(query, service.limits)?;
-    let (mut answer, mut text, mut lines) =
-        (service.graph.query(query, service.limits, &|| false)?, Vec::new(), 0);
-    let mut is_whole = true;
-    for piece in answer.by_ref() {
-        let piece = piece?;
-        lines += memchr::memchr_iter(b'\n', &piece).count();
-        text.extend(piece);
-        if lines > MAX_ROWS + 1 || text.len() > MAX_BYTES {
-            text.truncate(memchr::memrchr(b'\n', &text).map_or(0, |end| end + 1));
-            is_whole = false;
-            break;
-        }
-    }
-    let unreadable = |error| ApiError::from(anyhow::anyhow!("an answer cannot be read: {error}"));
-    let rows = match QueryResultsParser::from_format(QueryResultsFormat::Tsv)
-        .for_slice(&text)
-        .map_err(unreadable)?
-    {
-        Parsed::Boolean(answer) => return Ok(json!({"boolean": answer})),
-        Parsed::Solutions(rows) => rows,
-    };
-    let (names, columns) = (
-        Names::default(),
-        Value::from_iter(rows.variables().iter().map(|variable| variable.as_str())),
-    );
-    let cell = |term: &Option<Term>| match term {
-        Some(Term::NamedNode(node)) => {
-            json!({"iri": node.as_str(), "text": names.iri(node.as_str()).trim_matches(['<', '>'])})
-        }
-        Some(Term::Literal(literal)) => {
-            json!({"text": literal.value(), "language": literal.language()})
-        }
-        other => json!({"text": other.as_ref().map(Term::to_string).unwrap_or_default()}),
-    };
-    let mut rows: Vec<Value> = rows
-        .map(|row| Ok(row.map_err(unreadable)?.values().iter().map(cell).collect()))
-        .collect::<Result<_>>()?;
-    is_whole &= rows.len() <= MAX_ROWS;
-    rows.truncate(MAX_ROWS);
-    Ok(json!({"columns": columns, "rows": rows, "is_whole": is_whole}))
+/// Each parameter with its value and, once the query has been run, with what is wrong with that.
+fn fields(text: &str, given: &[(String, String)], is_run: bool, snapshot: Snapshot<'_>) -> Value {
+    let parameters = NamedQuery::typed(text).map(|typed| typed.parameters).unwrap_or_default();
+    let fields = parameters.iter().map(|parameter| {
+        let value = parameter.value_in(given);
+        let fault = match value.filter(|_| is_run) {
+            Some(value) => {
+                parameter.term(value, snapshot).err().map(|it| ApiError::from(it).detail)
+            }
+            None => (is_run && parameter.required).then(|| "This needs a value".to_owned()),
+        };
+        let mut field = json!(parameter);
+        (field["value"], field["fault"]) = (value.into(), fault.into());
+        field
+    });
+    fields.collect()
 }

@@ -5,9 +5,10 @@ use axum::http::header::CONTENT_TYPE;
 
 use super::discovery;
 use super::editor;
+use super::terms;
 use crate::catalogue::Privilege;
 use crate::http::{ApiError, Call, Reply, Result};
-use crate::projection::graph::{Format, Formats, Query};
+use crate::projection::graph::{Error, Format, Formats, Query};
 use crate::value::boolean;
 
 /// rdflib has a name for the default graph, and sends it.
@@ -15,7 +16,10 @@ const RDFLIB_DEFAULT: &str = "urn:x-rdflib:default";
 
 pub(crate) fn get(call: &Call) -> Result<Reply> {
     if call.parameters.iter().all(|(name, _)| name != "query" && name != "update") {
-        return discovery::service_description(call);
+        return match call.parameter("about") {
+            Some(iri) => terms::about(call, iri),
+            None => discovery::service_description(call),
+        };
     }
     run(call, call.parameters.clone())
 }
@@ -62,6 +66,9 @@ fn run(call: &Call, parameters: Vec<(String, String)>) -> Result<Reply> {
         }
         _ => return Err(ApiError::invalid("Send one `update` by POST, and no `query` with it.")),
     }
+    if call.is_browser() && all("query").is_empty() {
+        return editor::show(call, None, None);
+    }
     let [text] = <[String; 1]>::try_from(all("query"))
         .map_err(|_| ApiError::invalid("Give exactly one parameter `query`."))?;
     let query = Query {
@@ -75,10 +82,25 @@ fn run(call: &Call, parameters: Vec<(String, String)>) -> Result<Reply> {
         formats: formats(call, all("format").last().map(String::as_str)),
         ..Query::default()
     };
-    if call.is_browser() {
-        editor::page(call, Some(query), &parameters)
+    let given = editor::given(&parameters);
+    if call.flag("check")? == Some(true) {
+        check(call, query)
+    } else if call.is_browser() {
+        editor::show(call, Some(query), given.as_deref())
     } else {
-        Ok(Reply::Query(Box::new(query)))
+        Ok(Reply::Query(Box::new(editor::bound(call, query, given.as_deref())?)))
+    }
+}
+
+/// A query for which no format is offered gets as far as being parsed, within the limits of any other.
+fn check(call: &Call, query: Query) -> Result<Reply> {
+    let query = Query { formats: Formats { rows: None, graph: None }, ..query };
+    let query = call.service.catalogue.with_matches(query, call.service.limits)?;
+    match call.service.graph.query(query, call.service.limits, &|| false) {
+        Ok(_) | Err(Error::NoFormatForRows | Error::NoFormatForGraph) => {
+            Ok(Reply::empty(StatusCode::NO_CONTENT))
+        }
+        Err(error) => Err(error.into()),
     }
 }
 

@@ -27,7 +27,7 @@ pub(crate) fn run(call: &Call) -> Result<Reply> {
     let query =
         Query { text: named.text.clone(), base_url: base.to_string(), formats, ..Query::default() };
     if call.is_browser() {
-        return editor::show(call, Some(query), Some(&named.name), &given);
+        return editor::show(call, Some(query), Some(&given));
     }
     let bindings = call.snapshot(|snapshot| Ok(named.bind(&given, snapshot)?))?;
     Ok(Reply::Query(Box::new(Query { bindings, ..query })))

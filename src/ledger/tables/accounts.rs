@@ -1,5 +1,6 @@
 //! Accounts, and the identities at a provider that sign in to them.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::groups::Membership;
@@ -7,7 +8,17 @@ use crate::ledger::{Result, Row, Tx, first};
 
 /// An account's role. Each may do all that the one before it may.
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    clap::ValueEnum,
+    JsonSchema,
 )]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Privilege {
@@ -38,7 +49,7 @@ impl Privilege {
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Account {
     pub name: String,
     /// The higher of the one that an admin gave it and the one that the identity provider claims.

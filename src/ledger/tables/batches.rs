@@ -1,11 +1,12 @@
 //! The corrections that were made in bulk.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::ledger::{Result, Tx};
 use crate::record::RecordId;
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct BatchRow {
     pub number: u32,
     pub actor: String,

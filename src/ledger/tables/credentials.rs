@@ -1,10 +1,11 @@
 //! The tokens of scripts and the sessions of browsers. Each is known by a hash alone.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::ledger::{Result, Tx};
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct TokenRow {
     pub number: u32,
     pub account: String,

@@ -1,5 +1,6 @@
 //! A record's versions and its audit trail.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::contents::ContentId;
@@ -23,7 +24,7 @@ pub(crate) struct VersionRow {
     pub digest: u128,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct AuditRow {
     pub action: String,
     pub version: u32,

@@ -1,13 +1,16 @@
 //! Each record's present state.
 
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::ledger::values::{Param, Value};
 use crate::ledger::{Result, Row, Tx, digest_at};
 use crate::record::RecordId;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize, clap::ValueEnum, JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum State {
     Public,

@@ -1,12 +1,13 @@
 //! What editors have asked for, and what became of it.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::contents::Content;
 use crate::ledger::{Result, Row, Tx, first};
 use crate::record::{Record, RecordId};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Verdict {
     Pending,
@@ -31,7 +32,7 @@ impl Verdict {
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Submission {
     pub number: u32,
     pub group: String,

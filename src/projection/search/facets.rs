@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use foldhash::HashMap;
+use schemars::JsonSchema;
 use serde::Serialize;
 use tantivy::index::SegmentId;
 use tantivy::{DocId, Searcher, SegmentReader};
@@ -16,7 +17,7 @@ use super::analysis::plain;
 use super::schema::{SEPARATOR, column};
 use super::{FINDING, Facet, Request, SOURCE};
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Count {
     pub value: String,
     pub count: u32,

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
+use schemars::JsonSchema;
 use serde::Serialize;
 use tantivy::collector::DocSetCollector;
 use tantivy::query::TermQuery;
@@ -38,7 +39,7 @@ pub(crate) struct Found {
 }
 
 /// What the JSON of a search says after its results.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(crate) struct Overview<'a> {
     facets: BTreeMap<&'a str, &'a [Count]>,
     corrections: BTreeMap<&'a str, &'a [String]>,
@@ -46,7 +47,7 @@ pub(crate) struct Overview<'a> {
 }
 
 /// A concept that some typed words were taken for.
-#[derive(Clone, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, JsonSchema)]
 pub(crate) struct Expanded<'a> {
     typed: &'a str,
     pub label: &'a str,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use anyhow::Result;
+use schemars::JsonSchema;
 use serde::Serialize;
 use tantivy::query::{EnableScoring, Query};
 use tantivy::{DocAddress, DocSet, Searcher};
@@ -91,7 +92,7 @@ pub(super) enum Way {
 }
 
 /// Why a record that lacks some typed words is a result.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Reason {
     pub typed: String,
     /// `concept`, `label` or `narrower`.

@@ -29,7 +29,7 @@ pub(crate) use entry::{CONCEPT, Entry, FINDING, Facet, SOURCE, Shown, Source};
 pub(crate) use extent::{Days, parse_box};
 pub(crate) use facets::Count;
 pub(crate) use filter::{Filter, Test};
-pub(crate) use found::Found;
+pub(crate) use found::{Found, Overview};
 pub(crate) use index::{Behind, Index, Unwritten};
 pub(crate) use meaning::Reason;
 pub(crate) use queryable::{Kind, Queryable};

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use foldhash::HashSet;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::analysis::{stem, words};
@@ -13,7 +14,7 @@ const SCANNED: usize = 8000;
 /// The bytes that are shown before the first match.
 const LEAD: usize = 50;
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Piece {
     pub text: String,
     #[serde(rename = "match")]

@@ -6,12 +6,13 @@ use std::collections::VecDeque;
 
 use foldhash::{HashMap, HashSet};
 use outline::{Member, Outline, Part};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Record, Rules, distinct};
 
 /// The values that one owner has of one field, in two versions.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub(crate) struct Difference {
     /// The id of the field or, for a value that belongs to none, its property.
     pub field: String,

@@ -1,6 +1,7 @@
 //! The concepts that a record's keywords, themes and taxa stand for.
 
 use foldhash::HashSet;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{ConceptId, Label, Thesauri, Thesaurus, iri_key};
@@ -13,7 +14,7 @@ use crate::value::text::fold;
 const LONGEST_SYMBOL: usize = 3;
 
 /// A concept of a loaded thesaurus that a record is about.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub(crate) struct Topic {
     pub iri: String,
     pub label: String,

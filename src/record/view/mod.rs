@@ -12,6 +12,7 @@ pub(crate) use files::{FORMATS, File, media_type};
 pub(crate) use party::{Parties, Party};
 pub(crate) use quality::{Fault, Measure, Quality};
 pub(crate) use rights::Access;
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -22,7 +23,7 @@ use crate::value::finding::{Finding, Severity};
 use crate::value::geometry::Bbox;
 use crate::value::identifier;
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct View {
     pub id: RecordId,
     pub uri: String,
@@ -55,7 +56,7 @@ pub(crate) struct View {
     pub fetched: Option<Value>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, JsonSchema)]
 pub(crate) struct LinkView {
     pub role: String,
     /// The target's URI once the link is resolved, and until then what the source wrote.
@@ -69,7 +70,7 @@ pub(crate) struct LinkView {
     pub matched_by_name: bool,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct FindingView {
     pub severity: Severity,
     pub message: String,

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::rdf::vocab::iri;
@@ -9,7 +10,7 @@ use crate::record::{BaseUrl, Facts, distinct, single_spaced};
 use crate::value::registry::Registry;
 use crate::value::{email, identifier};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, JsonSchema)]
 pub(crate) struct Party {
     pub name: Option<String>,
     pub family: Option<String>,

@@ -9,6 +9,7 @@ mod outline;
 mod server;
 
 use anyhow::{Result, bail};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub(crate) use server::{Server, public_form};
 
@@ -23,7 +24,9 @@ pub(crate) struct Target {
     pub prefix: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum, JsonSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Protocol {
     #[value(aliases = ["oai", "oaipmh"])]

@@ -11,7 +11,7 @@ fn drive(program: &str) -> Workspace {
 }
 
 #[test]
-fn a_reader_searches_filters_opens_queries_and_validates() {
+fn a_reader_searches_filters_opens_and_validates() {
     drive("reading");
 }
 

@@ -6,6 +6,8 @@ pub mod forms;
 mod ogc;
 mod own_look;
 mod pages;
+mod querying;
+mod reference;
 mod search;
 
 use crate::support::Workspace;

@@ -40,24 +40,6 @@ with browsing(url, permissions=["clipboard-read", "clipboard-write"]) as page:
     page.locator(".diagram a[href*='/id/']").first.click()
     expect(page.get_by_role("heading", level=1)).not_to_have_text(PLANKTON)
 
-    page.goto("/search?kind=operation")
-    page.locator(".hits h3 a").first.click()
-    page.locator("input[required]").first.fill("2020-05-01T00:00:00")
-    press(page, "Build the URL")
-    expect(page.locator("main")).to_contain_text("2020-05-01T00%3A00%3A00")
-
-    page.goto("/sparql")
-    page.get_by_role("link", name="Datasets about a taxon").click()
-    page.get_by_label("?taxon").fill("diatoms")
-    press(page, "Run")
-    expect(page.locator("table.answer")).to_contain_text(PLANKTON)
-    page.locator("table.answer a").first.click()
-    expect(page).to_have_url(record)
-    page.goto("/sparql")
-    page.get_by_label("Query").fill("SELECT *\nWHERE { ?s ?p }")
-    page.keyboard.press("Control+Enter")
-    expect(page.get_by_role("alert")).to_contain_text("line 2")
-
     page.goto("/validate")
     untitled = b"<https://example.org/a> a\n<http://www.w3.org/ns/dcat#Dataset> ."
     page.get_by_label("Drop or choose").set_input_files({"name": "a.nt", "mimeType": "text/plain", "buffer": untitled})

@@ -6,6 +6,7 @@ mod triples;
 use anyhow::{Context, Result, ensure};
 pub(crate) use fields::{Correction, WrittenCorrections};
 use rayon::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::edit::Edit;
@@ -21,7 +22,7 @@ use crate::record::{Difference, Record, RecordId};
 const MOST_RECORDS: usize = 20_000;
 
 /// What a correction has done, or would do.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct Corrected {
     /// `None` if nothing was stored.
     pub batch: Option<u32>,
@@ -31,7 +32,7 @@ pub(crate) struct Corrected {
     pub records: Vec<Changed>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub(crate) struct Changed {
     pub id: RecordId,
     pub title: Option<String>,

@@ -15,9 +15,9 @@ use super::output::{GraphWriter, RowWriter};
 use super::format::Format;
 use super::request::{Error, Limits, Query};
 use super::words::MOST_SEARCHES;
-use super::{STACK, describe, merge, plan, spatial, substitute, words};
+use super::{STACK, describe, merge, plan, spatial, substitute, syntax, words};
 use crate::projection::graph::embedded::Graphs;
-use crate::rdf::sparql::{code_only, nesting, pattern_of, visit_patterns};
+use crate::rdf::sparql::{nesting, pattern_of, visit_patterns};
 use crate::rdf::vocab::PREFIXES;
 use crate::record::distinct;
 use crate::value::text::quote;
@@ -98,24 +98,20 @@ pub(crate) fn parse_update(
     if text.len() > limits.text_bytes {
         return Err(Error::TooLong(limits.text_bytes));
     }
-    parser(text, base_url, limits)?
-        .parse_update(text)
-        .map_err(|error| syntax_error(text, &error.to_string()))
+    let parser = parser(text, base_url, limits)?;
+    let parse = |text: &str| parser.clone().parse_update(text).map_err(|error| error.to_string());
+    parse(text).map_err(|message| syntax::explain(text, &message, &|text| parse(text).err()))
 }
 
 /// The query with the values of its parameters in their places.
 fn parse(request: &Query, limits: Limits) -> Result<spargebra::Query, Error> {
     let text = request.text.trim_start_matches('\u{feff}');
-    let parser = || parser(text, &request.base_url, limits);
-    let mut query = match parser()?.parse_query(text) {
-        Ok(query) => query,
-        Err(_)
-            if parser()?.parse_update(text).is_ok_and(|update| !update.operations.is_empty()) =>
-        {
-            return Err(Error::Update);
-        }
-        Err(error) => return Err(syntax_error(text, &error.to_string())),
-    };
+    let parser = parser(text, &request.base_url, limits)?;
+    let parse = |text: &str| parser.clone().parse_query(text).map_err(|error| error.to_string());
+    let mut query = parse(text).map_err(|message| match parser.clone().parse_update(text) {
+        Ok(update) if !update.operations.is_empty() => Error::Update,
+        _ => syntax::explain(text, &message, &|text| parse(text).err()),
+    })?;
     visit_patterns(pattern_of(&mut query), &mut |pattern| match pattern {
         GraphPattern::Service { .. } => {
             Err(Error::Refused("SERVICE is refused: this endpoint never calls another".into()))
@@ -195,51 +191,6 @@ pub(crate) fn prepare(request: &Query, limits: Limits) -> Result<Prepared, Error
         base_url: request.base_url.clone(),
         table_bytes: limits.table_bytes(),
     })
-}
-
-/// The parser lists every character that could have come next, which helps nobody.
-fn syntax_error(text: &str, message: &str) -> Error {
-    let place = message.strip_prefix("error at ").and_then(|rest| {
-        let (line, rest) = rest.split_once(':')?;
-        let (column, cause) = rest.split_once(':')?;
-        Some((line.parse().ok()?, column.parse().ok()?, cause.trim()))
-    });
-    let (line, column, cause): (usize, usize, _) = place.unwrap_or((1, 1, message));
-    let rest: String =
-        text.lines().nth(line - 1).unwrap_or_default().chars().skip(column - 1).take(30).collect();
-    let expected = cause.strip_prefix("expected ").map(|list| list.trim_start_matches("one of "));
-    let cause = match (undeclared_prefix(text), expected) {
-        (Some(prefix), _) => {
-            format!("the prefix {prefix}: is not declared; add PREFIX {prefix}: <...>")
-        }
-        (None, Some(list)) => {
-            let found = match rest.trim() {
-                "" if text.lines().skip(line).all(|line| line.trim().is_empty()) => {
-                    "the query ends too early".into()
-                }
-                "" => "the line ends too early".into(),
-                rest => format!("{} is not expected here", quote(rest)),
-            };
-            if list.len() > 120 { found } else { format!("{found}; expected {list}") }
-        }
-        (None, None) => cause.to_owned(),
-    };
-    Error::Syntax { line, column, cause }
-}
-
-fn undeclared_prefix(text: &str) -> Option<String> {
-    let code = code_only(text);
-    let names = regex::Regex::new(r"(?i)(prefix\s+)?(?-u:\b)([a-z][a-z0-9_-]*):").ok()?;
-    let mut declared: Vec<&str> = PREFIXES.iter().map(|(prefix, _)| *prefix).collect();
-    for found in names.captures_iter(&code) {
-        let name = found.get(2)?.as_str();
-        match found.get(1) {
-            Some(_) => declared.push(name),
-            None if declared.contains(&name) => {}
-            None => return Some(name.to_owned()),
-        }
-    }
-    None
 }
 
 impl Prepared {

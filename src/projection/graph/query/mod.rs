@@ -11,6 +11,7 @@ pub(super) mod request;
 mod same_answers;
 mod spatial;
 mod substitute;
+mod syntax;
 pub(super) mod words;
 
 /// Parsing and printing a query take stack in proportion to its length.

@@ -1,41 +1,58 @@
 //! Building the URL of an EPOS operation from its IRI template. Nothing here calls it.
 
-use std::cmp::Ordering;
+mod time_form;
+mod variable;
 
 use iri_string::spec::UriSpec;
 use iri_string::template::UriTemplateStr;
 use iri_string::template::simple_context::{SimpleContext, Value};
 use serde::Serialize;
 
+use self::variable::{End, Variable};
 use super::{Facts, distinct};
 use crate::rdf::vocab::iri;
-use crate::value::text::{local_name, quote};
-use crate::value::{boolean, date};
-
-const ALLOWED_VALUE: [&str; 2] =
-    ["http://www.w3.org/2006/http#paramValue", "http://www.w3.org/2011/http#paramValue"];
+use crate::value::text::quote;
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Operation {
     pub iri: String,
+    /// Its own name, or else [`Self::title`].
+    pub name: String,
     pub method: String,
     pub template: String,
     pub variables: Vec<Variable>,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
-pub(crate) struct Variable {
-    pub name: String,
-    pub label: Option<String>,
-    pub required: bool,
-    /// The local name of an XSD type.
-    pub range: Option<String>,
-    pub default: Option<String>,
-    pub min: Option<String>,
-    pub max: Option<String>,
-    pub allowed: Vec<String>,
-    /// How a value looks. It is a hint, and no regular expression.
-    pub pattern: Option<String>,
+/// What a variable that is given with a blank value stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Blank {
+    Default,
+    /// As in a form that has shown the default, and from which someone has taken it.
+    Nothing,
+}
+
+/// A template, filled in.
+#[derive(Debug)]
+pub(crate) struct Expanded {
+    pub url: String,
+    pub values: Vec<Sent>,
+}
+
+/// A value in the URL.
+#[derive(Debug, Serialize, schemars::JsonSchema)]
+pub(crate) struct Sent {
+    pub variable: String,
+    /// In the form that the service wants.
+    pub value: String,
+    /// As it was given. Null for a default.
+    pub given: Option<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Objection {
+    /// `None` for a fault of the template, or of several values together.
+    pub variable: Option<String>,
+    pub message: String,
 }
 
 /// A part of a template.
@@ -85,7 +102,8 @@ impl Operation {
 
     /// Where a browser gets its answer for the default values, if they suffice.
     pub fn default_address(&self) -> Option<String> {
-        let url = self.expand(&[]).ok().filter(|_| self.method.eq_ignore_ascii_case("GET"))?;
+        let url = self.expand(&[], Blank::Default).ok()?.url;
+        let url = Some(url).filter(|_| self.method.eq_ignore_ascii_case("GET"))?;
         Some(crate::value::iri::escape(&url)).filter(|url| crate::value::iri::is_fetchable(url))
     }
 
@@ -93,15 +111,19 @@ impl Operation {
         let text = template.text(&[iri!(hydra:template)])?;
         let mut variables: Vec<_> =
             template.values(iri!(hydra:mapping)).into_iter().filter_map(Variable::read).collect();
+        // A variable that is described twice still takes one value.
+        let mut seen = foldhash::HashSet::default();
+        variables.retain(|variable| seen.insert(variable.name.clone()));
         for part in parts(text).unwrap_or_default() {
             let Part::Expression(_, names) = part else { continue };
             for (name, _) in names {
                 if variables.iter().all(|known| known.name != name) {
-                    variables.push(Variable { name: name.to_owned(), ..Variable::default() });
+                    variables.push(Variable { name: name.to_owned(), ..Default::default() });
                 }
             }
         }
-        Some(Self {
+        let mut read = Self {
+            name: String::new(),
             iri: if operation.is_blank() {
                 crate::record::skolem_iri(operation.lexical())
             } else {
@@ -110,37 +132,72 @@ impl Operation {
             method: operation.text(&[iri!(hydra:method)]).unwrap_or("GET").to_owned(),
             template: text.to_owned(),
             variables,
-        })
+        };
+        let own = operation.text(&[iri!(hydra:title), iri!(dct:title), iri!(rdfs:label)]);
+        read.name = own.map_or_else(|| read.title(), str::to_owned);
+        Some(read)
     }
 
-    /// The URL for `given` values and the defaults, or all that is wrong with them. A blank value counts as none.
-    pub fn expand(&self, given: &[(String, String)]) -> Result<String, Vec<String>> {
-        let names = || self.variables.iter().map(|variable| variable.name.as_str());
-        let unknown = given.iter().filter(|(name, _)| names().all(|known| known != name));
-        let known = names().collect::<Vec<_>>().join(", ");
+    /// The URL for `given` values and the defaults, or all that is wrong with them.
+    pub fn expand(
+        &self,
+        given: &[(String, String)],
+        blank: Blank,
+    ) -> Result<Expanded, Vec<Objection>> {
+        let names: Vec<_> = self.variables.iter().map(|variable| variable.name.as_str()).collect();
+        let unknown = given.iter().filter(|(name, _)| !names.contains(&name.as_str()));
         let mut faults: Vec<_> = unknown
-            .map(|(name, _)| format!("there is no variable {}; there are: {known}", quote(name)))
+            .map(|(name, _)| {
+                let message = format!(
+                    "there is no variable {}; there are: {}",
+                    quote(name),
+                    names.join(", ")
+                );
+                Objection { variable: None, message }
+            })
             .collect();
-        let mut values = Vec::new();
+        let mut sent = Vec::new();
         for variable in &self.variables {
-            let own = given
-                .iter()
-                .filter(|(name, value)| *name == variable.name && !value.trim().is_empty());
-            let mut own: Vec<_> = own.map(|(_, value)| value.trim().to_owned()).collect();
-            faults.extend(own.iter().filter_map(|value| variable.fault(value)));
-            own.extend(variable.default.clone().filter(|_| own.is_empty()));
-            match own.is_empty() {
-                true if variable.required => {
-                    faults.push(format!("{} is required, and has no default", variable.name))
+            match values_of(variable, given, blank) {
+                Ok(values) => sent.extend(values),
+                Err(message) => {
+                    faults.push(Objection { variable: Some(variable.name.clone()), message })
                 }
-                true => {}
-                false => values.push((variable.name.as_str(), own)),
             }
         }
-        match self.fill(&values) {
-            Ok(url) if faults.is_empty() => Ok(url),
-            filled => Err(faults.into_iter().chain(filled.err()).collect()),
+        faults.extend(self.backward_period(&sent));
+        let values: Vec<_> = sent
+            .chunk_by(|a, b| a.variable == b.variable)
+            .map(|same| {
+                (same[0].variable.as_str(), same.iter().map(|it| it.value.clone()).collect())
+            })
+            .collect();
+        // A wrong value is missing from its list too, which is no second fault.
+        let filled = if faults.is_empty() { self.fill(&values) } else { self.fill(&[]) };
+        match filled {
+            Ok(url) if faults.is_empty() => return Ok(Expanded { url, values: sent }),
+            Ok(_) => {}
+            Err(message) => faults.push(Objection { variable: None, message }),
         }
+        Err(faults)
+    }
+
+    fn backward_period(&self, sent: &[Sent]) -> Option<Objection> {
+        let only = |end| {
+            let mut ends = self.variables.iter().filter(|it| it.end_of_period == Some(end));
+            let variable = ends.next().filter(|_| ends.next().is_none())?;
+            let sent = sent.iter().find(|sent| sent.variable == variable.name)?;
+            Some((sent, variable.span(&sent.value)?))
+        };
+        let ((start, from), (end, to)) = (only(End::Start)?, only(End::Finish)?);
+        let is_given = start.given.is_some() || end.given.is_some();
+        (is_given && to.last < from.first).then(|| Objection {
+            variable: Some(end.variable.clone()),
+            message: format!(
+                "{}: {} is before the start, {}",
+                end.variable, end.value, start.value
+            ),
+        })
     }
 
     fn fill(&self, values: &[(&str, Vec<String>)]) -> Result<String, String> {
@@ -175,6 +232,29 @@ impl Operation {
         let url =
             if url.contains('?') { url.replace("?&", "?") } else { url.replacen('&', "?", 1) };
         Ok(url.trim_end_matches('?').to_owned())
+    }
+}
+
+fn values_of(
+    variable: &Variable,
+    given: &[(String, String)],
+    blank: Blank,
+) -> Result<Vec<Sent>, String> {
+    let name = &variable.name;
+    let own = || given.iter().filter(|(given, _)| given == name).map(|(_, value)| value.trim());
+    let sent = |value, given| Sent { variable: name.clone(), value, given };
+    let written = own().filter(|typed| !typed.is_empty()).map(|typed| {
+        let value = variable.written(typed).map_err(|fault| format!("{name}: {fault}"))?;
+        Ok(sent(value, Some(typed.to_owned())))
+    });
+    let values: Vec<_> = written.collect::<Result<_, String>>()?;
+    let is_emptied = blank == Blank::Nothing && own().next().is_some();
+    match &variable.default {
+        _ if !values.is_empty() => Ok(values),
+        Some(default) if !is_emptied => Ok(vec![sent(default.clone(), None)]),
+        Some(_) if variable.required => Err(format!("{name} is required")),
+        None if variable.required => Err(format!("{name} is required, and has no default")),
+        _ => Ok(values),
     }
 }
 
@@ -245,77 +325,6 @@ fn parts(template: &str) -> Result<Vec<Part<'_>>, String> {
     Ok(parts)
 }
 
-impl Variable {
-    fn read(mapping: Facts<'_>) -> Option<Self> {
-        let text = |property| mapping.text(&[property]).map(str::to_owned);
-        Some(Self {
-            name: text(iri!(hydra:variable))?,
-            label: text(iri!(rdfs:label)),
-            required: text(iri!(hydra:required))
-                .is_some_and(|flag| boolean::parse(&flag) == Ok(true)),
-            range: text(iri!(rdfs:range))
-                .map(|range| local_name(&range).trim_start_matches("xsd:").to_owned()),
-            default: text(iri!(schema:defaultValue)),
-            min: text(iri!(schema:minValue)),
-            max: text(iri!(schema:maxValue)),
-            allowed: ALLOWED_VALUE
-                .into_iter()
-                .flat_map(|property| mapping.texts(property))
-                .map(str::to_owned)
-                .collect(),
-            pattern: text(iri!(schema:valuePattern)),
-        })
-    }
-
-    fn fault(&self, value: &str) -> Option<String> {
-        let about = |fault: String| Some(format!("{}: {} {fault}", self.name, quote(value)));
-        if !self.allowed.is_empty() {
-            let is_allowed = self.allowed.iter().any(|allowed| allowed == value);
-            return if is_allowed {
-                None
-            } else {
-                about(format!("is not one of {}", self.allowed.join(", ")))
-            };
-        }
-        let (is_of_type, expected) = match self.range.as_deref().unwrap_or_default() {
-            "integer" | "int" | "long" => (value.parse::<i128>().is_ok(), "a whole number"),
-            "float" | "double" | "decimal" => {
-                (value.parse::<f64>().is_ok_and(f64::is_finite), "a number")
-            }
-            "boolean" => (boolean::parse(value).is_ok(), "true or false"),
-            "date" | "dateTime" => {
-                (date::parse(value, false).is_ok(), "a date, such as 2024-05-01T12:00:00")
-            }
-            _ => (true, ""),
-        };
-        if !is_of_type {
-            return about(format!("is not {expected}"));
-        }
-        let limits = [
-            (&self.min, Ordering::Less, "below the minimum"),
-            (&self.max, Ordering::Greater, "above the maximum"),
-        ];
-        limits.into_iter().find_map(|(limit, wrong_side, words)| {
-            let limit = limit.as_ref()?;
-            match (compare(value, limit), limit.parse::<f64>()) {
-                (Some(side), _) if side == wrong_side => about(format!("is {words}, {limit}")),
-                (None, Ok(_)) => about("is not a number".into()),
-                _ => None,
-            }
-        })
-    }
-}
-
-/// As numbers, or else as dates at the coarser precision of the two.
-fn compare(value: &str, limit: &str) -> Option<Ordering> {
-    if let (Ok(value), Ok(limit)) = (value.parse::<f64>(), limit.parse::<f64>()) {
-        return value.partial_cmp(&limit);
-    }
-    let (value, limit) = (date::parse(value, false).ok()?.iso, date::parse(limit, false).ok()?.iso);
-    let length = value.len().min(limit.len()).min("2024-05-01T12:00:00".len());
-    Some(value.get(..length)?.cmp(limit.get(..length)?))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -325,6 +334,7 @@ mod tests {
             given.iter().map(|&(name, value)| (name, vec![value.to_owned()])).collect();
         Operation {
             iri: String::new(),
+            name: String::new(),
             method: String::new(),
             template: template.into(),
             variables: Vec::new(),
