@@ -39,7 +39,7 @@ pub(crate) use view::{ListEntry, Marked, Mean, Missed, VersionView, VocabularyVi
 
 pub(crate) use crate::ledger::{
     Account, Database, Group, GroupRole, Harvestable, LedgerError, Privilege, RecordFilter,
-    RecordRow, Scope, State, Verdict,
+    RecordOrder, RecordRow, Scope, State, Verdict,
 };
 use crate::ledger::{Ledger, Tx};
 use crate::ontology::Assets;

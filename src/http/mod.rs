@@ -55,6 +55,7 @@ pub(crate) struct Service {
     admission: Admission,
     metrics: metrics::Metrics,
 
+    just_made: auth::repeats::JustMade,
     /// The number of triples, and when they were counted.
     triple_count: Mutex<Option<(Head, u64)>>,
     /// The dashboard's unresolved links, and when they were followed.
@@ -109,6 +110,7 @@ impl Service {
             admission: tuning.admission,
             metrics: metrics::Metrics::new()?,
 
+            just_made: Default::default(),
             triple_count: Mutex::default(),
             unresolved: Mutex::default(),
             holdings: Mutex::default(),

@@ -7,7 +7,8 @@ use super::exchange::route::{Body, Lane, Route, delete, get, patch, post, put};
 use super::organise::{corrections, duplicates, groups, names, submissions, transfers};
 use super::protocols::{csw, oai, ogc, openapi, sitemap};
 use super::records::{
-    doi, downloads, expand, form, history, links, managed, resource, signposting, validate, writes,
+    doi, downloads, expand, form, history, links, managed, resource, signposting, upload, validate,
+    writes,
 };
 use super::site::{
     concepts, dashboard, feeds, harvests, home, monitoring, own, profiles, search, tables,
@@ -93,7 +94,7 @@ pub(super) static ALL: &[Route] = &[
 
     get("/vocabularies", concepts::list, "The thesauri").with(&[FORMAT, ("q", "On the page, the start of a concept's label")]),
     post("/vocabularies", concepts::add, "Add a SKOS thesaurus, or replace an earlier edition of it")
-        .needs(Admin).takes(Body::File).with(&[("name", "What to call it")]).gives(201),
+        .needs(Admin).takes(Body::File).sent_from(concepts::list).with(&[("name", "What to call it")]).gives(201),
     get("/vocabularies/{name}", concepts::vocabulary, "A thesaurus with its top concepts, or all of it in RDF")
         .with(&[FORMAT, ("offset", "How many top concepts to skip")]).in_lane(Lane::Searches),
     delete("/vocabularies/{name}", concepts::remove, "Remove a thesaurus").needs(Admin),
@@ -117,55 +118,57 @@ pub(super) static ALL: &[Route] = &[
     post("/records/{id}/edit", form::edit, "Send that form").needs(Contributor).takes(Body::Record).with(&[MENDS]).gives(303),
 
     get("/records", managed::list, "The records, page by page").with(managed::LIST),
-    post("/records", writes::post, "Store a file of any readable format, or a profile and its fields")
-        .needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY, CREDITS, NAME, GROUP, MENDS]).gives(201),
+    post("/records", upload::post, "Store a file of any readable format, or a profile and its fields")
+        .needs(Contributor).takes(Body::File).sent_from(form::choose).with(&[STRICT, PROFILE, VISIBILITY, CREDITS, NAME, GROUP, MENDS]).gives(201),
+    post("/records/visibility", writes::switch_all, "Hide or publish several records at once")
+        .needs(Contributor).takes(Body::Form).with(&[VISIBILITY, ("id", "The id of a record; may be repeated")]).gives(204),
     get("/records/{id}", managed::get, "A record with its state, or its graph").with(&[FORMAT]),
     put("/records/{id}", writes::put, "Replace a record").needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY, MENDS]),
     patch("/records/{id}", writes::patch, "Change fields or the visibility").needs(Contributor).takes(Body::Patch).with(&[STRICT, MENDS]),
     delete("/records/{id}", writes::delete, "Remove a record, leaving a tombstone").needs(Contributor).with(ERASE).gives(204),
     post("/records/{id}/remove", writes::delete, "DELETE, for forms").needs(Contributor).takes(Body::Form).with(ERASE).gives(204),
     post("/records/{id}/visibility", writes::switch, "Hide or publish a record or its creators")
-        .needs(Contributor).takes(Body::Form).with(&[VISIBILITY, CREDITS]),
+        .needs(Contributor).takes(Body::Form).sent_from(resource::get).with(&[VISIBILITY, CREDITS]),
     get("/records/{id}/versions", history::versions, "A record's versions").with(&[FORMAT]),
     get("/records/{id}/versions/{version}", history::version, "A record as it was").with(&[FORMAT]),
     get("/records/{id}/versions/{version}/diff", history::diff, "The fields that a version changed")
         .with(&[("from", "The version to compare with, instead of the one before"), FORMAT]),
-    post("/records/{id}/versions/{version}/restore", history::restore, "Restore a version as a new one").needs(Contributor).takes(Body::Form),
+    post("/records/{id}/versions/{version}/restore", history::restore, "Restore a version as a new one").needs(Contributor).takes(Body::Form).sent_from(history::versions),
     get("/records/{id}/source", history::source, "The file that a record was read from").with(&[("version", "An old version")]),
     get("/records/{id}/report", managed::report, "A record's findings").with(&[FORMAT]),
     get("/records/{id}/audit", history::audit, "Who changed a record, and when").needs(Contributor).with(&[FORMAT]),
     get("/records/{id}/doi", doi::status, "A record's DOI, or why it cannot get one").needs(Contributor),
     post("/records/{id}/doi/reserve", doi::reserve, "Make a draft DOI").needs(Contributor).takes(Body::Form).with(DRY_RUN),
-    post("/records/{id}/doi/publish", doi::publish, "Approve a DOI, and make it findable; an editor asks for that").needs(Contributor).takes(Body::Form).with(DRY_RUN),
+    post("/records/{id}/doi/publish", doi::publish, "Approve a DOI, and make it findable; an editor asks for that").needs(Contributor).takes(Body::Form).sent_from(resource::get).with(DRY_RUN),
     post("/records/{id}/doi/sync", doi::sync, "Send the present metadata to DataCite").needs(Contributor).takes(Body::Form).with(DRY_RUN),
     get("/validate", validate::get, "The page on which a file is checked"),
     post("/validate", validate::post, "Check a file against its profile, and store nothing").takes(Body::File).with(&[PROFILE, NAME]),
 
     get("/groups", groups::list, "The groups").with(&[FORMAT]),
-    post("/groups", groups::create, "Make a group").needs(Admin).takes(Body::Form).with(GROUP_FIELDS).gives(201),
+    post("/groups", groups::create, "Make a group").needs(Admin).takes(Body::Form).sent_from(groups::list).with(GROUP_FIELDS).gives(201),
     get("/groups/{name}", groups::get, "A group with its latest records and, for its own people, its members").with(&[FORMAT]).in_lane(Lane::Searches),
-    post("/groups/{name}", groups::change, "Change a group").needs(Admin).takes(Body::Form).with(GROUP_FIELDS).gives(204),
+    post("/groups/{name}", groups::change, "Change a group").needs(Admin).takes(Body::Form).sent_from(groups::get).with(GROUP_FIELDS).gives(204),
     delete("/groups/{name}", groups::remove, "Remove a group that has no records").needs(Admin).gives(204),
-    post("/groups/{name}/remove", groups::remove, "DELETE, for forms").needs(Admin).takes(Body::Form).gives(204),
+    post("/groups/{name}/remove", groups::remove, "DELETE, for forms").needs(Admin).takes(Body::Form).sent_from(groups::get).gives(204),
     post("/groups/{name}/members", groups::set_member, "Add, change or remove a member")
-        .needs(Admin).takes(Body::Form).with(&[("account", "Its name"), ("role", "editor, reviewer or none")]).gives(204),
+        .needs(Admin).takes(Body::Form).sent_from(groups::get).with(&[("account", "Its name"), ("role", "editor, reviewer or none")]).gives(204),
     get("/transfers", transfers::page, "The page on which records are passed on").needs(Curator),
-    post("/transfers", transfers::post, "Pass records to an account or a group").needs(Curator).takes(Body::Form).with(transfers::TRANSFER),
+    post("/transfers", transfers::post, "Pass records to an account or a group").needs(Curator).takes(Body::Form).sent_from(transfers::page).with(transfers::TRANSFER),
     get("/submissions", submissions::list, "What waits for a reviewer").needs(Reader).with(submissions::LIST),
     get("/submissions/{number}", submissions::get, "A submission, with its differences and findings").needs(Reader).with(&[FORMAT]),
-    post("/submissions/{number}/approve", submissions::approve, "Carry a submission out").needs(Reader).takes(Body::Form).with(COMMENT),
-    post("/submissions/{number}/reject", submissions::reject, "Send it back to its editor").needs(Reader).takes(Body::Form).with(COMMENT),
-    post("/submissions/{number}/withdraw", submissions::withdraw, "Take it back").needs(Reader).takes(Body::Form).with(COMMENT),
+    post("/submissions/{number}/approve", submissions::approve, "Carry a submission out").needs(Reader).takes(Body::Form).sent_from(submissions::get).with(COMMENT),
+    post("/submissions/{number}/reject", submissions::reject, "Send it back to its editor").needs(Reader).takes(Body::Form).sent_from(submissions::get).with(COMMENT),
+    post("/submissions/{number}/withdraw", submissions::withdraw, "Take it back").needs(Reader).takes(Body::Form).sent_from(submissions::get).with(COMMENT),
     get("/corrections", corrections::list, "The corrections that were made in bulk").needs(Curator).with(&[FORMAT]),
-    post("/corrections", corrections::post, "Correct a field in many records, as one batch").needs(Curator).takes(Body::Form).with(corrections::CORRECT),
-    post("/corrections/{number}/undo", corrections::undo, "Undo a batch").needs(Curator).takes(Body::Form),
+    post("/corrections", corrections::post, "Correct a field in many records, as one batch").needs(Curator).takes(Body::Form).sent_from(corrections::list).with(corrections::CORRECT),
+    post("/corrections/{number}/undo", corrections::undo, "Undo a batch").needs(Curator).takes(Body::Form).sent_from(corrections::list),
     get("/duplicates", duplicates::list, "Likely duplicates, with the evidence")
         .needs(Curator).with(&[("offset", "How many pairs to skip"), FORMAT]).in_lane(Lane::Reports),
     post("/records/{id}/merge", duplicates::merge, "Merge duplicates into this record")
-        .needs(Curator).takes(Body::Form).with(&[("duplicate", "Any identifier of one; may be repeated")]).gives(204),
+        .needs(Curator).takes(Body::Form).sent_from(duplicates::list).with(&[("duplicate", "Any identifier of one; may be repeated")]).gives(204),
     post("/records/{id}/unmerge", duplicates::unmerge, "Make this duplicate a record again").needs(Curator).takes(Body::Form).gives(204),
     get("/names", names::suggestions, "Names that may be one organisation's or person's").needs(Curator).with(&[FORMAT]).in_lane(Lane::Reports),
-    post("/names", names::post, "Gather names under a ROR or an ORCID").needs(Curator).takes(Body::Form).with(names::NAMES),
+    post("/names", names::post, "Gather names under a ROR or an ORCID").needs(Curator).takes(Body::Form).sent_from(names::suggestions).with(names::NAMES),
 
     get("/csw", csw::answer, "CSW 2.0.2, with the ISO application profile").with(CSW).in_lane(Lane::Searches),
     post("/csw", csw::answer, "CSW 2.0.2, with the request in XML").takes(Body::Form).in_lane(Lane::Searches),
@@ -201,13 +204,13 @@ pub(super) static ALL: &[Route] = &[
     get("/login/oidc/callback", login::from_provider, "Where the provider sends a browser back to").in_lane(Lane::Reports).gives(303),
     post("/logout", login::logout, "End a browser's session").needs(Reader).takes(Body::Form).gives(303),
     get("/account", account::get, "Your role, groups and tokens").needs(Reader).with(&[FORMAT]),
-    post("/account/tokens", account::create_token, "Make a token for a script of yours").needs(Reader).takes(Body::Form).with(TOKEN).gives(201),
+    post("/account/tokens", account::create_token, "Make a token for a script of yours").needs(Reader).takes(Body::Form).sent_from(account::get).with(TOKEN).gives(201),
     delete("/account/tokens/{token}", account::revoke_token, "Revoke one, by its number or its label").needs(Reader).gives(204),
     post("/account/tokens/{token}/revoke", account::revoke_token, "DELETE, for forms").needs(Reader).takes(Body::Form).gives(204),
     post("/accounts", tokens::put_account, "Make an account, or change its role")
-        .needs(Admin).takes(Body::Form).with(&[("name", "Its name"), ("role", "reader, contributor, curator or admin")]).gives(204),
+        .needs(Admin).takes(Body::Form).sent_from(tokens::list).with(&[("name", "Its name"), ("role", "reader, contributor, curator or admin")]).gives(204),
     get("/tokens", tokens::list, "The accounts").needs(Admin),
-    post("/tokens", tokens::create, "Make a token for a name and a role").needs(Admin).takes(Body::Form).with(TOKEN).gives(201),
+    post("/tokens", tokens::create, "Make a token for a name and a role").needs(Admin).takes(Body::Form).sent_from(tokens::list).with(TOKEN).gives(201),
     delete("/tokens/{name}", tokens::revoke, "Revoke an account, with all its tokens and sessions").needs(Admin).gives(204),
     post("/tokens/{name}/revoke", tokens::revoke, "DELETE, for forms").needs(Admin).takes(Body::Form).gives(204),
 

@@ -38,7 +38,7 @@ pub(crate) use tables::harvests::HarvestRow;
 pub(crate) use tables::history::{AuditRow, VersionRow};
 pub(crate) use tables::merges::HandedOver;
 pub(crate) use tables::names::{Holder, Namesake};
-pub(crate) use tables::records::{Harvestable, RecordFilter, RecordRow, Scope, State};
+pub(crate) use tables::records::{Harvestable, RecordFilter, RecordOrder, RecordRow, Scope, State};
 pub(crate) use tables::submissions::{Submission, Verdict};
 pub(crate) use tables::vocabularies::VocabularyRow;
 use values::{Params, Row};

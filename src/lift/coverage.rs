@@ -79,8 +79,8 @@ impl<'a> Tally<'a> {
     pub fn close(self, findings: &mut Vec<Finding>) -> Coverage {
         let source = self.source;
         let mut coverage = Coverage::default();
-        // For each path, its first node and the number of its nodes.
-        let mut unmapped: BTreeMap<String, (At, usize)> = BTreeMap::new();
+        // For each path, its first node and the lines of all.
+        let mut unmapped: BTreeMap<String, (At, Vec<u32>)> = BTreeMap::new();
         for at in 0..self.fates.len() {
             let Some(fate) = self.fate(at) else { continue };
             coverage.values += 1;
@@ -95,7 +95,11 @@ impl<'a> Tally<'a> {
                 && !element_is_named
                 && source.dangling.binary_search(&at).is_err()
             {
-                unmapped.entry(path.clone()).or_insert((at, 0)).1 += 1;
+                unmapped
+                    .entry(path.clone())
+                    .or_insert((at, Vec::new()))
+                    .1
+                    .push(source.nodes[at].line);
             }
             match fate {
                 Fate::Stray => coverage.mapped += 1,
@@ -114,18 +118,19 @@ impl<'a> Tally<'a> {
         }
         let mut unmapped: Vec<_> = unmapped.into_iter().collect();
         unmapped.sort_unstable_by_key(|&(_, (first, _))| first);
-        for (index, (path, (first, count))) in unmapped.iter().enumerate().take(MAX_NAMED + 1) {
-            let what = match count {
+        for (index, (path, (first, lines))) in unmapped.iter().enumerate().take(MAX_NAMED + 1) {
+            let what = match lines.len() {
                 _ if index == MAX_NAMED => format!(" and {} more", unmapped.len() - index - 1),
                 1 => String::new(),
-                _ => format!(" ({count} times)"),
+                count => format!(" ({count} times)"),
             };
             let kept = match self.fates[*first] {
                 Fate::Stray => "as an additional property",
                 _ => "only in the source file",
             };
             let message = format!("Not mapped to a field, so kept {kept}: `{path}`{what}.");
-            findings.push(Finding::new(Severity::Info, message, source.nodes[*first].line));
+            let finding = Finding::new(Severity::Info, message, lines[0]);
+            findings.push(Finding { other_lines: lines[1..].to_vec(), ..finding });
         }
         coverage
     }

@@ -78,6 +78,13 @@ impl Mappings {
         self.formats.iter().map(|format| format.name.as_str()).collect()
     }
 
+    /// What a file of `format` writes to give a record a value at the end of `properties`, such as `dataset/title`.
+    pub fn element(&self, format: &str, properties: &[&str]) -> Option<String> {
+        let format = self.formats.iter().find(|known| known.name == format)?;
+        let steps = format.element(format.record, properties, &mut Vec::new())?;
+        (!steps.is_empty()).then(|| steps.join("/"))
+    }
+
     /// The records of a document, out of their envelopes. An empty envelope has none.
     pub fn entries<'a>(&'a self, tree: &'a Tree) -> Result<Vec<Entry<'a>>, Unrecognised> {
         recognise::entries(self, tree)

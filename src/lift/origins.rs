@@ -58,6 +58,40 @@ impl Origins {
     }
 }
 
+impl Format {
+    /// The path of an element whose value the rules of `block` put at the end of `properties`.
+    pub(super) fn element(
+        &self,
+        block: BlockId,
+        properties: &[&str],
+        above: &mut Vec<BlockId>,
+    ) -> Option<Vec<String>> {
+        let (wanted, rest) = properties.split_first().filter(|_| !above.contains(&block))?;
+        above.push(block);
+        let found = self.blocks[block].iter().find_map(|instruction| match instruction {
+            Instruction::Rule(rule) => {
+                let mut targets = rule.targets.iter().map(|target| &target.property);
+                targets.find(|p| matches!(p, Property::Iri(iri) if iri == wanted))?;
+                let below = match rest {
+                    [] => Vec::new(),
+                    _ => self.element(rule.block?, rest, &mut Vec::new())?,
+                };
+                Some([example(&rule.path), below].concat())
+            }
+            Instruction::Use(inner) => self.element(*inner, properties, above),
+            Instruction::With(path, inner) => {
+                Some([example(path), self.element(*inner, properties, above)?].concat())
+            }
+            Instruction::When(branches) => {
+                branches.iter().find_map(|&(_, inner)| self.element(inner, properties, above))
+            }
+            _ => None,
+        });
+        above.pop();
+        found
+    }
+}
+
 struct Search<'a> {
     format: &'a Format,
     scopes: &'a [Scope],

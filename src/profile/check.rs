@@ -237,6 +237,8 @@ impl<'a> Check<'a> {
                 .is_some_and(|s| s.private && Some(focus) != self.subject.root);
         if let Some(node) = self.minor_node(focus) {
             finding.message = format!("{} (in {node})", finding.message);
+        } else if let Some(name) = self.name_of_part(focus).filter(|_| is_missing) {
+            finding.message = format!("{} (for {name})", finding.message);
         }
         Some(finding)
     }

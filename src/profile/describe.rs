@@ -3,9 +3,10 @@
 use std::fmt::Write;
 
 use oxrdf::Term;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::{Field, Obligation, Profile};
+use crate::lift::Mappings;
 use crate::rdf::Names;
 
 impl Obligation {
@@ -92,6 +93,7 @@ impl Profile {
                 "min": field.min,
                 "max": field.max,
                 "max_length": field.max_length,
+                "limits": field.limits,
                 "pattern": field.pattern,
                 "values": field.allowed_values(),
                 "open_list": field.is_open_list,
@@ -103,6 +105,26 @@ impl Profile {
         let mut profile = self.summary();
         profile["fields"] = self.fields().into_iter().map(field).collect();
         profile
+    }
+
+    /// What a file in the profile's own format writes for each field, by its id. RDF writes the property.
+    pub fn elements(&self, mappings: &Mappings) -> Map<String, Value> {
+        let mut elements = Map::new();
+        let top = self.roots.iter().flat_map(|root| &root.field.children);
+        let mut pending: Vec<_> = top.map(|field| (field, field.steps())).collect();
+        while let Some((field, properties)) = pending.pop() {
+            let element = match (self.native_format.as_str(), field.source_keys.first()) {
+                ("slices-json", _) => Some(field.json_key()),
+                ("ckan", Some(key)) => Some(format!("extras[key = {key}]")),
+                (format, _) => mappings.element(format, &properties),
+            };
+            if let Some(element) = element.filter(|_| field.is_listed) {
+                elements.insert(field.id.clone(), element.into());
+            }
+            let below = |child| (child, [properties.clone(), Field::steps(child)].concat());
+            pending.extend(field.children.iter().map(below));
+        }
+        elements
     }
 
     pub fn to_markdown(&self) -> String {

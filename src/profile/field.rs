@@ -13,6 +13,13 @@ use crate::rdf::{Statements, TermId};
 use crate::shacl::{Path, ShapeId, Shapes};
 use crate::value::text::local_name;
 
+const BOUNDS: [(&str, &str); 4] = [
+    (iri!(sh:minInclusive), "At least"),
+    (iri!(sh:minExclusive), "More than"),
+    (iri!(sh:maxInclusive), "At most"),
+    (iri!(sh:maxExclusive), "Less than"),
+];
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Obligation {
@@ -38,7 +45,11 @@ pub(crate) struct Field {
     pub obligation: Obligation,
     pub min: usize,
     pub max: Option<usize>,
+    /// Whether `max` leaves room for translations.
+    pub is_counted_by_language: bool,
     pub max_length: Option<usize>,
+    /// The bounds of a number, in words.
+    pub limits: Vec<String>,
     pub pattern: Option<String>,
     pub code_list: Option<Arc<CodeList>>,
     pub is_open_list: bool,
@@ -259,9 +270,14 @@ impl FieldReader<'_> {
                 _ => Obligation::Optional,
             },
             min,
-            // Text that may be translated is counted in each language.
             max: number(iri!(sh:maxCount)).or(number(iri!(sh:qualifiedMaxCount))),
+            is_counted_by_language: number(iri!(sh:maxCount)).is_none()
+                && text(iri!(sh:uniqueLang)).is_some_and(|flag| flag == "true"),
             max_length: number(iri!(sh:maxLength)),
+            limits: BOUNDS
+                .iter()
+                .filter_map(|&(bound, words)| Some(format!("{words} {}", text(bound)?)))
+                .collect(),
             pattern: text(iri!(sh:pattern)).filter(|pattern| pattern != expand::LANGUAGE_PATTERN),
             code_list: scheme
                 .and_then(|scheme| expand::code_list(statements, scheme, self.ontology)),

@@ -27,7 +27,9 @@ impl Field {
         if !statements.terms.is_blank(value) {
             return self.show(&statements.terms, value);
         }
-        let telling = [iri!(skos:prefLabel), iri!(locn:geometry), iri!(schema:address)].into_iter();
+        let telling =
+            [iri!(skos:prefLabel), iri!(locn:geometry), iri!(geo:asWKT), iri!(schema:address)]
+                .into_iter();
         let text = telling
             .filter(|_| self.value_type == "geometry")
             .find_map(|property| statements.text(value, property));

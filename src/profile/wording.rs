@@ -33,6 +33,24 @@ impl Check<'_> {
             .then(|| self.names.term(terms.get(focus)))
     }
 
+    /// What a person or another part of the record is called, as far as that is public.
+    pub(super) fn name_of_part(&self, focus: TermId) -> Option<String> {
+        let statements = self.subject.statements;
+        let text = |property| {
+            let stated = statements.with(focus, property).find(|s| !s.private)?;
+            let text = statements.terms.lexical(stated.object).trim();
+            (statements.terms.is_literal(stated.object) && !text.is_empty()).then_some(text)
+        };
+        let parts: Vec<_> =
+            [iri!(foaf:givenName), iri!(foaf:familyName)].into_iter().filter_map(text).collect();
+        let whole = [iri!(foaf:name), iri!(vcard:fn), iri!(schema:name), iri!(dct:title)];
+        let name = match parts.is_empty() {
+            true => whole.into_iter().find_map(text)?.to_owned(),
+            false => parts.join(" "),
+        };
+        (Some(focus) != self.subject.root).then(|| quote(&name).replace('"', ""))
+    }
+
     /// What to add for a field that `focus` lacks, and the line of the element to add it to.
     pub(super) fn missing(&self, field: &Field, focus: TermId) -> (String, Option<u32>) {
         let state = format!("missing, but {}", field.demand());

@@ -178,6 +178,11 @@ impl Statements {
         self.list[position].layer = layer;
     }
 
+    /// For statements whose source nobody has written, and nobody sees.
+    pub fn forget_lines(&mut self) {
+        self.list.iter_mut().for_each(|statement| statement.line = 0);
+    }
+
     pub fn set_private(&mut self, position: usize, private: bool) {
         self.list[position].private = private;
     }

@@ -42,6 +42,9 @@ pub(crate) struct Finding {
     /// Whether it tells of a table's column that is left out, and so recurs in other rows.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_lost_column: bool,
+    /// The further lines that it stands for. They are not stored.
+    #[serde(skip)]
+    pub other_lines: Vec<u32>,
 }
 
 impl Finding {
@@ -55,6 +58,7 @@ impl Finding {
             line,
             private: false,
             is_lost_column: false,
+            other_lines: Vec::new(),
         }
     }
 

@@ -78,3 +78,16 @@ for (const input of all("[data-drop]", HTMLInputElement)) {
     input.form?.requestSubmit();
   });
 }
+
+// A second click would send the form again, and the browser would drop the answer to the first.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (!(form instanceof HTMLFormElement) || form.method !== "post" || event.defaultPrevented) return;
+  if (form.ariaBusy) return event.preventDefault();
+  form.ariaBusy = "true";
+  // The answer may be a download, or be stopped, which leaves this page in place.
+  setTimeout(() => form.removeAttribute("aria-busy"), 10_000);
+});
+addEventListener("pageshow", () => {
+  for (const form of document.forms) form.removeAttribute("aria-busy");
+});

@@ -4,13 +4,13 @@ use anyhow::{Context, Result, bail};
 
 use super::fields::{Patch, kept_handling};
 use crate::catalogue::access::Intent;
-use crate::catalogue::change::Change;
+use crate::catalogue::change::{Change, Status};
 use crate::catalogue::ingest::{
     Batch, Input, Load, Options, Origin, PreparedRecord, Proposal, Receipt, SentFile,
 };
 use crate::catalogue::view::EDITS;
 use crate::catalogue::{Catalogue, Refusal};
-use crate::ledger::Document;
+use crate::ledger::{Document, State};
 use crate::record::RecordId;
 use crate::value::text::quote;
 
@@ -26,10 +26,15 @@ impl Catalogue {
                 Ok((row.clone(), snapshot.edited(&row, patch, &load.intent)?))
             })?;
             let intent = Intent { expected: Some(vec![row.version]), ..load.intent.clone() };
+            let publishes = row.state == State::Hidden && intent.visibility == Some(State::Public);
             let stored = match edit {
                 Some((bytes, options)) => self
                     .store_one(id, bytes, &Load { options, intent, ..load.clone() }, true)
                     .map(Some),
+                None if load.strict && publishes && !row.conforms => self.read(|snapshot| {
+                    let line = Receipt::of_stored(snapshot, id)?;
+                    Ok(Some(Receipt { status: Status::Refused, ..line }))
+                }),
                 None if intent.has_switches() => self.switch(id, &intent).map(|_| None),
                 None => Ok(None),
             };
@@ -51,8 +56,16 @@ impl Catalogue {
         patch: &Patch,
         load: &Load,
     ) -> Result<Receipt> {
-        let (id, bytes, options) = self.read(|snapshot| snapshot.created(profile, class, patch))?;
-        self.store_one(&id, bytes, &Load { options, ..load.clone() }, false)
+        let form = load.options.form.as_deref();
+        // The two requests of a double click must not both find that there is no record yet.
+        let _turn = form.map(|_| self.ledger.lock("forms")).transpose()?;
+        let (id, bytes, options) =
+            self.read(|snapshot| snapshot.created(profile, class, patch, form))?;
+        let is_resent = match form {
+            Some(form) => self.read(|snapshot| snapshot.is_from_form(&id, form))?,
+            None => false,
+        };
+        self.store_one(&id, bytes, &Load { options, ..load.clone() }, is_resent)
     }
 
     /// Replaces a record by a file that describes it.

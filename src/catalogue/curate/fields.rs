@@ -1,6 +1,6 @@
 //! The values of a record's fields, and the source that it has once they are changed.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use serde_json::{Map, Value};
 
 use crate::catalogue::access::Intent;
@@ -75,7 +75,7 @@ impl Record {
         let handling = Handling { edited, ..kept_handling(&self.summary) };
         Ok((
             source_of(statements)?,
-            Options { profile: Some(profile), relative_to: None, handling },
+            Options { profile: Some(profile), handling, ..Options::default() },
         ))
     }
 
@@ -127,6 +127,14 @@ impl<'a> Snapshot<'a> {
         Ok((form, entries))
     }
 
+    /// The fields of the form that a record had before it was removed.
+    pub fn form_of_removed(self, row: &RecordRow) -> Result<Field> {
+        let last = self.tx.versions(&row.id)?.into_iter().rev().find_map(|version| version.content);
+        let record = self.tx.content(last.context("a removed record has no content")?)?;
+        let profile = self.rules.profiles.get(&record.summary.profile)?;
+        Ok(self.form_for(profile, &record.statements.types(record.root).collect::<Vec<_>>()))
+    }
+
     /// People and organisations are entered in place. Any other record is linked to.
     fn form_for(self, profile: &Profile, classes: &[&str]) -> Field {
         let is_party = |kind: &Kind| ["person", "organisation"].contains(&kind.name.as_str());
@@ -169,15 +177,25 @@ impl<'a> Snapshot<'a> {
         ))
     }
 
+    /// Without an identifier, the record's key is `form`, or else random.
     pub fn created(
         self,
         profile: &str,
         class: Option<&str>,
         patch: &Patch,
+        form: Option<&str>,
     ) -> Result<(RecordId, Vec<u8>, Options)> {
-        self.created_under(profile, class, patch, |identifier| {
-            self.free_key(&identifier.map_or_else(random_text, Ok)?)
-        })
+        let (id, bytes, options) = self.created_under(profile, class, patch, |identifier| {
+            self.free_key(&identifier.or(form.map(str::to_owned)).map_or_else(random_text, Ok)?)
+        })?;
+        Ok((id, bytes, Options { form: form.map(str::to_owned), ..options }))
+    }
+
+    /// Whether a record is as this form last sent it.
+    pub(super) fn is_from_form(self, id: &RecordId, form: &str) -> Result<bool> {
+        let Some(current) = self.tx.current_description(id)? else { return Ok(false) };
+        let Some(document) = self.tx.document(current.document)? else { return Ok(false) };
+        Ok(serde_json::from_str::<Options>(&document.options)?.form.as_deref() == Some(form))
     }
 
     /// The source of a table's row, and how to read it. Without an identifier, it has the key `fallback`.
@@ -238,7 +256,8 @@ impl<'a> Snapshot<'a> {
             keeps_numbers: true,
         });
         let handling = Handling { confined: true, key: Some(key), edited, ..Handling::default() };
-        let options = Options { profile: Some(profile.name.clone()), relative_to: None, handling };
+        let options =
+            Options { profile: Some(profile.name.clone()), handling, ..Options::default() };
         Ok((id.clone(), source_of(&start(&id.uri())?.0)?, options))
     }
 

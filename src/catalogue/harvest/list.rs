@@ -39,6 +39,8 @@ pub(crate) struct HarvestView {
     pub records: u32,
     /// The latest first.
     pub runs: Vec<RunReport>,
+    /// What a run that is under way has done so far.
+    pub running: Option<RunReport>,
 }
 
 impl Harvest {
@@ -93,7 +95,7 @@ impl Snapshot<'_> {
         self.tx.harvest_runs(name)?.iter().map(|report| Ok(serde_json::from_str(report)?)).collect()
     }
 
-    pub fn harvest_views(self) -> Result<Vec<HarvestView>> {
+    fn harvest_views(self) -> Result<Vec<HarvestView>> {
         let view = |Harvest { name, target, every, group }| {
             Ok(HarvestView {
                 url: public_form(&target.url),
@@ -102,6 +104,7 @@ impl Snapshot<'_> {
                     .map(|seconds| format!("{:#}", jiff::SignedDuration::from_secs(seconds))),
                 records: self.tx.count_described(&name)?,
                 runs: self.runs(&name)?,
+                running: None,
                 group,
                 name,
             })
@@ -114,7 +117,7 @@ impl Snapshot<'_> {
         let mut due = Vec::new();
         for Harvest { name, every, .. } in self.harvests()? {
             let Some(every) = every else { continue };
-            let next = self.runs(&name)?.first().map_or(0, |last| {
+            let next = self.runs(&name)?.iter().find(|run| !run.is_open).map_or(0, |last| {
                 let ended = last.ended.parse().map_or(0, jiff::Timestamp::as_second);
                 ended.saturating_add(if last.error.is_some() { every.min(RETRY) } else { every })
             });
@@ -125,6 +128,21 @@ impl Snapshot<'_> {
 }
 
 impl Catalogue {
+    pub fn harvest_views(&self) -> Result<Vec<HarvestView>> {
+        let mut views = self.read(|snapshot| snapshot.harvest_views())?;
+        for HarvestView { name, runs, running, .. } in &mut views {
+            let is_open = runs.first().is_some_and(|last| last.is_open);
+            if is_open && self.ledger.try_lock(&harvest_lock(name))?.is_none() {
+                *running = Some(runs.remove(0));
+            }
+            for run in runs.iter_mut().filter(|run| run.is_open) {
+                run.error =
+                    Some("it was stopped before its end; the next run goes on from there".into());
+            }
+        }
+        Ok(views)
+    }
+
     /// Keeps runs out until the result is dropped. A run would take a harvest that changes under it for an emptied source.
     fn pause_harvest(&self, name: &str) -> Result<Lock> {
         let running = || {

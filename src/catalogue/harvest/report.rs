@@ -26,6 +26,9 @@ pub(crate) struct RunReport {
     pub held_back: Option<String>,
     /// Says so if fewer entries came than the server counted.
     pub shortfall: Option<String>,
+    /// Whether the run was still going when this was stored. `ended` is then the time of that.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_open: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -35,6 +38,18 @@ pub(crate) struct Failure {
 }
 
 impl RunReport {
+    /// In a word or three.
+    pub fn outcome(&self) -> &'static str {
+        let stored = self.created + self.updated + self.unchanged;
+        match () {
+            () if self.is_open => "interrupted",
+            () if self.error.is_some() || self.failed > 0 && stored == 0 => "failed",
+            () if self.shortfall.is_some() || self.failed > 0 => "incomplete",
+            () if self.held_back.is_some() => "removals held back",
+            () => "complete",
+        }
+    }
+
     pub fn counts(&self) -> String {
         let Self { created, updated, unchanged, removed, failed, .. } = self;
         let hidden = match self.hidden {

@@ -149,6 +149,9 @@ impl Catalogue {
             began: crate::catalogue::now(),
             ..RunReport::default()
         };
+        // A run that is killed leaves this behind.
+        self.ledger
+            .write(|tx| anyhow::Ok(tx.add_harvest_run(name, &so_far(&report)?, KEPT_RUNS)?))?;
         let mut run = Run {
             catalogue: self,
             name,
@@ -183,10 +186,15 @@ impl Catalogue {
             ..run.report
         };
         self.ledger.write(|tx| {
-            anyhow::Ok(tx.add_harvest_run(name, &serde_json::to_string(&report)?, KEPT_RUNS)?)
+            anyhow::Ok(tx.set_last_harvest_run(name, &serde_json::to_string(&report)?)?)
         })?;
         Ok(report)
     }
+}
+
+fn so_far(report: &RunReport) -> Result<String> {
+    let open = RunReport { ended: crate::catalogue::now(), is_open: true, ..report.clone() };
+    Ok(serde_json::to_string(&open)?)
 }
 
 impl Run<'_> {
@@ -273,8 +281,10 @@ impl Run<'_> {
             self.fail(&entry, reason);
             sightings.push((entry, AS_BEFORE.into()));
         }
-        let Self { catalogue, name, state, progress, .. } = self;
+        let Self { catalogue, name, state, progress, report, .. } = self;
+        let report = so_far(report)?;
         catalogue.ledger.write(|tx| {
+            tx.set_last_harvest_run(name, &report)?;
             sightings
                 .iter()
                 .try_for_each(|(entry, records)| tx.put_sighting(name, entry, records))?;

@@ -34,6 +34,9 @@ pub(crate) struct Options {
     pub profile: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relative_to: Option<String>,
+    /// What tells the form that has made a record from any other, so that sending it again makes no second one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub form: Option<String>,
     #[serde(flatten)]
     pub handling: Handling,
 }

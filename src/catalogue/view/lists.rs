@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::catalogue::{Catalogue, Snapshot};
-use crate::ledger::{AuditRow, Harvestable, RecordFilter, RecordRow, SourceRow};
+use crate::ledger::{AuditRow, Harvestable, RecordFilter, RecordOrder, RecordRow, SourceRow};
 use crate::record::RecordId;
 
 impl Catalogue {
@@ -22,6 +22,14 @@ impl Snapshot<'_> {
     /// In order of id.
     pub fn rows(self, filter: RecordFilter<'_>) -> Result<Vec<RecordRow>> {
         Ok(self.tx.records(filter)?)
+    }
+
+    pub fn sorted_rows(
+        self,
+        filter: RecordFilter<'_>,
+        order: RecordOrder,
+    ) -> Result<Vec<RecordRow>> {
+        Ok(self.tx.sorted_records(filter, order)?)
     }
 
     pub fn count(self, filter: RecordFilter<'_>) -> Result<u32> {

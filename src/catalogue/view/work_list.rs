@@ -74,6 +74,7 @@ impl Snapshot<'_> {
                     field: Some(missing.field),
                     line: None,
                     is_lost_column: false,
+                    other_lines: Vec::new(),
                 });
             }
         }

@@ -213,32 +213,26 @@ fn sum_up(report: &RunReport) -> Status {
 }
 
 fn list(json: bool, context: &Context) -> Result<()> {
-    let harvests = open(context)?.0.read(|snapshot| snapshot.harvest_views())?;
+    let harvests = open(context)?.0.harvest_views()?;
     if json {
         return json_lines(&mut terminal::stdout(), &harvests);
     }
-    let cells = |HarvestView { name, url, protocol, every, records, runs, .. }: HarvestView| {
-        let last = runs.first().map_or("never".into(), |last| {
-            let outcome = if last.error.is_some() {
-                "failed"
-            } else if last.shortfall.is_some() || last.failed > 0 {
-                "incomplete"
-            } else if last.held_back.is_some() {
-                "removals held back"
-            } else {
-                "complete"
+    let cells =
+        |HarvestView { name, url, protocol, every, records, runs, running, .. }: HarvestView| {
+            let last = match (running, runs.first()) {
+                (Some(run), _) => format!("running since {}", run.began),
+                (None, Some(run)) => format!("{}, {}", run.ended, run.outcome()),
+                (None, None) => "never".into(),
             };
-            format!("{}, {outcome}", last.ended)
-        });
-        [
-            name,
-            protocol.as_str().unwrap_or_default().into(),
-            every.unwrap_or("never".into()),
-            records.to_string(),
-            last,
-            url,
-        ]
-    };
+            [
+                name,
+                protocol.as_str().unwrap_or_default().into(),
+                every.unwrap_or("never".into()),
+                records.to_string(),
+                last,
+                url,
+            ]
+        };
     let rows: Vec<_> = harvests.into_iter().map(cells).collect();
     if rows.is_empty() {
         say("There is no harvest; `fairweave harvest add NAME URL` adds one.");

@@ -5,6 +5,7 @@ use axum::http::header::CACHE_CONTROL;
 use serde_json::json;
 
 use crate::catalogue::NewToken;
+use crate::http::exchange::refill::Question;
 use crate::http::{ApiError, Call, Reply, Result};
 
 const USUAL_LIFE: &str = "90d";
@@ -34,15 +35,26 @@ pub(crate) fn create_token(call: &Call) -> Result<Reply> {
     // A token must not be a way to outlive itself.
     let expires = asked.into_iter().chain(call.caller.until.clone()).min();
     let new = NewToken { account: call.actor().name(), role: None, label, expires };
-    let (token, row) = call.service.catalogue.create_token(&new)?;
-    let mut made = json!(row);
-    made["token"] = token.as_str().into();
-    let reply =
-        if call.wants_page() { show(call, Some(&token)) } else { call.data("token", &made) };
+    let reply = if call.wants_page() {
+        show(call, Some(&call.token_for_page(&new)?))
+    } else {
+        let (token, row) = call.service.catalogue.create_token(&new)?;
+        let mut made = json!(row);
+        made["token"] = token.into();
+        call.data("token", &made)
+    };
     Ok(reply?.status(StatusCode::CREATED).header(CACHE_CONTROL, "no-store"))
 }
 
 pub(crate) fn revoke_token(call: &Call) -> Result<Reply> {
+    if call.needs_confirmation() {
+        return call.ask(&Question {
+            heading: "Revoke this token?".into(),
+            consequence: "Scripts that use it stop working, and sessions that began with it end. If it is your last, you may not be able to sign in again.",
+            button: "Revoke",
+            back: "/account",
+        });
+    }
     call.service.catalogue.revoke_token(call.actor().name(), call.placeholder(0))?;
     call.done("/account")
 }

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use axum::http::StatusCode;
 use axum::http::header::{CACHE_CONTROL, SET_COOKIE};
+use axum::http::{HeaderName, StatusCode};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use serde_json::json;
 
@@ -84,6 +84,7 @@ pub(crate) fn logout(call: &Call) -> Result<Reply> {
         .try_for_each(|secret| catalogue.end_session(secret))?;
     Ok(call
         .go_to("/")?
+        .header(HeaderName::from_static("clear-site-data"), "\"cache\"")
         .header(SET_COOKIE, &cookie(SESSION_COOKIE, "", Duration::ZERO, &catalogue.setup()?.1)))
 }
 

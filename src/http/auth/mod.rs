@@ -2,4 +2,5 @@
 
 pub(super) mod account;
 pub(super) mod login;
+pub(super) mod repeats;
 pub(super) mod tokens;

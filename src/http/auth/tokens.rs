@@ -5,7 +5,10 @@ use axum::http::header::CACHE_CONTROL;
 use serde_json::json;
 
 use crate::catalogue::{NewToken, Privilege};
+use crate::http::exchange::refill::Question;
 use crate::http::{ApiError, Call, Reply, Result};
+
+const NO_ADMIN_LEFT: &str = "This is the only admin. Nobody could manage accounts in these pages any more, until the catalogue's operator makes a new one.";
 
 pub(crate) fn list(call: &Call) -> Result<Reply> {
     if call.wants_page() {
@@ -41,24 +44,47 @@ pub(crate) fn create(call: &Call) -> Result<Reply> {
         label: call.value("label").unwrap_or_default(),
         expires,
     };
-    let (token, row) = call.service.catalogue.create_token(&new)?;
-    let reply = match call.wants_page() {
-        true => page(call, Some(&token))?,
-        false => call.data(
-            "account",
-            &json!({"name": name, "role": role, "token": token, "expires": row.expires}),
-        )?,
+    let reply = if call.wants_page() {
+        page(call, Some(&call.token_for_page(&new)?))?
+    } else {
+        let (token, row) = call.service.catalogue.create_token(&new)?;
+        let made = json!({"name": name, "role": role, "token": token, "expires": row.expires});
+        call.data("account", &made)?
     };
     Ok(reply.status(StatusCode::CREATED).header(CACHE_CONTROL, "no-store"))
 }
 
 pub(crate) fn put_account(call: &Call) -> Result<Reply> {
     let (name, role) = name_and_role(call)?;
+    if call.needs_confirmation() && role != Privilege::Admin && is_only_admin(call, name)? {
+        return call.ask(&Question {
+            heading: format!("Make {name} a {}?", role.name()),
+            consequence: NO_ADMIN_LEFT,
+            button: "Change the role",
+            back: "/tokens",
+        });
+    }
     call.service.catalogue.put_account(name, role)?;
     call.done("/tokens")
 }
 
 pub(crate) fn revoke(call: &Call) -> Result<Reply> {
-    call.service.catalogue.revoke_account(call.placeholder(0))?;
+    let name = call.placeholder(0);
+    if call.needs_confirmation() {
+        let usual = "All its tokens and sessions end at once, and it can no longer sign in. It keeps its records.";
+        return call.ask(&Question {
+            heading: format!("Revoke {name}?"),
+            consequence: if is_only_admin(call, name)? { NO_ADMIN_LEFT } else { usual },
+            button: "Revoke",
+            back: "/tokens",
+        });
+    }
+    call.service.catalogue.revoke_account(name)?;
     call.done("/tokens")
+}
+
+fn is_only_admin(call: &Call, name: &str) -> Result<bool> {
+    let mut admins = call.snapshot(|snapshot| Ok(snapshot.accounts()?))?;
+    admins.retain(|account| account.role == Privilege::Admin && account.revoked.is_none());
+    Ok(matches!(&admins[..], [only] if only.name == name.trim()))
 }

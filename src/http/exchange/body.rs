@@ -3,11 +3,23 @@
 use axum::body::Bytes;
 use axum::http::header::CONTENT_TYPE;
 use axum::http::{HeaderMap, StatusCode};
-
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+use serde::Serialize;
 use serde_json::Value;
 
 use crate::catalogue::Refusal;
 use crate::http::{ApiError, Result};
+
+/// A page cannot put a file back into its input, so it carries the file in a field of this name.
+const HELD: &str = "held";
+const MOST_HELD_BYTES: usize = 5 << 20;
+
+#[derive(Serialize)]
+pub(crate) struct HeldFile {
+    name: String,
+    /// The value of the field.
+    packed: String,
+}
 
 #[derive(Default)]
 pub(crate) struct Form {
@@ -19,6 +31,19 @@ pub(crate) struct Form {
 impl Form {
     /// Any other body is an empty form.
     pub async fn read(headers: &HeaderMap, body: &Bytes) -> Result<Self> {
+        let mut form = Self::read_as_sent(headers, body).await?;
+        let held: Vec<_> = form.fields.extract_if(.., |(name, _)| name == HELD).collect();
+        if form.files.is_empty() && form.field("text").is_none() {
+            let unpack = |(_, packed): &(String, String)| {
+                let (content, name) = packed.split_once('.')?;
+                Some((name.to_owned(), BASE64_URL_SAFE_NO_PAD.decode(content).ok()?.into()))
+            };
+            form.files = held.iter().filter_map(unpack).collect();
+        }
+        Ok(form)
+    }
+
+    async fn read_as_sent(headers: &HeaderMap, body: &Bytes) -> Result<Self> {
         let content_type =
             headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
         let mut form = Self::default();
@@ -69,9 +94,29 @@ impl Form {
         Ok(Self { fields, files: Vec::new() })
     }
 
-    /// The error whose page carries these fields through a new sign-in.
+    pub fn typed(&self) -> impl Iterator<Item = &(String, String)> {
+        self.fields.iter().filter(|(name, _)| name != "csrf")
+    }
+
+    /// The files as a page can carry them. None if they are too large for that.
+    pub fn held(&self) -> Vec<HeldFile> {
+        let size: usize = self.files.iter().map(|(_, content)| content.len()).sum();
+        let pack = |(name, content): &(String, Bytes)| HeldFile {
+            name: name.clone(),
+            packed: format!("{}.{name}", BASE64_URL_SAFE_NO_PAD.encode(content)),
+        };
+        self.files.iter().filter(|_| size <= MOST_HELD_BYTES).map(pack).collect()
+    }
+
+    /// The hidden fields of a form that sends the same.
+    pub fn to_send_again(&self) -> Vec<(String, String)> {
+        let files = self.held().into_iter().map(|file| (HELD.to_owned(), file.packed));
+        self.typed().cloned().chain(files).collect()
+    }
+
+    /// The error whose page carries this form through a new sign-in.
     pub fn held_for_sign_in(&self, status: StatusCode) -> ApiError {
-        let fields = self.fields.iter().filter(|(name, _)| name != "csrf");
+        let fields = self.to_send_again();
         let typed = form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish();
         let detail = "Nothing is saved yet, because your session has ended. Sign in again to send what you typed.";
         ApiError::new(status, detail).with("typed", typed)

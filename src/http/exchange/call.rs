@@ -1,6 +1,6 @@
 //! A request as a handler sees it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use axum::body::Bytes;
 use axum::http::HeaderMap;
@@ -28,6 +28,8 @@ pub(crate) struct Call {
     pub form: Form,
     pub caller: Caller,
     pub is_write: bool,
+    /// Why the form was refused, while its page is made again.
+    pub fault: OnceLock<String>,
     /// The share of memory that the body takes.
     pub _memory: Option<tokio::sync::OwnedSemaphorePermit>,
 }

@@ -78,6 +78,7 @@ impl Pages {
         let mut templates = Environment::new();
         templates.set_auto_escape_callback(|_| AutoEscape::Html);
         templates.add_filter("address", address);
+        templates.add_filter("in_browser", super::advice::in_browser);
         functions::add_to(&mut templates);
         for file in TEMPLATES.files() {
             templates.add_template(
@@ -175,7 +176,8 @@ impl Call {
         self.service.pages.wishes(&self.headers)
     }
 
-    pub fn page(&self, name: &str, snapshot: Snapshot<'_>, values: Value) -> Result<Reply> {
+    pub fn page(&self, name: &str, snapshot: Snapshot<'_>, mut values: Value) -> Result<Reply> {
+        values["refill"] = self.refill();
         Ok(self.service.pages.render(name, snapshot, &self.caller, self.visit(), &values)?)
     }
 

@@ -7,7 +7,7 @@ use crate::catalogue::{Actor, Privilege};
 use crate::http::{ApiError, Call, Reply, Result, Service};
 use crate::value::text::{nearest, quote};
 
-type Handler = fn(&Call) -> Result<Reply>;
+pub(crate) type Handler = fn(&Call) -> Result<Reply>;
 
 pub(crate) struct Route {
     pub method: Method,
@@ -21,6 +21,8 @@ pub(crate) struct Route {
     pub lane: Lane,
     /// The status of success.
     pub status: u16,
+    /// Makes the page that its form stands on, where a browser is shown why that was refused.
+    pub form_page: Option<Handler>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,6 +66,7 @@ const fn route(
         body: Body::None,
         lane: Lane::Pages,
         status: 200,
+        form_page: None,
     }
 }
 
@@ -99,6 +102,11 @@ impl Route {
 
     pub const fn gives(mut self, status: u16) -> Self {
         self.status = status;
+        self
+    }
+
+    pub const fn sent_from(mut self, page: Handler) -> Self {
+        self.form_page = Some(page);
         self
     }
 

@@ -5,6 +5,7 @@ use axum::http::header::LOCATION;
 use serde_json::json;
 
 use crate::catalogue::{Group, GroupRole, GroupView};
+use crate::http::exchange::refill::Question;
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::projection::search::{Request, Sort};
 use crate::rdf::vocab::iri;
@@ -91,6 +92,14 @@ pub(crate) fn change(call: &Call) -> Result<Reply> {
 }
 
 pub(crate) fn remove(call: &Call) -> Result<Reply> {
+    if call.needs_confirmation() {
+        return call.ask(&Question {
+            heading: format!("Remove the group {}?", call.placeholder(0)),
+            consequence: "Its members lose the rights that it gives them, and its page goes.",
+            button: "Remove the group",
+            back: &format!("/groups/{}", call.placeholder(0)),
+        });
+    }
     call.service.catalogue.remove_group(call.placeholder(0))?;
     call.done("/groups")
 }

@@ -29,6 +29,10 @@ fn number(text: &str) -> Result<u32> {
 pub(crate) fn versions(call: &Call) -> Result<Reply> {
     call.snapshot(|snapshot| {
         let (row, audience) = record(call, snapshot)?;
+        if let (Some(from), Some(to), true) = (call.number("from")?, call.number("to")?, call.wants_page()) {
+            let (root, id) = (snapshot.base.path(), &row.id);
+            return Ok(Reply::see_other(&format!("{root}/records/{id}/versions/{to}/diff?from={from}")));
+        }
         let versions = snapshot.versions(&row, audience)?;
         if !call.wants_page() {
             return call.data("versions", &versions);
@@ -59,7 +63,8 @@ pub(crate) fn diff(call: &Call) -> Result<Reply> {
         if !call.wants_page() {
             return call.data("diff", &diff);
         }
-        Ok(call.page("diff", snapshot, json!({"entry": snapshot.entry(&row), "diff": diff}))?.negotiated())
+        let values = json!({"entry": snapshot.entry(&row), "diff": diff, "versions": snapshot.versions(&row, audience)?});
+        Ok(call.page("diff", snapshot, values)?.negotiated())
     })
 }
 
@@ -74,6 +79,10 @@ pub(crate) fn restore(call: &Call) -> Result<Reply> {
 
 pub(crate) fn audit(call: &Call) -> Result<Reply> {
     call.snapshot(|snapshot| match record(call, snapshot)? {
+        (row, Audience::Trusted) if call.wants_page() => {
+            let values = json!({"entry": snapshot.entry(&row), "audit": snapshot.audit(&row.id)?});
+            Ok(call.page("audit", snapshot, values)?.negotiated())
+        }
         (row, Audience::Trusted) => call.data("audit", &snapshot.audit(&row.id)?),
         _ => Err(ApiError::new(
             StatusCode::FORBIDDEN,

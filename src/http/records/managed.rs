@@ -6,7 +6,7 @@ use super::lookup::with_own_links;
 use super::resource::render;
 use crate::catalogue::State;
 use crate::catalogue::{Audience, Resource, Snapshot};
-use crate::catalogue::{Privilege, RecordFilter};
+use crate::catalogue::{Privilege, RecordFilter, RecordOrder};
 use crate::http::ApiError;
 use crate::http::exchange::call::Parameters;
 use crate::http::exchange::reply::split_extension;
@@ -20,6 +20,7 @@ pub(crate) const LIST: Parameters = &[
     ("limit", "The size of a page: 100 unless given, and at most 1000"),
     ("after", "The id after which the page starts"),
     ("offset", "How many records to skip"),
+    ("sort", "modified, created or title, in place of the order of ids"),
     ("kind", "Only the records of this kind"),
     ("profile", "Only the records of this profile"),
     ("flagged", "Only the records that do not conform"),
@@ -53,27 +54,39 @@ pub(crate) fn list(call: &Call) -> Result<Reply> {
         limit: Some(limit + 1),
         with_leftovers: false,
     };
+    let usual = (call.wants_page() && filter.after.is_empty()).then_some("modified");
+    let sort = call.parameter("sort").or(usual);
+    let order = sort.map(order).transpose()?;
+    if order.is_some() && !filter.after.is_empty() {
+        return Err(ApiError::invalid(
+            "With `sort`, pages follow by `offset`, and not by `after`.",
+        ));
+    }
     call.snapshot(|snapshot| {
-        let mut rows = snapshot.rows(filter)?;
+        let mut rows = match order {
+            Some(order) => snapshot.sorted_rows(filter, order)?,
+            None => snapshot.rows(filter)?,
+        };
         let has_more = rows.len() > limit as usize;
         rows.truncate(limit as usize);
         let next = rows.last().filter(|_| has_more).map(|last| {
-            format!(
-                "{}/records?{}",
-                snapshot.base,
-                call.query_with(&[("after", Some(last.id.as_str())), ("offset", None)])
-            )
+            let offset = filter.offset.saturating_add(limit).to_string();
+            let query = match order {
+                Some(_) => call.query_with(&[("offset", Some(&offset))]),
+                None => call.query_with(&[("after", Some(last.id.as_str())), ("offset", None)]),
+            };
+            format!("{}/records?{query}", snapshot.base)
         });
         let results: Vec<_> = rows.iter().map(|row| snapshot.entry(row)).collect();
         let page = json!({"total": snapshot.count(filter)?, "results": results, "next": next});
         if call.wants_page() {
-            return Ok(call
-                .page(
-                    "records",
-                    snapshot,
-                    json!({"list": page, "mine": filter.owner.is_some(), "group": filter.group}),
-                )?
-                .negotiated());
+            let without = |name| call.query_with(&[(name, None), ("offset", None), ("after", None)]);
+            let values = json!({
+                "list": page, "mine": is_mine, "group": filter.group, "state": filter.state, "sort": sort,
+                "created": Vec::from_iter(rows.iter().map(|row| &row.created)),
+                "any_state": without("visibility"), "any_order": without("sort"),
+            });
+            return Ok(call.page("records", snapshot, values)?.negotiated());
         }
         let reply = call.data("records", &page)?;
         Ok(next.into_iter().fold(reply, |reply, next| {
@@ -156,6 +169,18 @@ fn state(name: &str) -> Result<State> {
         "removed" => Ok(State::Removed),
         _ => Err(ApiError::invalid(format!(
             "`visibility` is public, hidden or removed, not {}.",
+            quote(name)
+        ))),
+    }
+}
+
+fn order(name: &str) -> Result<RecordOrder> {
+    match name {
+        "modified" => Ok(RecordOrder::Modified),
+        "created" => Ok(RecordOrder::Created),
+        "title" => Ok(RecordOrder::Title),
+        _ => Err(ApiError::invalid(format!(
+            "`sort` is modified, created or title, not {}.",
             quote(name)
         ))),
     }

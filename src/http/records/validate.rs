@@ -1,18 +1,11 @@
 //! `/validate`: checking a file without storing it.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use serde_json::{Value, json};
 
-use crate::catalogue::Input;
-use crate::catalogue::{Outcome, Refusal};
+use super::listing::Listing;
+use crate::catalogue::{Checked, Input, Outcome, Refusal};
 use crate::http::{ApiError, Call, Reply, Result};
-
-/// A longer file is shown only around its findings.
-const WHOLE_LINES: usize = 100;
-const CONTEXT: usize = 3;
-const LONGEST_LINE: usize = 400;
-const MAX_FINDINGS: usize = 2000;
+use crate::read::ReadError;
 
 pub(crate) fn get(call: &Call) -> Result<Reply> {
     page(call, json!({}))
@@ -22,92 +15,76 @@ fn page(call: &Call, mut values: Value) -> Result<Reply> {
     call.snapshot(|snapshot| {
         values["profiles"] = snapshot.rules.profiles.names().collect();
         values["chosen"] = call.value("profile").into();
-        values["text"] = call.form.field("text").into();
+        // Only what has been checked stays in the form.
+        values["text"] = call.form.field("text").filter(|_| call.form.files.is_empty()).into();
+        values["held"] = json!(call.form.held());
         call.page("validate", snapshot, values)
     })
 }
 
 pub(crate) fn post(call: &Call) -> Result<Reply> {
-    match (check(call), call.wants_page()) {
-        (Ok(files), true) => {
-            page(call, json!({"files": Value::from_iter(files.iter().map(File::annotated))}))
-        }
-        (Err(error), true) if error.status.is_client_error() => {
-            Ok(page(call, json!({"fault": error.detail}))?.status(error.status))
-        }
-        (files, _) => {
-            let mut files = files?;
-            if let [File { fault: fault @ Some(_), .. }] = &mut files[..] {
-                return Err(fault
-                    .take()
-                    .map_or_else(|| ApiError::invalid("The file is unreadable."), ApiError::from));
+    if call.wants_page() {
+        return match annotated(call) {
+            Ok(files) => page(call, json!({"files": files, "is_checked": true})),
+            Err(error) if error.status.is_client_error() => {
+                Ok(page(call, json!({"fault": error.detail}))?.status(error.status))
             }
-            call.data("records", &Value::from_iter(files.into_iter().flat_map(|file| file.lines)))
-        }
-    }
-}
-
-struct File {
-    input: Input,
-    /// One for each record, or one that says why there is none.
-    lines: Vec<Value>,
-    fault: Option<Refusal>,
-}
-
-fn check(call: &Call) -> Result<Vec<File>> {
-    let (inputs, (_, base)) = (call.inputs("upload")?, call.service.catalogue.setup()?);
-    let mut files = Vec::new();
-    call.service.catalogue.check(&inputs, &call.options(), |input, outcome| {
-        let (lines, fault) = match outcome {
-            Outcome::Read(reading) => {
-                let records = reading.records.iter().filter(|record| {
-                    !record.summary.kind.is_empty() || !record.findings.is_empty()
-                });
-                (records.map(|record| record.to_json(&input.name, &base)).collect(), None)
-            }
-            Outcome::Unreadable(error) => (
-                vec![error.to_json(&input.name)],
-                Some(Refusal::Unreadable(input.name.clone(), error)),
-            ),
-            Outcome::Skipped(_) => return Ok(()),
+            Err(error) => Err(error),
         };
-        files.push(File { input: input.clone(), lines, fault });
+    }
+    let (inputs, (_, base)) = (call.inputs("upload")?, call.service.catalogue.setup()?);
+    let mut files: Vec<_> = inputs.iter().zip(check(call, &inputs)?).collect();
+    files.retain(|(_, outcome)| !matches!(outcome, Outcome::Skipped(_)));
+    if let [(input, Outcome::Unreadable(error))] = &files[..] {
+        return Err(Refusal::Unreadable(input.name.clone(), error.clone()).into());
+    }
+    let lines = files.iter().flat_map(|(Input { name, .. }, outcome)| match outcome {
+        Outcome::Read(records) => records.iter().map(|it| it.to_json(name, &base)).collect(),
+        Outcome::Unreadable(error) | Outcome::Skipped(error) => vec![error.to_json(name)],
+    });
+    call.data("records", &Value::from_iter(lines))
+}
+
+fn check(call: &Call, inputs: &[Input]) -> Result<Vec<Outcome<Vec<Checked>>>> {
+    let mut outcomes = Vec::new();
+    call.service.catalogue.check(inputs, &call.options(), |_, outcome| {
+        outcomes.push(outcome.try_map(|mut reading| {
+            reading.records.retain(|it| !it.summary.kind.is_empty() || !it.findings.is_empty());
+            Ok(reading.records)
+        })?);
         Ok(())
     })?;
-    Ok(files)
+    Ok(outcomes)
 }
 
-impl File {
-    /// The lines of the source, each with its findings.
-    fn annotated(&self) -> Value {
-        let text = self
-            .input
-            .bytes()
-            .ok()
-            .and_then(|bytes| crate::read::text(&bytes).ok())
-            .unwrap_or_default();
-        let source: Vec<_> = text.lines().collect();
-        let findings = self.lines.iter().flat_map(|line| line["findings"].as_array()).flatten();
-        let mut by_line = BTreeMap::<usize, Vec<&Value>>::new();
-        for finding in findings.clone().take(MAX_FINDINGS) {
-            let line = finding["line"].as_u64().map_or(0, |line| (line as usize).min(source.len()));
-            by_line.entry(line).or_default().push(finding);
-        }
-        let general = by_line.remove(&0);
-        let near = by_line.keys().flat_map(|line| {
-            line.saturating_sub(CONTEXT).max(1)..=(line + CONTEXT).min(source.len())
-        });
-        let shown: BTreeSet<_> =
-            near.chain((1..=source.len()).filter(|_| source.len() <= WHOLE_LINES)).collect();
-        let rows = shown.iter().map(|number| {
-            let text = source[number - 1];
-            let (text, is_cut) = (&text[..text.floor_char_boundary(LONGEST_LINE)], text.len() > LONGEST_LINE);
-            let follows_gap = *number > 1 && !shown.contains(&(number - 1));
-            json!({"number": number, "text": text, "is_cut": is_cut, "follows_gap": follows_gap, "findings": by_line.get(number)})
-        });
-        json!({
-            "name": self.input.name, "records": self.lines, "is_unreadable": self.fault.is_some(), "general": general,
-            "rows": Value::from_iter(rows), "left_out": findings.count().saturating_sub(MAX_FINDINGS),
-        })
+/// Each file with its records, and its lines with their findings.
+fn annotated(call: &Call) -> Result<Vec<Value>> {
+    let media_type = call.media_type();
+    if media_type == "multipart/form-data"
+        && call.form.files.is_empty()
+        && call.form.field("text").is_none()
+    {
+        return Err(ApiError::invalid("Choose a file, or paste its text."));
     }
+    let (inputs, listings): (Vec<_>, Vec<_>) =
+        call.inputs("upload")?.into_iter().map(Listing::of).unzip();
+    let (outcomes, (_, base)) = (check(call, &inputs)?, call.service.catalogue.setup()?);
+    let show = |((input, listing), outcome): ((&Input, Listing), Outcome<Vec<Checked>>)| {
+        let mut file = match &outcome {
+            Outcome::Read(records) => listing.with(records.iter().flat_map(|it| &it.findings)),
+            Outcome::Unreadable(error) => listing.with_fault(error),
+            Outcome::Skipped(_) => json!({}),
+        };
+        let (key, value) = match outcome {
+            Outcome::Read(records) => {
+                ("records", records.iter().map(|it| it.to_json(&input.name, &base)).collect())
+            }
+            Outcome::Unreadable(_) => ("is_unreadable", true.into()),
+            Outcome::Skipped(ReadError { cause, .. }) => ("skipped", cause.into()),
+        };
+        file[key] = value;
+        file["name"] = input.name.as_str().into();
+        file
+    };
+    Ok(inputs.iter().zip(listings).zip(outcomes).map(show).collect())
 }

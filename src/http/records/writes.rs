@@ -1,17 +1,17 @@
 //! Writing to `/records`.
 
 use axum::http::StatusCode;
-use axum::http::header::{IF_MATCH, LOCATION};
+use axum::http::header::IF_MATCH;
 use serde_json::{Map, Value};
 
 use super::lookup::current;
 use super::managed::managed_view;
 use crate::catalogue::Input;
 use crate::catalogue::State;
-use crate::catalogue::{Intent, Load, Options, Outcome, Patch, Receipt, Refusal, Status};
+use crate::catalogue::{Intent, Load, Options, Patch, Receipt, Refusal, Status};
+use crate::http::exchange::refill::Question;
 use crate::http::{ApiError, Call, Reply, Result};
-use crate::record::{RecordId, local_iri};
-use crate::value::hash::{base32, hash};
+use crate::record::RecordId;
 use crate::value::text::quote;
 
 /// The members of the `json` view that are worked out, and that a client may send back unharmed.
@@ -110,7 +110,7 @@ ApiError::new(StatusCode::PAYLOAD_TOO_LARGE, detail)
     }
 
     /// Like [`Self::view`], where the body may also be a file of any other format.
-    fn whole_view(&self) -> Option<Map<String, Value>> {
+    pub(super) fn whole_view(&self) -> Option<Map<String, Value>> {
         memchr::memmem::find(&self.body, b"fields")?;
         self.view().ok()?.filter(|view| view.get("fields").is_some_and(Value::is_object))
     }
@@ -128,7 +128,11 @@ fn visibility(name: &str) -> Result<State> {
 }
 
 /// Reads the members of a view into a patch of fields, and the switches of `intent`.
-fn read_patch(view: Map<String, Value>, is_whole: bool, intent: &mut Intent) -> Result<Patch> {
+pub(super) fn read_patch(
+    view: Map<String, Value>,
+    is_whole: bool,
+    intent: &mut Intent,
+) -> Result<Patch> {
     let is_copy = view.contains_key("uri") && view.contains_key("fields");
     let mut patch = Patch { is_whole, ..Patch::default() };
     for (name, value) in view {
@@ -214,78 +218,6 @@ pub(crate) fn accepted(lines: &[Receipt]) -> Result<()> {
         .with("records", serde_json::to_value(lines)?))
 }
 
-pub(crate) fn post(call: &Call) -> Result<Reply> {
-    let (catalogue, mut load) = (&call.service.catalogue, call.load()?);
-    load.intent.expected = None;
-    let (mut lines, mut answer, mut fault) = (Vec::new(), Vec::new(), None);
-    if let Some(view) = call.whole_view() {
-        let text = |name| view.get(name).and_then(Value::as_str).map(str::to_owned);
-        let profile = text("profile").or(load.options.profile.clone());
-        let profile = profile
-            .ok_or_else(|| ApiError::invalid("Name the `profile` that the fields belong to."))?;
-        let class = text("class").map(|class| crate::rdf::vocab::expand(&class).unwrap_or(class));
-        let patch = read_patch(view, true, &mut load.intent)?;
-        lines.push(catalogue.create(&profile, class.as_deref(), &patch, &load)?);
-        answer.push(serde_json::to_value(&lines[0])?);
-    } else {
-        let account = load.intent.actor.name().to_owned();
-        load.source = Some(format!("upload by {account}"));
-        // A draft's people must not be published as records of their own.
-        load.options.handling.confined =
-            !load.intent.actor.curates() || load.intent.visibility == Some(State::Hidden);
-        // The name goes into the keys of records without an identifier, which two accounts must not share.
-        let fallback = format!("upload-{}", base32(hash([&account]), 8));
-        let inputs = call.inputs(&fallback)?;
-        if matches!(&inputs[..], [only] if only.name == fallback) {
-            // Without a name, nothing says that `<#dataset>` is the same in two files.
-            let own = local_iri(&format!("{fallback}-{}", base32(hash([&call.body]), 8)));
-            load.options.relative_to.get_or_insert(own);
-        }
-        catalogue.load(&inputs, &load, |input, outcome| {
-            match outcome {
-                Outcome::Read(loaded) => {
-                    for line in loaded.lines.into_iter().filter(|line| !line.is_leftover()) {
-                        answer.push(serde_json::to_value(&line)?);
-                        answer
-                            .iter_mut()
-                            .last()
-                            .into_iter()
-                            .for_each(|line| line["file"] = input.name.as_str().into());
-                        lines.push(line);
-                    }
-                }
-                Outcome::Unreadable(error) => {
-                    answer.push(error.to_json(&input.name));
-                    fault = Some(Refusal::Unreadable(
-                        if input.name == fallback { "the body" } else { &input.name }.into(),
-                        error,
-                    ));
-                }
-                Outcome::Skipped(_) => {}
-            }
-            Ok(())
-        })?;
-    }
-    accepted(&lines)?;
-    let Some(main) = lines.iter().find(|line| line.status == Status::Created).or(lines.first())
-    else {
-        let nothing = "The file describes no dataset, service or other record that you could own.";
-        return Err(
-            fault.map_or(ApiError::new(StatusCode::UNPROCESSABLE_ENTITY, nothing), ApiError::from)
-        );
-    };
-    if call.wants_page() && answer.len() == 1 {
-        return call.go_to(&format!("/id/{}", lines[0].id));
-    } else if call.wants_page() {
-        return call.snapshot(|snapshot| {
-            call.page("uploaded", snapshot, serde_json::json!({"lines": answer}))
-        });
-    }
-    let status = if main.status == Status::Created { StatusCode::CREATED } else { StatusCode::OK };
-    let location = format!("{}/records/{}", catalogue.setup()?.1, main.id);
-    Ok(call.data("records", &answer)?.status(status).header(LOCATION, &location))
-}
-
 pub(crate) fn put(call: &Call) -> Result<Reply> {
     let (id, mut load) = (call.record_id()?, call.load()?);
     let line = match call.whole_view() {
@@ -331,19 +263,40 @@ pub(crate) fn changed(call: &Call) -> Result<Reply> {
 
 pub(crate) fn delete(call: &Call) -> Result<Reply> {
     let (id, intent, catalogue) = (call.record_id()?, call.intent()?, &call.service.catalogue);
-    let reply = call.done("/records?mine=true")?;
     if call.flag("erase")? == Some(true) {
+        if call.needs_confirmation() {
+            let row = call.snapshot(|snapshot| Ok(snapshot.changeable(&id, &intent)?))?;
+            return call.ask(&Question {
+                heading: format!("Erase {}?", quote(row.title.as_deref().unwrap_or(id.as_str()))),
+                consequence: "Every version and source file is destroyed. This cannot be undone.",
+                button: "Erase for good",
+                back: &format!("/id/{id}"),
+            });
+        }
+        let reply = call.done("/records?mine=true")?;
         return Ok(Reply::AfterPurge {
             was_public: catalogue.erase(&id, &intent)?,
             reply: reply.into(),
         });
     }
     catalogue.remove(&id, &intent)?;
-    Ok(reply)
+    let mine = if intent.actor.curates() { "" } else { "&mine=true" };
+    call.done(&format!("/records?visibility=removed{mine}"))
 }
 
 /// Hides or publishes, for browsers, which cannot send `PATCH`.
 pub(crate) fn switch(call: &Call) -> Result<Reply> {
     call.service.catalogue.switch(&call.record_id()?, &call.intent()?)?;
     changed(call)
+}
+
+/// The same for several records, in one transaction.
+pub(crate) fn switch_all(call: &Call) -> Result<Reply> {
+    let ids = call.values("id").into_iter().map(|id| id.parse().ok()).collect::<Option<Vec<_>>>();
+    let intent = call.intent()?;
+    let ids = ids
+        .filter(|ids| !ids.is_empty() && intent.has_switches())
+        .ok_or_else(|| ApiError::invalid("Give a `visibility`, and the `id` of each record."))?;
+    call.service.catalogue.switch_all(&ids, &intent)?;
+    call.done("/records?mine=true")
 }

@@ -4,13 +4,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::extract::Request;
-use axum::http::header::CACHE_CONTROL;
+use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
 use axum::http::{HeaderMap, HeaderValue};
 use axum::response::Response;
 use tokio::task::spawn_blocking;
 
 use super::{answer, receive};
-use crate::http::exchange::negotiate::Accept;
+use crate::http::exchange::negotiate::{Accept, HTML};
 use crate::http::exchange::reply::conditional;
 use crate::http::exchange::route::{Lane, Route};
 use crate::http::organise::submissions;
@@ -62,9 +62,10 @@ async fn respond(
     let span = tracing::Span::current();
     let handle = move || {
         let _place = place;
-        let unless_submitted = |error: ApiError| match error.submission {
-            Some(number) => submissions::submitted(&call, number),
-            None => Err(error),
+        let unless_submitted = |error: ApiError| match (error.submission, route.form_page) {
+            (Some(number), _) => submissions::submitted(&call, number),
+            (None, Some(page)) => call.show_again(page, error),
+            (None, None) => Err(error),
         };
         (span.in_scope(|| (route.handler)(&call).or_else(unless_submitted)), turn)
     };
@@ -88,12 +89,22 @@ async fn respond(
             }
             Reply::Response(mut response) => {
                 if is_personal {
-                    let private = HeaderValue::from_static("private, no-cache");
+                    let private = HeaderValue::from_static(privacy(route, &response));
                     response.headers_mut().entry(CACHE_CONTROL).or_insert(private);
                 }
                 return Ok(conditional(response, &route.method, headers));
             }
         }
+    }
+}
+
+/// "Back" shows any page that a browser has stored, also after signing out.
+/// The form of a new record is stored, since it must come back as the same form.
+fn privacy(route: &Route, response: &Response) -> &'static str {
+    let media_type = response.headers().get(CONTENT_TYPE).map_or(&[][..], HeaderValue::as_bytes);
+    match media_type.starts_with(HTML.as_bytes()) && route.path != "/new/{name}" {
+        true => "private, no-store",
+        false => "private, no-cache",
     }
 }
 

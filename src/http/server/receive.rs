@@ -1,9 +1,10 @@
 //! Reading a request, and turning away those who may not make it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use axum::extract::{FromRequestParts, RawPathParams, Request};
-use axum::http::header::CONTENT_LENGTH;
+use axum::http::HeaderMap;
+use axum::http::header::{CONTENT_LENGTH, HOST, ORIGIN};
 
 use crate::http::exchange::body::Form;
 use crate::http::exchange::caller::{Caller, is_from_elsewhere};
@@ -12,7 +13,7 @@ use crate::http::exchange::route::{Body, Route};
 use crate::http::{ApiError, Call, Result, Service};
 
 /// Nobody's body is read before they are known to have the role that the route needs, but for a
-/// record's form, which a session that has ended must not cost.
+/// form of our own pages, which a session that has ended must not cost.
 pub(super) async fn call(service: Arc<Service>, route: &Route, request: Request) -> Result<Call> {
     let (mut parts, body) = request.into_parts();
     let placeholders = RawPathParams::from_request_parts(&mut parts, &()).await;
@@ -29,7 +30,8 @@ pub(super) async fn call(service: Arc<Service>, route: &Route, request: Request)
     // A browser that signs in comes back to this page.
     let path = parts.uri.path_and_query().map(|path| path.as_str());
     let path = path.and_then(|path| path.get(path.find(route.fixed_start())?..));
-    let keeps_form = route.body == Body::Record
+    let is_typed = route.form_page.is_some() && is_from_own_page(&parts.headers);
+    let keeps_form = (route.body == Body::Record || is_typed)
         && Accept::of(&parts.headers).prefers_page()
         && !is_from_elsewhere(&parts.headers);
     if !keeps_form || caller.actor.account().is_some() {
@@ -48,7 +50,7 @@ pub(super) async fn call(service: Arc<Service>, route: &Route, request: Request)
     if route.is_guarded_write() {
         let allowed =
             has_role().and_then(|()| caller.check_csrf(&parts.headers, form.field("csrf")));
-        allowed.map_err(|error| match keeps_form {
+        allowed.map_err(|error| match keeps_form && !form.to_send_again().is_empty() {
             true => form.held_for_sign_in(error.status).with("path", path),
             false => error,
         })?;
@@ -62,8 +64,17 @@ pub(super) async fn call(service: Arc<Service>, route: &Route, request: Request)
         form,
         caller,
         is_write: !route.method.is_safe(),
+        fault: OnceLock::new(),
         _memory: memory,
         headers: parts.headers,
         service,
     })
+}
+
+/// Over plain HTTP a browser sends only `Origin`.
+fn is_from_own_page(headers: &HeaderMap) -> bool {
+    let text = |name: &str| headers.get(name).and_then(|value| value.to_str().ok());
+    let sender = text(ORIGIN.as_str()).and_then(|origin| origin.split_once("://"));
+    text("sec-fetch-site") == Some("same-origin")
+        || sender.is_some_and(|(_, host)| Some(host) == text(HOST.as_str()))
 }

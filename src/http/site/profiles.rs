@@ -111,7 +111,14 @@ pub(crate) fn show(call: &Call) -> Result<Reply> {
         let (fields, shapes) = find(snapshot, name, version)?;
         let profile = with_versions(snapshot, fields)?;
         let reply = match call.data_format(extension, &offers())? {
-            None => call.page("profile", snapshot, json!({"profile": profile}))?,
+            None => {
+                let present = snapshot.rules.profiles.get(name).ok();
+                let present = present.filter(|own| profile["version"] == own.version);
+                let mappings = snapshot.rules.mappings().map_err(anyhow::Error::from)?;
+                let elements = present.map(|own| own.elements(mappings)).unwrap_or_default();
+                let values = json!({"profile": profile, "elements": elements, "is_present": present.is_some()});
+                call.page("profile", snapshot, values)?
+            }
             Some(format) if format.rdf_syntax().is_none() => {
                 Reply::content(format.media_type(), data("profile", &profile, format)?)
             }

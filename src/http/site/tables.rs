@@ -9,7 +9,10 @@ use crate::http::exchange::call::Parameters;
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::write::TableFormat;
 
-pub(crate) const TABLE: Parameters = &[("to", "xlsx, which is the default, or csv")];
+pub(crate) const TABLE: Parameters = &[(
+    "to",
+    "xlsx, which is the default; csv; or native, for an empty record in the profile's own format",
+)];
 pub(crate) const RECORDS: Parameters =
     &[("as", "xlsx, which is the default, or csv. The other parameters are those of /search")];
 
@@ -24,11 +27,22 @@ fn download(format: TableFormat, name: &str, table: Vec<u8>) -> Result<Reply> {
 }
 
 pub(crate) fn template(call: &Call) -> Result<Reply> {
-    let (format, rules) = (format(call.parameter("to"))?, call.service.catalogue.setup()?.0);
+    let rules = call.service.catalogue.setup()?.0;
     let profile = rules
         .profiles
         .get(call.placeholder(0))
         .map_err(|error| ApiError::not_found(error.to_string()))?;
+    if call.parameter("to") == Some("native") {
+        let (media_type, extension) = match profile.native_format.as_str() {
+            "eml" | "iso19139" => ("application/xml", "xml"),
+            "slices-json" | "ckan" => ("application/json", "json"),
+            _ => ("text/turtle", "ttl"),
+        };
+        let disposition = format!("attachment; filename=\"template.{extension}\"");
+        let reply = Reply::content(media_type, rules.profiles.template(profile));
+        return Ok(reply.header(CONTENT_DISPOSITION, &disposition));
+    }
+    let format = format(call.parameter("to"))?;
     download(format, "template", table_template(profile, format)?)
 }
 

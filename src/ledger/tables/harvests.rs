@@ -53,6 +53,12 @@ impl Tx<'_> {
         self.put(sql, (name, kept))
     }
 
+    pub fn set_last_harvest_run(&self, name: &str, report: &str) -> Result<()> {
+        let sql = "UPDATE harvest_runs SET report = ?
+                   WHERE number = (SELECT max(number) FROM harvest_runs WHERE harvest = ?)";
+        self.put(sql, [report, name])
+    }
+
     /// The reports as JSON, the latest first.
     pub fn harvest_runs(&self, name: &str) -> Result<Vec<String>> {
         self.rows(

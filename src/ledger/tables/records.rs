@@ -162,6 +162,14 @@ pub(crate) struct RecordFilter<'a> {
     pub limit: Option<u32>,
 }
 
+/// Dates go from the latest back.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum RecordOrder {
+    Modified,
+    Created,
+    Title,
+}
+
 impl RecordFilter<'_> {
     fn values(&self) -> [Value<'_>; 10] {
         let viewer = match self.scope {
@@ -277,6 +285,29 @@ impl Tx<'_> {
         let sql = select_filtered!(columns!(), "AND id > ?11 ORDER BY id LIMIT ?12 OFFSET ?13");
         let limit = filter.limit.unwrap_or(u32::MAX);
         let page = [filter.after.value(), limit.value(), filter.offset.value()];
+        self.rows(sql, &[&filter.values()[..], &page].concat()[..], record)
+    }
+
+    /// Like [`Self::records`], in an order that a write may change between two pages.
+    pub fn sorted_records(
+        &self,
+        filter: RecordFilter<'_>,
+        order: RecordOrder,
+    ) -> Result<Vec<RecordRow>> {
+        let sql = match order {
+            RecordOrder::Modified => {
+                select_filtered!(columns!(), "ORDER BY modified DESC, id LIMIT ?11 OFFSET ?12")
+            }
+            RecordOrder::Created => {
+                select_filtered!(columns!(), "ORDER BY created DESC, id LIMIT ?11 OFFSET ?12")
+            }
+            RecordOrder::Title => select_filtered!(
+                columns!(),
+                "ORDER BY lower(coalesce(title, id)), id LIMIT ?11 OFFSET ?12"
+            ),
+        };
+        let limit = filter.limit.unwrap_or(u32::MAX);
+        let page = [limit.value(), filter.offset.value()];
         self.rows(sql, &[&filter.values()[..], &page].concat()[..], record)
     }
 

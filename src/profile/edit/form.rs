@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use oxrdf::NamedNode;
 use serde_json::{Map, Value, json};
 
 use super::term::list;
@@ -9,9 +10,18 @@ use super::{Editor, IRI, Result, WAS};
 use crate::profile::{Field, Profile};
 use crate::rdf::vocab::iri;
 use crate::rdf::{Statements, TermId};
+use crate::shacl::Path;
+use crate::value::text::local_name;
+use crate::value::{geometry, iri};
 
 /// How many nodes of other classes may nest below a record.
 const MAX_DEPTH: usize = 3;
+/// The ends of the names of properties whose values are words of some language.
+const WORDED: [&str; 8] =
+    ["title", "description", "abstract", "keyword", "keywords", "Label", "label", "purpose"];
+/// The keys of a place's members.
+const COORDINATES: &str = "coordinates";
+const PLACE_NAME: &str = "name";
 
 /// The values of a group's members, by the place of each among [`Field::members`].
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,12 +34,60 @@ pub(crate) struct Entry {
     pub was: Option<usize>,
     /// The value itself or, of a group, the IRI of its node.
     pub text: String,
+    /// Empty for a text in no language. Without one, a changed text keeps its own.
+    pub language: Option<String>,
     pub members: Entries,
+    /// Unless zero, it stands for this many stored values from `was` on, which stay as they are. `text` names the first.
+    pub folded: usize,
 }
 
 impl Field {
     pub fn members(&self) -> impl Iterator<Item = &Self> {
         self.children.iter().filter(|child| child.is_listed && !child.steps().is_empty())
+    }
+
+    /// Whether its texts may be given a language.
+    pub fn takes_language(&self) -> bool {
+        let property = self.steps().last().copied().unwrap_or_default();
+        let is_worded = property == iri!(schema:name)
+            || WORDED.iter().any(|end| local_name(property).ends_with(end));
+        let is_free = self.value_type == "string" && self.code_list.is_none();
+        match self.datatype.as_deref() {
+            Some(datatype) => datatype == iri!(rdf:langString),
+            None => is_free && !self.names_parties() && (is_worded || self.is_counted_by_language),
+        }
+    }
+
+    /// Whether it is the group in which a form of an RDF profile takes a place.
+    pub fn is_place(&self) -> bool {
+        self.is_named_group && self.class.as_deref() == Some(iri!(dct:Location))
+    }
+
+    /// The profiles leave open how a place is described, so the form offers what people have.
+    fn make_place(&mut self) {
+        let member = |key: &str, label: &str, value_type: &str, properties: &[&str]| {
+            let paths =
+                properties.iter().map(|iri| Path::Predicate(NamedNode::new_unchecked(*iri)));
+            Self {
+                is_listed: true,
+                id: format!("{}.{key}", self.id),
+                label: label.into(),
+                value_type: value_type.into(),
+                max: Some(1),
+                is_private: self.is_private,
+                path: Some(Path::Alternative(paths.collect())),
+                ..Self::default()
+            }
+        };
+        let shapes = [iri!(locn:geometry), iri!(dcat:bbox), iri!(dcat:centroid)];
+        self.children = vec![
+            member(COORDINATES, "Coordinates", "geometry", &shapes),
+            Self {
+                is_counted_by_language: true,
+                ..member(PLACE_NAME, "Name", "string", &[iri!(skos:prefLabel)])
+            },
+        ];
+        (self.class, self.is_named_group) = (Some(iri!(dct:Location).into()), true);
     }
 }
 
@@ -79,6 +137,10 @@ impl Profile {
             .iter_mut()
             .filter(|field| field.value_type == "resource" && depth < MAX_DEPTH)
         {
+            if field.steps() == [iri!(dct:spatial)] && field.children.is_empty() {
+                field.make_place();
+                continue;
+            }
             let mut classes = self.classes_of_values(field);
             classes.retain(|class| nests(class) && !above.contains(class));
             let described = classes.into_iter().find_map(|class| {
@@ -132,25 +194,6 @@ impl Profile {
 }
 
 impl Entries {
-    fn of(group: &Field, stored: &Value) -> Self {
-        let entries = |field: &Field| {
-            let entry = |(value, place): (Value, usize)| Entry {
-                was: Some(place),
-                text: value.as_str().or_else(|| value[IRI].as_str()).unwrap_or_default().to_owned(),
-                members: Self::of(field, &value),
-            };
-            list(&stored[field.key()]).into_iter().zip(0..).map(entry).collect::<Vec<_>>()
-        };
-        Self(
-            group
-                .members()
-                .map(entries)
-                .enumerate()
-                .filter(|(_, entries)| !entries.is_empty())
-                .collect(),
-        )
-    }
-
     /// Replaces each text for which there is a new one.
     pub fn rewrite(&mut self, new_text: &dyn Fn(&str) -> Option<String>) {
         for entry in self.0.values_mut().flatten() {
@@ -163,17 +206,33 @@ impl Entries {
         self.0.get(&place).map_or(&[], Vec::as_slice)
     }
 
-    /// The members of a group that had the values `stored`. What was not touched is given exactly as it was.
-    fn to_values(&self, group: &Field, stored: &Value) -> Map<String, Value> {
+    /// The members of a group that had the values `stored`, which a form showed as `before`.
+    /// What was not touched is given exactly as it was.
+    fn to_values(&self, group: &Field, stored: &Value, before: &Self) -> Map<String, Value> {
         let mut values = Map::new();
         for (place, field) in group.members().enumerate() {
-            let old = stored[field.key()].as_array().map_or(&[][..], Vec::as_slice);
-            let new: Vec<_> =
-                self.at(place).iter().filter_map(|entry| entry.to_value(field, old)).collect();
-            let is_same = new.len() == list(&old.into()).len()
+            let all = stored[field.key()].as_array().map_or(&[][..], Vec::as_slice);
+            // A form does not show blank values, so it counts without them.
+            let shown = all.iter().enumerate().filter(|(_, value)| !is_blank(value));
+            let old: Vec<_> = shown
+                .zip(before.at(place))
+                .map(|((place, value), entry)| Old { place, value, entry })
+                .collect();
+            let (mut new, mut unfolded) = (Vec::new(), 0);
+            for entry in self.at(place) {
+                if entry.folded == 0 {
+                    new.extend(entry.to_value(field, entry.was.and_then(|was| old.get(was))));
+                    continue;
+                }
+                let run = entry.run(old.len());
+                let places = run.start.max(unfolded)..run.end;
+                new.extend(places.map(|was| (old[was].continued(), Some(was))));
+                unfolded = unfolded.max(run.end);
+            }
+            let is_same = new.len() == old.len()
                 && new.iter().zip(0..).all(|((_, untouched), place)| *untouched == Some(place));
             let new = if is_same {
-                old.to_vec()
+                all.to_vec()
             } else {
                 new.into_iter().map(|(value, _)| value).collect()
             };
@@ -183,30 +242,60 @@ impl Entries {
     }
 }
 
+fn is_blank(value: &Value) -> bool {
+    value.as_str().is_some_and(|text| text.trim().is_empty())
+}
+
+/// A stored value, with its place among all those of its field.
+struct Old<'a> {
+    place: usize,
+    value: &'a Value,
+    entry: &'a Entry,
+}
+
+impl Old<'_> {
+    fn continued(&self) -> Value {
+        let mut value = self.value.clone();
+        if value.is_object() {
+            value[WAS] = self.place.into();
+        }
+        value
+    }
+}
+
 impl Entry {
     /// The value, and the place of the old one if it is the same. `None` if it is blank.
-    fn to_value(&self, field: &Field, stored: &[Value]) -> Option<(Value, Option<usize>)> {
-        // A form does not show blank values, so it counts without them.
-        let mut shown = stored.iter().enumerate().filter(|(_, value)| !list(value).is_empty());
-        let old = self.was.and_then(|was| shown.nth(was));
+    fn to_value(&self, field: &Field, old: Option<&Old<'_>>) -> Option<(Value, Option<usize>)> {
         let text = self.text.trim().replace("\r\n", "\n");
-        let is_as_sent = |old: &Value| as_sent(old.as_str().unwrap_or_default()) == as_sent(&text);
+        let has_old_text = old.is_some_and(|old| as_sent(&old.entry.text) == as_sent(&text));
+        let place = old.map(|old| old.place);
         if field.children.is_empty() {
+            let language = self.language.as_deref().map(str::trim);
+            let has_language = |old: &Old<'_>| {
+                language.is_none_or(|tag| tag == old.entry.language.as_deref().unwrap_or_default())
+            };
             return match old {
-                Some((_, old)) if is_as_sent(old) => Some((old.clone(), self.was)),
+                Some(old) if has_old_text && has_language(old) => Some((old.continued(), self.was)),
                 _ if text.is_empty() => None,
-                Some((place, _)) => Some((json!({"@value": text, WAS: place}), None)),
-                None => Some((json!({"@value": text, WAS: null}), None)),
+                _ => Some((json!({"@value": text, "@language": language, WAS: place}), None)),
             };
         }
-        let old = old.filter(|(_, old)| is_as_sent(&old[IRI]));
-        let mut members = self.members.to_values(field, old.map_or(&Value::Null, |(_, old)| old));
-        members.extend((!text.is_empty()).then(|| (IRI.to_owned(), text.into())));
-        let is_same = old.is_some_and(|(_, old)| old.as_object() == Some(&members));
+        let mut members = match old {
+            Some(old) => self.members.to_values(field, old.value, &old.entry.members),
+            None => self.members.to_values(field, &Value::Null, &Entries::default()),
+        };
+        members.extend((!text.is_empty()).then(|| (IRI.to_owned(), text.as_str().into())));
+        let is_same = old.is_some_and(|old| old.value.as_object() == Some(&members));
         if members.is_empty() && !is_same {
             return None;
         }
-        members.insert(WAS.into(), old.map(|(place, _)| place).into());
+        // What is typed in place of an IRI is the place itself.
+        if field.is_place() && !is_same && !text.is_empty() && !iri::is_absolute(&text) {
+            let key = if geometry::parse(&text).is_ok() { COORDINATES } else { PLACE_NAME };
+            members.remove(IRI);
+            members.insert(key.into(), json!([text]));
+        }
+        members.insert(WAS.into(), place.into());
         Some((members.into(), self.was.filter(|_| is_same)))
     }
 }
@@ -218,13 +307,38 @@ fn as_sent(text: &str) -> String {
 
 impl Editor<'_> {
     pub fn entries(&self, form: &Field) -> Entries {
-        Entries::of(form, &self.shown(form, self.root))
+        self.entries_of(form, self.root)
+    }
+
+    fn entries_of(&self, group: &Field, node: TermId) -> Entries {
+        let terms = &self.statements.terms;
+        let entry = |field: &Field, value: TermId| {
+            if field.children.is_empty() {
+                let text = field.show_in(&self.statements, value, self.name);
+                let language = terms.language(value).map(str::to_owned);
+                return (!text.trim().is_empty()).then(|| Entry {
+                    text,
+                    language,
+                    ..Entry::default()
+                });
+            }
+            let is_named = field.is_named_group && !terms.is_blank(value);
+            let text = if is_named { terms.lexical(value).into() } else { String::new() };
+            Some(Entry { text, members: self.entries_of(field, value), ..Entry::default() })
+        };
+        let entries = |field: &Field| {
+            let values = self.slots(field, node).into_iter();
+            let values = values.filter_map(|slot| entry(field, slot.value)).enumerate();
+            values.map(|(place, entry)| Entry { was: Some(place), ..entry }).collect::<Vec<_>>()
+        };
+        let all = group.members().map(entries).enumerate();
+        Entries(all.filter(|(_, entries)| !entries.is_empty()).collect())
     }
 
     /// Gives the fields of `form` the values `entries`. Returns `None` if that changes nothing.
     pub fn fill_in(mut self, form: &Field, entries: &Entries) -> Result<Option<Statements>> {
         let old = self.shown(form, self.root);
-        let new = entries.to_values(form, &old);
+        let new = entries.to_values(form, &old, &self.entries(form));
         // Two fields may show one statement, so only those that were touched are set.
         let touched: Vec<_> =
             form.members().filter(|field| old.get(field.key()) != new.get(field.key())).collect();

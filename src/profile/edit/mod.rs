@@ -1,8 +1,10 @@
 //! Changing a record's statements by giving its fields new values. What no field shows is kept, unless it restates an old value.
 
+mod fold;
 mod form;
 mod homes;
 mod licence;
+mod pairs;
 mod party;
 mod slots;
 mod term;

@@ -1,7 +1,8 @@
 //! Giving one node new values of one field. An old value that a new one continues keeps all that hangs from it.
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
+use super::pairs::pair_up;
 use super::party::Spelling;
 use super::term::list;
 use super::{EditError, Editor, IRI, Result, WAS};
@@ -11,7 +12,6 @@ use crate::profile::field::reach;
 use crate::rdf::TermId;
 use crate::rdf::vocab::iri;
 use crate::shacl::Path;
-use crate::value::name;
 use crate::value::text::{fold, quote};
 use foldhash::HashSet;
 
@@ -193,15 +193,67 @@ impl Editor<'_> {
 
     fn change(&mut self, field: &Field, slot: Slot, value: &Value) -> Result<Slot> {
         if !field.children.is_empty() {
+            let slot = self.rename(field, slot, value)?;
             return self.fill(field, slot.value, value).map(|()| slot);
         }
+        let is_replaced_in_form = value.get(WAS).is_some();
         let value = self.term(field, value, Some(slot.value))?;
+        // The name of one licence or concept is not that of another.
+        let is_term = field.is_licence()
+            || field.code_list.is_some()
+            || field.is_language
+            || self.statements.types(slot.value).any(|class| class == iri!(skos:Concept));
+        let are_iris = [slot.value, value].iter().all(|&term| self.statements.terms.is_iri(term));
+        if is_replaced_in_form && are_iris && !is_term {
+            self.carry_over(slot.value, value);
+        }
         let spelling = self.spelling(self.statements.all()[slot.last].subject);
         let last = self.revise(slot.last, value);
         if field.names_parties() {
             self.respell(last, &spelling);
         }
         Ok(Slot { first: if slot.first == slot.last { last } else { slot.first }, last, value })
+    }
+
+    /// Gives a group's node the IRI in `value`, or none.
+    fn rename(&mut self, field: &Field, slot: Slot, value: &Value) -> Result<Slot> {
+        let terms = &self.statements.terms;
+        let old = (!terms.is_blank(slot.value)).then(|| terms.lexical(slot.value));
+        let (new, is_text) = (value[IRI].as_str(), terms.is_literal(slot.value));
+        if !field.is_named_group || old == new && !is_text {
+            return Ok(slot);
+        }
+        let is_untyped = self.statements.types(slot.value).next().is_none();
+        let classes = field.class.iter().filter(|_| is_untyped).cloned().collect();
+        let node = match new {
+            None => self.new_node(classes),
+            Some(name) => self.named_node(field, name, classes, value)?,
+        };
+        if node == slot.value {
+            return Ok(slot);
+        }
+        self.carry_over(slot.value, node);
+        let last = self.revise(slot.last, node);
+        Ok(Slot {
+            first: if slot.first == slot.last { last } else { slot.first },
+            last,
+            value: node,
+        })
+    }
+
+    /// Says of `new` what the record says of `old`, unless it describes `new` already.
+    fn carry_over(&mut self, old: TermId, new: TermId) {
+        let terms = &self.statements.terms;
+        let is_described =
+            self.statements.about(new).any(|s| terms.lexical(s.predicate) != iri!(rdf:type));
+        if is_described || old == self.root || terms.is_literal(new) {
+            return;
+        }
+        let stated = self.statements.positions_about(old).filter(|at| self.stated.contains(at));
+        for s in stated.map(|at| self.statements.all()[at]).collect::<Vec<_>>() {
+            let property = self.statements.terms.lexical(s.predicate).to_owned();
+            self.add(new, &property, s.object);
+        }
     }
 
     fn create(
@@ -226,7 +278,8 @@ impl Editor<'_> {
                     && terms.is_blank(s.object)
                     && self.statements.with(s.object, property).next().is_none()
             };
-            let free = self.statements.positions_about(node).find(has_room).filter(|_| is_shared);
+            let free =
+                is_shared.then(|| self.statements.positions_about(node).find(has_room)).flatten();
             let position = free.unwrap_or_else(|| {
                 let holder = self.new_node((self.class_of)(step).into_iter().collect());
                 self.add(node, step, holder)
@@ -347,38 +400,4 @@ impl Editor<'_> {
             }
         }
     }
-}
-
-/// For each new value, the place of the old one that it continues.
-///
-/// The name of a party continues only another spelling of itself, or it would take over an address and an ORCID.
-fn pair_up(old: &[Value], new: &[Value], are_parties: bool) -> Vec<Option<usize>> {
-    let alike = |old: &Map<String, Value>, new: &Map<String, Value>| {
-        2 * old.iter().filter(|(key, values)| new.get(*key).map(list) == Some(list(values))).count()
-            >= old.len()
-    };
-    let is_same_party = |place: usize, new: &Value| {
-        let new = new.as_str().or(new["@value"].as_str()).unwrap_or_default();
-        name::is_same_party(old[place].as_str().unwrap_or_default(), new)
-    };
-    type Test<'a> = &'a dyn Fn(usize, &Value) -> bool;
-    let tests: [Test<'_>; 3] = [
-        &|place, new| {
-            new[WAS].as_u64() == Some(place as u64) && (!are_parties || is_same_party(place, new))
-        },
-        &|place, new| old[place] == *new,
-        &|place, new| match (&old[place], new) {
-            (Value::Object(old), Value::Object(new)) => !new.contains_key(WAS) && alike(old, new),
-            _ if are_parties => new.get(WAS).is_none() && is_same_party(place, new),
-            (old, _) => old.is_string() && new.get(WAS).is_none(),
-        },
-    ];
-    let mut pairs = vec![None; new.len()];
-    let mut free: Vec<_> = (0..old.len()).collect();
-    for test in tests {
-        for (pair, value) in pairs.iter_mut().zip(new).filter(|(pair, _)| pair.is_none()) {
-            *pair = free.iter().position(|&place| test(place, value)).map(|at| free.remove(at));
-        }
-    }
-    pairs
 }

@@ -2,13 +2,14 @@
 
 use serde_json::Value;
 
-use super::{EditError, Editor, Result};
+use super::{EditError, Editor, Result, WAS};
 use crate::profile::Field;
 use crate::profile::complete::convert;
 use crate::rdf::TermId;
 use crate::rdf::vocab::iri;
 use crate::shacl::is_well_formed;
-use crate::value::{iri, language};
+use crate::value::text::quote;
+use crate::value::{geometry, iri, language};
 
 /// A field's values, of which a single one may stand without a list. Blank ones are none.
 pub(super) fn list(value: &Value) -> Vec<Value> {
@@ -19,6 +20,13 @@ pub(super) fn list(value: &Value) -> Vec<Value> {
         Value::Bool(_) | Value::Number(_) => vec![value.to_string().into()],
         Value::String(_) | Value::Object(_) => vec![value.clone()],
     }
+}
+
+/// The tag of a language that is given by its name or its code.
+fn language_tag(written: &str) -> Option<String> {
+    let tag = oxilangtag::LanguageTag::parse(written.to_ascii_lowercase()).ok();
+    let tag = tag.filter(|tag| tag.primary_language().len() <= 3).map(|tag| tag.into_inner());
+    tag.or_else(|| Some(language::parse(written).ok()?.tag))
 }
 
 const KEPT_TYPES: [&str; 5] =
@@ -37,16 +45,30 @@ impl Editor<'_> {
         let text = text.ok_or_else(|| {
             EditError(format!("{} takes text, and was given an object.", field.id))
         })?;
-        if let Some(tag) = value["@language"].as_str() {
-            let tag = oxilangtag::LanguageTag::parse(tag.to_ascii_lowercase());
-            let tag = tag.map_err(|_| {
-                EditError(format!("The language of {} is no tag such as en or pt-BR.", field.id))
+        let named_language = value["@language"].as_str();
+        if let Some(written) = named_language.filter(|written| !written.is_empty()) {
+            let tag = language_tag(written).ok_or_else(|| {
+                let (label, written) = (&field.label, quote(written));
+                EditError(format!(
+                    "{label}: {written} is no language, such as en, pt-BR or French."
+                ))
             })?;
-            return Ok(terms.tagged(text, tag.as_str()));
+            return Ok(terms.tagged(text, &tag));
         }
+        let old_language = model.and_then(|model| terms.language(model)).map(str::to_owned);
+        let old_language = old_language.filter(|_| named_language.is_none());
 
         if field.value_type == "geometry" && field.steps() == [iri!(dct:spatial)] {
             return Ok(self.place(field, text));
+        }
+        let is_from_form = value.get(WAS).is_some();
+        if field.value_type == "geometry"
+            && is_from_form
+            && let Err(fault) = geometry::parse(text)
+        {
+            let advice =
+                "Write a box as west, south, east, north, or a point as POINT(longitude latitude)";
+            return Err(EditError(format!("{}: {}. {advice}.", field.label, fault.0)));
         }
         let listed = field.code_list.as_ref().and_then(|list| Some(list.find(text)?.iri.clone()));
         let language = || Some(language::parse(text).ok().filter(|_| field.is_language)?.iri());
@@ -62,7 +84,7 @@ impl Editor<'_> {
         if let Some(datatype) = datatype
             .filter(|datatype| datatype != iri!(rdf:langString) && is_well_formed(text, datatype))
             && field.value_type != "geometry"
-            && model.is_none_or(|model| terms.language(model).is_none())
+            && old_language.is_none()
         {
             return Ok(terms.typed(text, &datatype));
         }
@@ -81,7 +103,7 @@ impl Editor<'_> {
         let term = convert(field, text, self.profile.day_first, terms)
             .map_or_else(|_| terms.text(text), |read| read.value);
         let is_plain = terms.is_literal(term) && terms.datatype(term).is_none();
-        Ok(match model.and_then(|model| terms.language(model)).map(str::to_owned) {
+        Ok(match old_language {
             Some(tag) if is_plain => terms.tagged(text, &tag),
             _ => term,
         })

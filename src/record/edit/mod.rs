@@ -21,6 +21,7 @@ pub(super) fn draft(
     let (rules, handling) = (options.rules, options.handling);
     let profile = options.profile.context("an edit has no profile")?;
     let root = statements.terms.iri(&edited.subject);
+    statements.forget_lines();
     if edited.lifted && !edited.has_homes {
         statements = format_1::without_stale_copies(statements, root, profile, &rules.vocabulary);
     }

@@ -78,6 +78,8 @@ pub(crate) struct FindingView {
     pub line: Option<u32>,
     #[serde(skip)]
     pub is_lost_column: bool,
+    #[serde(skip)]
+    pub other_lines: Vec<u32>,
 }
 
 impl FindingView {
@@ -88,6 +90,7 @@ impl FindingView {
             field: finding.field.clone(),
             line: finding.line,
             is_lost_column: finding.is_lost_column,
+            other_lines: finding.other_lines.clone(),
         };
         findings.iter().map(view).collect()
     }

@@ -30,7 +30,7 @@ fn first_allowed(method: &str, path: &str) -> &'static str {
         ("GET", "/harvests") => "curator",
         ("GET", _) | ("POST", "/sparql" | "/oai" | "/csw" | "/validate" | "/login") => "nobody",
         ("POST", "/logout") => "reader",
-        ("POST", "/records") => "stranger",
+        ("POST", "/records" | "/records/visibility") => "stranger",
         ("PUT" | "PATCH" | "DELETE", "/records/{id}") => "owner",
         (
             "POST",

@@ -235,3 +235,27 @@ fn a_portals_reason_is_passed_on_and_only_its_own_failures_are_tried_again() {
     assert_contains(text(&run(&mirror, &[], 2)["error"]), "undefined field colour");
     assert_eq!(portal.requests().len(), 2);
 }
+
+#[test]
+fn a_run_that_is_killed_or_stores_nothing_is_not_shown_as_well() {
+    let packages = Arc::new(Mutex::new(vec![json!({"id": "p1", "name": 7, "resources": "none"})]));
+    let portal = ckan(&packages);
+    let mirror = harvesting(&format!("{}/data/", portal.url), "CKAN");
+    let state = || mirror.ok(&["harvest", "list"]).stdout;
+
+    // The portal cannot answer while its packages are locked.
+    let stalled = packages.lock().unwrap();
+    let mut killed = mirror.command().args(["harvest", "run", "peer"]).spawn().unwrap();
+    crate::support::eventually("the start of the run", || state().contains("running since"));
+    killed.kill().unwrap();
+    killed.wait().unwrap();
+    drop(stalled);
+    assert_contains(&state(), "interrupted");
+
+    assert_eq!(counts(&run(&mirror, &[], 2)), [0, 0, 0, 0, 1]);
+    let server = mirror.serve(&[]);
+    let cleo = mirror.client(&server, "cleo", "curator");
+    let page = cleo.send_with("GET", "/harvests", &[("accept", "text/html")], "").body;
+    assert_contains(&page, "badge bad\">failed<");
+    assert_contains(&page, "badge bad\">interrupted<");
+}

@@ -26,13 +26,14 @@ const RECORDS: [(&str, bool); 7] = [
     ("bog", false),
 ];
 /// The method, the route, the body, and whether it is for curators alone.
-const WRITES: [(&str, &str, &str, bool); 15] = [
+const WRITES: [(&str, &str, &str, bool); 16] = [
     ("POST", "/records", "{file}", false),
     ("PUT", "/records/{id}", "{file}", false),
     ("PATCH", "/records/{id}", r#"{"title": "Changed"}"#, false),
     ("POST", "/records/{id}/edit", "{form}", false),
     ("POST", "/records/{id}/versions/1/restore", "", false),
     ("POST", "/records/{id}/visibility", "visibility={other}", false),
+    ("POST", "/records/visibility", "id={id}&visibility={other}", false),
     ("DELETE", "/records/{id}", "", false),
     ("DELETE", "/records/{id}?erase=true", "", false),
     ("POST", "/records/{id}/remove", "", false),

@@ -1,6 +1,8 @@
 //! Real Chromium, driven by the programs in `tests/python/browser`.
 
-use crate::support::{Workspace, project, python, require};
+use std::process::Command;
+
+use crate::support::{Run, Workspace, project, python, require};
 
 fn drive(program: &str) -> Workspace {
     require(&["chromium"]);
@@ -24,4 +26,24 @@ fn a_contributor_creates_corrects_and_edits_records_by_form() {
         let record = workspace.show(identifier);
         assert_eq!((&record["title"], &record["conforms"]), (&title.into(), &true.into()));
     }
+}
+
+#[test]
+fn an_admin_uploads_confirms_compares_restores_and_checks() {
+    require(&["chromium"]);
+    let workspace = Workspace::new();
+    let (token, server) = (workspace.token("ada", "admin"), workspace.serve(&[]));
+    python(&[&project("tests/python/browser/managing.py"), &server.url, &token]);
+}
+
+#[test]
+fn axe_finds_no_violation_on_any_page() {
+    require(&["chromium"]);
+    let workspace = Workspace::with_examples();
+    workspace.ok(&["vocabulary", "add", &project("demo/lagoon-thesaurus.ttl"), "--name", "lagoon"]);
+    workspace.ok(&["group", "add", "fen"]);
+    let (token, server) = (workspace.token("ada", "admin"), workspace.serve(&[]));
+    let axe =
+        Run::from(Command::new(project("scripts/axe")).output().unwrap()).expect_status(0).stdout;
+    python(&[&project("tests/python/browser/accessibility.py"), &server.url, &token, axe.trim()]);
 }

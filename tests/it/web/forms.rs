@@ -38,7 +38,7 @@ pub fn send(client: &Client<'_>, path: &str, inputs: &Inputs, button: (&str, &st
 }
 
 /// The path of the first field with this id.
-fn place(page: &str, id: &str) -> String {
+pub fn place(page: &str, id: &str) -> String {
     let start = page
         .split_once(&format!("\" data-field=\"{id}\""))
         .unwrap_or_else(|| panic!("no field {id}"))

@@ -1,6 +1,8 @@
 //! Search, OGC API - Records, the pages and the forms.
 
 mod browser;
+mod checking;
+mod entering;
 mod finding;
 pub mod forms;
 mod ogc;

@@ -35,3 +35,9 @@ def check_layout(page):
 def press(page, name, within=None):
     with page.expect_navigation():
         (within or page).get_by_role("button", name=name, exact=True).first.click()
+
+
+def sign_in(page, token):
+    page.goto("/login")
+    page.get_by_label("Token").fill(token)
+    press(page, "Sign in")

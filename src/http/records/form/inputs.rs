@@ -1,6 +1,7 @@
 //! The names of a form's inputs. A path such as `4.0.2.1` gives a field's place and a value's, at each level.
 //!
-//! `v.` before it names the value, and `w.` the place of the stored value that it continues.
+//! `v.` before it names the value, `l.` its language, and `w.` the place of the stored value that it continues.
+//! `k.` gives the number of stored values that a folded entry keeps, and `find.` what to look for among them.
 
 use crate::http::{ApiError, Result};
 use crate::profile::{Entries, Entry, Field};
@@ -16,7 +17,7 @@ pub(super) fn layout_of(group: &Field) -> String {
     base32(hash(members), 12)
 }
 
-fn places(path: &str) -> Option<Vec<usize>> {
+pub(super) fn places(path: &str) -> Option<Vec<usize>> {
     let places: Vec<_> = path.split('.').map(|place| place.parse().ok()).collect::<Option<_>>()?;
     (places.len() <= 2 * MAX_LEVELS).then_some(places)
 }
@@ -42,7 +43,7 @@ fn value_at(values: &mut Vec<Entry>, place: usize) -> Option<&mut Entry> {
 pub(super) fn read(fields: &[(String, String)]) -> Result<Entries> {
     let mut entries = Entries::default();
     for (name, text) in fields {
-        let Some((kind @ ("v" | "w"), path)) = name.split_once('.') else { continue };
+        let Some((kind @ ("v" | "w" | "l" | "k"), path)) = name.split_once('.') else { continue };
         let path = places(path).unwrap_or_default();
         let entry = path
             .split_last()
@@ -52,6 +53,8 @@ pub(super) fn read(fields: &[(String, String)]) -> Result<Entries> {
         })?;
         match kind {
             "v" => entry.text.clone_from(text),
+            "l" => entry.language = Some(text.clone()),
+            "k" => entry.folded = text.parse().unwrap_or_default(),
             _ => entry.was = text.parse().ok(),
         }
     }

@@ -7,14 +7,25 @@ use axum::http::StatusCode;
 use serde_json::{Value, json};
 
 use crate::catalogue::State;
-use crate::catalogue::{Audience, Intent, Load, Patch, Receipt, Snapshot, Status};
+use crate::catalogue::{Audience, Intent, Load, Options, Patch, Receipt, Snapshot, Status};
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::profile::{Entries, Field, Profile};
 use crate::record::FindingView;
+use crate::value::hash::{base32, hash, random_text};
+
+const PROFILE_CHANGED: &str = "The profile has changed since this form was opened, so nothing is saved. Open the form again; what it held is below.";
+
+/// What a form holds, for a page that cannot show the form itself.
+fn typed_texts(call: &Call) -> Vec<&str> {
+    let values = call.form.fields.iter().filter(|(name, _)| name.starts_with("v."));
+    values.map(|(_, text)| text.trim()).filter(|text| !text.is_empty()).collect()
+}
 
 /// A form with all that has been typed into it.
 struct FilledForm {
     form: Field,
+    /// All the values that the record has.
+    stored: Entries,
     entries: Entries,
     findings: Vec<FindingView>,
     fault: Option<ApiError>,
@@ -25,8 +36,17 @@ struct FilledForm {
 }
 
 impl FilledForm {
-    fn new(form: Field, entries: Entries) -> Self {
-        Self { form, entries, findings: Vec::new(), fault: None, focus: None, refused: None }
+    fn new(form: Field, stored: Entries) -> Self {
+        let entries = stored.folded(&form);
+        Self {
+            form,
+            stored,
+            entries,
+            findings: Vec::new(),
+            fault: None,
+            focus: None,
+            refused: None,
+        }
     }
 
     /// Does what the pressed button asks. Returns the line of `save`, if that has stored the record or left it as it was.
@@ -36,8 +56,8 @@ impl FilledForm {
         save: impl Fn(&Patch, &Load) -> anyhow::Result<Option<Receipt>>,
     ) -> Result<Option<Option<Receipt>>> {
         if call.form.field("layout").is_some_and(|sent| sent != inputs::layout_of(&self.form)) {
-            let detail = "The profile has changed since this form was opened, so nothing is saved. Go back, copy what you typed, and reload the form.";
-            return Err(ApiError::new(StatusCode::CONFLICT, detail));
+            return Err(ApiError::new(StatusCode::CONFLICT, PROFILE_CHANGED)
+                .with("lost", typed_texts(call)));
         }
         self.entries = inputs::read(&call.form.fields)?;
         if let Some(path) = call.form.field("add") {
@@ -46,6 +66,10 @@ impl FilledForm {
         } else if let Some(path) = call.form.field("remove") {
             self.focus = inputs::remove(&mut self.entries, path);
             return Ok(None);
+        } else if let Some(path) = call.form.field("open") {
+            self.focus =
+                self.open(path, call.form.field(&format!("find.{path}")).unwrap_or_default());
+            return Ok(None);
         }
         let insists = call.form.field("insist");
         let button = insists.or(call.form.field("save")).unwrap_or("save");
@@ -53,8 +77,14 @@ impl FilledForm {
             .into_iter()
             .find(|(name, _)| *name == button);
         let intent = Intent { visibility: visibility.map(|(_, state)| state), ..call.intent()? };
-        let load =
-            Load { strict: insists.is_none() && button != "draft", intent, ..Load::default() };
+        let form =
+            call.form.field("form").map(|sent| base32(hash([call.actor().name(), sent]), 25));
+        let load = Load {
+            strict: insists.is_none() && button != "draft",
+            options: Options { form, ..Options::default() },
+            intent,
+            ..Load::default()
+        };
         match save(&Patch { form: Some(self.entries.clone()), ..Patch::default() }, &load)
             .map_err(ApiError::from)
         {
@@ -69,9 +99,18 @@ impl FilledForm {
             }
             Ok(line) => return Ok(Some(line)),
             Err(error) if error.submission.is_some() => return Err(error),
-            Err(error) => self.fault = Some(error),
+            Err(error) => {
+                self.findings.extend(layout::as_finding(&self.form, &error.detail));
+                self.fault = Some(error);
+            }
         }
         Ok(None)
+    }
+
+    /// Returns the path of the first value that it has opened.
+    fn open(&mut self, path: &str, sought: &str) -> Option<String> {
+        let first = self.entries.open(&self.form, &self.stored, &inputs::places(path)?, sought)?;
+        Some(format!("{}.{first}", path.rsplit_once('.')?.0))
     }
 
     fn page(
@@ -140,8 +179,14 @@ pub(crate) fn create(call: &Call) -> Result<Reply> {
     {
         return call.go_to(&format!("/id/{}", line.id));
     }
+    let own = call.form.field("form").map_or_else(random_text, |sent| Ok(sent.to_owned()))?;
     call.snapshot(|snapshot| {
-        filled.page(call, snapshot, profile, json!({"custody": custody(call, snapshot)?}))
+        filled.page(
+            call,
+            snapshot,
+            profile,
+            json!({"custody": custody(call, snapshot)?, "form": own}),
+        )
     })
 }
 
@@ -156,7 +201,7 @@ fn custody(call: &Call, snapshot: Snapshot<'_>) -> Result<Value> {
 
 pub(crate) fn edit(call: &Call) -> Result<Reply> {
     let (id, anytime) = (call.record_id()?, Intent { expected: None, ..call.intent()? });
-    let (row, mut filled) = call.snapshot(|snapshot| {
+    let opened = call.snapshot(|snapshot| {
         let row = snapshot.editable(&id, &anytime)?;
         let (form, entries) = snapshot.form(&row, &anytime)?;
         let findings = if call.is_write || anytime.mends.is_some() {
@@ -165,7 +210,11 @@ pub(crate) fn edit(call: &Call) -> Result<Reply> {
             snapshot.own_resource(row.clone(), Audience::Trusted)?.view().findings
         };
         Ok((row, FilledForm { findings, ..FilledForm::new(form, entries) }))
-    })?;
+    });
+    let (row, mut filled) = match opened {
+        Err(error) if call.is_write => return removed_meanwhile(call, error),
+        opened => opened?,
+    };
     if call.is_write
         && filled
             .submit(call, |patch, load| call.service.catalogue.patch(&id, patch, load))?
@@ -192,5 +241,26 @@ pub(crate) fn edit(call: &Call) -> Result<Reply> {
             profile,
             json!({"entry": snapshot.entry(&row), "version": version, "custody": {"is_reviewed": call.actor().is_reviewed(Some(&row))}}),
         )
+    })
+}
+
+/// The form of a record that has been removed stays as it was sent, to be saved once the record is restored.
+fn removed_meanwhile(call: &Call, error: ApiError) -> Result<Reply> {
+    let id = call.record_id()?;
+    call.snapshot(|snapshot| {
+        let row = snapshot.changeable(&id, &call.intent_of_actor()).ok();
+        let row = row.filter(|row| row.state == State::Removed);
+        let profile = row.as_ref().and_then(|row| snapshot.rules.profiles.get(&row.profile).ok());
+        let (Some(row), Some(profile)) = (row, profile) else {
+            return Err(error.with("lost", typed_texts(call)));
+        };
+        let detail = format!("{} Nothing is saved yet. Restore it in another tab, and then save again.", error.detail);
+        let filled = FilledForm {
+            entries: inputs::read(&call.form.fields)?,
+            fault: Some(ApiError::new(error.status, detail)),
+            ..FilledForm::new(snapshot.form_of_removed(&row)?, Entries::default())
+        };
+        let values = json!({"entry": snapshot.entry(&row), "version": call.form.field("version"), "custody": {}});
+        filled.page(call, snapshot, profile, values)
     })
 }
