@@ -188,7 +188,8 @@ fn the_guide_moves_a_geonetwork() {
         turn += 1;
         Answer::ok(csw_answer(Habit::Comments, request, turn).unwrap())
     });
-    let guide = read(&project("docs/geonetwork.md")).replace("https://old.example.org", &old.url);
+    let guide = read(&project("docs/guides/move-from-geonetwork.md"))
+        .replace("https://old.example.org", &old.url);
     let workspace = crate::manual::follow(&guide);
     let server = workspace.serve(&[]);
     let portal = harvesting(&format!("{}/csw", server.url), "CSW");
