@@ -92,7 +92,7 @@ const view = new cm.EditorView({
     ]),
     cm.EditorView.domEventHandlers({ beforeinput: typeOver }),
     cm.EditorView.lineWrapping,
-    cm.EditorView.contentAttributes.of({ "aria-label": "Query" }),
+    cm.EditorView.contentAttributes.of({ "aria-label": form.dataset.label }),
     cm.EditorView.updateListener.of((/** @type {any} */ update) => update.docChanged && edited()),
     theme,
     marks,
@@ -180,7 +180,7 @@ async function run(event) {
   running = new AbortController();
   const { signal } = running;
   const body = new URLSearchParams([...new FormData(form)].map(([name, value]) => [name, String(value)]));
-  hint.textContent = "Running…";
+  hint.textContent = form.dataset.running ?? "";
   try {
     const headers = { accept: "text/html" };
     const answer = await fetch(form.action, { method: "POST", body, headers, signal });
@@ -191,7 +191,7 @@ async function run(event) {
       document.getElementById(id)?.replaceChildren(...(page.getElementById(id)?.childNodes ?? []));
     }
   } catch (error) {
-    if (!signal.aborted) hint.textContent = `The query was not run. ${error instanceof Error ? error.message : ""}`;
+    if (!signal.aborted) hint.textContent = `${form.dataset.failed} ${error instanceof Error ? error.message : ""}`;
     return;
   }
   hint.textContent = "";

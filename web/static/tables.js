@@ -35,7 +35,7 @@ function filter(input) {
   }
   const left = rows.filter((row) => !row.hasAttribute("hidden")).length;
   const count = input.parentElement?.querySelector("output");
-  if (count) count.value = wanted ? `${left} of ${rows.length}` : "";
+  if (count) count.value = wanted ? `${left} / ${rows.length}` : "";
 }
 
 /** For the tables that have come into the page since the last call. */

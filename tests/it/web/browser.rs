@@ -1,8 +1,6 @@
 //! Real Chromium, driven by the programs in `tests/python/browser`.
 
-use std::process::Command;
-
-use crate::support::{Run, Workspace, project, python, require};
+use crate::support::{Workspace, project, python, require};
 
 fn drive(program: &str) -> Workspace {
     require(&["chromium"]);
@@ -43,7 +41,5 @@ fn axe_finds_no_violation_on_any_page() {
     workspace.ok(&["vocabulary", "add", &project("demo/lagoon-thesaurus.ttl"), "--name", "lagoon"]);
     workspace.ok(&["group", "add", "fen"]);
     let (token, server) = (workspace.token("ada", "admin"), workspace.serve(&[]));
-    let axe =
-        Run::from(Command::new(project("scripts/axe")).output().unwrap()).expect_status(0).stdout;
-    python(&[&project("tests/python/browser/accessibility.py"), &server.url, &token, axe.trim()]);
+    python(&[&project("tests/python/browser/accessibility.py"), &server.url, &token]);
 }

@@ -1,17 +1,15 @@
-"""Runs axe on every page, for a visitor and for an admin. Usage: accessibility.py URL ADMIN_TOKEN AXE_SCRIPT [FOLDER]
+"""Runs axe on every page, for a visitor and for an admin. Usage: accessibility.py URL ADMIN_TOKEN [FOLDER]
 
 With a folder, it also keeps a picture of each page there, at the widths of a desktop and of a phone.
 """
 
 import re
 import sys
-from pathlib import Path
 
+from axe import violations
 from chromium import browsing, check_layout, sign_in
 
-url, token, axe, *pictures = sys.argv[1:]
-VIOLATIONS = """async () => (await axe.run({resultTypes: ['violations']})).violations
-    .map(({id, nodes}) => `${id}: ${nodes.length} such as ${nodes[0].html.slice(0, 200)}`)"""
+url, token, *pictures = sys.argv[1:]
 VISITED = """/ /search /search?q=lagoon /search?q=nothingatall /search/facet?name=keyword /id/{plankton} /id/{tides}
     /id/{plankton}/downloads /id/{plankton}/links /id/nosuchrecord /sparql /sparql?query=SELECT*%7B?s?p?o%7DLIMIT+5
     /queries /validate /profiles /profiles/lifewatch-site /vocabularies /vocabularies/lagoon /concepts?iri={concept}
@@ -28,8 +26,7 @@ def check(page, paths, names):
         response = page.goto(path.format(**names))
         assert response.ok != ("nosuchrecord" in path), (path, response.status)
         page.wait_for_load_state("networkidle")
-        page.evaluate(Path(axe).read_text())
-        faults.extend(f"{path}: {violation}" for violation in page.evaluate(VIOLATIONS))
+        faults.extend(f"{path}: {violation}" for violation in violations(page))
         for width in (390, 1280):
             page.set_viewport_size({"width": width, "height": 900})
             check_layout(page)

@@ -14,8 +14,12 @@ def script():
     return Path(path.strip()).read_text()
 
 
-def check_accessibility(page):
+def violations(page):
     if not page.evaluate("() => 'axe' in window"):
         page.evaluate(script())
-    violations = page.evaluate(VIOLATIONS)
-    assert not violations, (page.url, violations)
+    return page.evaluate(VIOLATIONS)
+
+
+def check_accessibility(page):
+    found = violations(page)
+    assert not found, (page.url, found)
