@@ -98,7 +98,7 @@ pub(super) static ALL: &[Route] = &[
     get("/vocabularies/{name}", concepts::vocabulary, "A thesaurus with its top concepts, or all of it in RDF")
         .with(&[FORMAT, ("offset", "How many top concepts to skip")]).in_lane(Lane::Searches),
     delete("/vocabularies/{name}", concepts::remove, "Remove a thesaurus").needs(Admin),
-    post("/vocabularies/{name}/remove", concepts::remove, "DELETE, for forms").needs(Admin).takes(Body::Form),
+    post("/vocabularies/{name}/remove", concepts::remove, "DELETE, for forms").needs(Admin).takes(Body::Form).sent_from(concepts::list),
     get("/concepts", concepts::concept, "A concept with its neighbours and its records").with(&[("iri", "Its IRI"), FORMAT]).in_lane(Lane::Searches),
     get("/concepts/suggest", concepts::suggest, "The concepts with a label that starts so")
         .with(&[("q", "What has been typed"), ("limit", "How many: 10 unless given")]),
@@ -121,12 +121,12 @@ pub(super) static ALL: &[Route] = &[
     post("/records", upload::post, "Store a file of any readable format, or a profile and its fields")
         .needs(Contributor).takes(Body::File).sent_from(form::choose).with(&[STRICT, PROFILE, VISIBILITY, CREDITS, NAME, GROUP, MENDS]).gives(201),
     post("/records/visibility", writes::switch_all, "Hide or publish several records at once")
-        .needs(Contributor).takes(Body::Form).with(&[VISIBILITY, ("id", "The id of a record; may be repeated")]).gives(204),
+        .needs(Contributor).takes(Body::Form).sent_from(managed::list).with(&[VISIBILITY, ("id", "The id of a record; may be repeated")]).gives(204),
     get("/records/{id}", managed::get, "A record with its state, or its graph").with(&[FORMAT]),
     put("/records/{id}", writes::put, "Replace a record").needs(Contributor).takes(Body::File).with(&[STRICT, PROFILE, VISIBILITY, MENDS]),
     patch("/records/{id}", writes::patch, "Change fields or the visibility").needs(Contributor).takes(Body::Patch).with(&[STRICT, MENDS]),
     delete("/records/{id}", writes::delete, "Remove a record, leaving a tombstone").needs(Contributor).with(ERASE).gives(204),
-    post("/records/{id}/remove", writes::delete, "DELETE, for forms").needs(Contributor).takes(Body::Form).with(ERASE).gives(204),
+    post("/records/{id}/remove", writes::delete, "DELETE, for forms").needs(Contributor).takes(Body::Form).sent_from(resource::get).with(ERASE).gives(204),
     post("/records/{id}/visibility", writes::switch, "Hide or publish a record or its creators")
         .needs(Contributor).takes(Body::Form).sent_from(resource::get).with(&[VISIBILITY, CREDITS]),
     get("/records/{id}/versions", history::versions, "A record's versions").with(&[FORMAT]),
@@ -166,7 +166,7 @@ pub(super) static ALL: &[Route] = &[
         .needs(Curator).with(&[("offset", "How many pairs to skip"), FORMAT]).in_lane(Lane::Reports),
     post("/records/{id}/merge", duplicates::merge, "Merge duplicates into this record")
         .needs(Curator).takes(Body::Form).sent_from(duplicates::list).with(&[("duplicate", "Any identifier of one; may be repeated")]).gives(204),
-    post("/records/{id}/unmerge", duplicates::unmerge, "Make this duplicate a record again").needs(Curator).takes(Body::Form).gives(204),
+    post("/records/{id}/unmerge", duplicates::unmerge, "Make this duplicate a record again").needs(Curator).takes(Body::Form).sent_from(resource::get).gives(204),
     get("/names", names::suggestions, "Names that may be one organisation's or person's").needs(Curator).with(&[FORMAT]).in_lane(Lane::Reports),
     post("/names", names::post, "Gather names under a ROR or an ORCID").needs(Curator).takes(Body::Form).sent_from(names::suggestions).with(names::NAMES),
 
@@ -206,13 +206,13 @@ pub(super) static ALL: &[Route] = &[
     get("/account", account::get, "Your role, groups and tokens").needs(Reader).with(&[FORMAT]),
     post("/account/tokens", account::create_token, "Make a token for a script of yours").needs(Reader).takes(Body::Form).sent_from(account::get).with(TOKEN).gives(201),
     delete("/account/tokens/{token}", account::revoke_token, "Revoke one, by its number or its label").needs(Reader).gives(204),
-    post("/account/tokens/{token}/revoke", account::revoke_token, "DELETE, for forms").needs(Reader).takes(Body::Form).gives(204),
+    post("/account/tokens/{token}/revoke", account::revoke_token, "DELETE, for forms").needs(Reader).takes(Body::Form).sent_from(account::get).gives(204),
     post("/accounts", tokens::put_account, "Make an account, or change its role")
         .needs(Admin).takes(Body::Form).sent_from(tokens::list).with(&[("name", "Its name"), ("role", "reader, contributor, curator or admin")]).gives(204),
     get("/tokens", tokens::list, "The accounts").needs(Admin),
     post("/tokens", tokens::create, "Make a token for a name and a role").needs(Admin).takes(Body::Form).sent_from(tokens::list).with(TOKEN).gives(201),
     delete("/tokens/{name}", tokens::revoke, "Revoke an account, with all its tokens and sessions").needs(Admin).gives(204),
-    post("/tokens/{name}/revoke", tokens::revoke, "DELETE, for forms").needs(Admin).takes(Body::Form).gives(204),
+    post("/tokens/{name}/revoke", tokens::revoke, "DELETE, for forms").needs(Admin).takes(Body::Form).sent_from(tokens::list).gives(204),
 
     get("/openapi.json", openapi::document, "This description, as OpenAPI"),
     get("/api", openapi::page, "This description, as a page"),

@@ -35,6 +35,15 @@ for (const place of document.querySelectorAll(".placing")) {
   }
 }
 
+// Enter would press the form's first button, which saves.
+for (const sought of document.querySelectorAll(".folded input[type=search]")) {
+  sought.addEventListener("keydown", (event) => {
+    if (!(event instanceof KeyboardEvent) || event.key !== "Enter") return;
+    event.preventDefault();
+    sought.parentElement?.querySelector("button")?.click();
+  });
+}
+
 // The server knows better than the address which value a button has opened.
 const added = document.querySelector("[data-opened]") ?? document.getElementById(location.hash.slice(1));
 const first = added?.id.startsWith("e.") && added.querySelector("input:not([type=hidden]), select, textarea");

@@ -149,21 +149,17 @@ function followPointers(svg, on) {
   }
 }
 
-/** Unlike a class, this is not copied when a figure is cloned. */
-const alive = new WeakSet();
-
 /**
- * Brings one `figure.map` to life, unless it is so already.
+ * Brings one `figure.map` to life.
  *
  * Its `data-input` is the id of an input, which gets `west,south,east,north` when a box is drawn; the map shows what is
  * typed there. The input's form is then sent, unless the figure has `data-picks`: then a click also picks a point, as a
  * box without extent, and the input only gets the events `input` and `change`.
  * @param {Element} figure
  */
-export function setUpMap(figure) {
+function setUpMap(figure) {
   const svg = figure.querySelector(":scope > svg");
-  if (!(figure instanceof HTMLElement && svg instanceof SVGSVGElement) || alive.has(figure)) return;
-  alive.add(figure);
+  if (!(figure instanceof HTMLElement && svg instanceof SVGSVGElement)) return;
   const view = svg.viewBox.baseVal;
   const { tiles, input: inputId = "" } = figure.dataset;
   const picks = "picks" in figure.dataset;
@@ -226,7 +222,11 @@ export function setUpMap(figure) {
     drop(from, to) {
       if (figure.classList.contains("drawing")) choose(between(from, to));
     },
-    click: (point) => picks && choose(between(point, point)),
+    click(point) {
+      // A stray click must not replace a stored place.
+      const isFree = figure.classList.contains("drawing") || !svg.querySelector(":is(.place, .point):not(.chosen)");
+      if (picks && isFree) choose(between(point, point));
+    },
     pinch: zoom,
     end: settle,
   });

@@ -83,9 +83,10 @@ for (const input of all("[data-drop]", HTMLInputElement)) {
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (!(form instanceof HTMLFormElement) || form.method !== "post" || event.defaultPrevented) return;
+  if (event.submitter?.closest(".downloads")) return;
   if (form.ariaBusy) return event.preventDefault();
   form.ariaBusy = "true";
-  // The answer may be a download, or be stopped, which leaves this page in place.
+  // The answer may be stopped, which leaves this page in place.
   setTimeout(() => form.removeAttribute("aria-busy"), 10_000);
 });
 addEventListener("pageshow", () => {

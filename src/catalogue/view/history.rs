@@ -8,7 +8,7 @@ use super::descriptions::EDITS;
 use super::resource::Resource;
 use crate::catalogue::access::{Actor, Audience};
 use crate::catalogue::{Refusal, Snapshot};
-use crate::ledger::{ContentId, RecordRow, State, VersionRow};
+use crate::ledger::{ContentId, Document, RecordRow, State, VersionRow};
 use crate::record::{Difference, Record, differences};
 
 #[derive(Debug, Serialize, JsonSchema)]
@@ -147,13 +147,13 @@ impl<'a> Snapshot<'a> {
             .map(|old| old.version))
     }
 
-    /// The name and the bytes of the file that a version was read from, if the reader may see all that it holds.
-    pub fn source_file(
+    /// The file that a version was read from, if the reader may see all that it holds.
+    fn source_document(
         self,
         row: &RecordRow,
         number: Option<u32>,
         actor: &Actor,
-    ) -> Result<(String, Vec<u8>)> {
+    ) -> Result<Document> {
         let (_, content) = self.version(row, number.unwrap_or(row.version), actor.audience(row))?;
         let document = self
             .tx
@@ -168,6 +168,21 @@ impl<'a> Snapshot<'a> {
             let reason = "The source file holds private fields or unpublished records, so only a curator or their owner may have it.";
             ensure!(may_see, Refusal::Forbidden(reason.into()));
         }
+        Ok(document)
+    }
+
+    pub fn may_have_source(self, row: &RecordRow, number: u32, actor: &Actor) -> bool {
+        self.source_document(row, Some(number), actor).is_ok()
+    }
+
+    /// The name and the bytes of that file.
+    pub fn source_file(
+        self,
+        row: &RecordRow,
+        number: Option<u32>,
+        actor: &Actor,
+    ) -> Result<(String, Vec<u8>)> {
+        let document = self.source_document(row, number, actor)?;
         let Some(bytes) = self.tx.source_bytes(&document)? else {
             bail!(Refusal::Gone(
                 "The source file was destroyed, because it held a record that has been erased."

@@ -1,6 +1,6 @@
 //! The named queries in `queries/`, and their parameters.
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use oxrdf::{Literal, NamedNode, Term};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -13,6 +13,8 @@ use crate::rdf::vocab::{expand, iri, namespace};
 use crate::shacl::is_well_formed;
 use crate::value::text::{nearest, quote};
 use crate::value::{self, date, geometry};
+
+const MOST_PARAMETERS: usize = 50;
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct NamedQuery {
@@ -88,6 +90,8 @@ impl NamedQuery {
         let used: foldhash::HashSet<_> =
             variables.filter_map(|rest| rest.split(|c| !is_in_name(c)).next()).collect();
         query.parameters.retain(|parameter| used.contains(parameter.name.as_str()));
+        let too_many = format!("a query may have {MOST_PARAMETERS} parameters at most");
+        ensure!(query.parameters.len() <= MOST_PARAMETERS, Refusal::Invalid(too_many));
         Ok(query)
     }
 

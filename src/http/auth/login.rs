@@ -9,6 +9,7 @@ use serde_json::json;
 
 use crate::catalogue::{Grant, SESSION_TIME};
 use crate::http::exchange::caller::{Caller, SESSION_COOKIE, cookie, cookies, is_from_elsewhere};
+use crate::http::look::is_own_path;
 use crate::http::{ApiError, Call, Reply, Result};
 use crate::remote::oidc::{Attempt, Provider};
 use crate::value::hash::hash;
@@ -28,12 +29,7 @@ pub(crate) struct SingleSignOn {
 
 /// The page to go on to, which must be one of ours.
 fn next_page(path: Option<&str>) -> &str {
-    let is_ours = |path: &&str| {
-        path.starts_with('/')
-            && !path[1..].starts_with('/')
-            && !path.contains(|c: char| c == '\\' || c.is_control())
-    };
-    path.filter(is_ours).unwrap_or("/")
+    path.filter(|path| is_own_path(path)).unwrap_or("/")
 }
 
 pub(crate) fn login_page(call: &Call) -> Result<Reply> {

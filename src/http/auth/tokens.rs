@@ -37,6 +37,9 @@ fn name_and_role(call: &Call) -> Result<(&str, Privilege)> {
 
 pub(crate) fn create(call: &Call) -> Result<Reply> {
     let (name, role) = name_and_role(call)?;
+    if let Some(question) = before_demoting(call, name, role)? {
+        return Ok(question);
+    }
     let expires = NewToken::expiry(call.value("expires").unwrap_or("never"))?;
     let new = NewToken {
         account: name,
@@ -56,13 +59,8 @@ pub(crate) fn create(call: &Call) -> Result<Reply> {
 
 pub(crate) fn put_account(call: &Call) -> Result<Reply> {
     let (name, role) = name_and_role(call)?;
-    if call.needs_confirmation() && role != Privilege::Admin && is_only_admin(call, name)? {
-        return call.ask(&Question {
-            heading: format!("Make {name} a {}?", role.name()),
-            consequence: NO_ADMIN_LEFT,
-            button: "Change the role",
-            back: "/tokens",
-        });
+    if let Some(question) = before_demoting(call, name, role)? {
+        return Ok(question);
     }
     call.service.catalogue.put_account(name, role)?;
     call.done("/tokens")
@@ -81,6 +79,20 @@ pub(crate) fn revoke(call: &Call) -> Result<Reply> {
     }
     call.service.catalogue.revoke_account(name)?;
     call.done("/tokens")
+}
+
+/// The page that asks first, if `role` would leave the catalogue without an admin.
+fn before_demoting(call: &Call, name: &str, role: Privilege) -> Result<Option<Reply>> {
+    if !call.needs_confirmation() || role == Privilege::Admin || !is_only_admin(call, name)? {
+        return Ok(None);
+    }
+    let question = Question {
+        heading: format!("Make {name} a {}?", role.name()),
+        consequence: NO_ADMIN_LEFT,
+        button: "Change the role",
+        back: "/tokens",
+    };
+    call.ask(&question).map(Some)
 }
 
 fn is_only_admin(call: &Call, name: &str) -> Result<bool> {

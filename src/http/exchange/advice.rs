@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 #[rustfmt::skip]
-const WAYS: [(&str, &str); 11] = [
+const WAYS: [(&str, &str); 13] = [
     (r"`fairweave profile show [^`]*`", "the profile's page"),
     (r"`fairweave profile list`", "the page Profiles"),
     (r"`fairweave (account|token) list`", "the page Tokens"),
@@ -16,6 +16,8 @@ const WAYS: [(&str, &str); 11] = [
     (r"Sign in, or send `Authorization: .*", "Sign in first."),
     (r"name their --profile", "choose their profile"),
     (r"(Add it|Records are stored) with `fairweave [^`]*`", "Ask an admin of the catalogue"),
+    (r"run one with `fairweave update`.*", "run one on the page Corrections"),
+    (r"Set the base URL with --base-url.*", "Ask the catalogue's operator to set the base URL"),
     (r"run `fairweave ([a-z]+)[^`]*`", "ask the catalogue's operator for that"),
 ];
 

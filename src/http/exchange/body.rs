@@ -100,12 +100,18 @@ impl Form {
 
     /// The files as a page can carry them. None if they are too large for that.
     pub fn held(&self) -> Vec<HeldFile> {
-        let size: usize = self.files.iter().map(|(_, content)| content.len()).sum();
+        if self.has_unheld_files() {
+            return Vec::new();
+        }
         let pack = |(name, content): &(String, Bytes)| HeldFile {
             name: name.clone(),
             packed: format!("{}.{name}", BASE64_URL_SAFE_NO_PAD.encode(content)),
         };
-        self.files.iter().filter(|_| size <= MOST_HELD_BYTES).map(pack).collect()
+        self.files.iter().map(pack).collect()
+    }
+
+    pub fn has_unheld_files(&self) -> bool {
+        self.files.iter().map(|(_, content)| content.len()).sum::<usize>() > MOST_HELD_BYTES
     }
 
     /// The hidden fields of a form that sends the same.
@@ -116,6 +122,10 @@ impl Form {
 
     /// The error whose page carries this form through a new sign-in.
     pub fn held_for_sign_in(&self, status: StatusCode) -> ApiError {
+        if self.has_unheld_files() {
+            let detail = "Nothing is saved yet, because your session has ended. Sign in, and upload the file again.";
+            return ApiError::new(StatusCode::UNAUTHORIZED, detail);
+        }
         let fields = self.to_send_again();
         let typed = form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish();
         let detail = "Nothing is saved yet, because your session has ended. Sign in again to send what you typed.";

@@ -54,7 +54,7 @@ impl Call {
     pub fn ask(&self, question: &Question<'_>) -> Result<Reply> {
         let mut fields = self.form.to_send_again();
         fields.push((CONFIRMED.into(), "true".into()));
-        let asks_for_file = !self.form.files.is_empty() && self.form.held().is_empty();
+        let asks_for_file = self.form.has_unheld_files();
         let values = json!({"question": question, "next": self.path, "fields": fields, "asks_for_file": asks_for_file});
         self.snapshot(|snapshot| self.page("confirm", snapshot, values))
     }

@@ -37,7 +37,9 @@ pub(crate) fn versions(call: &Call) -> Result<Reply> {
         if !call.wants_page() {
             return call.data("versions", &versions);
         }
-        let values = json!({"entry": snapshot.entry(&row), "versions": versions, "may_edit": audience == Audience::Trusted});
+        let mut with_source = Vec::from_iter(versions.iter().map(|old| old.version));
+        with_source.retain(|&number| snapshot.may_have_source(&row, number, call.actor()));
+        let values = json!({"entry": snapshot.entry(&row), "versions": versions, "with_source": with_source, "may_edit": audience == Audience::Trusted});
         Ok(call.page("versions", snapshot, values)?.negotiated())
     })
 }

@@ -22,6 +22,10 @@ impl Entries {
         largest(WHOLE_FORM, |allowance| self.within(form, allowance, ""), |all| all.size(form))
     }
 
+    pub fn has_folded(&self) -> bool {
+        self.0.values().flatten().any(|entry| entry.folded > 0 || entry.members.has_folded())
+    }
+
     /// Opens the start of the run at `path` or, if there are any, those of its values that hold `sought`.
     /// Returns the place of the first that it has opened.
     pub fn open(

@@ -67,6 +67,9 @@ impl TimeForm {
     /// Reads this form or any ordinary spelling.
     pub fn read(&self, text: &str) -> Result<Span, String> {
         let own = jiff::fmt::strtime::parse(&self.format, text).ok().and_then(|parts| {
+            if !self.format.contains("%d") {
+                return Some(format!("{:04}-{:02}", parts.year()?, parts.month()?));
+            }
             let day = parts.to_date().ok()?;
             match self.has_time() {
                 true => Some(day.to_datetime(parts.to_time().ok()?).to_string()),

@@ -244,6 +244,7 @@ mod tests {
             ),
             ("string", Some("DD/MM/YYYY"), "01/02/2020", "01/02/2020"),
             ("string", Some("YYYYMMDD"), "1 May 2020", "20200501"),
+            ("string", Some("YYYYMM"), "202005", "202005"),
             ("string", Some("XX.YYY"), "1 May 2020", "1 May 2020"),
             ("boolean", None, "Yes", "true"),
             ("integer", None, "+07", "7"),

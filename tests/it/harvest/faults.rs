@@ -253,9 +253,5 @@ fn a_run_that_is_killed_or_stores_nothing_is_not_shown_as_well() {
     assert_contains(&state(), "interrupted");
 
     assert_eq!(counts(&run(&mirror, &[], 2)), [0, 0, 0, 0, 1]);
-    let server = mirror.serve(&[]);
-    let cleo = mirror.client(&server, "cleo", "curator");
-    let page = cleo.send_with("GET", "/harvests", &[("accept", "text/html")], "").body;
-    assert_contains(&page, "badge bad\">failed<");
-    assert_contains(&page, "badge bad\">interrupted<");
+    crate::web::browser::drive_on(&mirror, "harvests", "curator");
 }

@@ -2,22 +2,22 @@
 
 use crate::support::{Workspace, project, python, require};
 
-fn drive(program: &str) -> Workspace {
+/// Runs a program with the address of a server on `workspace`, and the token of an account with `role`.
+pub fn drive_on(workspace: &Workspace, program: &str, role: &str) {
     require(&["chromium"]);
-    let workspace = Workspace::with_examples();
-    let (token, server) = (workspace.token("ada", "contributor"), workspace.serve(&[]));
+    let (token, server) = (workspace.token("ada", role), workspace.serve(&[]));
     python(&[&project(&format!("tests/python/browser/{program}.py")), &server.url, &token]);
-    workspace
 }
 
 #[test]
 fn a_reader_searches_filters_opens_and_validates() {
-    drive("reading");
+    drive_on(&Workspace::with_examples(), "reading", "contributor");
 }
 
 #[test]
 fn a_contributor_creates_corrects_and_edits_records_by_form() {
-    let workspace = drive("entering");
+    let workspace = Workspace::with_examples();
+    drive_on(&workspace, "entering", "contributor");
     for (identifier, title) in
         [("bog.1.1", "Peat cores of two bogs"), ("https://example.org/probe", "Latency probe 2")]
     {
@@ -28,18 +28,18 @@ fn a_contributor_creates_corrects_and_edits_records_by_form() {
 
 #[test]
 fn an_admin_uploads_confirms_compares_restores_and_checks() {
-    require(&["chromium"]);
-    let workspace = Workspace::new();
-    let (token, server) = (workspace.token("ada", "admin"), workspace.serve(&[]));
-    python(&[&project("tests/python/browser/managing.py"), &server.url, &token]);
+    drive_on(&Workspace::new(), "managing", "admin");
+}
+
+#[test]
+fn a_curator_opens_a_large_group_translates_and_picks_a_place() {
+    drive_on(&Workspace::new(), "editing", "curator");
 }
 
 #[test]
 fn axe_finds_no_violation_on_any_page() {
-    require(&["chromium"]);
     let workspace = Workspace::with_examples();
     workspace.ok(&["vocabulary", "add", &project("demo/lagoon-thesaurus.ttl"), "--name", "lagoon"]);
     workspace.ok(&["group", "add", "fen"]);
-    let (token, server) = (workspace.token("ada", "admin"), workspace.serve(&[]));
-    python(&[&project("tests/python/browser/accessibility.py"), &server.url, &token]);
+    drive_on(&workspace, "accessibility", "admin");
 }

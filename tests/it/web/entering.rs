@@ -179,6 +179,9 @@ fn a_large_group_is_opened_in_parts_and_saved_whole() {
     let mut typed = inputs(&send(&cleo, &edit, &typed, ("open", &run)).expect(200).body);
     replace(&mut typed, "Taxon 2500.", "Mended");
     send(&cleo, &edit, &typed, ("insist", "save")).expect(303);
+    let late = send(&cleo, &edit, &inputs(&page), ("insist", "save")).expect(412).body;
+    assert_contains(&late, "open it again");
+    send(&cleo, &edit, &inputs(&late), ("insist", "save")).expect(412);
 
     let export = cleo.get(&edit.replace("/edit", "?format=eml")).body;
     let names =

@@ -1,6 +1,6 @@
 //! Search, OGC API - Records, the pages and the forms.
 
-mod browser;
+pub mod browser;
 mod checking;
 mod entering;
 mod finding;

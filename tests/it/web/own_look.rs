@@ -84,6 +84,7 @@ fn no_word_of_the_program_stays_english_on_a_visitors_page() {
     let mut paths = Vec::from_iter(
         items(&found["results"]).iter().map(|hit| format!("/id/{}", text(&hit["id"]))),
     );
+    paths.push(paths[0].replace("/id/", "/records/") + "/versions");
     paths.extend(["links", "downloads"].map(|below| format!("{}/{below}", paths[0])));
     paths.extend(
         [

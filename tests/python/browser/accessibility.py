@@ -10,7 +10,7 @@ from axe import violations
 from chromium import browsing, check_layout, sign_in
 
 url, token, *pictures = sys.argv[1:]
-VISITED = """/ /search /search?q=lagoon /search?q=nothingatall /search/facet?name=keyword /id/{plankton} /id/{tides}
+VISITED = """/ /search /search?q=lagoon /search?q=nothingatall /search/facet?facet=keyword /id/{plankton} /id/{tides}
     /id/{plankton}/downloads /id/{plankton}/links /id/nosuchrecord /sparql /sparql?query=SELECT*%7B?s?p?o%7DLIMIT+5
     /queries /validate /profiles /profiles/lifewatch-site /vocabularies /vocabularies/lagoon /concepts?iri={concept}
     /dashboard /groups /api /ontology /login"""
@@ -42,6 +42,9 @@ with browsing(url) as page:
     names = {"plankton": first("title:phytoplankton"), "tides": first("tide"), "birds": first("waterbirds")}
     names["concept"] = page.request.get("/concepts/suggest?q=lagoon").json()[0]["iri"].replace("#", "%23")
     check(page, VISITED, names)
+    page.goto("/language?to=fr")
+    check(page, "/ /search?q=lagune /id/{plankton}", names)
+    page.goto("/language?to=en")
     sign_in(page, token)
     check(page, MANAGED, names)
 assert not faults, "\n".join(faults)

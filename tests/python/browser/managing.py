@@ -5,6 +5,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+from axe import check_accessibility
 from chromium import browsing, check_layout, expect, press, sign_in
 
 url, token = sys.argv[1:]
@@ -42,6 +43,7 @@ with browsing(url) as page:
     upload(page, archive(files | {"notes.txt": "Sampled in May."}), "Upload as a draft")
     expect(main.get_by_role("status")).to_contain_text("2 created, 0 updated, 0 unchanged, 1 failed.")
     expect(main).to_contain_text("notes.txt")
+    check_accessibility(page)
     record = url + main.get_by_role("link", name="Wintering waterbirds").get_attribute("href")
     assert status_for_visitors(page, record) == 404
     press(page, "Publish all 2 drafts, flagged or not")
@@ -49,6 +51,7 @@ with browsing(url) as page:
 
     upload(page, birds, "Upload as a draft")
     expect(main.get_by_role("heading")).to_contain_text("offline?")
+    check_accessibility(page)
     assert status_for_visitors(page, record) == 200
     press(page, "Upload, and take it offline")
     assert status_for_visitors(page, record) == 404
@@ -82,6 +85,7 @@ with browsing(url) as page:
     press(page, "Show the changes")
     expect(main.get_by_role("heading", level=1)).to_have_text("Changes from version 2 to version 5")
     expect(main.locator("del").first).to_contain_text("17.5")
+    check_accessibility(page)
     page.goto(record.replace("/id/", "/records/") + "/versions")
     page.get_by_role("link", name="The audit trail").click()
     expect(main.locator("tbody tr")).to_have_count(5)
@@ -114,6 +118,7 @@ with browsing(url) as page:
     press(page, "Create")
     expect(page.get_by_label("ROR")).to_have_attribute("aria-invalid", "true")
     expect(page.get_by_label("Short name")).to_have_value("fen")
+    check_accessibility(page)
 
     page.goto("/tokens")
     page.get_by_label("Name").fill("ivo")
@@ -122,6 +127,10 @@ with browsing(url) as page:
     made = main.get_by_role("status").locator("code").text_content()
     page.reload()
     expect(main.get_by_role("status")).to_contain_text(made)
+    page.get_by_label("Name").fill("ada")
+    press(page, "Create")
+    expect(main).to_contain_text("This is the only admin")
+    page.get_by_role("link", name="Cancel").click()
     press(page, "Revoke", within=page.get_by_role("row", name="ada"))
     expect(main).to_contain_text("This is the only admin")
 
@@ -133,6 +142,7 @@ with browsing(url) as page:
     press(page, "Validate")
     expect(main.get_by_role("heading", name="birds.xml")).to_be_visible()
     expect(main).to_contain_text("conforms to basic")
+    check_accessibility(page)
     page.set_input_files("#file", archive({"notes.txt": "Sampled in May."}))
     press(page, "Validate")
     expect(main.get_by_role("alert")).to_contain_text("No record was found")
@@ -141,8 +151,10 @@ with browsing(url) as page:
     page.get_by_label("What is it for?").fill("Nightly loads")
     page.context.clear_cookies()
     press(page, "Create a token")
+    check_accessibility(page)
     page.get_by_label("Token").fill(token)
     press(page, "Sign in")
+    check_accessibility(page)
     press(page, "Send the form")
     expect(main).to_contain_text("Nightly loads")
 

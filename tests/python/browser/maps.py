@@ -1,22 +1,10 @@
-"""Maps and the diagram of links, on a phone and in a form. Usage: maps.py URL"""
+"""Maps and the diagram of links, on a phone and by keyboard. Usage: maps.py URL"""
 
 import sys
 
 from chromium import browsing, check_layout, expect
 
 url = sys.argv[1]
-ADD_TWO_MAPS = """async () => {
-    const { setUpMap } = await import('/static/map.js');
-    for (const id of ['one', 'two']) {
-        const figure = document.querySelector('.map').cloneNode(true);
-        Object.assign(figure.dataset, { input: id, picks: '' });
-        const form = Object.assign(document.createElement('form'), { id: `${id}-form`, className: 'narrow' });
-        form.append(figure, Object.assign(document.createElement('input'), { id, name: id }));
-        document.querySelector('main').prepend(form);
-        setUpMap(figure);
-        setUpMap(figure);
-    }
-}"""
 
 
 def view(svg):
@@ -59,18 +47,3 @@ with browsing(url) as page:
     svg.press("ArrowDown")
     page.locator(".cluster[data-count='5']").click()
     expect(page.get_by_role("status")).to_have_text("5 records")
-
-    page.goto("/search?q=globe")
-    page.evaluate(ADD_TWO_MAPS)
-    one, two = page.locator("#one-form"), page.locator("#two-form")
-    two.get_by_role("button", name="Zoom in").click()
-    assert [view(form.locator("svg"))["width"] for form in (one, two)] == [360, 180]
-    two.locator("svg").click(position={"x": 200, "y": 150})
-    west, south, east, north = page.locator("#two").input_value().split(",")
-    assert (west, south) == (east, north) and not page.locator("#one").input_value()
-    one.get_by_role("button", name="Draw a box").click()
-    one.locator("svg").drag_to(
-        one.locator("svg"), source_position={"x": 100, "y": 100}, target_position={"x": 200, "y": 200}
-    )
-    west, south, east, north = map(float, page.locator("#one").input_value().split(","))
-    assert west < east and south < north and page.url.endswith("q=globe")

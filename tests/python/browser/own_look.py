@@ -3,6 +3,7 @@
 import re
 import sys
 
+from axe import check_accessibility
 from chromium import browsing, check_layout, expect
 
 url = sys.argv[1]
@@ -42,3 +43,4 @@ with browsing(url, locale="fr-FR", viewport={"width": 390, "height": 700}) as pa
     expect(page.get_by_role("status")).to_have_text("1 scheda")
     header.get_by_role("link", name="Chi siamo").click()
     expect(page.locator("main")).to_contain_text("La stazione.")
+    check_accessibility(page)

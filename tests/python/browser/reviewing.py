@@ -2,6 +2,7 @@
 
 import sys
 
+from axe import check_accessibility
 from chromium import browsing, check_layout, expect, press
 
 url, issuer = sys.argv[1:]
@@ -33,6 +34,7 @@ def decide(page, button, comment):
     page.locator("tbody").get_by_role("link").first.click()
     check_layout(page)
     expect(page.locator("ins", has_text="Peat cores")).to_be_visible()
+    check_accessibility(page)
     page.get_by_label("Comment").fill(comment)
     press(page, button)
 

@@ -228,9 +228,16 @@ pub(crate) fn edit(call: &Call) -> Result<Reply> {
     if let Some(fault) =
         filled.fault.as_mut().filter(|fault| fault.status == StatusCode::PRECONDITION_FAILED)
     {
-        version = row.version.to_string();
+        // A folded run stands for places in the old version, where the new one may have other values.
+        let advice = if filled.entries.has_folded() {
+            "This form holds only a part of the record, so open it again in another tab, and make your changes there."
+        } else {
+            version = row.version.to_string();
+            "Look at it in another tab. Saving again puts the values below in place of its own."
+        };
         fault.detail = format!(
-            "Nothing is saved yet, because version {version} was stored after you opened this form. Look at it in another tab. Saving again puts the values below in place of its own."
+            "Nothing is saved yet, because version {} was stored after you opened this form. {advice}",
+            row.version
         );
     }
     call.snapshot(|snapshot| {

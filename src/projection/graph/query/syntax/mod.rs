@@ -14,6 +14,8 @@ use super::request::Error;
 
 /// Longer than any keyword.
 const GAP: &str = "                \n";
+/// Finding the tokens of a text that is not SPARQL can take quadratic time.
+const LONGEST_EXPLAINED: usize = 16_384;
 
 /// `fault_in` parses a text and gives the parser's message; `message` is the one for `query`.
 pub(super) fn explain(
@@ -21,16 +23,12 @@ pub(super) fn explain(
     message: &str,
     fault_in: &dyn Fn(&str) -> Option<String>,
 ) -> Error {
+    if query.len() > LONGEST_EXPLAINED {
+        return as_the_parser_says(message);
+    }
     let all = tokens::of(query);
     let spread_line = fault_in(&spread(&all)).and_then(|message| Some(place_in(&message)?.0));
-    let Some(line) = spread_line else {
-        let (line, column) = place_in(message).unwrap_or((1, 1));
-        let cause = match message.starts_with("error at ") {
-            true => "something here is not SPARQL; look for a missing or a stray space",
-            false => message,
-        };
-        return Error::Syntax { line, column, cause: cause.into() };
-    };
+    let Some(line) = spread_line else { return as_the_parser_says(message) };
     let at = line.saturating_sub(1).min(all.len());
     // At the end of a text, the parser lists all that could come next.
     let expected = fault_in(&spread(&all[..at])).unwrap_or_default();
@@ -44,6 +42,17 @@ pub(super) fn explain(
         broken_rule.unwrap_or_else(|| Stop::new(query, &all, at, &expected).advice());
     let (line, column) = tokens::position(query, byte);
     Error::Syntax { line, column, cause }
+}
+
+fn as_the_parser_says(message: &str) -> Error {
+    let (line, column) = place_in(message).unwrap_or((1, 1));
+    let cause = match message.starts_with("error at ") {
+        true => {
+            "something here or just before is not SPARQL; look for a missing or a stray character"
+        }
+        false => message,
+    };
+    Error::Syntax { line, column, cause: cause.into() }
 }
 
 fn spread(tokens: &[Token<'_>]) -> String {
