@@ -18,6 +18,7 @@ from playwright.sync_api import Page, sync_playwright
 
 PROJECT = Path(__file__).resolve().parent.parent
 PLANKTON = "4ffj2odlkldla2q2"
+STATION = "Salterne Marine Station"
 QUERY = """SELECT ?title ?licence {
   ?record fw:kind "dataset" ; dct:title ?title ; dct:license ?licence ; fw:issuedAt ?at .
   FILTER (YEAR(?at) >= 2020 && LANG(?title) != "it")
@@ -59,6 +60,14 @@ class Catalogue:
                 yield listening[1]
             finally:
                 server.terminate()
+
+
+@contextmanager
+def browsing(url: str) -> Iterator[Page]:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        yield browser.new_page(base_url=url, locale="en-GB", viewport={"width": WIDTH, "height": 700})
+        browser.close()
 
 
 def visit(page: Page, address: str) -> None:
@@ -107,12 +116,13 @@ def main(binary: Path) -> None:
         catalogue.run("load", PROJECT / "examples", "--source", "salterne", "--group", "lagoon")
         editor = catalogue.add_member("ada", "editor")
         reviewer = catalogue.add_member("bo", "reviewer")
-        with catalogue.serve() as url, sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-            page = browser.new_page(base_url=url, locale="en-GB", viewport={"width": WIDTH, "height": 700})
+        with catalogue.serve() as url, browsing(url) as page:
             take_public_pages(page)
             take_review(page, editor, reviewer)
-            browser.close()
+        catalogue.environment |= {"FAIRWEAVE_ASSETS": str(PROJECT / "demo/assets"), "FAIRWEAVE_NAME": STATION}
+        with catalogue.serve() as url, browsing(url) as page:
+            visit(page, "/")
+            save(page, "own-look", 760)
 
 
 if __name__ == "__main__":

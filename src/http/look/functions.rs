@@ -18,6 +18,7 @@ pub(crate) fn add_to(templates: &mut Environment<'static>) {
     templates.add_function("kind_name", kind_name);
     templates.add_function("lang", lang);
     templates.add_filter("number", number);
+    templates.add_filter("worded", worded);
     templates.add_filter("readable", readable);
     templates.add_filter("markdown", prose);
 }
@@ -87,6 +88,12 @@ fn t_text(
     values: Kwargs,
 ) -> Value {
     Value::from_safe_string(Said::new(state, forms(english, plural), &values).html)
+}
+
+/// A profile's label as the English file words it, for a page that is not translated.
+fn worded(state: &State<'_, '_>, label: Option<&str>) -> String {
+    let (language, label) = (language(state), label.unwrap_or_default());
+    language.as_ref().and_then(|it| it.translate(label, None)).unwrap_or(label).into()
 }
 
 /// `kind_name("vre")`, or `kind_name("vre", count=n)`.

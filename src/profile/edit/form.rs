@@ -19,6 +19,7 @@ const MAX_DEPTH: usize = 3;
 /// The ends of the names of properties whose values are words of some language.
 const WORDED: [&str; 8] =
     ["title", "description", "abstract", "keyword", "keywords", "Label", "label", "purpose"];
+const PERSONAL: [&str; 2] = ["givenName", "familyName"];
 /// The keys of a place's members.
 const COORDINATES: &str = "coordinates";
 const PLACE_NAME: &str = "name";
@@ -52,9 +53,10 @@ impl Field {
         let is_worded = property == iri!(schema:name)
             || WORDED.iter().any(|end| local_name(property).ends_with(end));
         let is_free = self.value_type == "string" && self.code_list.is_none();
+        let is_name = self.names_parties() || PERSONAL.contains(&local_name(property));
         match self.datatype.as_deref() {
             Some(datatype) => datatype == iri!(rdf:langString),
-            None => is_free && !self.names_parties() && (is_worded || self.is_counted_by_language),
+            None => is_free && !is_name && (is_worded || self.is_counted_by_language),
         }
     }
 

@@ -20,11 +20,9 @@ fn each_line_of_a_repeated_finding_is_marked_and_a_long_one_shows_the_value() {
 
     let one_line: String =
         source.replace("2013-03-14", "2013-13-45").lines().map(str::trim).collect();
-    let [row] = &marked(
-        &server,
-        &one_line,
-        "class=\"finding violation\"><span class=\"badge violation\">violation</span> Publication",
-    )[..] else {
+    let [row] =
+        &marked(&server, &one_line, "violation</span> <span class=\"message\">Publication")[..]
+    else {
         panic!("not one row")
     };
     assert_contains(row, "number\">1<");

@@ -97,7 +97,7 @@ fn no_word_of_the_program_stays_english_on_a_visitors_page() {
             "/vocabularies?q=pl",
             "/vocabularies/lagoon",
             "/concepts?iri=plankton",
-            "/sparql?query=SELECT*%7B?s?p?o%7DLIMIT+20",
+            "/sparql?query=SELECT*%7B?s?p?o%7DLIMIT+20&format=html",
             "/queries",
             "/validate",
             "/profiles",

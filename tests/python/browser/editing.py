@@ -8,7 +8,8 @@ from chromium import browsing, expect, press, sign_in
 
 url, token = sys.argv[1:]
 examples = Path(__file__).parents[3] / "examples"
-TAXON = "<taxonomicClassification><taxonRankValue>Taxon {}.</taxonRankValue></taxonomicClassification>"
+TAXON = """<taxonomicClassification><taxonRankName>genus</taxonRankName>
+<taxonRankValue>Taxon {}.</taxonRankValue></taxonomicClassification>"""
 
 
 def open_uploaded(page, text, query=""):

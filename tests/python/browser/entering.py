@@ -12,7 +12,7 @@ def field(page, name):
 
 
 def control(page, name):
-    return field(page, name).locator("input:not([type=hidden]), select, textarea")
+    return field(page, name).locator("input:not([type=hidden], .language), select, textarea")
 
 
 def fill(page, prefix, values):

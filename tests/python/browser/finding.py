@@ -26,7 +26,7 @@ with browsing(url) as page:
     everything = page.get_by_role("status").inner_text()
     page.get_by_label("From", exact=True).fill("2019")
     press(page, "Apply")
-    expect(page.get_by_role("status")).to_have_text("30 records")
+    expect(page.get_by_role("status")).to_have_text("31 records")
     expect(page.get_by_role("button", name="Apply")).to_be_focused()
     page.go_back()
     expect(page.get_by_label("From", exact=True)).to_have_value("")

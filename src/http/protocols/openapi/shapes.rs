@@ -176,6 +176,8 @@ shapes! {
         code: Option<String>, description: String, r#type: String, min: usize, max: Option<usize>,
         max_length: Option<usize>, pattern: Option<String>, values: Vec<String>, open_list: bool,
         default: Option<String>,
+        /// Bounds on its value, in words.
+        limits: Vec<String>,
         /// public or private.
         access: String,
         property: Option<String>
