@@ -1,8 +1,8 @@
 """Measures loading, validating and serving beside pycsw and oxigraph's bulk loader, and prints Markdown tables.
 
 Usage: catalogue_speed.py FAIRWEAVE SHARED [PART...]
-A part is load, csw, dump, validate, queries, ranking, scale, large, busy, publisher, corrections, thesaurus, postgres
-or feed; or million, which is left out unless it is named. MILLION_RECORDS sets the size of that.
+A part is load, csw, dump, validate, queries, ranking, scale, large, busy, publisher, corrections, thesaurus, forms,
+postgres or feed; or million, which is left out unless it is named. MILLION_RECORDS sets the size of that.
 """
 
 import json
@@ -17,6 +17,7 @@ from pathlib import Path
 from busy import measure_busy
 from csw import measure_csw
 from elsewhere import measure_feeding, measure_postgres
+from forms import measure_forms
 from inputs import write_folder, write_large, write_shared_publisher
 from meaning import CONCEPTS, measure_matches, write_thesaurus
 from measure import Cost, measure
@@ -141,6 +142,9 @@ class Bench:
         peer = self.row("Bulk loader, on the same file", bulk)
         return [f"A thesaurus: {ours.clock_seconds / peer.clock_seconds:.1f} times the bulk loader's time"]
 
+    def forms(self) -> list[str]:
+        return measure_forms(self.fairweave, self.folder / "forms")
+
     def postgres(self) -> list[str]:
         loads = {f"{RECORDS:,} ISO records": self.records("iso", RECORDS), "a dump of 3,000 datasets": self.epos(3000)}
         return [measure_postgres(self.fairweave, self.folder, what, path) for what, path in loads.items()]
@@ -193,7 +197,7 @@ def main(fairweave: str, shared: str, *parts: str) -> None:
         known = {"load": bench.load, "csw": bench.csw, "dump": bench.dump, "validate": bench.validate}
         known |= {"queries": bench.queries, "ranking": bench.ranking, "corrections": bench.corrections}
         known |= {"scale": bench.scale, "large": bench.large, "busy": bench.busy, "publisher": bench.publisher}
-        known |= {"thesaurus": bench.thesaurus}
+        known |= {"thesaurus": bench.thesaurus, "forms": bench.forms}
         known |= {"postgres": bench.postgres, "feed": bench.feed}
         ratios: list[str] = []
         try:
