@@ -35,10 +35,20 @@ def resident_mebibytes(process: int) -> float:
     return 0
 
 
+def wait_for_orphans() -> list[resource.struct_rusage]:
+    usages = []
+    with suppress(ChildProcessError):
+        while True:
+            usages.append(os.wait4(-1, 0)[2])
+    return usages
+
+
 def measure(command: list[str], output: Path, statuses: tuple[int, ...] = (0,)) -> Cost:
     """Runs `command` with its standard output in `output`. No other child of this process may be running."""
     # The graph store's process outlives its parent by a moment, and must count too.
     ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    # That of an earlier server must not.
+    wait_for_orphans()
     peaks, ended = [0.0], threading.Event()
     with output.open("wb") as sink:
         began = time.perf_counter()
@@ -52,9 +62,7 @@ def measure(command: list[str], output: Path, statuses: tuple[int, ...] = (0,)) 
     _, status, usage = os.wait4(process.pid, 0)
     clock, usages = time.perf_counter() - began, [usage]
     ended.set()
-    with suppress(ChildProcessError):
-        while True:
-            usages.append(os.wait4(-1, 0)[2])
+    usages += wait_for_orphans()
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode not in statuses:
         raise subprocess.CalledProcessError(process.returncode, command)

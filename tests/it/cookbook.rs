@@ -132,6 +132,7 @@ fn the_obvious_pattern_gives_the_whole_answer_over_the_corpus() {
     let Some(corpus) = shared("corpus") else { return };
     let workspace = Workspace::with_examples();
     workspace.run(&["load", &corpus]);
+    workspace.ok(&["vocabulary", "add", &project("demo/lagoon-thesaurus.ttl")]);
     workspace.ok(&["group", "add", "lagoon"]);
     workspace.ok(&["transfer", "salterne.12.2", "--to-group", "lagoon"]);
     let server = workspace.serve(&[]);

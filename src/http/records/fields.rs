@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
-use crate::catalogue::{Audience, Resource, Snapshot};
+use crate::catalogue::{Audience, RecordRow, Resource, Snapshot};
 use crate::http::exchange::translated::concept_label;
 use crate::http::look::{Wishes, markdown, words};
 use crate::profile::Field;
@@ -77,6 +77,7 @@ impl Shown<'_> {
 
 struct Reader<'a> {
     snapshot: Snapshot<'a>,
+    row: &'a RecordRow,
     exported: &'a Exported<'a>,
     wishes: &'a Wishes,
     is_lifted: bool,
@@ -96,7 +97,7 @@ fn gist(text: &str) -> String {
 
 pub(super) fn sections<'a>(
     snapshot: Snapshot<'a>,
-    resource: &Resource<'_>,
+    resource: &'a Resource<'_>,
     exported: &'a Exported<'a>,
     wishes: &'a Wishes,
     titles: impl Iterator<Item = &'a str>,
@@ -107,7 +108,16 @@ pub(super) fn sections<'a>(
     applied.iter().for_each(|&(shape, node)| pending.entry(node).or_default().push(shape));
     let above = titles.map(gist).chain(facts.texts(iri!(dct:description)).map(gist)).collect();
     let is_lifted = resource.record.summary.lifted;
-    let mut reader = Reader { snapshot, exported, wishes, is_lifted, above, pending, lookups: 0 };
+    let mut reader = Reader {
+        snapshot,
+        row: &resource.row,
+        exported,
+        wishes,
+        is_lifted,
+        above,
+        pending,
+        lookups: 0,
+    };
     let mut sections = Vec::<Section<'a>>::new();
     for node in std::iter::once(facts.node).chain(applied.iter().map(|&(_, node)| node)) {
         for shape in reader.pending.remove(&node).unwrap_or_default() {
@@ -279,7 +289,11 @@ impl<'a> Reader<'a> {
         }
         let iri = if node.is_blank() { skolem_iri(node.lexical()) } else { node.lexical().into() };
         let row = self.snapshot.find(&iri, Audience::Public).ok().flatten();
-        let row = row.filter(|row| row.id != self.exported.view.id && row.state.is_live());
+        let row = row.filter(|row| row.id != self.row.id && row.speaks_for(self.row));
+        // EPOS files give a contact point the IRI that they also give to a service.
+        let is_contact =
+            node.statements.types(node.node).any(|class| class.ends_with("ContactPoint"));
+        let row = row.filter(|row| !(is_contact && row.is_work()));
         let Some(row) = row else {
             let party = (self.exported.parties)(&iri)?;
             return Some(Shown::new(Party { identifier: None, ..party }.to_string(), Style::Line));

@@ -45,7 +45,7 @@ pub(crate) fn differences(
         for members in members([0, 1].map(|side| Some(&outlines[side].0[pair[side]?]))) {
             let Some(member) = members[1].or(members[0]) else { continue };
             let heading = holder.of_member(member);
-            let [before, after] = members.map(|member| member.map(texts).unwrap_or_default());
+            let [before, after] = texts(members);
             found.extend((before != after).then(|| Difference {
                 before,
                 after,
@@ -115,13 +115,24 @@ impl Difference {
     }
 }
 
-/// The order of a field's values counts, and that of another property's does not.
-fn texts(member: &Member) -> Vec<String> {
-    let mut texts = member.texts.clone();
-    if !member.is_field {
-        texts.sort();
-    }
-    texts
+/// The order of a field's values counts, and that of another property's does not. A field whose values are all in
+/// one language does not name it.
+fn texts(members: [Option<&Member>; 2]) -> [Vec<String>; 2] {
+    let all = members.iter().flatten().flat_map(|member| &member.texts);
+    let languages: HashSet<_> = all.map(|(_, language)| language).collect();
+    let shown = |member: &Member| {
+        let names_language = !member.is_field || languages.len() > 1;
+        let mut texts =
+            Vec::from_iter(member.texts.iter().map(|(text, language)| match language {
+                Some(language) if names_language => format!("{text} ({language})"),
+                _ => text.clone(),
+            }));
+        if !member.is_field {
+            texts.sort();
+        }
+        texts
+    };
+    members.map(|member| member.map(shown).unwrap_or_default())
 }
 
 /// Each member that either version of a part has, with its values in both.

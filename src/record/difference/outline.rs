@@ -25,10 +25,13 @@ pub(super) struct Member {
     pub id: String,
     pub label: String,
     pub is_field: bool,
-    pub texts: Vec<String>,
+    pub texts: Vec<Text>,
     /// Places in the outline.
     pub parts: Vec<usize>,
 }
+
+/// A value with its language.
+pub(super) type Text = (String, Option<String>);
 
 impl Outline {
     pub fn empty() -> Self {
@@ -76,9 +79,11 @@ impl Outline {
                 }
                 match (value.is_blank(), is_described) {
                     (false, _) => member.texts.push(text(record, s, field)),
-                    (true, false) => member.texts.extend(other_record(value.lexical())),
+                    (true, false) => member.texts.extend(other_record(value.lexical()).map(plain)),
                     // It is a part elsewhere, as a creator who is also the contact.
-                    (true, true) => member.texts.extend(value.name().filter(|_| !is_new)),
+                    (true, true) => {
+                        member.texts.extend(value.name().filter(|_| !is_new).map(plain))
+                    }
                 }
             }
             parts.push(part);
@@ -98,13 +103,17 @@ impl Member {
     }
 }
 
-fn text(record: &Record, statement: &Statement, field: Option<&Field>) -> String {
+fn text(record: &Record, statement: &Statement, field: Option<&Field>) -> Text {
     let terms = &record.statements.terms;
-    match (field, terms.language(statement.object)) {
-        (Some(field), _) => field.show(terms, statement.object),
-        (None, Some(language)) => format!("{} ({language})", terms.lexical(statement.object)),
-        (None, None) => terms.lexical(statement.object).to_owned(),
-    }
+    let text = match field {
+        Some(field) => field.show(terms, statement.object),
+        None => terms.lexical(statement.object).to_owned(),
+    };
+    (text, terms.language(statement.object).map(str::to_owned))
+}
+
+fn plain(text: String) -> Text {
+    (text, None)
 }
 
 /// The label of a node below a record has a hyphen, and that of a record has none.
@@ -115,7 +124,9 @@ fn other_record(label: &str) -> Option<String> {
 fn digest(part: &Part, parts: &[Part]) -> u128 {
     let of_member = |member: &Member| {
         let below = member.parts.iter().map(|&place| parts[place].digest.to_string());
-        hash([member.id.clone()].into_iter().chain(member.texts.clone()).chain(below))
+        let texts = member.texts.iter().cloned();
+        let texts = texts.flat_map(|(text, language)| [text, language.unwrap_or_default()]);
+        hash([member.id.clone()].into_iter().chain(texts).chain(below))
     };
     part.members.iter().map(of_member).fold(0, u128::wrapping_add)
 }

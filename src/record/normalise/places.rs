@@ -9,6 +9,7 @@ use crate::value::text::local_name;
 use crate::value::{BadValue, Read};
 
 const EDGES: [&str; 4] = [iri!(fw:west), iri!(fw:south), iri!(fw:east), iri!(fw:north)];
+const SHAPES: [&str; 3] = [iri!(locn:geometry), iri!(geo:hasGeometry), iri!(geo:asWKT)];
 
 /// A geometry, and the position of the statement that gave it.
 type Found = (usize, Result<Read<Place>, BadValue>);
@@ -58,10 +59,7 @@ pub(super) fn add_geometries(normaliser: &mut Normaliser<'_>) {
     let mut added = Vec::new();
     for (holder, place) in distinct(places) {
         let facts = normaliser.facts(place);
-        let (boxes, mut shapes) = (
-            boxes(facts),
-            literals(facts, &[iri!(locn:geometry), iri!(geo:hasGeometry), iri!(geo:asWKT)]),
-        );
+        let (boxes, mut shapes) = (boxes(facts), literals(facts, &SHAPES));
         if boxes.is_empty() && shapes.is_empty() {
             shapes = fallbacks(facts, holder);
         }
@@ -79,6 +77,12 @@ pub(super) fn add_geometries(normaliser: &mut Normaliser<'_>) {
             }
         }
     }
+}
+
+/// The box around one place.
+pub(crate) fn extent_of(place: Facts<'_>) -> Option<Bbox> {
+    let mut found = boxes(place).into_iter().chain(literals(place, &SHAPES));
+    found.find_map(|(_, read)| Some(read.ok()?.value.bbox))
 }
 
 fn usable(normaliser: &mut Normaliser<'_>, found: Vec<Found>) -> Vec<(usize, Place)> {

@@ -1,13 +1,16 @@
 //! What the crosswalks read: a record's view, with the further facts that several of them need.
 
+use foldhash::{HashMap, HashSet};
+
 use super::{Agent, Grant, Keyword, UNAVAILABLE};
 use crate::profile::Profile;
 use crate::rdf::Layer;
 use crate::rdf::vocab::iri;
 use crate::record::{
     Access, BaseUrl, Facts, File, LinkView, Parties, Party, Rules, View, citation_date,
-    date_property, distinct, first_date,
+    date_property, distinct, extent_of, first_date,
 };
+use crate::value::geometry::Bbox;
 use crate::value::language::{self, Language};
 use crate::value::text::local_name;
 use crate::value::{identifier, iri, licence};
@@ -312,15 +315,22 @@ impl<'a> Exported<'a> {
 
     /// The names of its places.
     pub fn places(&self) -> Vec<String> {
-        let name = |place: Facts<'_>| {
-            let own =
-                place.text(&[iri!(locn:geographicName), iri!(dct:description)]).map(str::to_owned);
-            place
-                .name()
-                .or(own)
-                .or_else(|| place.is_iri().then(|| local_name(place.lexical()).into()))
-        };
-        distinct(self.facts.values(iri!(dct:spatial)).into_iter().filter_map(name))
+        distinct(self.facts.values(iri!(dct:spatial)).into_iter().filter_map(place_name))
+    }
+
+    /// Each name that has no box, and then each box with the name of its place.
+    pub fn named_boxes(&self) -> Vec<(Option<String>, Option<Bbox>)> {
+        let mut names = HashMap::default();
+        for place in self.facts.values(iri!(dct:spatial)) {
+            if let Some((name, bbox)) = place_name(place).zip(extent_of(place)) {
+                names.entry(bbox.map(f64::to_bits)).or_insert(name);
+            }
+        }
+        let named = |bbox: &Bbox| (names.get(&bbox.map(f64::to_bits)).cloned(), Some(*bbox));
+        let boxes = Vec::from_iter(self.view.bbox.iter().map(named));
+        let used = HashSet::from_iter(boxes.iter().filter_map(|(name, _)| name.clone()));
+        let alone = self.places().into_iter().filter(|name| !used.contains(name));
+        alone.map(|name| (Some(name), None)).chain(boxes).collect()
     }
 
     /// The text of a citation, in DataCite's order.
@@ -376,4 +386,9 @@ pub(super) fn edges(bounds: Facts<'_>) -> Option<[String; 4]> {
         edge(iri!(fw:east), 180.0)?,
         edge(iri!(fw:north), 90.0)?,
     ])
+}
+
+fn place_name(place: Facts<'_>) -> Option<String> {
+    let own = place.text(&[iri!(locn:geographicName), iri!(dct:description)]).map(str::to_owned);
+    place.name().or(own).or_else(|| place.is_iri().then(|| local_name(place.lexical()).into()))
 }

@@ -131,8 +131,9 @@ fn work(record: &Exported<'_>) -> Value {
     let abstracts = record.descriptions().into_iter().skip(usize::from(!is_long));
     let cited = linked(record, &["references", "isDocumentedBy", "isSupplementTo"]);
     let stated_access = facts.text(&[iri!(dct:accessRights), iri!(schema:conditionsOfAccess)]);
-    let names = record.places().into_iter().map(|name| json!({"@type": "Place", "name": name}));
-    let boxes = shapes(record).into_iter().map(|shape| json!({"@type": "Place", "geo": shape}));
+    let places = record.named_boxes().into_iter().map(
+        |(name, bbox)| json!({"@type": "Place", "name": name, "geo": bbox.as_ref().map(shape)}),
+    );
     let terms = record.keywords().into_iter().filter(|keyword| keyword.iri.is_some() || keyword.scheme.is_some()).map(|keyword| {
         let set = keyword.scheme.map(|name| json!({"@type": "DefinedTermSet", "name": name, "url": keyword.scheme_iri}));
         json!({"@type": "DefinedTerm", "name": keyword.text, "url": keyword.iri, "termCode": keyword.code, "inDefinedTermSet": set})
@@ -158,7 +159,7 @@ fn work(record: &Exported<'_>) -> Value {
         "license": licences(record),
         "conditionsOfAccess": record.access().map(Access::coar).or(stated_access.map(str::to_owned)),
         "isAccessibleForFree": record.access().filter(|access| *access == Access::Open).map(|_| true),
-        "spatialCoverage": Value::from_iter(names.chain(boxes)),
+        "spatialCoverage": Value::from_iter(places),
         "temporalCoverage": Value::from_iter(view.temporal.iter().map(ToString::to_string)),
         "isPartOf": linked(record, &["isPartOf", "isPublishedIn"]),
         "hasPart": linked(record, &["hasPart"]),
@@ -214,9 +215,11 @@ fn borrowed(record: &Exported<'_>) -> Value {
     })
 }
 
+fn shape([w, s, e, n]: &[f64; 4]) -> Value {
+    json!({"@type": "GeoShape", "box": format!("{s} {w} {n} {e}")})
+}
+
 fn shapes(record: &Exported<'_>) -> Vec<Value> {
-    let shape =
-        |[w, s, e, n]: &[f64; 4]| json!({"@type": "GeoShape", "box": format!("{s} {w} {n} {e}")});
     record.view.bbox.iter().map(shape).collect()
 }
 

@@ -15,6 +15,7 @@ fn first_allowed(method: &str, path: &str) -> &'static str {
             "admin"
         }
         ("POST" | "DELETE", _) if path.starts_with("/groups") || path == "/accounts" => "admin",
+        ("POST" | "DELETE", _) if path.starts_with("/vocabularies") => "admin",
         _ if ["/account", "/submissions"].iter().any(|start| path.starts_with(start)) => "reader",
         _ if ["/transfers", "/corrections", "/duplicates", "/names"]
             .iter()

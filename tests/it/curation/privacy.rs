@@ -3,7 +3,9 @@
 use serde_json::{Map, json};
 
 use super::{dataset, fixture, routes};
-use crate::support::{Client, Workspace, assert_contains, assert_no_faults, encode, items, text};
+use crate::support::{
+    Client, Workspace, assert_contains, assert_no_faults, encode, items, project, text,
+};
 
 /// Every secret starts with this, in some case. It is long enough not to turn up in a hash.
 const MARK: &str = "zqxjkv";
@@ -44,6 +46,7 @@ fn queries(path: &str, formats: &[String]) -> Vec<String> {
             .chain(["GetDomain&propertyName=Title,Creator,OrganisationName,Publisher,Subject".into()])
             .map(|request| format!("service=CSW&version=2.0.2&request={request}"))
             .collect(),
+        "/search/facet" => ["keyword", "organisation"].map(|name| format!("facet={name}")).into(),
         "/search/suggest" => vec!["q=z".into(), "q=zq".into()],
         "/ogcapi/collections/catalogue/items" => vec!["limit=1000".into()],
         "/lookup" => {
@@ -111,6 +114,13 @@ fn no_public_output_holds_a_private_value() {
         [("ada", "contributor"), ("cleo", "curator"), ("bob", "contributor")]
             .map(|(name, role)| workspace.client(&server, name, role));
     let ids = hide_markers(&workspace, &owner, &curator);
+    workspace.ok(&[
+        "vocabulary",
+        "add",
+        &project("demo/lagoon-thesaurus.ttl"),
+        "--name",
+        "slices-data",
+    ]);
     workspace.ok(&["group", "add", "slices-data"]);
     workspace.ok(&["group", "member", "slices-data", "ada"]);
     workspace.ok(&["transfer", "--from-account", "ada", "--to-group", "slices-data"]);

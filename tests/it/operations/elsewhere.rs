@@ -23,6 +23,7 @@ fn writes_go_on_while_the_server_is_down_and_it_catches_up() {
         "is not known",
     );
 
+    assert_eq!(server.get("/health", "*/*").expect(200).json()["lag"], 0);
     drop(virtuoso);
     let ada = workspace.client(&server, "ada", "contributor");
     ada.create("", &dataset("b", "Silt"));

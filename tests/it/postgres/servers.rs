@@ -242,7 +242,8 @@ fn a_harvest_runs_on_one_server_and_moves_on_when_that_dies_or_loses_its_lock() 
         logs().contains("dropped a lock") && logs().contains("1 created")
     });
     assert_eq!(titles(&others[0]), ["List 3"]);
-    assert_eq!(psql(&postgres.url, "SELECT count(*) FROM harvest_runs").stdout, "1\n");
+    // The two that did not end are kept as interrupted.
+    assert_eq!(psql(&postgres.url, "SELECT count(*) FROM harvest_runs").stdout, "3\n");
     assert_eq!(lists.load(SeqCst), 3);
 }
 

@@ -187,3 +187,31 @@ fn eosc_has_a_profile_for_resources_and_one_for_providers() {
     );
     assert!(provider["website"].is_string() && provider.get("trl").is_none(), "{provider}");
 }
+
+#[test]
+fn a_place_keeps_its_name_and_its_box_together() {
+    let workspace = Workspace::new();
+    let place = |name: &str, x: u8| {
+        format!(
+            "[ <http://www.w3.org/2004/02/skos/core#prefLabel> '{name}' ; dcat:bbox 'POLYGON(({x} 1, 50 1, 50 2, {x} 2, {x} 1))'^^geo:wktLiteral ]"
+        )
+    };
+    let (fen, bog) = (place("Fen", 11), place("Bog", 22));
+    let file = workspace.turtle(
+        "a.ttl",
+        &format!(":a a dcat:Dataset ; dct:title 'Peat' ; dct:spatial {fen}, {bog} ."),
+    );
+    for (format, start) in [
+        ("datacite", "<geoLocation>"),
+        ("iso19139", "<gmd:EX_Extent>"),
+        ("eml", "<geographicCoverage>"),
+        ("schemaorg", "\"Place\""),
+    ] {
+        let export = workspace.ok(&["convert", &file, "--to", format]).stdout;
+        let places: Vec<_> = export.split(start).skip(1).collect();
+        assert_eq!(places.len(), 2, "{export}");
+        for (place, parts) in places.iter().zip([["Fen", "11"], ["Bog", "22"]]) {
+            assert!(parts.iter().all(|part| place.contains(part)), "{export}");
+        }
+    }
+}

@@ -112,7 +112,9 @@ fn a_misspelt_class_is_named_and_its_record_is_kept() {
 fn a_repeated_finding_keeps_every_line_and_is_folded_for_a_reader() {
     let workspace = Workspace::new();
     let files: String = (0..14)
-        .map(|n| format!(":a dcat:distribution [ a dcat:Distribution ; dct:title 'Part {n}' ] .\n"))
+        .map(|n| {
+            format!(":a dcat:distribution [ a dcat:Distribution ; dct:description 'Part {n}' ] .\n")
+        })
         .collect();
     let file = workspace.turtle(
         "a.ttl",

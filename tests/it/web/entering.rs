@@ -105,6 +105,16 @@ fn a_place_is_entered_and_edited_by_its_coordinates() {
 }
 
 #[test]
+fn a_publisher_with_a_record_of_its_own_is_named_and_not_described_again() {
+    let workspace = Workspace::new();
+    let edit = form_of(&workspace, &[&project("examples/tides.epos.ttl")]);
+    let server = workspace.serve(&[]);
+    let page = workspace.client(&server, "cleo", "curator").get(&edit).body;
+    assert_contains(&page, ">Salterne Marine Station</a>, which has a record of its own");
+    assert!(!page.contains("Legal name"));
+}
+
+#[test]
 fn a_text_gets_a_language_and_a_translation() {
     let workspace = Workspace::new();
     let edit = form_of(&workspace, &[&project("examples/plankton.eml.xml")]);
@@ -131,6 +141,8 @@ fn a_text_gets_a_language_and_a_translation() {
         )
     };
     assert_eq!(titles(), ["Algae,en", "Algues,fr"]);
+    let changes = cleo.get(&edit.replace("/edit", "/versions/2/diff")).json()["changes"].clone();
+    assert_eq!(changes[0]["after"], serde_json::json!(["Algae (en)", "Algues (fr)"]));
     let mut typed = inputs(&cleo.get(&edit).body);
     put(&mut typed, &format!("l.{title}.0"), "");
     send(&cleo, &edit, &typed, ("save", "save")).expect(303);

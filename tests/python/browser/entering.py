@@ -62,7 +62,7 @@ with browsing(url) as page:
 
     page.get_by_role("link", name="Edit", exact=True).click()
     press(page, "Save")
-    expect(page.locator("aside")).to_contain_text("1, of ")
+    expect(page.get_by_role("region", name="Access and identity")).to_contain_text("1, of ")
     page.get_by_role("link", name="Edit", exact=True).click()
     press(page, "Remove Creator 1")
     fill(page, lifewatch, {"title": "Peat cores of two bogs"})

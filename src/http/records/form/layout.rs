@@ -124,7 +124,7 @@ impl Layout<'_> {
             });
             let members = Value::from_iter(members);
             json!({
-                "members": members, "text": entry.text, "was": entry.was, "number": count,
+                "members": members, "is_bare": entry.members.0.values().all(Vec::is_empty), "text": entry.text, "was": entry.was, "number": count,
                 "language": entry.language, "place": place_of(field, entry, &path),
                 "control": control(field, &entry.text), "has_focus": self.focus == Some(&path), "path": path,
             })

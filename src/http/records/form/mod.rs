@@ -4,7 +4,7 @@ mod inputs;
 mod layout;
 
 use axum::http::StatusCode;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use crate::catalogue::State;
 use crate::catalogue::{Audience, Intent, Load, Options, Patch, Receipt, Snapshot, Status};
@@ -122,6 +122,9 @@ impl FilledForm {
     ) -> Result<Reply> {
         let (sections, faults) =
             layout::lay_out(&self.form, &self.entries, &self.findings, self.focus.as_deref());
+        let mut linked = Map::new();
+        add_linked(&mut linked, &self.form, &self.entries, snapshot);
+        values["linked"] = linked.into();
         values["profile"] = profile.summary();
         values["sections"] = sections;
         values["layout"] = inputs::layout_of(&self.form).into();
@@ -132,6 +135,28 @@ impl FilledForm {
         Ok(call
             .page("form", snapshot, values)?
             .status(self.fault.map_or(StatusCode::OK, |fault| fault.status)))
+    }
+}
+
+/// Adds, by its IRI, each party of which the form holds nothing else because it has a record of its own.
+fn add_linked(
+    linked: &mut Map<String, Value>,
+    group: &Field,
+    entries: &Entries,
+    snapshot: Snapshot<'_>,
+) {
+    for (at, field) in group.members().enumerate() {
+        for entry in entries.at(at) {
+            add_linked(linked, field, &entry.members, snapshot);
+            let is_bare = entry.members.0.values().all(Vec::is_empty);
+            if field.is_named_group
+                && is_bare
+                && let Ok(Some(row)) = snapshot.find(&entry.text, Audience::Public)
+                && row.state == State::Public
+            {
+                linked.insert(entry.text.clone(), json!({"id": row.id, "title": row.title}));
+            }
+        }
     }
 }
 

@@ -188,9 +188,8 @@ fn rights(record: &Exported<'_>) -> Vec<Element> {
 }
 
 fn places(record: &Exported<'_>) -> Vec<Element> {
-    let names = leaves("geoLocationPlace", record.places());
     let degrees = |(name, degrees): (&str, f64)| leaf(name, degrees.to_string());
-    let shapes = record.view.bbox.iter().map(|&[w, s, e, n]| match w == e && s == n {
+    let shape = |[w, s, e, n]: [f64; 4]| match w == e && s == n {
         true => {
             nested("geoLocationPoint", [("pointLongitude", w), ("pointLatitude", s)].map(degrees))
         }
@@ -203,6 +202,9 @@ fn places(record: &Exported<'_>) -> Vec<Element> {
             ];
             nested("geoLocationBox", sides.map(degrees))
         }
+    };
+    let places = record.named_boxes().into_iter().map(|(name, bbox)| {
+        element("geoLocation").with(leaves("geoLocationPlace", name)).with(bbox.map(shape))
     });
-    names.into_iter().chain(shapes).map(|place| nested("geoLocation", place)).collect()
+    places.collect()
 }

@@ -23,13 +23,9 @@ pub(super) fn coverage(record: &Exported<'_>) -> Vec<Element> {
     if all.is_empty() {
         let names = record.places();
         let name = names.first().filter(|_| names.len() == 1).map(String::as_str);
-        all.extend(
-            record
-                .view
-                .bbox
-                .iter()
-                .map(|edges| place(name, edges.map(|degrees| degrees.to_string()), None)),
-        );
+        all.extend(record.named_boxes().into_iter().filter_map(|(own, edges)| {
+            Some(place(own.as_deref().or(name), edges?.map(|degrees| degrees.to_string()), None))
+        }));
     }
     for period in &record.view.temporal {
         let [start, end] = [&period.start, &period.end]

@@ -1,8 +1,11 @@
 //! ISO's places and periods.
 
+use foldhash::HashSet;
+
 use super::{Exported, strings};
 use crate::rdf::vocab::iri;
-use crate::record::Facts;
+use crate::record::{Facts, extent_of};
+use crate::value::geometry::Bbox;
 use crate::write::crosswalk::exported::edges;
 use crate::write::xml::{Element, element, leaf, nested, within};
 
@@ -21,7 +24,9 @@ pub(super) fn extents(name: &str, record: &Exported<'_>) -> Vec<Element> {
         nested("gmd:geographicElement/gmd:EX_GeographicBoundingBox", sides)
     };
     let places = record.facts.values(iri!(dct:spatial));
-    let bounds = |place: &Facts<'_>| edges(*place.values(iri!(fw:boundingBox)).first()?);
+    let as_stated = |place: &Facts<'_>| edges(*place.values(iri!(fw:boundingBox)).first()?);
+    let in_text = |edges: Bbox| edges.map(|degrees| degrees.to_string());
+    let bounds = |place: &Facts<'_>| as_stated(place).or_else(|| extent_of(*place).map(in_text));
     let described = |place: &Facts<'_>| {
         within(
             &path,
@@ -38,13 +43,11 @@ pub(super) fn extents(name: &str, record: &Exported<'_>) -> Vec<Element> {
         )
     };
     let mut all: Vec<_> = places.iter().filter_map(described).collect();
-    if places.iter().all(|place| bounds(place).is_none()) {
+    if places.iter().all(|place| as_stated(place).is_none()) {
+        let written = HashSet::from_iter(places.iter().filter_map(bounds));
+        let others = record.view.bbox.iter().copied().map(in_text);
         all.extend(
-            record
-                .view
-                .bbox
-                .iter()
-                .map(|edges| nested(&path, area(edges.map(|degrees| degrees.to_string())))),
+            others.filter(|edges| !written.contains(edges)).map(|edges| nested(&path, area(edges))),
         );
     }
     let periods = record.view.temporal.iter().zip(1..).map(|(period, number)| {
