@@ -8,7 +8,7 @@ from itertools import accumulate
 from pathlib import Path
 from urllib.parse import urlencode
 
-from measure import Cost
+from measure import Cost, wait_for_orphans
 from serving import FORMS, Request, listed, percentiles, searches, send, serve
 
 RECORDS_IN_A_FILE, WORDS, KEYWORDS = 1000, 50_000, 2000
@@ -86,6 +86,8 @@ def measure_growth(fairweave: str, folder: Path, count: int, load_into: Callable
                 **serving_figures(fairweave, data),
             }
         )
+        # The graph store's process outlives the server by a moment, and is still writing.
+        wait_for_orphans()
         shutil.rmtree(data)
     few, many = both
     return [

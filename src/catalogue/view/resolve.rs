@@ -169,13 +169,13 @@ impl<'a> Snapshot<'a> {
         let vocabulary = &self.rules.vocabulary;
         let (mut first, mut total, mut seen) = (Vec::new(), 0, HashSet::default());
         for name @ (key, kind) in self.tx.names_of(&row.id)? {
-            let references = self.tx.references_to(key)?;
-            if references.is_empty()
+            // Listing the references reads every link to the name, so that comes last.
+            if !self.tx.is_pointed_to(key)?
                 || is_outranked(row, kind, &self.tx.namesakes(name, &row.id, FEW_HOLDERS)?)
             {
                 continue;
             }
-            for reference in references {
+            for reference in self.tx.references_to(key)? {
                 let role = vocabulary.role(&reference.role);
                 let Some(role) = role.filter(|_| seen.insert(reference.clone())) else { continue };
                 let (referrers, count) = self.referrers(&row.id, key, role, &reference, limit)?;

@@ -18,6 +18,8 @@ const UPLOADS: usize = 4;
 const PURGES: usize = 16;
 /// The bytes of a body that buy another second.
 const SLOWEST: u64 = 10 << 10;
+/// More at once are no faster, and each holds its answer in memory.
+const SEARCHES_FOR_A_CORE: usize = 3;
 
 pub(crate) struct Admission {
     /// How long a client may take over its headers, or be silent in a body or an answer.
@@ -80,6 +82,7 @@ impl Admission {
     ) -> Self {
         let permits =
             |count: usize| Arc::new(Semaphore::new(count.clamp(1, Semaphore::MAX_PERMITS)));
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         // All queues together leave connections for others.
         let most_waiting = (connections / 6).clamp(1, Semaphore::MAX_PERMITS);
         let queue = |turns, setting| Queue {
@@ -94,7 +97,7 @@ impl Admission {
             requests: permits(requests),
             most_requests: requests.max(1),
             memory: permits((upload_bytes.max(16 << 20) >> 10).saturating_mul(UPLOADS)),
-            searches: queue(requests / 4, "requests"),
+            searches: queue((requests / 4).min(SEARCHES_FOR_A_CORE * cores), "requests"),
             queries: queue(queries, "query-concurrency"),
             reports: queue(1, "connections"),
             writes: queue(requests / 4, "requests"),

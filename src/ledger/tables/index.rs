@@ -71,6 +71,10 @@ impl Tx<'_> {
         self.rows(sql, [id], |row| Ok((Key(row.get(3)?), reference(row)?)))
     }
 
+    pub fn is_pointed_to(&self, key: Key) -> Result<bool> {
+        self.exists("SELECT 1 FROM links WHERE key = ?", [key.0])
+    }
+
     pub fn records_pointing_to(&self, key: Key) -> Result<Vec<RecordId>> {
         self.rows("SELECT DISTINCT record FROM links WHERE key = ? ORDER BY record", [key.0], first)
     }
