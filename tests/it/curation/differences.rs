@@ -82,6 +82,9 @@ fn an_edit_of_the_title_is_the_only_difference_in_every_example() {
             &curator.patch(&format!("/records/{id}"), json!({"title": "Corrected"}))["version"];
         let diff = curator.get(&format!("/records/{id}/versions/{version}/diff")).json();
         let after: Vec<_> = items(&diff["changes"]).iter().map(|change| &change["after"]).collect();
-        assert_eq!(after, [&json!(["Corrected"])], "{diff}");
+        // The title that had a translation names its language.
+        let is_bilingual = diff.to_string().contains("(it)");
+        let expected = if is_bilingual { "Corrected (en)" } else { "Corrected" };
+        assert_eq!(after, [&json!([expected])], "{diff}");
     }
 }

@@ -7,12 +7,15 @@ use crate::support::{Workspace, assert_contains, project};
 fn words_join_any_pattern_and_rank_as_search_does() {
     let workspace = with_thesaurus();
     let server = workspace.serve(&[]);
-    for words in ["plankton lagoon", "neige", "plankton -net", "volcano"] {
+    for words in ["plankton lagoon", "neige", "volcano"] {
         let query = format!(
             "SELECT ?t {{ ?d dct:title ?t ; fw:matches '{words}' ; fw:score ?s }} ORDER BY DESC(?s)"
         );
         assert_eq!(server.rows(&query), titles(&server, words, ""), "{words}");
     }
+    // These two have the same score, so their order is open.
+    let tied = "SELECT ?t { ?d dct:title ?t ; fw:matches 'plankton -net' } ORDER BY ?t";
+    assert_eq!(server.rows(tied), ["Counts", "Themed"]);
     let cases: [(&str, &[&str]); 6] = [
         ("?d fw:matches 'plankton', 'lagoon' ; dcat:keyword 'lagoon' ; dct:title ?t", &["Counts"]),
         (
