@@ -41,7 +41,7 @@ pub(crate) use index::{Classes, Index, Key, NameKind};
 pub(crate) use keywords::Keyword;
 pub(crate) use links::{Link, Matching, Reference, Target};
 pub(crate) use normalise::date_property;
-pub(crate) use normalise::extent_of;
+pub(crate) use normalise::{EDGES, extent_of};
 pub(crate) use operation::{Blank, Operation, Sent};
 pub(crate) use report::turtle_report;
 pub(crate) use rules::Rules;

@@ -63,6 +63,16 @@ impl Translations {
         });
         Self { language: main.map(str::to_owned), others: others.collect() }
     }
+
+    /// Each text with its language, `main` first.
+    pub fn with_main<'a>(
+        &'a self,
+        main: Option<&'a str>,
+    ) -> Vec<(Option<&'a str>, Option<&'a str>)> {
+        let others =
+            self.others.iter().map(|(tag, text)| (Some(text.as_str()), Some(tag.as_str())));
+        std::iter::once((main, self.language.as_deref())).chain(others).collect()
+    }
 }
 
 /// A record's title and a part of its description, with the words that were sought marked.

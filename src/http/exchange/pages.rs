@@ -16,6 +16,7 @@ use serde_json::Value;
 use super::caller::{Caller, cookies};
 use super::negotiate::{HTML, PAGES_VARY};
 use crate::catalogue::{Privilege, Snapshot};
+use crate::http::look::markdown::LINKED_SCHEMES;
 use crate::http::look::{Look, Wishes, functions};
 use crate::http::{ApiError, Call, Reply, Result, Service};
 
@@ -160,10 +161,7 @@ fn address(state: &State<'_, '_>, value: Option<&str>) -> Option<String> {
         .filter(|path| path.starts_with('/') && !path[1..].starts_with(['/', '\\']))
     {
         Some(path) => Some(format!("{}{path}", setting("root"))),
-        None => ["http://", "https://", "ftp://", "ftps://", "mailto:"]
-            .iter()
-            .any(|scheme| value.starts_with(scheme))
-            .then(|| value.into()),
+        None => LINKED_SCHEMES.iter().any(|scheme| value.starts_with(scheme)).then(|| value.into()),
     }
 }
 

@@ -13,8 +13,7 @@ pub(crate) fn chosen<'a>(
     main: Option<&'a str>,
     all: &'a Translations,
 ) -> (Option<&'a str>, Option<&'a str>) {
-    let others = all.others.iter().map(|(tag, text)| (Some(text.as_str()), Some(tag.as_str())));
-    let texts: Vec<_> = std::iter::once((main, all.language.as_deref())).chain(others).collect();
+    let texts = all.with_main(main);
     texts[wishes.best(texts.iter().map(|(_, tag)| *tag))]
 }
 

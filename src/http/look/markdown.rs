@@ -9,6 +9,9 @@ use regex::{Captures, Regex};
 
 use crate::value::text::single_spaced;
 
+/// The addresses that a page makes links of.
+pub(crate) const LINKED_SCHEMES: [&str; 5] =
+    ["http://", "https://", "ftp://", "ftps://", "mailto:"];
 const OPTIONS: Options = Options::ENABLE_TABLES;
 static BARE_ADDRESS: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r#"https?://(?:[^\s<>"()]|\([^\s<>"()]*\))*[\w/=#-]"#).expect("the pattern is valid")
@@ -89,7 +92,7 @@ fn unindented(text: &str) -> String {
 }
 
 fn is_safe(address: &str) -> bool {
-    ["http://", "https://", "ftp://", "ftps://", "mailto:"]
+    LINKED_SCHEMES
         .iter()
         .any(|scheme| address.get(..scheme.len()).is_some_and(|it| it.eq_ignore_ascii_case(scheme)))
 }

@@ -92,9 +92,9 @@ fn texts(
 ) -> Value {
     let split = |main: &Option<String>, all: &Translations| {
         let (text, language) = chosen(wishes, main.as_deref(), all);
-        let others = all.others.iter().map(|(tag, text)| (Some(text.as_str()), Some(tag.as_str())));
-        let others = std::iter::once((main.as_deref(), all.language.as_deref())).chain(others);
-        let others = others
+        let others = all
+            .with_main(main.as_deref())
+            .into_iter()
             .filter(|(_, tag)| *tag != language)
             .map(|(text, tag)| json!({"text": text, "language": tag}));
         json!({"text": text, "language": language, "others": Value::from_iter(others)})

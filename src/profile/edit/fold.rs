@@ -65,6 +65,11 @@ impl Entries {
 }
 
 impl Entry {
+    /// Whether none of its members has a value.
+    pub fn is_bare(&self) -> bool {
+        self.members.0.values().all(Vec::is_empty)
+    }
+
     /// The places that it stands for, among `count` stored values.
     pub(super) fn run(&self, count: usize) -> Range<usize> {
         let start = self.was.unwrap_or(count).min(count);

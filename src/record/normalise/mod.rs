@@ -13,7 +13,7 @@ mod values;
 pub(super) use normaliser::Normaliser;
 pub(super) use parties::party_nodes;
 pub(super) use places::edges;
-pub(crate) use places::extent_of;
+pub(crate) use places::{EDGES, extent_of};
 pub(crate) use restate::date_property;
 
 use super::id::RecordId;

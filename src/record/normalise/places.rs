@@ -8,7 +8,7 @@ use crate::value::geometry::{self, Bbox, Place};
 use crate::value::text::local_name;
 use crate::value::{BadValue, Read};
 
-const EDGES: [&str; 4] = [iri!(fw:west), iri!(fw:south), iri!(fw:east), iri!(fw:north)];
+pub(crate) const EDGES: [&str; 4] = [iri!(fw:west), iri!(fw:south), iri!(fw:east), iri!(fw:north)];
 const SHAPES: [&str; 3] = [iri!(locn:geometry), iri!(geo:hasGeometry), iri!(geo:asWKT)];
 
 /// A geometry, and the position of the statement that gave it.

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::profile::{Entries, Entry, Field, Obligation};
 use crate::rdf::vocab::iri;
-use crate::record::FindingView;
+use crate::record::{EDGES, FindingView};
 use crate::value::finding::Severity;
 use crate::value::geometry::{self, Bbox};
 use crate::value::text::quote;
@@ -14,7 +14,6 @@ use crate::write::draw::Map;
 const LONG: usize = 140;
 /// What comes before the name of the person that a finding is about.
 const WHOSE: &str = " (for ";
-const EDGES: [&str; 4] = [iri!(fw:west), iri!(fw:south), iri!(fw:east), iri!(fw:north)];
 const PROSE: [&str; 5] = ["abstract", "description", "purpose", "summary", "notes"];
 
 struct Layout<'a> {
@@ -124,7 +123,7 @@ impl Layout<'_> {
             });
             let members = Value::from_iter(members);
             json!({
-                "members": members, "is_bare": entry.members.0.values().all(Vec::is_empty), "text": entry.text, "was": entry.was, "number": count,
+                "members": members, "is_bare": entry.is_bare(), "text": entry.text, "was": entry.was, "number": count,
                 "language": entry.language, "place": place_of(field, entry, &path),
                 "control": control(field, &entry.text), "has_focus": self.focus == Some(&path), "path": path,
             })

@@ -148,9 +148,8 @@ fn add_linked(
     for (at, field) in group.members().enumerate() {
         for entry in entries.at(at) {
             add_linked(linked, field, &entry.members, snapshot);
-            let is_bare = entry.members.0.values().all(Vec::is_empty);
             if field.is_named_group
-                && is_bare
+                && entry.is_bare()
                 && let Ok(Some(row)) = snapshot.find(&entry.text, Audience::Public)
                 && row.state == State::Public
             {
