@@ -15,6 +15,12 @@ static NO_ENCODING: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"<(\w+:)?characterEncoding(?:\s[^<>]*)?/>").expect("the pattern is fixed")
 });
 
+/// The end of a `fileIdentifier`. It comes early, so the rest of a record need not be looked at.
+static FIRST_IDENTIFIER: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"<(?:\w+:)?fileIdentifier(?:\s[^<>]*)?/>|</(?:\w+:)?fileIdentifier\s*>")
+        .expect("the pattern is fixed")
+});
+
 /// A `fileIdentifier` with no text in it.
 static NO_IDENTIFIER: LazyLock<Regex> = LazyLock::new(|| {
     let (tag, blank) = (r"(?:\w+:)?fileIdentifier", r"\s|<[^!<>]*>");
@@ -30,10 +36,12 @@ const SUMMARY: &str = "language characterSet parentIdentifier hierarchyLevelName
     resourceConstraints spatialRepresentationType spatialResolution topicCategory coupledResource operatesOn";
 
 /// Harvesters tell records apart by their `fileIdentifier`, so one whose source has none gets `identifier`.
-pub(crate) fn with_file_identifier(document: String, identifier: &str) -> Result<String> {
-    let document = NO_IDENTIFIER.replace(&document, "");
-    if document.contains("fileIdentifier") {
-        return Ok(document.into());
+pub(crate) fn with_file_identifier(mut document: String, identifier: &str) -> Result<String> {
+    let end = FIRST_IDENTIFIER.find(&document).map_or(0, |found| found.end());
+    match NO_IDENTIFIER.find(&document[..end]).map(|blank| blank.range()) {
+        Some(blank) => document.replace_range(blank, ""),
+        None if end > 0 => return Ok(document),
+        None => {}
     }
     let mut reader = Reader::from_str(&document);
     while !matches!(reader.read_event()?, Event::Start(_) | Event::Eof) {}
@@ -46,7 +54,9 @@ pub(crate) fn with_file_identifier(document: String, identifier: &str) -> Result
 /// `document` without its XML declaration, in the element set `set`.
 pub(crate) fn iso_subset(document: &str, set: &str) -> Result<String> {
     let code = r#"<${1}characterEncoding><${1}MD_CharacterSetCode codeListValue="utf8" codeList="http://standards.iso.org/iso/19139/resources/gmxCodelists.xml#MD_CharacterSetCode"/></${1}characterEncoding>"#;
-    let document = &*NO_ENCODING.replace_all(document, code);
+    let has_locale = document.contains("characterEncoding");
+    let document =
+        &*if has_locale { NO_ENCODING.replace_all(document, code) } else { document.into() };
     let (mut reader, mut kept) = (Reader::from_str(document), String::new());
     let (mut open, mut copied, mut is_renamed) = (Vec::<String>::new(), 0, false);
     let is_in = |list: &str, name: &str| list.split_whitespace().any(|own| own == name);

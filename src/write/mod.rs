@@ -12,6 +12,7 @@ mod original;
 mod publisher;
 mod rdf;
 mod table;
+mod verbatim;
 pub(crate) mod xml;
 
 pub(crate) use data::data;
@@ -24,4 +25,5 @@ pub(crate) use original::Original;
 pub(crate) use publisher::Publisher;
 pub(crate) use rdf::{RdfWriter, Syntax, document};
 pub(crate) use table::{Heading, TableFormat};
+pub(crate) use verbatim::verbatim_spans;
 pub(crate) use xml::xml_safe_term;

@@ -31,7 +31,8 @@ pub(crate) fn xml_safe_term(term: &Term) -> Option<Term> {
 
 /// quick-xml leaves white space as it is, but a reader would turn a carriage return into a line feed.
 fn escape(text: &str) -> String {
-    quick_xml::escape::escape(xml_safe(text)).replace('\r', "&#13;")
+    let text = quick_xml::escape::escape(xml_safe(text));
+    if text.contains('\r') { text.replace('\r', "&#13;") } else { text.into() }
 }
 
 pub(crate) const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
@@ -127,7 +128,7 @@ impl Element {
     pub fn to_text(&self) -> String {
         let mut writer = Writer::new_with_indent(Vec::new(), b' ', 2);
         self.write(&mut writer).expect("writing to memory does not fail");
-        String::from_utf8_lossy(&writer.into_inner()).into_owned()
+        String::from_utf8(writer.into_inner()).expect("only text is written")
     }
 
     fn write(&self, writer: &mut Writer<Vec<u8>>) -> io::Result<()> {

@@ -255,3 +255,30 @@ fn a_link_to_a_much_shared_identifier_follows_its_first_holder() {
     }
     assert_eq!(parts(&ids[2]), 26);
 }
+
+#[test]
+fn a_result_of_a_search_has_the_links_of_its_record() {
+    let workspace = Workspace::with_examples();
+    // These point to one alias, which the first has itself, and to a name that nobody has.
+    let pointing = |name: &str, more: &str| {
+        format!(
+            ":{name} a dcat:Dataset ; dct:title '{name}' ; dct:source <https://doi.org/10.5072/x>, :none {more} ."
+        )
+    };
+    let all = [("a", "; dct:identifier '10.5072/x'"), ("b", ""), ("c", "; dct:isPartOf :b")];
+    workspace.load(&[
+        &workspace.turtle("a.ttl", &all.map(|(name, more)| pointing(name, more)).concat())
+    ]);
+    let server = workspace.serve(&[]);
+    let found = server.get("/search?limit=1000", "application/json").json();
+    let mut count = 0;
+    for result in items(&found["results"]) {
+        let record = workspace.run(&["show", text(&result["id"]), "--json"]).json_lines().remove(0);
+        let [mut own, mut listed] = [&record, result].map(links);
+        own.sort();
+        listed.sort();
+        assert_eq!(listed, own, "{}", result["title"]);
+        count += own.len();
+    }
+    assert!(count > 30, "{count}");
+}

@@ -1,10 +1,13 @@
 """Validates a catalogue's ISO answers in each element set. Only a record with an invalid ISO source may fail.
+Each whole record must also be the one that GetRecordById gives, which is written in another way.
 
 Usage: validate_iso_answers.py ENDPOINT ISO_SCHEMAS SOURCE_FOLDER...
 """
 
 import sys
+from collections import Counter
 from pathlib import Path
+from urllib.parse import quote
 from urllib.request import urlopen
 
 import pycsw
@@ -27,6 +30,28 @@ def names(record):
     return tuple((record.findtext(path) or "").strip() for path in paths)
 
 
+def content(record):
+    def attributes(node):
+        return {name: " ".join(value.split()) for name, value in node.items() if "schemaLocation" not in name}
+
+    return [(node.tag, attributes(node), (node.text or "").strip()) for node in record.iter()]
+
+
+def compare_with_single_records(records):
+    counts = Counter(names(record)[0] for record in records)
+    compared = 0
+    for record in (record for record in records if counts[names(record)[0]] == 1):
+        with urlopen(
+            f"{endpoint}?service=CSW&version=2.0.2&request=GetRecordById&elementSetName=full"
+            f"&outputSchema=http://www.isotc211.org/2005/gmd&id={quote(names(record)[0], safe='')}"
+        ) as answer:
+            singles = [single for single in etree.fromstring(answer.read()) if names(single) == names(record)]
+        for single in singles[:1]:
+            assert content(single) == content(record), names(record)
+            compared += 1
+    assert compared > 0.9 * len(records), compared
+
+
 flawed = set()
 for path in (path for folder in folders for path in Path(folder).rglob("*.xml")):
     try:
@@ -43,6 +68,8 @@ for element_set in ("brief", "summary", "full"):
         envelope = etree.fromstring(answer.read())
     results = envelope.find("{*}SearchResults")
     assert len(results) == int(results.get("numberOfRecordsMatched")) > 500, results.attrib
+    if element_set == "full":
+        compare_with_single_records(results)
     valid = 0
     for record in results:
         identifier, title = names(record)

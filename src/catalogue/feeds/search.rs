@@ -35,6 +35,7 @@ impl Source for Catalogue {
     fn entries(&self, ids: &[RecordId]) -> Result<Vec<Entry>> {
         self.read(|snapshot| {
             snapshot.read_ahead(ids)?;
+            snapshot.read_sources_ahead(ids)?;
             snapshot.tx.ahead(ids, |id| snapshot.provider(id))?;
             snapshot.search_entries(snapshot.public_rows(ids)?, Audience::Public)
         })

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use super::original::is_iso;
 use crate::catalogue::Snapshot;
 use crate::ledger::State;
 use crate::record::{NameKind, RecordId};
@@ -19,6 +20,23 @@ impl Snapshot<'_> {
             }
             for (party, _) in tx.references_from(id)?.iter().filter(|(_, it)| it.role.is_empty()) {
                 tx.holders((*party, NameKind::Part), true, 2)?;
+            }
+            anyhow::Ok(())
+        })?)
+    }
+
+    /// Before [`super::Resource::verbatim`].
+    pub fn read_sources_ahead(self, ids: &[RecordId]) -> Result<()> {
+        let tx = self.tx;
+        Ok(tx.ahead(ids, |id| {
+            let Some((row, current)) = tx.record(id)?.zip(tx.current_description(id)?) else {
+                return Ok(());
+            };
+            let document = tx.document(tx.content_document(current.content)?)?;
+            if let Some(document) = document.filter(|it| is_iso(&it.format) && it.descriptions == 1)
+            {
+                tx.ask_for_bytes(&document)?;
+                self.added_links(&row)?;
             }
             anyhow::Ok(())
         })?)

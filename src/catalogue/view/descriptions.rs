@@ -97,7 +97,7 @@ impl Snapshot<'_> {
         let (first, others) =
             descriptions.split_first().context("the record has no description")?;
         let mut merged = self.tx.content(first.content)?;
-        let own = plain_values(&merged);
+        let own = if others.is_empty() { HashMap::default() } else { plain_values(&merged) };
         for description in others {
             let other = self.tx.content(description.content)?;
             merged.assessment.notes.extend(conflicts(&own, &other, [first, description]));

@@ -10,6 +10,7 @@ mod lists;
 mod named_query;
 mod neighbours;
 mod original;
+mod page_links;
 mod report;
 mod resolve;
 mod resource;

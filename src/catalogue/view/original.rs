@@ -1,15 +1,17 @@
 //! Writing a record back in the format that it came in, from its stored source.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::resource::Resource;
 use crate::catalogue::Snapshot;
 use crate::catalogue::access::Audience;
-use crate::ledger::{ContentId, Document, State};
+use crate::ledger::{Document, RecordRow, State};
 use crate::lift::Entry;
 use crate::rdf::Statement;
 use crate::read::{Tree, read_tree};
@@ -18,7 +20,7 @@ use crate::record::{
 };
 use crate::value::hash::hash;
 use crate::value::licence::{self, Licence};
-use crate::write::{Format, Original, crosswalk};
+use crate::write::{Format, Original, crosswalk, verbatim_spans};
 
 /// How much text [`Extracts`] holds before it starts afresh.
 const MOST_EXTRACTED: usize = 256 << 20;
@@ -45,13 +47,38 @@ impl Extracts {
     }
 }
 
+/// Whether the mapping of this name reads ISO 19139.
+pub(super) fn is_iso(mapping: &str) -> bool {
+    Original::format_of(mapping) == Some(Format::Iso19139)
+}
+
 fn parse(text: &str, format: Format) -> Option<(Original, Tree)> {
     let tree = read_tree(text.as_bytes())?.numbered();
     let copy = Original::new(tree.roots().next()?, format);
     Some((copy, tree))
 }
 
+/// The bytes of a stored file that are a record, so that it can be served without being read.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Verbatim {
+    file: u128,
+    spans: Vec<Range<usize>>,
+}
+
 impl<'a> Snapshot<'a> {
+    /// A record in ISO 19139, as the public sees it. `verbatim` is what the search index holds of [`Resource::verbatim`].
+    pub fn iso_document(self, row: RecordRow, verbatim: Option<&str>) -> Result<String> {
+        if let Some(json) = verbatim.filter(|_| self.site.ark_naan.is_none())
+            && let Verbatim { file, spans } = serde_json::from_str(json)?
+            && let Some(bytes) = self.tx.file_bytes(file)?
+            && let Some(parts) =
+                spans.into_iter().map(|it| bytes.get(it)).collect::<Option<Vec<_>>>()
+        {
+            return Ok(String::from_utf8(parts.concat())?);
+        }
+        self.own_resource(row, Audience::Public)?.document(Format::Iso19139)
+    }
+
     fn read_options<'o>(self, id: &'o RecordId, handling: &'o Handling) -> ReadOptions<'o>
     where
         'a: 'o,
@@ -127,6 +154,19 @@ impl<'a> Resource<'a> {
         Ok(Some(copy.to_text()))
     }
 
+    /// Where its source has it as it is published in ISO 19139, but for an ARK. Its links need not have been resolved.
+    pub fn verbatim(&self) -> Result<Option<Verbatim>> {
+        if !is_iso(&self.record.summary.format) || self.has_withheld || self.has_additions() {
+            return Ok(None);
+        }
+        let Some((document, _)) = self.source_in(Format::Iso19139)? else { return Ok(None) };
+        if document.descriptions > 1 || !self.snapshot.added_links(&self.row)?.is_empty() {
+            return Ok(None);
+        }
+        let spans = self.snapshot.tx.source_bytes(&document)?.and_then(|it| verbatim_spans(&it));
+        Ok(spans.map(|spans| Verbatim { file: document.hash, spans }))
+    }
+
     /// Whether it is written in `format` as its source has it, with no edit made to that.
     pub(super) fn is_whole_in(&self, format: Format) -> Result<bool> {
         let format = if format == Format::DataCiteJson { Format::DataCite } else { format };
@@ -138,22 +178,21 @@ impl<'a> Resource<'a> {
         let tx = self.snapshot.tx;
         let is_kept = Original::format_of(&format.name()).is_some() && self.record.summary.lifted;
         let Some(content) = self.content.filter(|_| is_kept) else { return Ok(None) };
-        let mut contents: Vec<ContentId> = vec![content];
-        let is_edited = self.record.summary.format == "rdf";
-        if is_edited {
-            let own = self.row.first_version..=self.row.version;
-            let versions = tx.versions(&self.row.id)?.into_iter().rev();
-            contents = versions
-                .filter(|old| own.contains(&old.number))
-                .filter_map(|old| old.content)
-                .collect();
+        let document = |content, name: &str| match Original::format_of(name) == Some(format) {
+            true => tx.document(tx.content_document(content)?),
+            false => Ok(None),
+        };
+        if self.record.summary.format != "rdf" {
+            return Ok(document(content, &self.record.summary.format)?.map(|found| (found, false)));
         }
-        for content in contents {
+        let own = self.row.first_version..=self.row.version;
+        let versions = tx.versions(&self.row.id)?.into_iter().rev();
+        for content in
+            versions.filter(|old| own.contains(&old.number)).filter_map(|old| old.content)
+        {
             let summary = tx.content_head(content)?.0;
             if summary.format != "rdf" || !summary.lifted {
-                let document = tx.document(tx.content_document(content)?)?;
-                let is_own = Original::format_of(&summary.format) == Some(format);
-                return Ok(document.filter(|_| is_own).map(|document| (document, is_edited)));
+                return Ok(document(content, &summary.format)?.map(|found| (found, true)));
             }
         }
         Ok(None)

@@ -20,6 +20,15 @@ pub(crate) struct Incoming<'a> {
     pub total: usize,
 }
 
+/// Thousands may state one reference. It leads to the same record for all but those that it could lead to.
+pub(super) struct Usual {
+    pub target: Option<Target>,
+    pub rivals: Vec<RecordId>,
+}
+
+/// The names that have turned out to identify none of their many holders.
+pub(super) type Crowded = HashSet<(Key, NameKind)>;
+
 fn target(row: RecordRow, matched_by_name: bool) -> Target {
     Target { id: row.id, subject: row.subject, kind: row.kind, title: row.title, matched_by_name }
 }
@@ -61,6 +70,15 @@ impl<'a> Snapshot<'a> {
         Ok(only.map(|only| target(only.row, true)).or(by_identifier))
     }
 
+    pub(super) fn usual(self, role: &Role, reference: &Reference) -> Result<Usual> {
+        let mut rivals = Vec::new();
+        let target = self.resolve_among(role, reference, |rival| {
+            rivals.push(rival.clone());
+            true
+        })?;
+        Ok(Usual { target, rivals: distinct(rivals) })
+    }
+
     /// The first records whose `reference` to `key` leads to `id`, and how many there are.
     fn referrers(
         self,
@@ -70,17 +88,13 @@ impl<'a> Snapshot<'a> {
         reference: &Reference,
         limit: u32,
     ) -> Result<(Vec<Target>, usize)> {
-        // Thousands may state one reference. It leads to the same record for all but those that it could lead to.
-        let mut rivals = Vec::new();
         let by_name = |found: Option<Target>| {
             found.filter(|found| found.id == *id).map(|found| found.matched_by_name)
         };
-        let usual = by_name(self.resolve_among(role, reference, |rival| {
-            rivals.push(rival.clone());
-            true
-        })?);
+        let Usual { target, rivals } = self.usual(role, reference)?;
+        let usual = by_name(target);
         let mut exceptions = HashMap::default();
-        for rival in distinct(rivals) {
+        for rival in rivals {
             let own = by_name(self.resolve(&rival, role, reference)?);
             exceptions.insert(rival, own);
         }
@@ -121,25 +135,26 @@ impl<'a> Snapshot<'a> {
     /// The links that a record, a curator or the catalogue states from it.
     pub fn outgoing(self, row: &RecordRow, record: &Record) -> Result<Vec<Link<'a>>> {
         let own = record.references(&self.rules.vocabulary).into_iter();
-        let mut links = self.stated(row, own.map(|(at, reference)| (reference, Some(at))))?;
+        self.with_kin(row, own.map(|(at, reference)| (reference, Some(at))))
+    }
+
+    /// Those of them that the record does not state itself.
+    pub fn added_links(self, row: &RecordRow) -> Result<Vec<Link<'a>>> {
+        self.with_kin(row, std::iter::empty())
+    }
+
+    fn with_kin(
+        self,
+        row: &RecordRow,
+        own: impl Iterator<Item = (Reference, Option<usize>)>,
+    ) -> Result<Vec<Link<'a>>> {
+        let mut links = self.stated(row, own)?;
         links.extend(self.kin(row)?.into_iter().filter(|link| !link.incoming));
         Ok(links)
     }
 
-    /// The links from both ends of a record that has these references.
-    pub fn links(self, row: &RecordRow, references: Vec<Reference>) -> Result<Vec<Link<'a>>> {
-        let mut links =
-            self.stated(row, references.into_iter().map(|reference| (reference, None)))?;
-        let (later, others): (Vec<_>, _) =
-            self.kin(row)?.into_iter().partition(|link| link.incoming);
-        links.extend(
-            others.into_iter().chain(self.stated_by_others(row, u32::MAX)?.first).chain(later),
-        );
-        Ok(links)
-    }
-
     /// The links of a record's `own` references, each with its origin, and those that curators have added.
-    fn stated(
+    pub(super) fn stated(
         self,
         row: &RecordRow,
         own: impl Iterator<Item = (Reference, Option<usize>)>,
@@ -165,7 +180,7 @@ impl<'a> Snapshot<'a> {
         Ok(Incoming { first, total })
     }
 
-    fn stated_by_others(self, row: &RecordRow, limit: u32) -> Result<Incoming<'a>> {
+    pub(super) fn stated_by_others(self, row: &RecordRow, limit: u32) -> Result<Incoming<'a>> {
         let vocabulary = &self.rules.vocabulary;
         let (mut first, mut total, mut seen) = (Vec::new(), 0, HashSet::default());
         for name @ (key, kind) in self.tx.names_of(&row.id)? {
@@ -195,8 +210,18 @@ impl<'a> Snapshot<'a> {
         Ok(Incoming { first, total })
     }
 
+    /// Whether it is plain, without reading their rows, that too many records share a name with this one.
+    fn is_crowded(self, name: (Key, NameKind), row: &RecordRow) -> Result<bool> {
+        let others = self.tx.namesakes(name, &row.id, MAX_NAMESAKES + 1)?;
+        Ok(others.iter().filter(|other| other.is_vouched()).count() > MAX_NAMESAKES as usize)
+    }
+
     /// The records that share an identifier with this one, and its neighbours among its revisions.
     pub(super) fn kin(self, row: &RecordRow) -> Result<Vec<Link<'a>>> {
+        self.kin_among(row, &mut Crowded::default())
+    }
+
+    pub(super) fn kin_among(self, row: &RecordRow, crowded: &mut Crowded) -> Result<Vec<Link<'a>>> {
         let mut kin = Vec::new();
         for (key, kind) in self.tx.names_of(&row.id)? {
             let holders = |kind, limit| {
@@ -205,8 +230,13 @@ impl<'a> Snapshot<'a> {
                 anyhow::Ok(all.filter(|other| other.speaks_for(row)).collect::<Vec<_>>())
             };
             if matches!(kind, NameKind::Key | NameKind::Alias)
+                && !crowded.contains(&(key, kind))
                 && self.tx.is_shared_name(key, &row.id)?
             {
+                if self.is_crowded((key, kind), row)? {
+                    crowded.insert((key, kind));
+                    continue;
+                }
                 let mut namesakes = holders(NameKind::Key, MAX_NAMESAKES + 1)?;
                 namesakes.extend(holders(NameKind::Alias, MAX_NAMESAKES + 1)?);
                 if namesakes.len() <= MAX_NAMESAKES as usize {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::Resource;
+use super::page_links::PageLinks;
 use crate::catalogue::Snapshot;
 use crate::ledger::{RecordRow, State};
 use crate::projection::search::{Found, Piece, Reason, Shown, Text};
@@ -130,6 +131,7 @@ impl Resource<'_> {
             card: serde_json::to_string(&Card::of(exported))?,
             view: serde_json::to_string(&exported.view)?,
             references: serde_json::to_string(&distinct(references))?,
+            verbatim: self.verbatim()?.as_ref().map(serde_json::to_string).transpose()?,
         })
     }
 }
@@ -157,18 +159,19 @@ impl Snapshot<'_> {
     /// A search as JSON. Each view is copied as the text that it is, since parsing a large one costs as much as the search.
     pub fn write_results(self, found: &Found, out: &mut impl Write) -> Result<()> {
         write!(out, r#"{{"total":{},"results":["#, found.total)?;
-        let mut separator = "";
+        let (mut separator, mut page_links) = ("", PageLinks::new(self));
         let state = if found.is_of_drafts { State::Hidden } else { State::Public };
         for ((id, shown), reasons) in found.ids.iter().zip(found.shown()).zip(found.reasons()?) {
             let Some(row) = self.row(id)?.filter(|row| row.state == state) else { continue };
-            let Shown { card, mut view, references } = shown?;
+            let Shown { card, mut view, references, .. } = shown?;
             let card: Card = serde_json::from_str(&card)?;
             if let Some(ark) = self.ark_url(id).filter(|_| card.takes_ark) {
                 let member = |all: &[String]| format!(r#""identifiers":{}"#, json!(all));
                 let with_ark = [&card.identifiers[..], &[ark]].concat();
                 view = view.replacen(&member(&card.identifiers), &member(&with_ark), 1);
             }
-            let links = self.links(&row, serde_json::from_str::<Vec<Reference>>(&references)?)?;
+            let links =
+                page_links.of(&row, serde_json::from_str::<Vec<Reference>>(&references)?)?;
             let links = distinct(links.iter().map(|link| LinkView::new(link, self.base)));
             let marked = serde_json::to_string(&card.marked(found, reasons))?;
             let members = view.strip_suffix('}').and_then(|view| view.split_once(NO_LINKS));

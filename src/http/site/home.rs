@@ -55,29 +55,27 @@ fn holdings(call: &Call) -> anyhow::Result<Value> {
     if let Some((_, values)) = known().as_ref().filter(|(counted_at, _)| *counted_at == position) {
         return Ok(values.clone());
     }
-    let request = Request {
-        facet_limit: KEYWORDS,
-        lists_places: true,
-        lists_periods: true,
-        ..Request::default()
-    };
+    let request = Request { facet_limit: KEYWORDS, ..Request::default() };
     let found = service.search.search(&service.catalogue, &request, PATIENCE)?;
     let topics = found.facets.get(CONCEPT).into_iter().flatten().take(TOPICS);
     let topics = topics.map(|it| json!({"iri": it.value, "label": it.shown(), "count": it.count}));
     let this_year = jiff::Timestamp::now().strftime("%Y").to_string().parse()?;
+    let places = found.places();
     let values = json!({
         "topics": Value::from_iter(topics),
         "keywords": found.facets.get("keyword"),
-        "map": (!found.places.is_empty()).then(|| Map::of_all(&found.places, None)),
-        "periods": bars(&found.periods, this_year),
+        "map": (!places.is_empty()).then(|| Map::of_all(&places, None)),
+        "periods": bars(&found.periods(), this_year),
     });
     *known() = Some((position, values.clone()));
     Ok(values)
 }
 
 /// For each span of years, how many records a search for it finds.
-fn bars(periods: &[(u32, Days)], this_year: i64) -> Vec<Value> {
-    let ends = periods.iter().flat_map(|(_, days)| [days.0, days.1]);
+fn bars(periods: &[(&[Days], u32)], this_year: i64) -> Vec<Value> {
+    let each =
+        periods.iter().flat_map(|&(own, records)| std::iter::repeat_n(own, records as usize));
+    let ends = each.flatten().flat_map(|days| [days.0, days.1]);
     let years =
         ends.filter(|end| ![i64::MIN, i64::MAX].contains(end)).map(|day| day.div_euclid(10_000));
     let mut years: Vec<_> = years.map(|year| year.clamp(0, this_year)).collect();
@@ -99,8 +97,8 @@ fn bars(periods: &[(u32, Days)], this_year: i64) -> Vec<Value> {
             from.map_or(i64::MIN, |year| year * 10_000 + 101),
             to.map_or(i64::MAX, |year| year * 10_000 + 9999),
         );
-        let records = periods.chunk_by(|a, b| a.0 == b.0);
-        let count = records.filter(|own| own.iter().any(|(_, days)| days.meets(span))).count();
+        let meeting = periods.iter().filter(|(own, _)| own.iter().any(|days| days.meets(span)));
+        let count: u32 = meeting.map(|(_, records)| records).sum();
         json!({"from": from, "to": to, "count": count})
     };
     let all = std::iter::once((None, Some(first - 1))).chain(spans).map(bar);

@@ -6,6 +6,8 @@ use crate::record::RecordId;
 
 pub(crate) type DocumentId = i64;
 
+const BYTES: &str = "SELECT bytes FROM blobs WHERE hash = ?";
+
 #[derive(Clone, Debug)]
 pub(crate) struct Document {
     pub source: String,
@@ -160,13 +162,24 @@ impl Tx<'_> {
     }
 
     pub fn source_bytes(&self, document: &Document) -> Result<Option<Vec<u8>>> {
-        let packed: Option<Vec<u8>> = self.row(
-            "SELECT bytes FROM blobs WHERE hash = ?",
-            [document.hash.to_be_bytes()],
-            first,
-        )?;
+        self.file_bytes(document.hash).map_err(|error| match error {
+            LedgerError::Damaged(_) => {
+                LedgerError::Damaged(format!("the copy of {} cannot be unpacked", document.name))
+            }
+            error => error,
+        })
+    }
+
+    /// For [`Tx::ahead`], which need not unpack them.
+    pub fn ask_for_bytes(&self, document: &Document) -> Result<()> {
+        self.row(BYTES, [document.hash.to_be_bytes()], |_| Ok(())).map(drop)
+    }
+
+    /// Those of the file with this hash.
+    pub fn file_bytes(&self, hash: u128) -> Result<Option<Vec<u8>>> {
+        let packed: Option<Vec<u8>> = self.row(BYTES, [hash.to_be_bytes()], first)?;
         let damaged =
-            || LedgerError::Damaged(format!("the copy of {} cannot be unpacked", document.name));
+            || LedgerError::Damaged(format!("the stored file {hash:032x} cannot be unpacked"));
         packed.map(|packed| codec::decompress(&packed).ok_or_else(damaged)).transpose()
     }
 }

@@ -114,6 +114,10 @@ impl Tx<'_> {
 
     /// The ways in which records bear an identifier, the strongest first.
     pub fn name_kinds(&self, key: Key) -> Result<Vec<NameKind>> {
+        // Most links lead outside the catalogue.
+        if self.row(ANY_HOLDER, [key.0], |_| Ok(()))?.is_none() {
+            return Ok(Vec::new());
+        }
         let sql = "SELECT ?1, column1 FROM (VALUES (0), (1), (2), (3), (6)) AS kinds
             WHERE EXISTS (SELECT 1 FROM names WHERE key = ?1 AND kind = column1) ORDER BY 2";
         Ok(self.rows(sql, [key.0], name)?.into_iter().map(|(_, kind)| kind).collect())

@@ -3,14 +3,15 @@
 use std::cmp::Ordering;
 
 use anyhow::Result;
-use tantivy::columnar::Column;
-use tantivy::{DocId, SegmentReader};
+use tantivy::schema::IndexRecordOption;
+use tantivy::{DocId, SegmentReader, Term};
 
 use super::extent::boxes_meet;
-use super::facets::Segment;
-use super::schema::column;
+use super::lists::Lists;
+use super::schema::{FIELDS, facet_term};
+use super::segment::Segment;
 use super::values::Values;
-use super::{Days, Filter, Kind, Test};
+use super::{Filter, Kind, Test};
 use crate::value::geometry::Bbox;
 
 pub(super) type Check<'a> = Box<dyn Fn(DocId) -> bool + 'a>;
@@ -25,9 +26,10 @@ impl Filter {
         let each = |parts: &'a [Self]| {
             parts.iter().map(|part| part.compile(reader, segment)).collect::<Result<Vec<_>>>()
         };
-        let boxes = || reader.fast_fields().f64(column::BOXES);
-        let periods = || reader.fast_fields().i64(column::PERIODS);
         Ok(match self {
+            Self::All(parts) | Self::Any(parts) if parts.len() == 1 => {
+                parts[0].compile(reader, segment)?
+            }
             Self::All(parts) => {
                 let checks = each(parts)?;
                 Box::new(move |document| checks.iter().all(|check| check(document)))
@@ -40,14 +42,16 @@ impl Filter {
                 let check = inner.compile(reader, segment)?;
                 Box::new(move |document| !check(document))
             }
-            Self::Facet(numbers) => Box::new(|document| segment.has_any(document, numbers)),
-            Self::HasPlace => any_run(boxes()?, |_: Bbox| true),
-            Self::Meets(bbox) => any_run(boxes()?, |own| boxes_meet(own, *bbox)),
-            Self::Within(bbox) => any_run(boxes()?, |own| lies_within(own, *bbox)),
-            Self::HasPeriod => any_run(periods()?, |[_, _]| true),
-            Self::During(period) => {
-                any_run(periods()?, |[start, end]| period.meets(Days(start, end)))
+            Self::Facet(name, values) => {
+                let holders = holders(reader, name, values)?;
+                Box::new(move |document| holders[document as usize])
             }
+            Self::IsWork => Box::new(|document| segment.is_work(document)),
+            Self::HasPlace => any_of(&segment.boxes, |_| true),
+            Self::Meets(bbox) => any_of(&segment.boxes, |own| boxes_meet(own, *bbox)),
+            Self::Within(bbox) => any_of(&segment.boxes, |own| lies_within(own, *bbox)),
+            Self::HasPeriod => any_of(&segment.periods, |_| true),
+            Self::During(period) => any_of(&segment.periods, |own| period.meets(own)),
             Self::Value(property, test) => {
                 let (values, mut passes) = (Values::of(reader)?, Vec::new());
                 passes.resize(values.len(), false);
@@ -64,23 +68,25 @@ impl Filter {
     }
 }
 
-/// Whether any run of `N` of a document's values in a column passes `test`.
-fn any_run<'a, T, const N: usize>(
-    column: Column<T>,
-    test: impl Fn([T; N]) -> bool + 'a,
-) -> Check<'a>
-where
-    T: Copy + Default + PartialOrd + std::fmt::Debug + Send + Sync + 'static,
-{
-    Box::new(move |document| {
-        let mut values = column.values_for_doc(document).peekable();
-        while values.peek().is_some() {
-            if test(std::array::from_fn(|_| values.next().unwrap_or_default())) {
-                return true;
-            }
+/// Whether each document has one of these values of a facet.
+fn holders(reader: &SegmentReader, facet: &str, values: &[String]) -> Result<Vec<bool>> {
+    let (index, mut holders) =
+        (reader.inverted_index(FIELDS.filters)?, vec![false; reader.max_doc() as usize]);
+    for value in values {
+        let term = Term::from_field_text(FIELDS.filters, &facet_term(facet, value));
+        let Some(mut block) = index.read_block_postings(&term, IndexRecordOption::Basic)? else {
+            continue;
+        };
+        while !block.docs().is_empty() {
+            block.docs().iter().for_each(|&document| holders[document as usize] = true);
+            block.advance();
         }
-        false
-    })
+    }
+    Ok(holders)
+}
+
+fn any_of<'a, T: Copy>(lists: &'a Lists<T>, test: impl Fn(T) -> bool + 'a) -> Check<'a> {
+    Box::new(lists.judged(move |list| list.iter().any(|&own| test(own))))
 }
 
 fn lies_within(inner: Bbox, outer: Bbox) -> bool {

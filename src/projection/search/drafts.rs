@@ -5,10 +5,11 @@ use std::sync::Arc;
 use anyhow::Result;
 use tantivy::{ReloadPolicy, Searcher, TantivyDocument};
 
-use super::facets::{Facets, Segment};
+use super::facets::Facets;
 use super::find::find;
 use super::meaning::Meanings;
 use super::schema::FIELDS;
+use super::segment::Segment;
 use super::{Entry, Found, Request};
 
 const MEMORY: usize = 16 << 20;
@@ -17,7 +18,6 @@ pub(super) struct Drafts {
     /// Stands for the records and their versions.
     pub key: u128,
     searcher: Searcher,
-    facets: Facets,
     segments: Vec<Arc<Segment>>,
 }
 
@@ -29,14 +29,13 @@ impl Drafts {
         writer.commit()?;
         writer.wait_merging_threads()?;
         let reader = index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
-        let (searcher, mut facets) = (reader.searcher(), Facets::default());
-        let segments = facets.follow(&searcher)?;
-        Ok(Self { key, searcher, facets, segments })
+        let searcher = reader.searcher();
+        let segments = Facets::default().follow(&searcher)?;
+        Ok(Self { key, searcher, segments })
     }
 
     pub fn search(&self, request: &Request, meanings: &Meanings) -> Result<Found> {
-        let conditions = self.facets.conditions(&request.filters);
-        let found = find(&self.searcher, &self.segments, &conditions, request, meanings)?;
+        let found = find(&self.searcher, &self.segments, request, meanings)?;
         Ok(Found { is_of_drafts: true, ..found })
     }
 }

@@ -55,6 +55,8 @@ pub(crate) struct Shown {
     pub view: String,
     /// The links as the record states them.
     pub references: String,
+    /// Where a stored file has the record as it is published in ISO 19139, if one does.
+    pub verbatim: Option<String>,
 }
 
 /// The catalogue, as the index sees it.

@@ -13,9 +13,11 @@ use tantivy::{DocId, Searcher, SegmentReader};
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::Request;
 use super::analysis::plain;
+use super::lists::Lists;
 use super::schema::{SEPARATOR, column};
-use super::{FINDING, Facet, Request, SOURCE};
+use super::segment::Segment;
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Count {
@@ -65,30 +67,35 @@ pub(super) struct Facets {
 }
 
 /// The values of each document of one segment.
-#[derive(Default)]
-pub(super) struct Segment {
-    /// Where each document's values end.
-    ends: Vec<u32>,
+pub(super) struct Table {
     /// Places in `spellings`.
-    values: Vec<u32>,
-    /// The number of each value, and its facet's name with the value as it is spelled here.
-    spellings: Vec<(u32, Box<str>)>,
+    values: Lists<u32>,
+    /// The name of each value's facet, with the value as it is spelled here.
+    spellings: Vec<Box<str>>,
+    /// The number of each of those.
     numbers: Vec<u32>,
+    /// How many documents have each, the deleted ones included.
+    totals: Vec<u32>,
+    documents: u32,
 }
 
-impl Segment {
-    pub fn of(&self, document: DocId) -> &[u32] {
-        let start = document.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
-        &self.values[start as usize..self.ends[document as usize] as usize]
+impl Table {
+    /// How many of `documents`, which are in order, have each value.
+    pub fn tally(&self, documents: &[DocId]) -> Vec<u32> {
+        if 2 * documents.len() <= self.documents as usize {
+            return self.sum(self.values.counted(documents.iter().copied()));
+        }
+        // The others are fewer.
+        let mut rest = documents.iter().peekable();
+        let others = (0..self.documents).filter(|document| rest.next_if_eq(&document).is_none());
+        let others = self.sum(self.values.counted(others));
+        self.totals.iter().zip(others).map(|(total, others)| total - others).collect()
     }
 
-    pub fn has_any(&self, document: DocId, wanted: &[u32]) -> bool {
-        self.of(document).iter().any(|&value| wanted.contains(&self.numbers[value as usize]))
-    }
-
-    /// A zero for each value.
-    pub fn tally(&self) -> Vec<u32> {
-        vec![0; self.spellings.len()]
+    fn sum<'a>(&self, lists: impl Iterator<Item = (&'a [u32], u32)>) -> Vec<u32> {
+        let mut tally = vec![0; self.spellings.len()];
+        lists.for_each(|(list, count)| list.iter().for_each(|&it| tally[it as usize] += count));
+        tally
     }
 }
 
@@ -108,58 +115,47 @@ impl Facets {
     }
 
     fn read(&mut self, reader: &SegmentReader) -> Result<Segment> {
-        let mut segment = Segment::default();
+        let (mut spellings, mut numbers) = (Vec::new(), Vec::new());
         let column = reader.fast_fields().str(column::FACETS)?;
         if let Some(column) = &column {
             let mut terms = column.dictionary().stream()?;
             while terms.advance() {
                 let (spelling, next) =
                     (String::from_utf8_lossy(terms.key()), self.numbers.len() as u32);
-                let number = *self.numbers.entry(plain(&spelling).into_owned()).or_insert(next);
-                segment.spellings.push((number, spelling.into()));
-                segment.numbers.push(number);
+                numbers.push(*self.numbers.entry(plain(&spelling).into_owned()).or_insert(next));
+                spellings.push(spelling.into());
             }
         }
-        let mut own = Vec::new();
-        for document in 0..reader.max_doc() {
-            own.extend(
-                column
-                    .iter()
-                    .flat_map(|column| column.term_ords(document))
-                    .map(|place| place as u32),
-            );
-            // A record that has a value in two spellings counts once.
-            own.sort_unstable_by_key(|&place| segment.numbers[place as usize]);
-            own.dedup_by_key(|place| segment.numbers[*place as usize]);
-            segment.values.append(&mut own);
-            segment.ends.push(segment.values.len() as u32);
-        }
-        Ok(segment)
-    }
-
-    /// For each condition, the numbers of which a record must have one.
-    pub fn conditions(&self, filters: &[(String, String)]) -> Vec<Vec<u32>> {
-        let mut conditions = BTreeMap::<_, Vec<u32>>::new();
-        for (name, value) in filters {
-            let is_single = Facet::named(name).is_some_and(|facet| facet.is_single);
-            let number = self.numbers.get(&*plain(&format!("{name}{SEPARATOR}{value}"))).copied();
-            conditions.entry((name, (!is_single).then_some(value))).or_default().extend(number);
-        }
-        conditions.into_values().collect()
+        let mut totals = vec![0; spellings.len()];
+        let values = Lists::read(
+            reader.max_doc(),
+            |&place: &u32| place,
+            |document, own| {
+                let places = column.iter().flat_map(|column| column.term_ords(document));
+                own.extend(places.map(|place| place as u32));
+                // A record that has a value in two spellings counts once.
+                own.sort_unstable_by_key(|&place| numbers[place as usize]);
+                own.dedup_by_key(|place| numbers[*place as usize]);
+                own.iter().for_each(|&place| totals[place as usize] += 1);
+            },
+        );
+        Segment::read(
+            reader,
+            Table { values, spellings, numbers, totals, documents: reader.max_doc() },
+        )
     }
 }
 
 /// The commonest values of each facet, each in a spelling that the results have.
 pub(super) fn commonest(
-    tallies: &[(&Segment, Vec<u32>)],
+    tallies: &[(&Table, Vec<u32>)],
     request: &Request,
 ) -> BTreeMap<String, Vec<Count>> {
-    let most = tallies.iter().flat_map(|(segment, _)| &segment.numbers).max();
+    let most = tallies.iter().flat_map(|(table, _)| &table.numbers).max();
     let mut sums = vec![(0, ""); most.map_or(0, |&most| most as usize + 1)];
-    for (segment, tally) in tallies {
-        for ((number, spelling), count) in
-            segment.spellings.iter().zip(tally).filter(|(_, count)| **count > 0)
-        {
+    for (table, tally) in tallies {
+        let all = table.numbers.iter().zip(&table.spellings).zip(tally);
+        for ((number, spelling), count) in all.filter(|(_, count)| **count > 0) {
             let sum = &mut sums[*number as usize];
             *sum = (sum.0 + count, if sum.0 == 0 { spelling } else { sum.1.min(spelling) });
         }
@@ -169,7 +165,6 @@ pub(super) fn commonest(
         let (name, value) = spelling.split_once(SEPARATOR).unwrap_or_default();
         facets.entry(name).or_default().push((std::cmp::Reverse(count), Alphabetical(value)));
     }
-    facets.retain(|name, _| ![SOURCE, FINDING].contains(name));
     let listed = facets.into_iter().map(|(name, mut values)| {
         let is_whole = request.whole_facet.as_deref() == Some(name);
         keep_first(&mut values, if is_whole { usize::MAX } else { request.facet_limit });
@@ -191,4 +186,33 @@ pub(super) fn keep_first<T: Ord>(items: &mut Vec<T>, count: usize) {
         items.truncate(count);
     }
     items.sort_unstable();
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn a_tally_counts_the_values_of_the_matches(
+            all in prop::collection::vec((prop::collection::btree_set(0..4_u32, 0..4), any::<bool>()), 0..30)
+        ) {
+            let holders = |value, counts: fn(bool) -> bool| {
+                all.iter().filter(|(own, is_match)| own.contains(&value) && counts(*is_match)).count() as u32
+            };
+            let documents = all.len() as u32;
+            let table = Table {
+                values: Lists::read(documents, |&value| value, |it, own| own.extend(&all[it as usize].0)),
+                spellings: vec![Box::default(); 4],
+                numbers: Vec::new(),
+                totals: (0..4).map(|value| holders(value, |_| true)).collect(),
+                documents,
+            };
+            let matches: Vec<_> = (0..documents).filter(|&it| all[it as usize].1).collect();
+            let expected: Vec<_> = (0..4).map(|value| holders(value, |is_match| is_match)).collect();
+            prop_assert_eq!(table.tally(&matches), expected);
+        }
+    }
 }

@@ -12,8 +12,10 @@ pub(crate) enum Filter {
     All(Vec<Filter>),
     Any(Vec<Filter>),
     Not(Box<Filter>),
-    /// One of these values of facets, by their numbers.
-    Facet(Vec<u32>),
+    /// The facet of this name has one of these values.
+    Facet(String, Vec<String>),
+    /// It is no person, organisation or concept.
+    IsWork,
     HasPlace,
     Meets(Bbox),
     Within(Bbox),

@@ -1,4 +1,4 @@
-//! Running a search: one pass over the matches filters, counts and ranks them.
+//! Running a search: the matches of each segment are listed, and then filtered, counted and ranked.
 
 use std::sync::Arc;
 
@@ -7,30 +7,33 @@ use tantivy::query::{EnableScoring, Weight};
 use tantivy::{DocAddress, DocId, Searcher, SegmentReader};
 
 use super::extent::fit;
-use super::facets::keep_first;
-use super::facets::{self, Segment};
+use super::facets::{self, keep_first};
 use super::found::id_at;
 use super::matching::Matcher;
 use super::meaning::Meanings;
 use super::schema::column;
+use super::segment::{Segment, UNSORTED};
 use super::terms::Blended;
 use super::values::Values;
-use super::{CONCEPT, Days, Filter, Found, Highlighter, Request, Sort};
+use super::{CONCEPT, Filter, Found, Highlighter, Request, Sort};
 use crate::value::geometry::Bbox;
 
 /// A match. The least comes first.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Hit {
     key: i64,
     order: u64,
     document: DocId,
 }
 
-/// `segments` holds the facets of each of the searcher's, and `conditions` the filters on them.
+impl Hit {
+    const LAST: Self = Self { key: UNSORTED, order: u64::MAX, document: DocId::MAX };
+}
+
+/// `segments` has one for each of the searcher's.
 pub(super) fn find(
     searcher: &Searcher,
     segments: &[Arc<Segment>],
-    conditions: &[Vec<u32>],
     request: &Request,
     meanings: &Meanings,
 ) -> Result<Found> {
@@ -43,27 +46,27 @@ pub(super) fn find(
     } else {
         request.sort
     };
-    let weight = query.weight(match sort {
-        Sort::Relevance => EnableScoring::enabled_from_statistics_provider(&statistics, searcher),
-        _ => EnableScoring::disabled_from_searcher(searcher),
+    let is_scored = sort == Sort::Relevance && has_words;
+    let weight = query.weight(match is_scored {
+        true => EnableScoring::enabled_from_statistics_provider(&statistics, searcher),
+        false => EnableScoring::disabled_from_searcher(searcher),
     })?;
 
-    let filter = request.tree(conditions);
-    let wanted = request.offset.saturating_add(request.limit);
-    let (mut total, mut best, mut tallies) = (0, Vec::new(), Vec::new());
-    let mut extents = Extents::default();
+    let filter = request.tree();
+    let (mut matches, mut best, mut tallies) = (Vec::new(), Vec::new(), Vec::new());
     for ((reader, segment), number) in searcher.segment_readers().iter().zip(segments).zip(0..) {
-        let pass = Pass { reader, segment, filter: &filter, request, sort, has_words };
-        let Matches { count, mut hits, tally } = pass.run(&*weight, wanted, &mut extents)?;
-        total += count;
-        tallies.push((&**segment, tally));
-        keep_first(&mut hits, wanted);
-        for hit in hits {
-            // A text's number holds in its own segment alone.
-            let title = pass.title(&hit)?;
-            let key = if title.is_some() { 0 } else { hit.key };
-            best.push((key, title, hit.order, DocAddress::new(number, hit.document)));
+        let pass = Pass { reader, segment, request, sort };
+        let (documents, scores) = pass.matches(&*weight, is_scored, &filter)?;
+        let hits = pass.best(&documents, &scores)?;
+        // A text's number holds in its own segment alone.
+        for (hit, text) in hits.iter().zip(pass.texts(&hits)?) {
+            let key = if text.is_some() { 0 } else { hit.key };
+            best.push((key, text, hit.order, DocAddress::new(number, hit.document)));
         }
+        if request.facet_limit > 0 || request.whole_facet.is_some() {
+            tallies.push((&segment.facets, segment.facets.tally(&documents)));
+        }
+        matches.push((Arc::clone(segment), documents));
     }
     best.sort_unstable_by(|a, b| {
         let by_title = if request.reversed { b.1.cmp(&a.1) } else { a.1.cmp(&b.1) };
@@ -80,13 +83,12 @@ pub(super) fn find(
         }
     }
     Ok(Found {
-        total,
+        total: matches.iter().map(|(_, documents)| documents.len()).sum(),
         ids: addresses.iter().map(|address| id_at(searcher, *address)).collect::<Result<_>>()?,
         addresses,
         searcher: searcher.clone(),
         facets,
-        places: extents.places,
-        periods: extents.periods,
+        matches,
         is_of_drafts: false,
         expansions: matcher.expansions,
         thesauri: Arc::clone(thesauri),
@@ -100,116 +102,105 @@ pub(super) fn find(
 struct Pass<'a> {
     reader: &'a SegmentReader,
     segment: &'a Segment,
-    filter: &'a Filter,
     request: &'a Request,
     sort: Sort,
-    has_words: bool,
-}
-
-struct Matches {
-    count: usize,
-    /// At least the best that were wanted.
-    hits: Vec<Hit>,
-    /// How many have each value of the facets.
-    tally: Vec<u32>,
-}
-
-/// The places and the periods of the matches, each with the number of its match.
-#[derive(Default)]
-struct Extents {
-    matches: u32,
-    places: Vec<(u32, Bbox)>,
-    periods: Vec<(u32, Days)>,
 }
 
 impl Pass<'_> {
-    fn run(&self, weight: &dyn Weight, wanted: usize, extents: &mut Extents) -> Result<Matches> {
-        let (Self { reader, segment, request, sort, .. }, columns) =
-            (*self, self.reader.fast_fields());
-        let passes = self.filter.compile(reader, segment)?;
-        let (values, mut sorted) = (request.order.map(|_| Values::of(reader)).transpose()?, None);
-        if let Some((values, property)) = values.as_ref().zip(request.order) {
-            values.each(property, |place, _| sorted.get_or_insert(place..place).end = place + 1)?;
-        }
-        let (order, titles) = (columns.u64(column::ORDER)?, columns.str(column::TITLE)?);
-        let dates =
-            columns.i64(if sort == Sort::Modified { column::MODIFIED } else { column::DATE })?;
-        let (mut hits, mut tally) = (Vec::new(), segment.tally());
-        let (mut count, mut worst) = (0, i64::MAX);
-        let counts_facets = request.facet_limit > 0 || request.whole_facet.is_some();
-        let boxes = columns.f64(column::BOXES)?;
-        let periods = request.lists_periods.then(|| columns.i64(column::PERIODS)).transpose()?;
-        let boxes_of = |document| {
-            let mut edges = boxes.values_for_doc(document);
-            std::iter::from_fn(move || {
-                Some([edges.next()?, edges.next()?, edges.next()?, edges.next()?])
-            })
-        };
-        let best_fit = |document, asked| {
-            boxes_of(document).map(|own| fit(own, asked)).fold(f32::EPSILON, f32::max)
-        };
-        let mut take = |document, score: f32| {
-            if reader.is_deleted(document) || !passes(document) {
-                return;
-            }
-            count += 1;
-            extents.matches += 1;
-            if request.lists_places {
-                extents.places.extend(boxes_of(document).map(|own| (extents.matches, own)));
-            }
-            if let Some(periods) = &periods {
-                let mut ends = periods.values_for_doc(document);
-                let own = std::iter::from_fn(|| Some(Days(ends.next()?, ends.next()?)));
-                extents.periods.extend(own.map(|own| (extents.matches, own)));
-            }
-            if counts_facets {
-                segment.of(document).iter().for_each(|&value| tally[value as usize] += 1);
-            }
-            let key = match sort {
-                _ if let Some(values) = &values => {
-                    let is_sorted =
-                        |place: &u64| sorted.as_ref().is_some_and(|range| range.contains(place));
-                    values.places_of(document).find(is_sorted).map(u64::cast_signed)
+    /// The live documents that match and pass, in order, and their scores if `is_scored`.
+    fn matches(
+        self,
+        weight: &dyn Weight,
+        is_scored: bool,
+        filter: &Filter,
+    ) -> Result<(Vec<DocId>, Vec<f32>)> {
+        let check = filter.compile(self.reader, self.segment)?;
+        let is_filtered = !matches!(filter, Filter::All(all) if all.is_empty());
+        let passes = |&it: &DocId| !self.reader.is_deleted(it) && (!is_filtered || check(it));
+        let (mut documents, mut scores) = (Vec::new(), Vec::new());
+        if is_scored {
+            weight.for_each(self.reader, &mut |document, score| {
+                if passes(&document) {
+                    documents.push(document);
+                    scores.push(score);
                 }
-                Sort::Relevance => {
-                    let score = if self.has_words { score } else { 1.0 };
-                    let fit = request.bbox.map_or(1.0, |asked| best_fit(document, asked));
-                    Some(-i64::from((score * fit).to_bits()))
-                }
-                Sort::Date | Sort::Modified => dates.first(document).map(|date| -date),
-                Sort::Title => titles
-                    .as_ref()
-                    .and_then(|titles| titles.ords().first(document))
-                    .map(u64::cast_signed),
-            };
-            let key = key.map_or(i64::MAX, |key| if request.reversed { -key } else { key });
-            if key <= worst {
-                hits.push(Hit { key, order: order.first(document).unwrap_or(0), document });
-            }
-            if hits.len() > wanted.saturating_mul(2).max(256) {
-                keep_first(&mut hits, wanted);
-                worst = hits.last().map_or(i64::MIN, |last| last.key);
-            }
-        };
-        match sort {
-            Sort::Relevance => weight.for_each(reader, &mut take)?,
-            _ => weight.for_each_no_score(reader, &mut |block| {
-                block.iter().for_each(|&document| take(document, 0.0))
-            })?,
+            })?;
+        } else {
+            weight.for_each_no_score(self.reader, &mut |block| {
+                documents.extend(block.iter().copied().filter(passes));
+            })?;
         }
-        Ok(Matches { count, hits, tally })
+        Ok((documents, scores))
     }
 
-    fn title(&self, hit: &Hit) -> Result<Option<String>> {
-        if self.request.order.is_some() && hit.key != i64::MAX {
-            return Values::of(self.reader)?.text(hit.key.unsigned_abs()).map(Some);
-        } else if self.sort != Sort::Title || hit.key == i64::MAX {
-            return Ok(None);
+    /// Those that may be on the page or before it, in order.
+    fn best(self, documents: &[DocId], scores: &[f32]) -> Result<Vec<Hit>> {
+        let Self { reader, segment, request, sort } = self;
+        if let Some(property) = request.order {
+            let (values, mut own) = (Values::of(reader)?, None);
+            values.each(property, |place, _| own.get_or_insert(place..place).end = place + 1)?;
+            let own = own.unwrap_or_default();
+            return Ok(self.least(documents, |_, document| {
+                let first = values.places_of(document).find(|place| own.contains(place));
+                first.map_or(UNSORTED, u64::cast_signed)
+            }));
+        } else if sort != Sort::Relevance {
+            let keys = segment.keys(sort);
+            return Ok(self.least(documents, |_, document| keys[document as usize]));
         }
-        let mut title = String::new();
-        if let Some(titles) = self.reader.fast_fields().str(column::TITLE)? {
-            titles.ord_to_str(hit.key.unsigned_abs(), &mut title)?;
+        let best_fit = request.bbox.map(|asked| {
+            let fits = move |boxes: &[Bbox]| {
+                boxes.iter().map(|&own| fit(own, asked)).fold(f32::EPSILON, f32::max)
+            };
+            segment.boxes.judged(fits)
+        });
+        Ok(self.least(documents, |place, document| {
+            let fit = best_fit.as_ref().map_or(1.0, |best_fit| best_fit(document));
+            -i64::from((scores.get(place).unwrap_or(&1.0) * fit).to_bits())
+        }))
+    }
+
+    /// `key` is given the place of each of `documents`, and the document.
+    fn least(self, documents: &[DocId], key: impl Fn(usize, DocId) -> i64) -> Vec<Hit> {
+        let wanted = self.request.offset.saturating_add(self.request.limit);
+        let (mut hits, mut worst) = (Vec::new(), Hit::LAST);
+        for (place, &document) in documents.iter().enumerate().take_while(|_| wanted > 0) {
+            let key = key(place, document);
+            let key = if self.request.reversed && key != UNSORTED { -key } else { key };
+            let hit = Hit { key, order: self.segment.order[document as usize], document };
+            if hit < worst {
+                hits.push(hit);
+                if hits.len() > wanted.saturating_mul(2) {
+                    keep_first(&mut hits, wanted);
+                    worst = hits[wanted - 1];
+                }
+            }
         }
-        Ok(Some(title))
+        keep_first(&mut hits, wanted);
+        hits
+    }
+
+    /// The text that each of `hits` is sorted by, if any.
+    fn texts(self, hits: &[Hit]) -> Result<Vec<Option<Vec<u8>>>> {
+        let column = match (self.request.order, self.sort) {
+            (Some(_), _) => Values::of(self.reader)?.column(),
+            (None, Sort::Title) => self.reader.fast_fields().str(column::TITLE)?,
+            _ => None,
+        };
+        let mut texts = Vec::new();
+        if let Some(column) = column {
+            let keys = hits.iter().map(|hit| hit.key).filter(|&key| key != UNSORTED);
+            let mut places: Vec<_> = keys.map(i64::unsigned_abs).collect();
+            // The dictionary is read much faster in order.
+            places.sort_unstable();
+            column
+                .dictionary()
+                .sorted_ords_to_term_cb(&places, |it| texts.push(Some(it.into())))?;
+            if self.request.reversed {
+                texts.reverse();
+            }
+        }
+        texts.resize(hits.len(), None);
+        Ok(texts)
     }
 }

@@ -9,10 +9,12 @@ use serde::Serialize;
 use tantivy::collector::DocSetCollector;
 use tantivy::query::TermQuery;
 use tantivy::schema::{Field, IndexRecordOption, Value};
-use tantivy::{DocAddress, Searcher, TantivyDocument, Term};
+use tantivy::{DocAddress, DocId, Searcher, TantivyDocument, Term};
 
+use super::lists::Lists;
 use super::meaning::{Expansion, Reason};
 use super::schema::FIELDS;
+use super::segment::Segment;
 use super::{Count, Days, Facet, Highlighter, Shown};
 use crate::record::{RecordId, Thesauri, distinct};
 use crate::value::geometry::Bbox;
@@ -24,9 +26,6 @@ pub(crate) struct Found {
     /// Those of the page that was asked for.
     pub ids: Vec<RecordId>,
     pub facets: BTreeMap<String, Vec<Count>>,
-    /// Of all that was found, if they were asked for. Each stands with a number for its record.
-    pub places: Vec<(u32, Bbox)>,
-    pub periods: Vec<(u32, Days)>,
     pub highlighter: Highlighter,
     /// Each word that no record has, with those that were sought in its place.
     pub corrections: Vec<(String, Vec<String>)>,
@@ -36,6 +35,8 @@ pub(crate) struct Found {
     pub(super) thesauri: Arc<Thesauri>,
     pub(super) searcher: Searcher,
     pub(super) addresses: Vec<DocAddress>,
+    /// All that was found in each segment.
+    pub(super) matches: Vec<(Arc<Segment>, Vec<DocId>)>,
 }
 
 /// What the JSON of a search says after its results.
@@ -55,9 +56,31 @@ pub(crate) struct Expanded<'a> {
 }
 
 impl Found {
+    /// The boxes of the records that were found, on any page. Each list comes with how many records have it.
+    pub fn places(&self) -> Vec<(&[Bbox], u32)> {
+        self.counted(|segment| &segment.boxes)
+    }
+
+    /// The same for their periods.
+    pub fn periods(&self) -> Vec<(&[Days], u32)> {
+        self.counted(|segment| &segment.periods)
+    }
+
+    fn counted<T>(&self, lists: fn(&Segment) -> &Lists<T>) -> Vec<(&[T], u32)> {
+        let all = self.matches.iter();
+        let counted =
+            all.flat_map(|(segment, found)| lists(segment).counted(found.iter().copied()));
+        counted.filter(|(list, _)| !list.is_empty()).collect()
+    }
+
     /// The [`Shown::card`] of each of `ids`.
     pub fn cards(&self) -> impl Iterator<Item = Result<String>> {
         self.documents().map(|document| text(&document?, FIELDS.card))
+    }
+
+    /// The [`Shown::verbatim`] of each.
+    pub fn verbatim(&self) -> impl Iterator<Item = Result<Option<String>>> {
+        self.documents().map(|document| Ok(text(&document?, FIELDS.verbatim).ok()))
     }
 
     pub fn shown(&self) -> impl Iterator<Item = Result<Shown>> {
@@ -69,6 +92,7 @@ impl Found {
                 card: text(&document, FIELDS.card)?,
                 view: String::from_utf8(view)?,
                 references: text(&document, FIELDS.references)?,
+                verbatim: text(&document, FIELDS.verbatim).ok(),
             })
         })
     }

@@ -13,11 +13,12 @@ use tantivy::{DocAddress, Searcher};
 use super::analysis::words;
 use super::damage::{guarded, is_damaged};
 use super::drafts::Drafts;
-use super::facets::{Facets, Segment};
+use super::facets::Facets;
 use super::find::find;
 use super::found::id_at;
 use super::meaning::Meanings;
 use super::schema::column;
+use super::segment::Segment;
 use super::writer::{self, CHUNK, Commit, Label};
 use super::{Entry, Found, Request, Source, similar, subjects, vocabulary};
 use crate::projection::{Position, Reach, folder};
@@ -66,8 +67,7 @@ impl Index {
     ) -> Result<Found> {
         let meanings = self.meanings(source)?;
         self.with_view(source, patience, |view| {
-            let conditions = self.state().facets.conditions(&request.filters);
-            find(&view.searcher, &view.segments, &conditions, request, &meanings)
+            find(&view.searcher, &view.segments, request, &meanings)
         })
     }
 

@@ -5,9 +5,9 @@ use foldhash::HashSet;
 use tantivy::Searcher;
 use tantivy::query::{AllQuery, BooleanQuery, EmptyQuery, Occur};
 
-use super::analysis::{plain, stem, words};
+use super::analysis::{stem, words};
 use super::meaning::{self, Expansion, Meanings, Route, Way};
-use super::schema::{FIELDS, Part, SEPARATOR};
+use super::schema::{FIELDS, Part, facet_term};
 use super::syntax::{self, Asked, MAX_WORDS, QUOTES};
 use super::terms::{self, Boxed, all_of, any_of, weighted};
 use super::{Request, Text, vocabulary};
@@ -153,8 +153,8 @@ impl<'a> Matcher<'a> {
                 Sought::direct(any_of(found.into_iter().flatten()))
             }
             Asked::Facet(name, value) => {
-                let value = format!("{name}{SEPARATOR}{}", plain(value));
-                Sought::direct(terms::value(self.searcher, FIELDS.named_facets, &value, 0.0)?)
+                let value = facet_term(name, value);
+                Sought::direct(terms::value(self.searcher, FIELDS.filters, &value, 0.0)?)
             }
             Asked::Identifier(name) => Sought::direct(self.identified(name)?),
         })

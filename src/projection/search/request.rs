@@ -1,8 +1,10 @@
 //! What a search asks for.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
-use super::{Days, Filter, Queryable};
+use super::{Days, Facet, Filter, Queryable};
 use crate::value::geometry::Bbox;
 
 #[derive(Clone, Debug, Default)]
@@ -30,14 +32,17 @@ pub(crate) struct Request {
     pub facet_limit: usize,
     /// A facet of which all values are counted.
     pub whole_facet: Option<String>,
-    /// Whether to list the places of all that is found, and its periods.
-    pub lists_places: bool,
-    pub lists_periods: bool,
 }
 
 impl Request {
-    /// All that it asks besides words. `facets` holds for each condition the numbers of which a record must have one.
-    pub(super) fn tree(&self, facets: &[Vec<u32>]) -> Filter {
+    /// All that it asks besides words.
+    pub(super) fn tree(&self) -> Filter {
+        let mut facets = BTreeMap::<_, Vec<_>>::new();
+        for (name, value) in &self.filters {
+            let is_single = Facet::named(name).is_some_and(|facet| facet.is_single);
+            facets.entry((name, (!is_single).then_some(value))).or_default().push(value.clone());
+        }
+        let facets = facets.into_iter().map(|((name, _), any)| Filter::Facet(name.clone(), any));
         let unless_unknown = |(filter, is_known): (Filter, Filter)| match self.unknown_passes {
             true => Filter::Any(vec![filter, is_known.negated()]),
             false => filter,
@@ -45,15 +50,7 @@ impl Request {
         let place = self.bbox.map(|bbox| (Filter::Meets(bbox), Filter::HasPlace));
         let period = self.period.map(|period| (Filter::During(period), Filter::HasPeriod));
         let extents = place.into_iter().chain(period).map(unless_unknown);
-        Filter::All(
-            facets
-                .iter()
-                .cloned()
-                .map(Filter::Facet)
-                .chain(extents)
-                .chain(self.filter.clone())
-                .collect(),
-        )
+        Filter::All(facets.chain(extents).chain(self.filter.clone()).collect())
     }
 
     pub fn is_for_everything(&self) -> bool {

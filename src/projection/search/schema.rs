@@ -11,12 +11,12 @@ use tantivy::schema::{
 
 use super::analysis::{LANGUAGES, native_stem, plain, stem, words};
 use super::extent::day;
-use super::{Entry, Shown};
+use super::{Entry, FINDING, SOURCE, Shown};
 use crate::value::hash::hash;
 use crate::value::identifier::match_key;
 
 /// Raised whenever an index of an earlier release would give other answers, which rebuilds it.
-pub(super) const VERSION: u32 = 4;
+pub(super) const VERSION: u32 = 6;
 /// Parts the name of a facet from its value.
 pub(super) const SEPARATOR: char = '\u{1f}';
 /// The facets that `name:value` can ask for.
@@ -26,6 +26,8 @@ pub(super) const NAMED_FACETS: [&str; 7] =
 const DETAILS: usize = 64 << 10;
 /// The bytes of a queryable's value that a filter sees.
 const COMPARED: usize = 16 << 10;
+/// The bytes of a facet's value that tell it from another.
+const COUNTED: usize = 500;
 /// The characters of a title that count for sorting.
 const SORTED: usize = 64;
 
@@ -46,6 +48,7 @@ pub(super) struct Fields {
     /// Compressed by itself, so that reading the card of a large record does not unpack it.
     pub view: Field,
     pub references: Field,
+    pub verbatim: Field,
     pub depends: Field,
     pub identifier: Field,
     /// The fields of stems, each with its weight: one for each [`Part`], and one for the rest.
@@ -53,8 +56,8 @@ pub(super) struct Fields {
     pub concepts: Field,
     pub above: Field,
     pub languages: Field,
-    /// The facets that `name:value` asks for.
-    pub named_facets: Field,
+    /// Each [`facet_term`] of the record, which filters ask for.
+    pub filters: Field,
     /// Stems in the record's own languages.
     pub native: Field,
     /// Whole words, from which typos are mended and prefixes completed.
@@ -73,6 +76,8 @@ pub(super) mod column {
     pub const TITLE: &str = "sorted_title";
     /// Breaks every tie, so that pages neither skip nor repeat.
     pub const ORDER: &str = "order";
+    /// The bit of that which puts people and concepts after works.
+    pub const NO_WORK: u64 = 1 << 63;
     pub const SUBJECT: &str = "subject";
     pub const DIGEST: &str = "digest";
 }
@@ -102,12 +107,13 @@ pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         card: schema.add_text_field("card", STORED),
         view: schema.add_bytes_field("view", STORED),
         references: schema.add_text_field("references", STORED),
+        verbatim: schema.add_text_field("verbatim", STORED),
         depends: schema.add_text_field("depends", STRING),
         identifier: schema.add_text_field("identifier", STRING),
         concepts: schema.add_text_field("concepts", STRING | STORED),
         above: schema.add_text_field("above", STRING),
         languages: schema.add_text_field("languages", STRING),
-        named_facets: schema.add_text_field("named_facets", STRING),
+        filters: schema.add_text_field("filters", STRING),
         native: schema.add_text_field("native", analysed(IndexRecordOption::WithFreqs)),
         words: schema.add_text_field("words", analysed(IndexRecordOption::Basic)),
         columns: [
@@ -126,13 +132,23 @@ pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
     }
 });
 
+fn spelled_facet(name: &str, value: &str) -> String {
+    format!("{name}{SEPARATOR}{}", &value[..value.floor_char_boundary(COUNTED)])
+}
+
+/// A facet's name and one of its values, without case or accents.
+pub(super) fn facet_term(name: &str, value: &str) -> String {
+    plain(&spelled_facet(name, value)).into_owned()
+}
+
 fn joined<'a>(words: impl IntoIterator<Item = impl AsRef<str> + 'a>) -> String {
     words.into_iter().fold(String::new(), |text, word| text + word.as_ref() + " ")
 }
 
 impl Entry {
     pub(super) fn digest(&self) -> u64 {
-        let Shown { card, view, references } = &self.shown;
+        // Any file with the same content is as good, so `verbatim` does not count.
+        let Shown { card, view, references, .. } = &self.shown;
         hash([&serde_json::to_string(self).unwrap_or_default(), card, view, references]) as u64
     }
 
@@ -143,6 +159,7 @@ impl Entry {
         document
             .add_bytes(fields.view, &lz4_flex::compress_prepend_size(self.shown.view.as_bytes()));
         document.add_text(fields.references, &self.shown.references);
+        self.shown.verbatim.iter().for_each(|json| document.add_text(fields.verbatim, json));
         self.depends.iter().for_each(|id| document.add_text(fields.depends, id.as_str()));
         for identifier in self.identifiers.iter().map(String::as_str).chain([self.id.as_str()]) {
             document.add_text(fields.identifier, match_key(identifier));
@@ -154,21 +171,16 @@ impl Entry {
         ] {
             values.iter().for_each(|value| document.add_text(field, value));
         }
-        for (name, value) in
-            self.facets.iter().filter(|(name, _)| NAMED_FACETS.contains(&&name[..]))
-        {
-            document.add_text(fields.named_facets, format!("{name}{SEPARATOR}{}", plain(value)));
-        }
         self.add_texts(&mut document);
 
         let [facets, queryables, boxes, periods, date, modified, title, order, digest, subject] =
             fields.columns;
         document.add_text(subject, &self.subject);
         for (name, value) in &self.facets {
-            document.add_text(
-                facets,
-                format!("{name}{SEPARATOR}{}", &value[..value.floor_char_boundary(500)]),
-            );
+            document.add_text(fields.filters, facet_term(name, value));
+            if ![SOURCE, FINDING].contains(&name.as_str()) {
+                document.add_text(facets, spelled_facet(name, value));
+            }
         }
         for (name, value) in &self.queryables {
             document.add_text(
@@ -187,8 +199,8 @@ impl Entry {
             let main = plain(main.trim_start_matches(|c: char| !c.is_alphanumeric()));
             document.add_text(title, main.chars().take(SORTED).collect::<String>());
         }
-        document
-            .add_u64(order, u64::from(!self.is_work) << 63 | hash([self.id.as_str()]) as u64 >> 1);
+        let rank = if self.is_work { 0 } else { column::NO_WORK };
+        document.add_u64(order, rank | hash([self.id.as_str()]) as u64 >> 1);
         document.add_u64(digest, self.digest());
         document
     }

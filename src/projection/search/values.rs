@@ -54,9 +54,7 @@ impl Values {
         Ok(())
     }
 
-    pub fn text(&self, place: u64) -> Result<String> {
-        let mut text = String::new();
-        self.0.as_ref().map(|column| column.ord_to_str(place, &mut text)).transpose()?;
-        Ok(text)
+    pub fn column(self) -> Option<StrColumn> {
+        self.0
     }
 }

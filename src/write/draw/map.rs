@@ -34,8 +34,16 @@ impl<'a> Map<'a> {
     }
 
     /// The view is on `chosen`, or else on all of `boxes`.
-    fn around(boxes: impl Iterator<Item = Bbox>, chosen: Option<Bbox>) -> Self {
-        let around = chosen.or_else(|| boxes.reduce(joined));
+    fn around(mut boxes: impl Iterator<Item = Bbox>, chosen: Option<Bbox>) -> Self {
+        let around = chosen.or_else(|| {
+            let mut around = boxes.next()?;
+            while around[2] - around[0] < Rect::WIDEST_FRAMED
+                && let Some(next) = boxes.next()
+            {
+                around = joined(around, next);
+            }
+            Some(around)
+        });
         let view = around.map_or(Rect::WORLD, |around| Rect::of(around).framed());
         Self { view, chosen: chosen.map(Rect::of), ..Self::world() }
     }
@@ -50,9 +58,9 @@ impl<'a> Map<'a> {
         Self::around(boxes, chosen).with_marks(places)
     }
 
-    /// For any number of records. `places` has the number of a record with each of its boxes.
-    pub fn of_all(places: &[(u32, Bbox)], chosen: Option<Bbox>) -> Self {
-        let map = Self::around(places.iter().map(|&(_, bbox)| bbox), chosen);
+    /// For any number of records. `places` has lists of boxes, each with how many records have it.
+    pub fn of_all(places: &[(&[Bbox], u32)], chosen: Option<Bbox>) -> Self {
+        let map = Self::around(places.iter().flat_map(|(boxes, _)| *boxes).copied(), chosen);
         Self { spread: Some(Spread::of(places, map.view)), ..map }
     }
 

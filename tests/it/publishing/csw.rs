@@ -3,7 +3,7 @@
 use regex::Regex;
 
 use crate::support::{
-    Server, Workspace, assert_contains, assert_no_faults, encode, project, python, shared,
+    Server, Workspace, assert_contains, assert_no_faults, encode, project, python, read, shared,
 };
 
 const RECORDS: &str =
@@ -110,6 +110,30 @@ fn a_hidden_record_is_in_no_answer() {
             .iter()
             .all(|body| !body.contains("secret") && body.to_lowercase().contains("bog"))
     );
+}
+
+#[test]
+fn an_iso_record_comes_as_it_is_written_until_the_catalogue_knows_more() {
+    let workspace = Workspace::new();
+    let notes = "<!-- Ask Ada --><geonet:info xmlns:geonet='g:'><owner>ada</owner></geonet:info>";
+    let source = read(&project("examples/site.iso.xml"))
+        .replace("<gmd:language>", "<gmd:language  >")
+        .replace("</gmd:MD_Metadata>", &format!("{notes}</gmd:MD_Metadata>"));
+    workspace.load(&[&workspace.write("site.xml", &source)]);
+    let server = workspace.serve(&[]);
+    let whole =
+        format!("{RECORDS}&outputSchema=http://www.isotc211.org/2005/gmd&elementSetName=full");
+    let answer = || server.get(&whole, "*/*").expect(200).body;
+    let record = source[source.find("<gmd:MD_Metadata").unwrap()..].replace(notes, "");
+    assert_contains(&answer(), record.trim());
+
+    let site = "4e9b2c70-51d8-4a36-b7f2-000000000001";
+    workspace.ok(&["links", "add", site, "isPartOf", "https://example.org/network"]);
+    assert_contains(&answer(), "https://example.org/network");
+    workspace.ok(&["edit", site, "--set", "title=Salterne marsh"]);
+    let edited = answer();
+    assert_contains(&edited, ">Salterne marsh<");
+    assert!(!edited.contains(">Salterne lagoon<") && !edited.contains("Ada"));
 }
 
 #[test]

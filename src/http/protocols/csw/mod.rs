@@ -13,11 +13,12 @@ use request::{Arguments, Output};
 
 use crate::catalogue::{Audience, RecordRow};
 use crate::http::{Call, Reply, Result};
-use crate::projection::search::{Filter, Queryable, Request, Test};
+use crate::projection::search::{Filter, Queryable, Request};
 use crate::rdf::vocab::namespace;
+use crate::record::RecordId;
 use crate::write::crosswalk::csw::{self, NAMESPACE};
 use crate::write::xml::{Element, element, leaf, leaves};
-use crate::write::{Format, iso_subset, with_file_identifier};
+use crate::write::{iso_subset, with_file_identifier};
 
 const OWS: &str = "http://www.opengis.net/ows";
 const VERSION: &str = "2.0.2";
@@ -68,11 +69,7 @@ fn records(call: &Call, arguments: &Arguments) -> Answer<Element> {
         arguments.number("startPosition", 1)?.unwrap_or(1),
         arguments.number("maxRecords", 0)?.unwrap_or(PAGE),
     );
-    // People and concepts have no queryables, and are no records of a CSW.
-    let filter = [Filter::Value(Queryable::IDENTIFIER, Test::Exists)]
-        .into_iter()
-        .chain(arguments.filter()?)
-        .collect();
+    let filter = [Filter::IsWork].into_iter().chain(arguments.filter()?).collect();
     let (order, reversed) = arguments.order()?;
     let now = format!("{:.0}", jiff::Timestamp::now());
     if result_type == "validate" {
@@ -94,8 +91,9 @@ fn records(call: &Call, arguments: &Arguments) -> Answer<Element> {
         ..Request::default()
     };
     let found = call.search(&request)?;
-    let rows = call.service.catalogue.read(|snapshot| snapshot.public_rows(&found.ids))?;
-    let (count, next) = (rows.len(), start.saturating_add(found.ids.len()));
+    let verbatim: Vec<_> = found.verbatim().collect::<anyhow::Result<_>>()?;
+    let records = written(call, found.ids.iter().cloned().zip(verbatim).collect(), &output)?;
+    let (count, next) = (records.len(), start.saturating_add(found.ids.len()));
     let results = element("csw:SearchResults")
         .set("numberOfRecordsMatched", found.total.to_string())
         .set("numberOfRecordsReturned", count.to_string())
@@ -106,13 +104,13 @@ fn records(call: &Call, arguments: &Arguments) -> Answer<Element> {
         .set("version", VERSION)
         .with(arguments.get("requestId").map(|id| leaf("csw:RequestId", id)))
         .with(element("csw:SearchStatus").set("timestamp", now))
-        .with(results.holding(&written(call, rows, &output)?)))
+        .with(results.holding(&records.join("\n"))))
 }
 
 /// An identifier that no record has gives none, and no exception.
 fn records_by_id(call: &Call, arguments: &Arguments) -> Answer<Element> {
     let (output, whole) = (arguments.output()?, arguments.get("id").ok_or_else(|| missing("id"))?);
-    let rows = call.service.catalogue.read(|snapshot| {
+    let ids = call.service.catalogue.read(|snapshot| {
         let mut ids = Vec::new();
         // An identifier may hold a comma itself.
         for name in crate::record::distinct(
@@ -122,30 +120,34 @@ fn records_by_id(call: &Call, arguments: &Arguments) -> Answer<Element> {
                 snapshot.find(name, Audience::Public)?.filter(RecordRow::is_work).map(|row| row.id),
             );
         }
-        snapshot.public_rows(&crate::record::distinct(ids))
+        Ok(crate::record::distinct(ids))
     })?;
-    Ok(element("csw:GetRecordByIdResponse").holding(&written(call, rows, &output)?))
+    let records = written(call, ids.into_iter().map(|id| (id, None)).collect(), &output)?;
+    Ok(element("csw:GetRecordByIdResponse").holding(&records.join("\n")))
 }
 
-fn written(call: &Call, rows: Vec<RecordRow>, output: &Output) -> anyhow::Result<String> {
-    let write = |row: RecordRow| {
+/// Each of `wanted` is a record, with where the search index says that a file has it.
+fn written(
+    call: &Call,
+    wanted: Vec<(RecordId, Option<String>)>,
+    output: &Output,
+) -> anyhow::Result<Vec<String>> {
+    let write = |(id, verbatim): (RecordId, Option<String>)| {
         call.service.catalogue.read(|snapshot| {
+            let uri = snapshot.base.publish(&id.uri()).into_owned();
             // It may have been hidden since it was found.
-            let Some(row) = snapshot.public_rows(&[row.id])?.pop() else {
-                return Ok(String::new());
-            };
-            let resource = snapshot.own_resource(row, Audience::Public)?;
+            let Some(row) = snapshot.public_rows(&[id])?.pop() else { return Ok(None) };
             if output.schema == NAMESPACE {
-                return Ok(resource
-                    .with_exported(|record| csw::record(record, output.set, &output.elements))
-                    .to_text());
+                let resource = snapshot.own_resource(row, Audience::Public)?;
+                let record =
+                    resource.with_exported(|all| csw::record(all, output.set, &output.elements));
+                return Ok(Some(record.to_text()));
             }
-            let uri = snapshot.base.publish(&resource.row.id.uri()).into_owned();
-            let document = String::from_utf8(resource.render(Format::Iso19139, snapshot.base)?)?;
-            iso_subset(&with_file_identifier(document, &uri)?, output.set)
+            let document = snapshot.iso_document(row, verbatim.as_deref())?;
+            iso_subset(&with_file_identifier(document, &uri)?, output.set).map(Some)
         })
     };
-    Ok(rows.into_par_iter().map(write).collect::<anyhow::Result<Vec<_>>>()?.join("\n"))
+    wanted.into_par_iter().map(write).filter_map(anyhow::Result::transpose).collect()
 }
 
 fn domain(call: &Call, arguments: &Arguments) -> Answer<Element> {

@@ -152,7 +152,6 @@ pub(crate) fn get(call: &Call) -> Result<Reply> {
             request => request?,
         };
     request.whole_facet = (media_type == HTML).then(|| CONCEPT.into());
-    request.lists_places = media_type == HTML;
     let found = find(call, &request)?;
     call.snapshot(|snapshot| {
         let reply = match media_type {
