@@ -13,8 +13,10 @@ use crate::record::{Key, MINTED, NameKind};
 use crate::write::{Syntax, document};
 
 /// The most graphs that readers can be asked to wait for, and the bytes of statements that count as one.
-const FEW_GRAPHS: usize = 64;
-const BYTES_A_GRAPH: usize = 16 << 10;
+///
+/// That is some thousand triples. The graph store takes more by a bulk load, which waits for the disk many times.
+const FEW_GRAPHS: usize = 16;
+const BYTES_A_GRAPH: usize = 8 << 10;
 
 pub(crate) struct Change<'a> {
     pub snapshot: Snapshot<'a>,

@@ -86,6 +86,21 @@ fn a_write_is_acknowledged_only_once_every_read_shows_it() {
 }
 
 #[test]
+fn readers_do_not_wait_for_the_first_files_of_a_load() {
+    let workspace = Workspace::new();
+    let server = workspace.serve(&[]);
+    workspace.load(&[&workspace.write("first.ttl", dataset("first", "Peat"))]);
+    assert_eq!(found(&server), 1);
+    let index = hold(&workspace, "lock");
+    let mut load = start(&workspace, &["load", &workspace.write("dump.ttl", dump(32))]);
+    eventually("the commit", || stored(&server) == 33);
+    assert_eq!(found(&server), 1);
+    drop(index);
+    assert!(load.wait().unwrap().success());
+    assert_eq!([found(&server), queried(&server)], [33; 2]);
+}
+
+#[test]
 fn what_a_killed_load_has_stored_is_shown_by_the_next_read() {
     let workspace = Workspace::new();
     let server = workspace.serve(&[]);
