@@ -119,13 +119,16 @@ impl Graphs {
     /// Writes records that the store does not have.
     fn add(&self, records: Records<'_>) -> Result<()> {
         let threads = thread::available_parallelism().map_or(1, NonZero::get).min(MAX_THREADS);
+        let (mut outdated, mut few) = (None, None);
         while let Some(first) = gather(records, BULK_TRIPLES)? {
             if first.iter().map(|record| record.triples.len()).sum::<usize>() < TRANSACTION_TRIPLES
             {
-                return self.replace_batch(first);
+                few = Some(first);
+                break;
+            } else if outdated.is_none() {
+                // Bulk loads bypass the write-ahead log, and must not outlive earlier writes in a power cut.
+                self.store.flush()?;
             }
-            // Bulk loads bypass the write-ahead log, and must not outlive earlier writes in a power cut.
-            self.store.flush()?;
             let mut loader = self.store.bulk_loader().with_num_threads(threads);
             let mut bulk = Bulk::over(self.store.start_transaction()?)?;
             loader.load_quads(bulk.quads(first)?)?;
@@ -133,16 +136,20 @@ impl Graphs {
                 let Some(batch) = gather(records, BULK_TRIPLES)? else { break };
                 loader.load_quads(bulk.quads(batch)?)?;
             }
-            let Bulk { mut before, tally, .. } = bulk;
-            let recount = tally.recount(Counts(&before))?;
+            let recount = bulk.tally.recount(Counts(&bulk.before))?;
             loader.load_quads(recount.new)?;
             self.tables.forget(|| loader.commit())?;
-            recount.old.iter().for_each(|entry| before.remove(entry));
-            before.commit()?;
+            outdated.get_or_insert_with(Vec::new).extend(recount.old);
+        }
+        // Any other write waits until RocksDB has merged the new files, which it does while the next ones are made.
+        if let Some(counts) = outdated {
+            let mut transaction = self.store.start_transaction()?;
+            counts.iter().for_each(|entry| transaction.remove(entry));
+            transaction.commit()?;
             // This waits while there are so many new files that RocksDB would hold up the next write.
             self.store.flush()?;
         }
-        Ok(())
+        few.map_or(Ok(()), |records| self.replace_batch(records))
     }
 }
 

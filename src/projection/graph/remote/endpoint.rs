@@ -146,6 +146,7 @@ impl Endpoint {
 
     /// Sends it again with credentials if the server asks for those.
     fn send_as_asked(&self, url: &Url, body: Body<'_>, time: Duration) -> Result<Response, Error> {
+        let began = Instant::now();
         let mut response = self.send(url, body, time)?;
         if response.status() == StatusCode::UNAUTHORIZED && self.credentials.is_some() {
             let offers = response
@@ -160,6 +161,8 @@ impl Endpoint {
                 Some(digest.map_or(Challenge::Basic, |digest| Challenge::Digest(digest.into())));
             response = self.send(url, body, time)?;
         }
+        let (status, bytes, taken) = (response.status(), body.1.len(), began.elapsed());
+        tracing::debug!(%url, %status, bytes, ?taken, "asked the SPARQL server");
         Ok(response)
     }
 
