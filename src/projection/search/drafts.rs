@@ -5,11 +5,10 @@ use std::sync::Arc;
 use anyhow::Result;
 use tantivy::{ReloadPolicy, Searcher, TantivyDocument};
 
-use super::facets::Facets;
 use super::find::find;
 use super::meaning::Meanings;
 use super::schema::FIELDS;
-use super::segment::Segment;
+use super::segment::{Segment, Segments};
 use super::{Entry, Found, Request};
 
 const MEMORY: usize = 16 << 20;
@@ -30,7 +29,7 @@ impl Drafts {
         writer.wait_merging_threads()?;
         let reader = index.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
         let searcher = reader.searcher();
-        let segments = Facets::default().follow(&searcher)?;
+        let segments = Segments::default().follow(&searcher)?;
         Ok(Self { key, searcher, segments })
     }
 

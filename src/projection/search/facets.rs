@@ -2,14 +2,12 @@
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use anyhow::Result;
 use foldhash::HashMap;
 use schemars::JsonSchema;
 use serde::Serialize;
-use tantivy::index::SegmentId;
-use tantivy::{DocId, Searcher, SegmentReader};
+use tantivy::{DocId, SegmentReader};
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -17,7 +15,6 @@ use super::Request;
 use super::analysis::plain;
 use super::lists::Lists;
 use super::schema::{SEPARATOR, column};
-use super::segment::Segment;
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Count {
@@ -59,12 +56,9 @@ fn letters(text: &str) -> impl Iterator<Item = char> {
     text.chars().map(move |letter| base(letter).to_ascii_lowercase())
 }
 
+/// From a facet's name and a value, without case or accents, to their number.
 #[derive(Default)]
-pub(super) struct Facets {
-    /// From a facet's name and a value, without case or accents, to their number.
-    numbers: HashMap<String, u32>,
-    segments: HashMap<SegmentId, Arc<Segment>>,
-}
+pub(super) struct Numbers(HashMap<String, u32>);
 
 /// The values of each document of one segment.
 pub(super) struct Table {
@@ -97,32 +91,15 @@ impl Table {
         lists.for_each(|(list, count)| list.iter().for_each(|&it| tally[it as usize] += count));
         tally
     }
-}
 
-impl Facets {
-    /// Reads the segments that are new, and returns all in the searcher's order.
-    pub fn follow(&mut self, searcher: &Searcher) -> Result<Vec<Arc<Segment>>> {
-        let mut segments = Vec::new();
-        for reader in searcher.segment_readers() {
-            let known = self.segments.get(&reader.segment_id()).cloned();
-            segments.push((
-                reader.segment_id(),
-                known.map_or_else(|| self.read(reader).map(Arc::new), Ok)?,
-            ));
-        }
-        self.segments = segments.iter().cloned().collect();
-        Ok(segments.into_iter().map(|(_, segment)| segment).collect())
-    }
-
-    fn read(&mut self, reader: &SegmentReader) -> Result<Segment> {
+    pub fn read(reader: &SegmentReader, Numbers(known): &mut Numbers) -> Result<Self> {
         let (mut spellings, mut numbers) = (Vec::new(), Vec::new());
         let column = reader.fast_fields().str(column::FACETS)?;
         if let Some(column) = &column {
             let mut terms = column.dictionary().stream()?;
             while terms.advance() {
-                let (spelling, next) =
-                    (String::from_utf8_lossy(terms.key()), self.numbers.len() as u32);
-                numbers.push(*self.numbers.entry(plain(&spelling).into_owned()).or_insert(next));
+                let (spelling, next) = (String::from_utf8_lossy(terms.key()), known.len() as u32);
+                numbers.push(*known.entry(plain(&spelling).into_owned()).or_insert(next));
                 spellings.push(spelling.into());
             }
         }
@@ -139,10 +116,7 @@ impl Facets {
                 own.iter().for_each(|&place| totals[place as usize] += 1);
             },
         );
-        Segment::read(
-            reader,
-            Table { values, spellings, numbers, totals, documents: reader.max_doc() },
-        )
+        Ok(Self { values, spellings, numbers, totals, documents: reader.max_doc() })
     }
 }
 

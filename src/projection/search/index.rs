@@ -13,12 +13,11 @@ use tantivy::{DocAddress, Searcher};
 use super::analysis::words;
 use super::damage::{guarded, is_damaged};
 use super::drafts::Drafts;
-use super::facets::Facets;
 use super::find::find;
 use super::found::id_at;
 use super::meaning::Meanings;
 use super::schema::column;
-use super::segment::Segment;
+use super::segment::{Segment, Segments};
 use super::writer::{self, CHUNK, Commit, Label};
 use super::{Entry, Found, Request, Source, similar, subjects, vocabulary};
 use crate::projection::{Position, Reach, folder};
@@ -41,7 +40,7 @@ pub(crate) struct Index {
 #[derive(Default)]
 struct State {
     view: Option<Arc<View>>,
-    facets: Facets,
+    segments: Segments,
     /// Those that were searched last.
     drafts: Option<Arc<Drafts>>,
 }
@@ -312,7 +311,7 @@ impl Index {
         if known.is_some_and(|known| known.build != label.build) {
             *state = State::default();
         }
-        let segments = state.facets.follow(&searcher)?;
+        let segments = state.segments.follow(&searcher)?;
         Ok(Some(Arc::clone(state.view.insert(Arc::new(View { searcher, label, segments })))))
     }
 

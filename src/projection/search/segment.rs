@@ -1,9 +1,14 @@
-//! What a search reads of every match, in plain arrays. The index's own columns take ten times as long.
+//! What a search reads of every match, in plain arrays. Each value of the index's own columns would have to be unpacked.
+
+use std::sync::Arc;
 
 use anyhow::Result;
+use foldhash::HashMap;
 use tantivy::columnar::Column;
-use tantivy::{DocId, SegmentReader};
+use tantivy::index::SegmentId;
+use tantivy::{DocId, Searcher, SegmentReader};
 
+use super::facets::{Numbers, Table};
 use super::lists::Lists;
 use super::schema::column;
 use super::{Days, Sort};
@@ -12,8 +17,29 @@ use crate::value::geometry::Bbox;
 /// The key of a record that lacks what is sorted by. It comes last in either direction.
 pub(super) const UNSORTED: i64 = i64::MAX;
 
+/// Those that have been read.
+#[derive(Default)]
+pub(super) struct Segments {
+    known: HashMap<SegmentId, Arc<Segment>>,
+    numbers: Numbers,
+}
+
+impl Segments {
+    /// Reads the segments that are new, and returns all in the searcher's order.
+    pub fn follow(&mut self, searcher: &Searcher) -> Result<Vec<Arc<Segment>>> {
+        let mut segments = Vec::new();
+        for reader in searcher.segment_readers() {
+            let known = self.known.get(&reader.segment_id()).cloned();
+            let read = || Segment::read(reader, &mut self.numbers).map(Arc::new);
+            segments.push((reader.segment_id(), known.map_or_else(read, Ok)?));
+        }
+        self.known = segments.iter().cloned().collect();
+        Ok(segments.into_iter().map(|(_, segment)| segment).collect())
+    }
+}
+
 pub(super) struct Segment {
-    pub facets: super::facets::Table,
+    pub facets: Table,
     pub boxes: Lists<Bbox>,
     pub periods: Lists<Days>,
     /// See [`column::ORDER`].
@@ -24,7 +50,7 @@ pub(super) struct Segment {
 }
 
 impl Segment {
-    pub fn read(reader: &SegmentReader, facets: super::facets::Table) -> Result<Self> {
+    fn read(reader: &SegmentReader, numbers: &mut Numbers) -> Result<Self> {
         let (columns, documents) = (reader.fast_fields(), || 0..reader.max_doc());
         let latest_first = |times: Column<i64>| {
             documents().map(|it| times.first(it).map_or(UNSORTED, |time| -time)).collect()
@@ -33,7 +59,7 @@ impl Segment {
         let title = |document| titles.as_ref()?.ords().first(document).map(u64::cast_signed);
         let (edges, ends) = (columns.f64(column::BOXES)?, columns.i64(column::PERIODS)?);
         Ok(Self {
-            facets,
+            facets: Table::read(reader, numbers)?,
             boxes: Lists::read(
                 reader.max_doc(),
                 |bbox: &Bbox| bbox.map(f64::to_bits),
