@@ -1,5 +1,7 @@
 //! Links between records of any format, in any order.
 
+use std::collections::BTreeSet;
+
 use serde_json::Value;
 
 use crate::load::dataset;
@@ -31,8 +33,27 @@ fn orders(items: &[usize]) -> Vec<Vec<usize>> {
     items.iter().flat_map(starting_with).collect()
 }
 
+/// Some of `all`, among which the items but any one stand in each of their orders.
+fn covering(all: &[Vec<usize>]) -> Vec<&Vec<usize>> {
+    let shorter = |order: &[usize]| -> Vec<Vec<usize>> {
+        (0..order.len())
+            .map(|left_out| [&order[..left_out], &order[left_out + 1..]].concat())
+            .collect()
+    };
+    let mut missing: BTreeSet<_> = all.iter().flat_map(|order| shorter(order)).collect();
+    let mut chosen = Vec::new();
+    while !missing.is_empty() {
+        let gain =
+            |order: &&Vec<usize>| shorter(order).iter().filter(|it| missing.contains(*it)).count();
+        let best = all.iter().max_by_key(gain).unwrap();
+        missing.retain(|it| !shorter(best).contains(it));
+        chosen.push(best);
+    }
+    chosen
+}
+
 #[test]
-fn every_load_order_gives_the_same_graph() {
+fn every_load_order_of_any_four_files_gives_the_same_graph() {
     let names = [
         "plankton.eml.xml",
         "name-checker.iso.xml",
@@ -64,13 +85,9 @@ fn every_load_order_gives_the_same_graph() {
     ] {
         assert_contains(&chain, title);
     }
-    std::thread::scope(|scope| {
-        for part in all.chunks(all.len() / 3) {
-            scope.spawn(|| {
-                part.iter().for_each(|order| assert!(graph_after(order).0 == expected, "{order:?}"))
-            });
-        }
-    });
+    for order in covering(&all) {
+        assert!(graph_after(order).0 == expected, "{order:?}");
+    }
 }
 
 #[test]

@@ -227,13 +227,14 @@ fn compare(question: &Question, graphs: &Graphs, plain: &Store) -> Result<(), Te
     Ok(())
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), max_shrink_iters: 300, ..ProptestConfig::default() })]
-
-    #[test]
-    fn every_answer_is_that_of_a_plain_store(
-        rounds in vec((vec((0..5, description()), 1..5), vec(question(), 8)), 1..5),
-    ) {
+fn compare_after_edits(seed: u64) {
+    let config = ProptestConfig {
+        cases: 128,
+        rng_seed: RngSeed::Fixed(seed),
+        max_shrink_iters: 300,
+        ..ProptestConfig::default()
+    };
+    proptest!(config, |(rounds in vec((vec((0..5, description()), 1..5), vec(question(), 8)), 1..5))| {
         let folder = tempfile::tempdir().unwrap();
         let (graphs, mut records) = (Graphs::open(folder.path()).unwrap(), BTreeMap::new());
         for (edits, questions) in rounds {
@@ -244,5 +245,14 @@ proptest! {
             let plain = plain_store(&records);
             questions.iter().try_for_each(|question| compare(question, &graphs, &plain))?;
         }
-    }
+    });
+}
+
+#[test]
+fn every_answer_is_that_of_a_plain_store() {
+    std::thread::scope(|scope| {
+        for seed in [1, 2] {
+            scope.spawn(move || compare_after_edits(seed));
+        }
+    });
 }
