@@ -32,9 +32,10 @@ impl Snapshot<'_> {
             let Some((row, current)) = tx.record(id)?.zip(tx.current_description(id)?) else {
                 return Ok(());
             };
-            let document = tx.document(tx.content_document(current.content)?)?;
+            let document = tx.document(current.document)?;
             if let Some(document) = document.filter(|it| is_iso(&it.format) && it.descriptions == 1)
             {
+                tx.content_document(current.content)?;
                 tx.ask_for_bytes(&document)?;
                 self.added_links(&row)?;
             }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::records::{COLUMNS, RecordRow, columns, record};
-use crate::ledger::{LedgerError, Result, Row, Tx, first};
+use crate::ledger::{LedgerError, Open, Result, Row, Tx, first};
 use crate::record::{Key, NameKind, RecordId};
 
 /// The claim of a record that a curator vouches for. Contributors' come after it, in the order of arrival.
@@ -114,8 +114,9 @@ impl Tx<'_> {
 
     /// The ways in which records bear an identifier, the strongest first.
     pub fn name_kinds(&self, key: Key) -> Result<Vec<NameKind>> {
-        // Most links lead outside the catalogue.
-        if self.row(ANY_HOLDER, [key.0], |_| Ok(()))?.is_none() {
+        // Most links lead outside the catalogue, which one look shows. Across a network it would be one more trip.
+        if matches!(self.0, Open::Sqlite(_)) && self.row(ANY_HOLDER, [key.0], |_| Ok(()))?.is_none()
+        {
             return Ok(Vec::new());
         }
         let sql = "SELECT ?1, column1 FROM (VALUES (0), (1), (2), (3), (6)) AS kinds
