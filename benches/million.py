@@ -3,6 +3,7 @@
 import json
 import random
 import shutil
+import sys
 from collections.abc import Callable
 from itertools import accumulate
 from pathlib import Path
@@ -61,18 +62,19 @@ def serving_figures(fairweave: str, data: Path) -> dict[str, float]:
         answers = (json.loads(send(connection, hop, {"Accept": "application/sparql-results+json"})) for hop in hops[:2])
         if not any(answer["results"]["bindings"] for answer in answers):
             raise RuntimeError("the one-hop query finds no links")
+        asked = list(searches(connection))
         work = {
-            "Search with facets": (list(searches(connection)), FORMS["JSON"]),
+            **{f"Search with facets as {form}": (asked, headers) for form, headers in FORMS.items()},
             "Landing page": (pages, FORMS["a page"]),
             "One-hop query": (hops[2:], {}),
         }
-        figures = {f"{name}, p95 in ms": percentiles(connection, *asked)[0] for name, asked in work.items()}
+        figures = {f"{name}, p95 in ms": percentiles(connection, *sent)[0] for name, sent in work.items()}
         return figures | {"The server's memory, MiB": server.own_mebibytes()}
 
 
 def measure_growth(fairweave: str, folder: Path, count: int, load_into: Callable[[str, str, str], Cost]) -> list[str]:
     both = []
-    for size in (count // 10, count):
+    for size in (count, count // 10):
         files, data = write_small(folder / f"small-{size}-files", size), folder / f"small-{size}"
         cost = load_into(f"`load` of {size:,} small records", data.name, str(files))
         shutil.rmtree(files)
@@ -86,10 +88,11 @@ def measure_growth(fairweave: str, folder: Path, count: int, load_into: Callable
                 **serving_figures(fairweave, data),
             }
         )
+        print(f"Among {size:,}:", both[-1], file=sys.stderr, flush=True)
         # The graph store's process outlives the server by a moment, and is still writing.
         wait_for_orphans()
         shutil.rmtree(data)
-    few, many = both
+    many, few = both
     return [
         f"{name}: {many[name]:,.2f} among {count:,}, {many[name] / few[name]:.2f} times the {few[name]:,.2f} of a tenth"
         for name in many
