@@ -19,13 +19,14 @@ use super::node::as_stored;
 use super::node::iri_of;
 use super::pack::{Pack, hash_of_triple};
 use crate::projection::graph::Content;
+use crate::value::hash::hash;
 
 /// The triples that are worth a bulk load, which costs a file for each of the store's indexes. Unit tests take both ways.
 const TRANSACTION_TRIPLES: usize = if cfg!(test) { 30 } else { 10_000 };
 /// The triples that one thread sorts into files.
-const BULK_TRIPLES: usize = 250_000;
+const BULK_TRIPLES: usize = if cfg!(test) { 200 } else { 250_000 };
 /// Files that arrive together are merged once. But until they do, a hash of each triple is kept in memory.
-const BATCHES_PER_COMMIT: usize = 56;
+const BATCHES_PER_COMMIT: usize = if cfg!(test) { 2 } else { 56 };
 const MAX_THREADS: usize = 4;
 
 /// All that the store keeps of a record.
@@ -70,7 +71,9 @@ impl Graphs {
         drop(before);
         let read = |name| content(&name).map(|content| Record::new(name, content));
         self.replace(&mut known.into_iter().map(read))?;
-        self.add(&mut new.into_iter().map(read))
+        // One that has gone before the store ever had it needs no write.
+        let is_needed = |it: &Result<Record>| !it.as_ref().is_ok_and(|it| it.entries.is_empty());
+        self.add(&mut new.into_iter().map(read).filter(is_needed))
     }
 
     fn replace(&self, records: Records<'_>) -> Result<()> {
@@ -118,28 +121,20 @@ impl Graphs {
 
     /// Writes records that the store does not have.
     fn add(&self, records: Records<'_>) -> Result<()> {
-        let threads = thread::available_parallelism().map_or(1, NonZero::get).min(MAX_THREADS);
         let (mut outdated, mut few) = (None, None);
+        let is_empty = Counts(&self.store.start_transaction()?).total()? == 0;
+        let mut mentioned = is_empty.then(HashSet::default);
         while let Some(first) = gather(records, BULK_TRIPLES)? {
             if first.iter().map(|record| record.triples.len()).sum::<usize>() < TRANSACTION_TRIPLES
             {
-                few = Some(first);
-                break;
+                few.get_or_insert_with(Vec::new).extend(first);
+                continue;
             } else if outdated.is_none() {
                 // Bulk loads bypass the write-ahead log, and must not outlive earlier writes in a power cut.
                 self.store.flush()?;
             }
-            let mut loader = self.store.bulk_loader().with_num_threads(threads);
-            let mut bulk = Bulk::over(self.store.start_transaction()?)?;
-            loader.load_quads(bulk.quads(first)?)?;
-            for _ in 1..BATCHES_PER_COMMIT {
-                let Some(batch) = gather(records, BULK_TRIPLES)? else { break };
-                loader.load_quads(bulk.quads(batch)?)?;
-            }
-            let recount = bulk.tally.recount(Counts(&bulk.before))?;
-            loader.load_quads(recount.new)?;
-            self.tables.forget(|| loader.commit())?;
-            outdated.get_or_insert_with(Vec::new).extend(recount.old);
+            let counts = self.load_until_commit(first, records, mentioned.as_mut())?;
+            outdated.get_or_insert_with(Vec::new).extend(counts);
         }
         // Any other write waits until RocksDB has merged the new files, which it does while the next ones are made.
         if let Some(counts) = outdated {
@@ -150,6 +145,32 @@ impl Graphs {
             self.store.flush()?;
         }
         few.map_or(Ok(()), |records| self.replace_batch(records))
+    }
+
+    /// Loads `first` and as many of `rest` as go into one commit. Returns the counts that are now outdated.
+    ///
+    /// `mentioned` has a hash of each home that the store mentions, if those are known without asking it.
+    fn load_until_commit(
+        &self,
+        first: Vec<Record>,
+        rest: Records<'_>,
+        mentioned: Option<&mut HashSet<u64>>,
+    ) -> Result<Vec<Quad>> {
+        let threads = thread::available_parallelism().map_or(1, NonZero::get).min(MAX_THREADS);
+        let mut loader = self.store.bulk_loader().with_num_threads(threads);
+        let mut bulk = Bulk::over(self.store.start_transaction()?, mentioned);
+        loader.load_quads(bulk.quads(first)?)?;
+        for _ in 1..BATCHES_PER_COMMIT {
+            let Some(batch) = gather(rest, BULK_TRIPLES)? else { break };
+            loader.load_quads(bulk.quads(batch)?)?;
+        }
+        let recount = bulk.tally.recount(Counts(&bulk.before))?;
+        loader.load_quads(recount.new)?;
+        self.tables.forget(|| loader.commit())?;
+        if let Some(mentioned) = bulk.mentioned_before {
+            mentioned.extend(bulk.mentioned);
+        }
+        Ok(recount.old)
     }
 }
 
@@ -221,38 +242,116 @@ fn held_by_none(triples: HashSet<Triple>, directory: Directory<'_>) -> Result<Ve
 /// Counts the triples that one bulk load adds.
 struct Bulk<'a> {
     before: Transaction<'a>,
-    was_empty: bool,
+    mentioned_before: Option<&'a mut HashSet<u64>>,
+    mentioned: Vec<u64>,
     /// If two triples had one hash, a count would be short by one. Both would be stored.
     seen: HashSet<u64>,
     tally: Tally,
 }
 
 impl<'a> Bulk<'a> {
-    fn over(before: Transaction<'a>) -> Result<Self> {
-        let was_empty = Counts(&before).total()? == 0;
-        let (seen, tally) = Default::default();
-        Ok(Self { before, was_empty, seen, tally })
+    fn over(before: Transaction<'a>, mentioned_before: Option<&'a mut HashSet<u64>>) -> Self {
+        let (mentioned, seen, tally) = Default::default();
+        Self { before, mentioned_before, mentioned, seen, tally }
     }
 
-    fn quads(&mut self, records: Vec<Record>) -> Result<impl Iterator<Item = Quad> + use<>> {
-        for Record { name, triples, hashes, .. } in &records {
-            let is_unknown = self.was_empty || !Directory(&self.before).is_mentioned(name)?;
-            for (triple, hash) in triples.iter().zip(hashes) {
-                // Asking the store would cost as much as loading the triple.
-                let is_absent =
-                    self.was_empty || is_unknown && directory::is_at_home(&triple.subject, name);
+    fn is_mentioned(&self, home: &NamedNode) -> Result<bool> {
+        Ok(match &self.mentioned_before {
+            Some(mentioned) => mentioned.contains(&hash_of_home(home)),
+            None => Directory(&self.before).is_mentioned(home)?,
+        })
+    }
+
+    /// Asking the store for a triple costs more than loading it, so that is done only where it may know the subject.
+    fn count(&mut self, Record { name, triples, hashes, .. }: &Record) -> Result<()> {
+        let (is_record_mentioned, mut hashes) = (self.is_mentioned(name)?, hashes.iter());
+        for run in triples.chunk_by(|a, b| a.subject == b.subject) {
+            let subject = &run[0].subject;
+            let may_be_known = if directory::is_at_home(subject, name) {
+                is_record_mentioned
+            } else {
+                let home = directory::home_of(iri_of(subject));
+                self.mentioned.push(hash_of_home(&home));
+                let is_minted = home.as_str() != iri_of(subject);
+                is_minted || self.is_mentioned(&home)?
+            };
+            for (triple, hash) in run.iter().zip(&mut hashes) {
                 if self.seen.insert(*hash)
-                    && (is_absent || !self.before.contains(in_default_graph(triple))?)
+                    && !(may_be_known && self.before.contains(in_default_graph(triple))?)
                 {
                     self.tally.add(triple, 1);
                 }
             }
         }
+        Ok(())
+    }
+
+    fn quads(&mut self, records: Vec<Record>) -> Result<impl Iterator<Item = Quad> + use<>> {
+        records.iter().try_for_each(|record| self.count(record))?;
         Ok(records.into_iter().flat_map(|Record { triples, entries, .. }| {
             triples
                 .into_iter()
                 .map(|triple| triple.in_graph(GraphName::DefaultGraph))
                 .chain(entries)
         }))
+    }
+}
+
+fn hash_of_home(home: &NamedNode) -> u64 {
+    hash([home.as_str()]) as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn records_that_have_gone_cost_no_other_its_place() {
+        let name = |number| NamedNode::new_unchecked(format!("http://example.org/{number:03}"));
+        let content = |name: &NamedNode| {
+            let triple = Triple::new(name.clone(), name.clone(), name.clone());
+            let triples = Vec::from_iter(name.as_str().ends_with('9').then_some(triple));
+            Ok(Content { triples, parts: Vec::new() })
+        };
+        let folder = tempfile::tempdir().unwrap();
+        let graphs = Graphs::open(folder.path()).unwrap();
+        graphs.update((0..100).map(name).collect(), content).unwrap();
+        assert_eq!(graphs.snapshot().unwrap().counts().total().unwrap(), 10);
+    }
+
+    #[test]
+    fn a_triple_of_several_records_is_counted_once_whichever_commits_bring_them() {
+        let node = |path: String| NamedNode::new_unchecked(format!("http://example.org/{path}"));
+        // Each speaks of itself, of an earlier record and a later one, and of a subject that belongs to none.
+        let triples = |number: u32| {
+            let subjects = [number, number / 2, 99 - number].map(|it| format!("id/{it:02}#a"));
+            let subjects = subjects.into_iter().chain([format!("other/{}", number % 30)]);
+            let about = |subject: String| {
+                (0..5).map(move |it| {
+                    Triple::new(
+                        node(subject.clone()),
+                        node("p".into()),
+                        node(format!("o/{}", it + number % 3)),
+                    )
+                })
+            };
+            Vec::from_iter(subjects.flat_map(about))
+        };
+        let (folder, mut distinct) = (tempfile::tempdir().unwrap(), HashSet::default());
+        let graphs = Graphs::open(folder.path()).unwrap();
+        for numbers in [0..50, 50..100] {
+            distinct.extend(numbers.clone().flat_map(triples));
+            let content = |name: &NamedNode| {
+                let number = name.as_str().rsplit('/').next().unwrap().parse()?;
+                Ok(Content { triples: triples(number), parts: Vec::new() })
+            };
+            graphs
+                .update(numbers.map(|it| node(format!("records/{it:02}"))).collect(), content)
+                .unwrap();
+            assert_eq!(
+                graphs.snapshot().unwrap().counts().total().unwrap() as usize,
+                distinct.len()
+            );
+        }
     }
 }
