@@ -13,6 +13,9 @@ use crate::ledger::{LedgerError, Result, Tx};
 
 const MAX_READERS: u32 = 32;
 const READER_CACHE_KIB: i32 = 8 << 10;
+const CACHE_KIB: i32 = 32 << 10;
+/// Ids are hashes, so each record of a load changes other pages of every index. Those that do not fit are written many times.
+const TRANSACTION_CACHE_KIB: i32 = 1 << 20;
 const IDLE_TIME: Duration = Duration::from_secs(60);
 
 pub(super) fn connect(path: &Path) -> Result<Connection> {
@@ -21,10 +24,27 @@ pub(super) fn connect(path: &Path) -> Result<Connection> {
     connection.busy_timeout(Duration::from_secs(3600))?;
     keep_statements(&connection)?;
     connection.execute_batch(
-        "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -32768;
+        "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON;
          PRAGMA wal_autocheckpoint = 8192; PRAGMA journal_size_limit = 67108864; PRAGMA temp_store = MEMORY",
     )?;
+    set_cache(&connection, CACHE_KIB)?;
     Ok(connection)
+}
+
+fn set_cache(connection: &Connection, kib: i32) -> Result<()> {
+    Ok(connection.pragma_update(None, "cache_size", -kib)?)
+}
+
+/// Lets the cache grow with what `work` reads and writes, and frees that memory afterwards.
+pub(super) fn with_large_cache<T, E: From<LedgerError>>(
+    connection: &mut Connection,
+    work: impl FnOnce(&mut Connection) -> std::result::Result<T, E>,
+) -> std::result::Result<T, E> {
+    set_cache(connection, TRANSACTION_CACHE_KIB)?;
+    let outcome = work(connection);
+    // What has been committed must not be reported as failed.
+    set_cache(connection, CACHE_KIB).ok();
+    outcome
 }
 
 pub(super) fn keep_statements(connection: &Connection) -> Result<()> {
@@ -84,7 +104,7 @@ impl ManageConnection for Opener {
 
     fn connect(&self) -> Result<Connection> {
         let connection = connect(&self.0)?;
-        connection.pragma_update(None, "cache_size", -READER_CACHE_KIB)?;
+        set_cache(&connection, READER_CACHE_KIB)?;
         Ok(connection)
     }
 

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use rusqlite::{Connection, ErrorCode, TransactionBehavior};
 
 use super::{LedgerError, Result, Tx, lock};
-use connections::{Readers, connect};
+use connections::{Readers, connect, with_large_cache};
 
 pub(super) struct Sqlite {
     /// Empty for a ledger in memory.
@@ -63,17 +63,18 @@ impl Sqlite {
         announce: impl FnOnce() -> Result<A>,
         work: impl FnOnce(&Tx<'_>) -> std::result::Result<T, E>,
     ) -> std::result::Result<T, E> {
-        let mut connection = lock(&self.writer);
-        let transaction = connection
-            .transaction_with_behavior(TransactionBehavior::Immediate)
-            .map_err(LedgerError::from)?;
-        format::format_of(&transaction, &self.path)?;
-        let _writing = announce()?;
-        let result = work(&Tx::on(&transaction))?;
-        if commit {
-            transaction.commit().map_err(LedgerError::from)?;
-        }
-        Ok(result)
+        with_large_cache(&mut lock(&self.writer), |connection| {
+            let transaction = connection
+                .transaction_with_behavior(TransactionBehavior::Immediate)
+                .map_err(LedgerError::from)?;
+            format::format_of(&transaction, &self.path)?;
+            let _writing = announce()?;
+            let result = work(&Tx::on(&transaction))?;
+            if commit {
+                transaction.commit().map_err(LedgerError::from)?;
+            }
+            Ok(result)
+        })
     }
 
     /// Moves every table to fresh pages. Returns `false` if a reader has kept the old ones for longer than `patience`.
