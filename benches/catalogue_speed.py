@@ -151,7 +151,7 @@ class Bench:
 
     def feed(self) -> list[str]:
         self.load_into(f"`load` of {FED_RECORDS:,} ISO records", "fed", self.records("iso", FED_RECORDS))
-        return [measure_feeding(self.fairweave, self.folder / "fed")]
+        return [measure_feeding(self.fairweave, self.folder / "fed", origin) for origin in ("conda", "system")]
 
     def million(self) -> list[str]:
         count = int(os.environ.get("MILLION_RECORDS", 1_000_000))

@@ -17,7 +17,8 @@ SCRIPTS = Path(__file__).parent.parent / "scripts"
 def running(script: str, **options: str) -> Iterator[tuple[Path, list[str]]]:
     """The folder of a new server, and the start of a command that points fairweave to it."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [str(SCRIPTS / script), folder, "sh", "-c", "env | grep -E '^FAIRWEAVE_(LEDGER|GRAPH)'; echo; cat"]
+        said = "env | grep -E '^(FAIRWEAVE_(LEDGER|GRAPH)|VIRTUOSO_ISQL)'; echo; cat"
+        command = [str(SCRIPTS / script), folder, "sh", "-c", said]
         pipe = subprocess.PIPE
         # Leaving this closes its input, which ends the server.
         with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=os.environ | options) as server:
@@ -61,19 +62,22 @@ def write_quads(fairweave: str, data: Path, file: Path) -> int:
     return len(rows)
 
 
-def measure_feeding(fairweave: str, data: Path) -> str:
-    """Fills an empty Virtuoso from the ledger in `data`, and another by its own loader."""
-    with running("with-virtuoso", VIRTUOSO_BUFFERS="100000") as (_, on_virtuoso):
+def measure_feeding(fairweave: str, data: Path, origin: str) -> str:
+    """Fills an empty Virtuoso from the ledger in `data`, and another by its own loader. `origin` is conda or system."""
+    with running("with-virtuoso", VIRTUOSO=origin, VIRTUOSO_BUFFERS="100000") as (_, on_virtuoso):
         ask = [*on_virtuoso, "FAIRWEAVE_QUERY_TIMEOUT=3600", fairweave, "--data", str(data), "query", "ASK {}"]
         ours = clock_seconds(ask)
-    with running("with-virtuoso", VIRTUOSO_BUFFERS="100000") as (folder, _):
+    with running("with-virtuoso", VIRTUOSO=origin, VIRTUOSO_BUFFERS="100000") as (folder, variables):
         count, settings = write_quads(fairweave, data, folder / "quads.trig"), configparser.ConfigParser()
         settings.read(folder / "virtuoso.ini")
+        port = settings["Parameters"]["ServerPort"]
         load = "exec=DB.DBA.TTLP_MT(file_to_string_output('quads.trig'), '', 'urn:unused', 511, 2);"
         began = time.perf_counter()
-        isql = ["isql-vt", settings["Parameters"]["ServerPort"], "dba", "dba", load]
+        isql = [*variables, "sh", "-c", '"$VIRTUOSO_ISQL" "$@"', "isql", port, "dba", "dba", load]
         said = subprocess.check_output(isql, text=True, stderr=subprocess.STDOUT)
         theirs = time.perf_counter() - began
     if "*** Error" in said:
         raise RuntimeError(said)
-    return f"Feeding Virtuoso {count:,} quads: {ours:.1f} s, {ours / theirs:.1f} times its own loader's time"
+    return (
+        f"Feeding the {origin} Virtuoso {count:,} quads: {ours:.1f} s, {ours / theirs:.1f} times its own loader's time"
+    )

@@ -88,7 +88,7 @@ def load_virtuoso(folder: Path) -> None:
     with (folder / "triples.nt").open("rb") as lines, (folder / "plain.nt").open("wb") as plain:
         plain.writelines(line.replace(b"geosparql#wktLiteral>", b"geosparql#wkt>") for line in lines)
     load = f"exec=DB.DBA.TTLP_MT(file_to_string_output('plain.nt'), '', '{GRAPH}', 255, 2); checkpoint;"
-    isql = ["isql-vt", settings["Parameters"]["ServerPort"], "dba", "dba", load]
+    isql = [os.environ["VIRTUOSO_ISQL"], settings["Parameters"]["ServerPort"], "dba", "dba", load]
     said = subprocess.check_output(isql, text=True, stderr=subprocess.STDOUT)
     if "*** Error" in said:
         raise RuntimeError(said)

@@ -38,3 +38,16 @@ install_node_packages() {
     touch "$tools/complete"
   fi
 }
+
+# Takes a folder of the cache and a package of conda-forge. Fails if there is no micromamba or conda.
+install_from_conda() {
+  local conda
+  conda=$(command -v micromamba || command -v mamba || command -v conda) || return 1
+  mkdir -p "$cache"
+  (
+    flock 9 2>/dev/null || true # Two tests may need it at the same moment.
+    compgen -G "$1/conda-meta/${2%%=*}-*.json" >/dev/null && exit
+    echo "Installing conda-forge's ${2%%=*} into $1" >&2
+    "$conda" create -y -q -p "$1" --override-channels -c conda-forge "$2" >&2
+  ) 9>"$cache/conda.lock"
+}

@@ -6,7 +6,7 @@ mod gml;
 mod nested;
 
 use geo_types::{Coord, Geometry, GeometryCollection};
-use wkt::ToWkt;
+use wkt::{ToWkt, Wkt};
 
 use self::crs::Axes;
 use super::{BadValue, Read, number};
@@ -50,6 +50,14 @@ pub(crate) fn parse(text: &str) -> Result<Read<Place>, BadValue> {
         );
     }
     Ok(read)
+}
+
+/// Whether `text` is WKT in CRS84 that needs no mending.
+pub(crate) fn is_plain_wkt(text: &str) -> bool {
+    let text = text.trim_start_matches("<http://www.opengis.net/def/crs/OGC/1.3/CRS84>");
+    let mut loose = false;
+    // Our reader goes first, since the crate's has no limit of depth.
+    nested::wkt(text, &mut loose).is_ok() && !loose && text.parse::<Wkt>().is_ok()
 }
 
 /// The place inside four edges, split in two if it crosses the antimeridian.

@@ -14,7 +14,13 @@ pub struct Virtuoso {
 impl Virtuoso {
     /// Starts one in `folder`, on the ports that it had there before, and points a workspace to it.
     pub fn start(folder: &str, workspace: &mut Workspace) -> Self {
+        Self::start_from("system", folder, workspace)
+    }
+
+    /// `origin` is `conda` or `system`.
+    pub fn start_from(origin: &str, folder: &str, workspace: &mut Workspace) -> Self {
         let mut command = Command::new(project("scripts/with-virtuoso"));
+        command.env("VIRTUOSO", origin).env("VIRTUOSO_LOGS_REQUESTS", "1");
         command.args([folder, "sh", "-c", "env | grep ^FAIRWEAVE_GRAPH; echo; cat"]);
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);

@@ -1,6 +1,7 @@
 //! Adding many records that the server does not have, by the Graph Store Protocol.
 //!
-//! That protocol takes one graph in each request. So each record is one, and all their triples in a union are one more.
+//! Their graphs go as N-Quads in one request, or each in its own where the server takes only what the protocol asks of it.
+//! All their triples in a union are one request more.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
@@ -8,7 +9,7 @@ use std::fmt::Write;
 use foldhash::HashSet;
 use oxrdf::{NamedNode, Triple};
 
-use super::literals::{is_equal_when_sent_twice, is_safe_to_load};
+use super::literals::{is_equal_when_sent_twice, is_safe_as_quad, is_safe_to_load};
 use super::{
     Content, Error, MEMBER, REQUEST_TIME, Record, Remote, STATE, Union, our_fault, part_name,
 };
@@ -29,6 +30,7 @@ struct Piece {
     /// Those that are sent only to the graph, and copied from there, and their predicates.
     copied: String,
     copied_predicates: BTreeSet<String>,
+    is_safe_as_quads: bool,
 }
 
 impl Remote {
@@ -61,8 +63,11 @@ impl Remote {
             }
         }
         let is_listed = self.load(&NamedNode::new_unchecked(STATE), &entries)?;
+        let together = new.iter().flat_map(|(_, pieces)| pieces).filter(|it| it.is_safe_as_quads);
+        let went_together = is_listed && self.add_as_quads(&Vec::from_iter(together))?;
         let stored = in_parallel(&new, |(_, pieces)| {
-            pieces.iter().try_fold(is_listed, |so_far, it| {
+            let mut rest = pieces.iter().filter(|it| !(went_together && it.is_safe_as_quads));
+            rest.try_fold(is_listed, |so_far, it| {
                 Ok(so_far && self.load(&it.graph, &(it.common.clone() + &it.copied))?)
             })
         })?;
@@ -77,6 +82,30 @@ impl Remote {
         let failed = new.iter().zip(stored).filter(|(_, is_stored)| !is_whole || !is_stored);
         left.extend(failed.map(|((record, _), _)| (*record, false)));
         Ok(left)
+    }
+
+    /// Returns whether the graphs now hold it all. Otherwise they hold nothing.
+    fn add_as_quads(&self, pieces: &[&Piece]) -> Result<bool, Error> {
+        let Some(last) = pieces.last().filter(|_| self.endpoint.may_take_quads()) else {
+            return Ok(false);
+        };
+        match self.endpoint.add_quads(&quads(pieces)) {
+            // Virtuoso 7.2.5 answers 200 and stores nothing.
+            Ok(true) if self.holds_any(&last.graph)? => return Ok(true),
+            Ok(_) => self.endpoint.give_up_quads(),
+            Err(error @ (Error::Refused(_) | Error::Failed(_))) => tracing::debug!("{error}"),
+            Err(error) => return Err(our_fault(error)),
+        }
+        for some in pieces.chunks(NAMES_IN_A_QUERY) {
+            let cleared = some.iter().map(|piece| format!("CLEAR SILENT GRAPH {}", piece.graph));
+            self.endpoint.update(&Vec::from_iter(cleared).join(" ;\n"))?;
+        }
+        Ok(false)
+    }
+
+    fn holds_any(&self, graph: &NamedNode) -> Result<bool, Error> {
+        let query = format!("SELECT ?x {{ GRAPH {graph} {{ ?x ?p ?o }} }} LIMIT 1");
+        Ok(!self.column(&query, REQUEST_TIME)?.is_empty())
     }
 
     /// Returns whether the server has taken it all.
@@ -139,7 +168,15 @@ fn pieces(graph: &NamedNode, Content { triples, parts }: &Content) -> Vec<Piece>
         let (common, copied): (Vec<_>, Vec<_>) =
             triples.iter().partition(|it| is_equal_when_sent_twice(it));
         let copied_predicates = copied.iter().map(|triple| triple.predicate.to_string()).collect();
-        Piece { graph, union, common: turtle(&common), copied: turtle(&copied), copied_predicates }
+        let is_safe_as_quads = triples.iter().all(is_safe_as_quad);
+        Piece {
+            graph,
+            union,
+            common: turtle(&common),
+            copied: turtle(&copied),
+            copied_predicates,
+            is_safe_as_quads,
+        }
     };
     let parts = parts
         .iter()
@@ -151,6 +188,16 @@ fn pieces(graph: &NamedNode, Content { triples, parts }: &Content) -> Vec<Piece>
 fn turtle(triples: &[&Triple]) -> String {
     let mut text = String::new();
     triples.iter().try_for_each(|triple| writeln!(text, "{triple} .")).ok();
+    text
+}
+
+fn quads(pieces: &[&Piece]) -> String {
+    let mut text = String::new();
+    for Piece { graph, common, copied, .. } in pieces {
+        for triple in common.lines().chain(copied.lines()).filter_map(|it| it.strip_suffix('.')) {
+            writeln!(text, "{triple}{graph} .").ok();
+        }
+    }
     text
 }
 

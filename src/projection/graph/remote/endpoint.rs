@@ -18,7 +18,7 @@ use sparesults::{
 use super::{REQUEST_TIME, unavailable};
 use crate::projection::graph::Error;
 
-const TURTLE: &str = "text/turtle";
+const FORM: &str = "application/x-www-form-urlencoded";
 
 pub(crate) struct Endpoint {
     query_url: Url,
@@ -26,6 +26,8 @@ pub(crate) struct Endpoint {
     store_url: Option<Url>,
     /// Set once `store_url` has turned out to be of no use.
     lacks_store: AtomicBool,
+    /// Set once it has turned out to take only one graph at a time.
+    lacks_quads: AtomicBool,
     credentials: Option<(String, String)>,
     client: Client,
     /// What the server last asked for. Credentials are sent only once it has.
@@ -71,12 +73,44 @@ impl Endpoint {
             url.set_username("").and_then(|()| url.set_password(None)).ok();
         }
         let client = crate::remote::fetch::posting_client(Duration::from_secs(5))?;
-        let (lacks_store, challenge) = Default::default();
-        Ok(Self { query_url, update_url, store_url, lacks_store, credentials, client, challenge })
+        let (lacks_store, lacks_quads, challenge) = Default::default();
+        Ok(Self {
+            query_url,
+            update_url,
+            store_url,
+            lacks_store,
+            lacks_quads,
+            credentials,
+            client,
+            challenge,
+        })
     }
 
     pub(super) fn has_store(&self) -> bool {
         self.store_url.is_some() && !self.lacks_store.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn may_take_quads(&self) -> bool {
+        self.has_store() && !self.lacks_quads.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn give_up_quads(&self) {
+        tracing::info!("graph.store_url takes no N-Quads, so each record is a request of its own");
+        self.lacks_quads.store(true, Ordering::Relaxed);
+    }
+
+    /// The protocol has no such request, but many servers do. Returns false where the answer says that this one does not.
+    pub(super) fn add_quads(&self, quads: &str) -> Result<bool, Error> {
+        let Some(url) = &self.store_url else { return Ok(false) };
+        let response = self.send_as_asked(url, ("application/n-quads", quads), REQUEST_TIME)?;
+        let status = response.status();
+        if status.is_redirection()
+            || status.is_client_error()
+            || status == StatusCode::NOT_IMPLEMENTED
+        {
+            return Ok(false);
+        }
+        read_to_end(accepted(response)?).map(|()| true)
     }
 
     /// A server that has no Graph Store for us refuses this, and is not asked again.
@@ -84,14 +118,14 @@ impl Endpoint {
         let lacking = || Error::Refused("the SPARQL server has no Graph Store".into());
         let mut url = self.store_url.clone().filter(|_| self.has_store()).ok_or_else(lacking)?;
         url.query_pairs_mut().append_pair("graph", graph.as_str());
-        let response = self.send_as_asked(&url, (TURTLE, turtle), REQUEST_TIME)?;
+        let response = self.send_as_asked(&url, ("text/turtle", turtle), REQUEST_TIME)?;
         let status = response.status();
         if status.is_redirection() || matches!(status.as_u16(), 401 | 403..=405 | 413 | 415 | 501) {
             tracing::warn!("graph.store_url answered {status}, so records are sent as updates");
             self.lacks_store.store(true, Ordering::Relaxed);
             return Err(lacking());
         }
-        accepted(response)?.bytes().map(drop).map_err(|error| unavailable(error.without_url()))
+        read_to_end(accepted(response)?)
     }
 
     pub(super) fn update(&self, text: &str) -> Result<(), Error> {
@@ -100,8 +134,7 @@ impl Endpoint {
 
     /// Like [`Self::update`], but tells a refusal from an outage.
     pub(super) fn try_update(&self, text: &str) -> Result<(), Error> {
-        let response = self.post(&self.update_url, "update", text, REQUEST_TIME)?;
-        response.bytes().map(drop).map_err(|error| unavailable(error.without_url()))
+        read_to_end(self.post(&self.update_url, "update", text, REQUEST_TIME)?)
     }
 
     /// Gives `take` each row. Returns the answer of an `ASK`.
@@ -141,7 +174,7 @@ impl Endpoint {
 
     fn post(&self, url: &Url, name: &str, text: &str, time: Duration) -> Result<Response, Error> {
         let body = form_urlencoded::Serializer::new(String::new()).append_pair(name, text).finish();
-        accepted(self.send_as_asked(url, ("application/x-www-form-urlencoded", &body), time)?)
+        accepted(self.send_as_asked(url, (FORM, &body), time)?)
     }
 
     /// Sends it again with credentials if the server asks for those.
@@ -174,7 +207,7 @@ impl Endpoint {
     ) -> Result<Response, Error> {
         let mut request = self.client.post(url.clone()).timeout(time).body(body.to_owned());
         // Virtuoso hides the Graph Store's errors, which are pages, behind 406 unless those are accepted.
-        let accepted = if media_type == TURTLE { "*/*" } else { "application/sparql-results+json" };
+        let accepted = if media_type == FORM { "application/sparql-results+json" } else { "*/*" };
         request = request.header(CONTENT_TYPE, media_type).header(ACCEPT, accepted);
         match (
             &self.credentials,
@@ -206,6 +239,10 @@ impl Endpoint {
             ),
         })
     }
+}
+
+fn read_to_end(response: Response) -> Result<(), Error> {
+    response.bytes().map(drop).map_err(|error| unavailable(error.without_url()))
 }
 
 fn accepted(response: Response) -> Result<Response, Error> {

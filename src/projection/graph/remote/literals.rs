@@ -4,6 +4,7 @@ use oxrdf::{Literal, NamedNode, Term, Triple};
 
 use crate::rdf::vocab::iri;
 use crate::shacl::is_well_formed;
+use crate::value::geometry;
 
 const COMMON: [&str; 8] = [
     iri!(xsd:boolean),
@@ -16,12 +17,21 @@ const COMMON: [&str; 8] = [
     iri!(xsd:anyURI),
 ];
 
-/// Virtuoso's loader takes what an update refuses: it stores a duration as seconds, and an ill-formed number as 0.
+/// Virtuoso's loader takes what an update refuses. It stores a duration as seconds, an ill-formed number as 0, and as a plain
+/// string a geometry that is ill-formed or in another reference system.
 pub(super) fn is_safe_to_load(triple: &Triple) -> bool {
     let Term::Literal(value) = &triple.object else { return true };
-    let datatype = value.datatype().as_str();
+    let (text, datatype) = (value.value(), value.datatype().as_str());
+    if datatype == iri!(geo:wktLiteral) {
+        return geometry::is_plain_wkt(text);
+    }
     let is_duration = datatype.ends_with("#duration") || datatype.ends_with("Duration");
-    !is_duration && is_well_formed(value.value(), datatype)
+    !is_duration && is_well_formed(text, datatype)
+}
+
+/// In N-Quads, Virtuoso drops the datatype of XML.
+pub(super) fn is_safe_as_quad(triple: &Triple) -> bool {
+    !matches!(&triple.object, Term::Literal(value) if value.datatype() == iri!(rdf:XMLLiteral))
 }
 
 /// Virtuoso makes another term of a geometry each time. One in a union would then outlast the one in its record's graph.
