@@ -7,6 +7,13 @@ from urllib.parse import urlencode
 from serving import FORMS, Request, listed, serve, timed
 
 CONCEPTS, BRANCHES, WORDS = 50_000, 8, 100
+MATCHES = {
+    "20 of the same by `fw:matches`": "SELECT ?d ?s { ?d fw:matches WORDS ; fw:score ?s } LIMIT 20",
+    "The best 20 with their titles": (
+        "SELECT ?d ?t { ?d fw:matches WORDS ; fw:score ?s ; dct:title ?t } ORDER BY DESC(?s) LIMIT 20"
+    ),
+    "All of them, counted": "SELECT (COUNT(*) AS ?n) { ?d fw:matches WORDS ; a dcat:Dataset }",
+}
 
 
 def write_thesaurus(path: Path) -> Path:
@@ -25,11 +32,10 @@ def measure_matches(fairweave: str, data: Path) -> list[str]:
         connection = server.connect()
         titles = (entry["title"] or "" for entry in listed(connection))
         words = sorted({word for title in titles for word in title.split() if word.isalpha() and len(word) > 3})[:WORDS]
-        query = "SELECT ?d ?s {{ ?d fw:matches {} ; fw:score ?s }} LIMIT 20"
         asked: dict[str, list[Request]] = {
-            "A search for one word": [("GET", f"/search?{urlencode({'q': word})}", None) for word in words],
-            "The same by `fw:matches`": [
-                ("GET", f"/sparql?{urlencode({'query': query.format(json.dumps(word))})}", None) for word in words
-            ],
+            "A search for one word": [("GET", f"/search?{urlencode({'q': word})}", None) for word in words]
         }
+        for work, query in MATCHES.items():
+            texts = (query.replace("WORDS", json.dumps(word)) for word in words)
+            asked[work] = [("GET", f"/sparql?{urlencode({'query': text})}", None) for text in texts]
         return [timed(work, connection, requests, FORMS["JSON"]) for work, requests in asked.items()]

@@ -19,15 +19,29 @@ const CHUNK: usize = 64;
 impl Catalogue {
     /// `query` with what its `fw:matches` find.
     pub fn with_matches(&self, query: Query, limits: Limits) -> Result<Query, Error> {
-        query.with_matches(limits, &|words| self.matches(words, limits.time))
+        self.with_matches_after(query, limits, limits.time)
+    }
+
+    /// The same, waiting as long as `patience` for the search index to catch up.
+    pub fn with_matches_after(
+        &self,
+        query: Query,
+        limits: Limits,
+        patience: Duration,
+    ) -> Result<Query, Error> {
+        let unavailable = |error| Error::Unavailable(format!("{error:#}"));
+        let search = |words: &str, most| self.matches(words, most, patience);
+        self.projections().map_err(unavailable)?.graph.with_matches(query, limits, &search)
     }
 
     pub(in crate::catalogue) fn matches(
         &self,
         words: &str,
+        most: usize,
         patience: Duration,
     ) -> Result<Matches, Error> {
-        let found = self.projections().and_then(|it| it.search.subjects(self, words, patience));
+        let found =
+            self.projections().and_then(|it| it.search.subjects(self, words, most, patience));
         found.map_err(|error| match error.is::<Behind>() {
             true => Error::Behind,
             false => Error::Unavailable(format!("{error:#}")),

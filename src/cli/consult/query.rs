@@ -14,7 +14,7 @@ use crate::cli::{Context, Status};
 use crate::catalogue::Input;
 use crate::catalogue::NamedQuery;
 use crate::projection::Reach;
-use crate::projection::graph::{self, Formats, Limits, Query};
+use crate::projection::graph::{self, Formats, Query};
 use crate::value::text::counted;
 use std::time::Duration;
 
@@ -97,7 +97,7 @@ pub(crate) fn run(args: &Args, context: &Context) -> Result<Status> {
         })
     })?;
     graph.catch_up_within(Reach::Acknowledged, Duration::MAX)?;
-    let query = catalogue.with_matches(query, Limits { time: Duration::MAX, ..limits })?;
+    let query = catalogue.with_matches_after(query, limits, Duration::MAX)?;
     let (answer, mut out) = (graph.query(query, limits, &|| false)?, terminal::stdout());
     if answer.format == graph::Format::Json && args.format != Some(Format::Json) {
         write_table(&answer.collect::<Result<Vec<_>, _>>()?.concat(), &mut out)?;

@@ -4,6 +4,7 @@ mod client;
 mod compare;
 mod embedded;
 mod feed;
+mod matching;
 mod owner;
 mod query;
 mod remote;

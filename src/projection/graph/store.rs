@@ -64,9 +64,18 @@ impl Store {
 
     /// All rows of a query of the catalogue's own.
     pub fn solutions(&self, text: String, limits: Limits) -> Result<Vec<QuerySolution>, Error> {
-        let formats = Formats { rows: Some(Format::Json), graph: None };
-        let query =
-            Query { text, base_url: crate::record::MINTED.into(), formats, ..Query::default() };
+        self.solutions_of(
+            Query { text, base_url: crate::record::MINTED.into(), ..Query::default() },
+            limits,
+        )
+    }
+
+    pub(super) fn solutions_of(
+        &self,
+        query: Query,
+        limits: Limits,
+    ) -> Result<Vec<QuerySolution>, Error> {
+        let query = Query { formats: Formats { rows: Some(Format::Json), graph: None }, ..query };
         let mut answer = Vec::new();
         for piece in self.query(query, limits, &|| false)? {
             answer.extend(piece?);

@@ -64,7 +64,7 @@ impl Store {
             let mut outcome = Outcome::default();
             for mut operation in parse_update(text, base_url, limits)?.operations {
                 if let Operation::DeleteInsert { pattern, .. } = &mut operation {
-                    words::resolve(pattern, &mut |words| search(words))?;
+                    words::resolve(pattern, &mut |words| search(words, words::ALL))?;
                 }
                 self.work_out(operation, &mut outcome, limits)?;
             }

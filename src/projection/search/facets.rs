@@ -155,11 +155,20 @@ pub(super) fn commonest(
 
 /// Leaves the least `count` of `items`, in order.
 pub(super) fn keep_first<T: Ord>(items: &mut Vec<T>, count: usize) {
+    keep_least_by(items, count, T::cmp);
+    items.sort_unstable();
+}
+
+/// Leaves the least `count` of `items`, in any order.
+pub(super) fn keep_least_by<T>(
+    items: &mut Vec<T>,
+    count: usize,
+    order: impl FnMut(&T, &T) -> Ordering,
+) {
     if count < items.len() {
-        items.select_nth_unstable(count);
+        items.select_nth_unstable_by(count, order);
         items.truncate(count);
     }
-    items.sort_unstable();
 }
 
 #[cfg(test)]

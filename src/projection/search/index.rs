@@ -84,16 +84,17 @@ impl Index {
         drafts.search(request, &*self.meanings(source)?)
     }
 
-    /// The IRI and the score of every record that `words` find.
+    /// The IRI and the score of the records that `words` find best, and at most `most` of them.
     pub fn subjects(
         &self,
         source: &dyn Source,
         words: &str,
+        most: usize,
         patience: Duration,
     ) -> Result<Vec<(String, f32)>> {
         let meanings = self.meanings(source)?;
         self.with_view(source, patience, |view| {
-            subjects::subjects(&view.searcher, &meanings, words)
+            subjects::subjects(&view.searcher, &meanings, words, most)
         })
     }
 

@@ -41,7 +41,7 @@ impl Catalogue {
     ) -> Result<Corrected> {
         intent.actor.require(Privilege::Curator)?;
         let (graph, base) = (&self.projections()?.graph, self.setup()?.1);
-        let search = |words: &str| self.matches(words, limits.time);
+        let search = |words: &str, most| self.matches(words, most, limits.time);
         let Changes { removed, added } = graph.changes_of(text, base.as_str(), limits, &search)?;
         if let Some(quad) =
             removed.iter().chain(&added).find(|quad| is_ours(quad.predicate.as_str()))

@@ -9,13 +9,13 @@ use sparesults::QueryResultsSerializer;
 use spargebra::SparqlParser;
 use spargebra::algebra::{GraphPattern, QueryDataset};
 
+use super::best::Wanted;
 use super::format::Syntax;
 use super::output::{GraphWriter, RowWriter};
 
 use super::format::Format;
 use super::request::{Error, Limits, Query};
-use super::words::MOST_SEARCHES;
-use super::{STACK, describe, merge, plan, spatial, substitute, syntax, words};
+use super::{describe, merge, plan, spatial, substitute, syntax, words};
 use crate::projection::graph::embedded::Graphs;
 use crate::rdf::sparql::{nesting, pattern_of, visit_patterns};
 use crate::rdf::vocab::PREFIXES;
@@ -104,7 +104,7 @@ pub(crate) fn parse_update(
 }
 
 /// The query with the values of its parameters in their places.
-fn parse(request: &Query, limits: Limits) -> Result<spargebra::Query, Error> {
+pub(crate) fn parse(request: &Query, limits: Limits) -> Result<spargebra::Query, Error> {
     let text = request.text.trim_start_matches('\u{feff}');
     let parser = parser(text, &request.base_url, limits)?;
     let parse = |text: &str| parser.clone().parse_query(text).map_err(|error| error.to_string());
@@ -127,33 +127,9 @@ fn parse(request: &Query, limits: Limits) -> Result<spargebra::Query, Error> {
     Ok(query)
 }
 
-impl Query {
-    /// Runs the searches that the query asks for, since the graph store has no index of words.
-    pub fn with_matches(self, limits: Limits, search: words::Search<'_>) -> Result<Self, Error> {
-        if !self.text.contains("matches") || self.text.len() > limits.text_bytes {
-            return Ok(self);
-        }
-        let mut matches = foldhash::HashMap::default();
-        stacker::grow(STACK, || {
-            let mut query = parse(&self, limits)?;
-            words::resolve(pattern_of(&mut query), &mut |words| {
-                if !matches.contains_key(words) {
-                    if matches.len() == MOST_SEARCHES {
-                        return Err(Error::Refused(format!(
-                            "a query may have {MOST_SEARCHES} different fw:matches"
-                        )));
-                    }
-                    matches.insert(words.to_owned(), search(words)?);
-                }
-                Ok(Vec::new())
-            })
-        })?;
-        Ok(Self { matches: matches.into_iter().collect(), ..self })
-    }
-}
-
 pub(crate) fn prepare(request: &Query, limits: Limits) -> Result<Prepared, Error> {
     let mut query = parse(request, limits)?;
+    Wanted::settle(&mut query);
     words::resolve(pattern_of(&mut query), &mut |words| {
         let found = request.matches.iter().find(|(own, _)| own == words);
         found

@@ -1,5 +1,6 @@
 //! A query from its text to its answer, whichever store holds the graph.
 
+pub(super) mod best;
 pub(super) mod describe;
 pub(super) mod evaluate;
 pub(super) mod format;

@@ -8,13 +8,11 @@ use super::request::{Error, Matches};
 use crate::rdf::sparql::visit_patterns;
 use crate::rdf::vocab::iri;
 
-/// The different searches of one query.
-pub(super) const MOST_SEARCHES: usize = 16;
+/// Searches for some words, and gives at most so many of the best matches.
+pub(crate) type Search<'a> = &'a dyn Fn(&str, usize) -> Result<Matches, Error>;
+pub(crate) const ALL: usize = usize::MAX;
 
-/// Searches for some words.
-pub(crate) type Search<'a> = &'a dyn Fn(&str) -> Result<Matches, Error>;
-
-fn has(triple: &TriplePattern, property: &str) -> bool {
+pub(super) fn has(triple: &TriplePattern, property: &str) -> bool {
     matches!(&triple.predicate, NamedNodePattern::NamedNode(own) if own.as_str() == property)
 }
 
