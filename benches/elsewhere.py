@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import takewhile
 from pathlib import Path
+from statistics import median
 
 SCRIPTS = Path(__file__).parent.parent / "scripts"
 
@@ -35,14 +36,22 @@ def clock_seconds(command: list[str]) -> float:
     return time.perf_counter() - began
 
 
-def measure_postgres(fairweave: str, folder: Path, what: str, path: str) -> str:
-    """PostgreSQL has its default settings, and shares this machine's cores."""
+def load_on_both(fairweave: str, folder: Path, path: str) -> list[float]:
+    """The seconds on SQLite and on PostgreSQL, and then those of the same load again."""
     with tempfile.TemporaryDirectory(dir=folder) as data, running("with-postgres") as (_, on_postgres):
         sqlite = [fairweave, "--data", f"{data}/sqlite", "load", path]
         postgres = [*on_postgres, fairweave, "--data", f"{data}/postgres", "load", path]
-        ours, theirs, ours_again, theirs_again = map(clock_seconds, [sqlite, postgres] * 2)
+        return [clock_seconds(command) for command in [sqlite, postgres] * 2]
+
+
+def measure_postgres(fairweave: str, folder: Path, what: str, path: str) -> str:
+    """PostgreSQL has its default settings, and shares this machine's cores. Figures are medians of three rounds."""
+    rounds = [load_on_both(fairweave, folder, path) for _ in range(3)]
+    ours, theirs, ours_again, theirs_again = map(median, zip(*rounds, strict=True))
+    ratios = sorted(on_postgres / on_sqlite for on_sqlite, on_postgres, *_ in rounds)
     return (
-        f"`load` of {what} on PostgreSQL: {theirs:.1f} s, {theirs / ours:.2f} times the time on SQLite;"
+        f"`load` of {what} on PostgreSQL: {theirs:.1f} s, {theirs / ours:.2f} times the time on SQLite"
+        f" ({ratios[0]:.2f} to {ratios[-1]:.2f});"
         f" the same again, unchanged, {theirs_again:.1f} s and {theirs_again / ours_again:.2f} times"
     )
 

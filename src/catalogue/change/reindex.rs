@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::transaction::Change;
 use crate::catalogue::Snapshot;
-use crate::catalogue::view::{MAX_NAMESAKES, graph_name, is_outranked};
+use crate::catalogue::view::{FEW_HOLDERS, MAX_NAMESAKES, graph_name, is_outranked};
 use crate::ledger::{DoiRow, HandedOver, Namesake, RecordRow, State};
 use crate::record::{Index, Key, Matching, NameKind, Reference, distinct};
 use crate::value::iri;
@@ -63,7 +63,7 @@ impl Change<'_> {
         };
         let others = tx.read_each(&changed, |&name| match unheld.contains(name) {
             true => Ok(Vec::new()),
-            false => tx.namesakes(*name, &row.id, MAX_NAMESAKES + 1),
+            false => self.snapshot.namesakes(*name, row),
         })?;
         for (&name, others) in changed.into_iter().zip(others) {
             self.note_name(name, &others, old, row);
@@ -106,5 +106,19 @@ impl Change<'_> {
         if !old.into_iter().chain([row]).all(|row| is_outranked(row, name.1, others)) {
             self.targets.insert(name.0);
         }
+    }
+}
+
+impl Snapshot<'_> {
+    /// As many of the others that have a name as it takes to tell what `row` changes for it.
+    fn namesakes(self, name: (Key, NameKind), row: &RecordRow) -> Result<Vec<Namesake>> {
+        // These make no kin, so their number does not matter.
+        if matches!(name.1, NameKind::Part | NameKind::Title) {
+            let few = self.tx.namesakes(name, &row.id, FEW_HOLDERS)?;
+            if few.len() < FEW_HOLDERS as usize || is_outranked(row, name.1, &few) {
+                return Ok(few);
+            }
+        }
+        Ok(self.tx.namesakes(name, &row.id, MAX_NAMESAKES + 1)?)
     }
 }

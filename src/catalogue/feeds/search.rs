@@ -25,6 +25,8 @@ use crate::write::crosswalk::Exported;
 
 /// A longer text is prose, and no value to filter by.
 const LONGEST_VALUE: usize = 120;
+/// Records are read until they have so many, and what they need of others is then fetched together.
+const STATEMENTS_AT_ONCE: usize = 10_000;
 
 impl Source for Catalogue {
     fn changed_records(&self, after: u64, until: u64) -> Result<Vec<RecordId>> {
@@ -53,16 +55,25 @@ impl Snapshot<'_> {
         audience: Audience,
     ) -> Result<Vec<Entry>> {
         let (mut entries, known) = (Vec::new(), RefCell::default());
-        for row in rows.into_iter().filter(|row| !row.is_leftover()) {
-            let mut resource = self.unlinked_resource(row, audience)?;
-            resource.ark = None;
-            // A fault of ours with one record must not keep all others from being found.
-            match catch_unwind(AssertUnwindSafe(|| entry(self, &resource, &known))) {
-                Ok(entry) => entries.push(entry?),
-                Err(_) => tracing::error!(
-                    "the record {} is left out of the search index",
-                    resource.row.id
-                ),
+        let mut rows = rows.into_iter().filter(|row| !row.is_leftover()).peekable();
+        while rows.peek().is_some() {
+            let (mut resources, mut statements) = (Vec::new(), 0);
+            while let Some(row) = rows.next_if(|_| statements < STATEMENTS_AT_ONCE) {
+                let mut resource = self.unlinked_resource(row, audience)?;
+                resource.ark = None;
+                statements += resource.record.statements.all().len();
+                resources.push(resource);
+            }
+            self.read_neighbours_ahead(&resources)?;
+            for resource in resources {
+                // A fault of ours with one record must not keep all others from being found.
+                match catch_unwind(AssertUnwindSafe(|| entry(self, &resource, &known))) {
+                    Ok(entry) => entries.push(entry?),
+                    Err(_) => tracing::error!(
+                        "the record {} is left out of the search index",
+                        resource.row.id
+                    ),
+                }
             }
         }
         Ok(entries)

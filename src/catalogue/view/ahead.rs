@@ -2,10 +2,12 @@
 
 use anyhow::Result;
 
+use super::Resource;
 use super::original::is_iso;
 use crate::catalogue::Snapshot;
-use crate::ledger::State;
-use crate::record::{NameKind, RecordId};
+use crate::ledger::{RecordRow, State};
+use crate::rdf::vocab::iri;
+use crate::record::{NameKind, RecordId, distinct};
 
 impl Snapshot<'_> {
     /// Before [`Self::unlinked_resource`] and the gatherers of its parties.
@@ -25,7 +27,28 @@ impl Snapshot<'_> {
         })?)
     }
 
-    /// Before [`super::Resource::verbatim`].
+    /// Before the parties and the themes of `resources` are [borrowed](Self::borrowed) from other records.
+    pub fn read_neighbours_ahead(self, resources: &[Resource<'_>]) -> Result<()> {
+        let named = |properties: &[&'static str]| {
+            let records = resources.iter().map(|it| it.record.facts(&self.rules.vocabulary));
+            let nodes = records.flat_map(|it| properties.iter().flat_map(move |p| it.values(p)));
+            distinct(nodes.filter(|node| node.is_iri()).map(|node| node.lexical()))
+        };
+        let ask_for = |row: RecordRow| {
+            self.gatherer(&row.title.unwrap_or_default())?;
+            for description in self.borrowed_descriptions(&row.id)? {
+                self.tx.packed_content(description.content)?;
+            }
+            anyhow::Ok(())
+        };
+        let parties = named(&[iri!(dct:creator), iri!(dct:publisher), iri!(dcat:contactPoint)]);
+        self.tx.ahead(&parties, |iri| self.party_rows(iri)?.into_iter().try_for_each(ask_for))?;
+        Ok(self.tx.ahead(&named(&[iri!(dct:subject)]), |iri| {
+            self.tx.record(&RecordId::of_key(iri))?.into_iter().try_for_each(ask_for)
+        })?)
+    }
+
+    /// Before [`Resource::verbatim`].
     pub fn read_sources_ahead(self, ids: &[RecordId]) -> Result<()> {
         let tx = self.tx;
         Ok(tx.ahead(ids, |id| {

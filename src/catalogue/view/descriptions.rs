@@ -1,6 +1,6 @@
 //! How a record's descriptions make up one record, and the warnings where they disagree.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use foldhash::HashMap;
 
 use crate::catalogue::Snapshot;
@@ -51,17 +51,23 @@ impl Snapshot<'_> {
     ///
     /// Each of thousands of records may ask for it, so only a few of its descriptions are read.
     pub fn borrowed(self, id: &RecordId) -> Result<Record> {
-        let current = self.tx.current_description(id)?.context("the record has no description")?;
+        let descriptions = self.borrowed_descriptions(id)?;
+        ensure!(!descriptions.is_empty(), "the record has no description");
+        let mut record = self.merge(&descriptions)?;
+        record.withhold_private();
+        add_common(&mut record, self.rules);
+        Ok(record)
+    }
+
+    pub(super) fn borrowed_descriptions(self, id: &RecordId) -> Result<Vec<Description>> {
         let mut descriptions = Vec::new();
+        let Some(current) = self.tx.current_description(id)? else { return Ok(descriptions) };
         if current.shared {
             descriptions = self.tx.different_descriptions(id, true, MOST_BORROWED)?;
             descriptions.retain(|other| other.digest != current.digest);
         }
         descriptions.insert(0, current);
-        let mut record = self.merge(&descriptions)?;
-        record.withhold_private();
-        add_common(&mut record, self.rules);
-        Ok(record)
+        Ok(descriptions)
     }
 
     /// The warning that a record has several descriptions, of which only one counts.

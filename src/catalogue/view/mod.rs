@@ -23,7 +23,7 @@ mod work_list;
 
 pub(crate) use descriptions::EDITS;
 pub(crate) use export::{Export, Extent};
-pub(crate) use find::is_outranked;
+pub(crate) use find::{FEW_HOLDERS, is_outranked};
 pub(crate) use history::VersionView;
 pub(crate) use named_query::NamedQuery;
 pub(crate) use original::Extracts;
