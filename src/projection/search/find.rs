@@ -13,7 +13,7 @@ use super::matching::Matcher;
 use super::meaning::Meanings;
 use super::schema::column;
 use super::segment::{Segment, UNSORTED};
-use super::terms::Blended;
+use super::statistics::{Statistics, steady};
 use super::values::Values;
 use super::{CONCEPT, Filter, Found, Highlighter, Request, Sort};
 use crate::value::geometry::Bbox;
@@ -38,7 +38,6 @@ pub(super) fn find(
     meanings: &Meanings,
 ) -> Result<Found> {
     let mut matcher = Matcher::new(searcher, (!request.is_literal).then_some(meanings));
-    let statistics = Blended(searcher);
     let query = matcher.query(request)?;
     let has_words = !matcher.stems.is_empty();
     let sort = if request.sort == Sort::Relevance && !has_words && request.bbox.is_none() {
@@ -47,9 +46,10 @@ pub(super) fn find(
         request.sort
     };
     let is_scored = sort == Sort::Relevance && has_words;
-    let weight = query.weight(match is_scored {
-        true => EnableScoring::enabled_from_statistics_provider(&statistics, searcher),
-        false => EnableScoring::disabled_from_searcher(searcher),
+    let statistics = is_scored.then(|| Statistics::of(searcher, segments)).transpose()?;
+    let weight = query.weight(match &statistics {
+        Some(statistics) => EnableScoring::enabled_from_statistics_provider(statistics, searcher),
+        None => EnableScoring::disabled_from_searcher(searcher),
     })?;
 
     let filter = request.tree();
@@ -89,6 +89,7 @@ pub(super) fn find(
         searcher: searcher.clone(),
         facets,
         matches,
+        whole_map: Arc::default(),
         is_of_drafts: false,
         expansions: matcher.expansions,
         thesauri: Arc::clone(thesauri),
@@ -122,7 +123,7 @@ impl Pass<'_> {
             weight.for_each(self.reader, &mut |document, score| {
                 if passes(&document) {
                     documents.push(document);
-                    scores.push(score);
+                    scores.push(steady(score));
                 }
             })?;
         } else {

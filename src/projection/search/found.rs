@@ -1,7 +1,7 @@
 //! The outcome of a search, and what the index stores of each result.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context, Result};
 use schemars::JsonSchema;
@@ -18,6 +18,7 @@ use super::segment::Segment;
 use super::{Count, Days, Facet, Highlighter, Shown};
 use crate::record::{RecordId, Thesauri, distinct};
 use crate::value::geometry::Bbox;
+use crate::write::draw::Map;
 
 const INCOMPLETE: &str = "a document of the search index is incomplete";
 
@@ -37,6 +38,8 @@ pub(crate) struct Found {
     pub(super) addresses: Vec<DocAddress>,
     /// All that was found in each segment.
     pub(super) matches: Vec<(Arc<Segment>, Vec<DocId>)>,
+    /// Of all that `searcher` has, and shared by its searches.
+    pub(super) whole_map: Arc<OnceLock<Map<'static>>>,
 }
 
 /// What the JSON of a search says after its results.
@@ -61,7 +64,16 @@ impl Found {
         self.counted(|segment| &segment.boxes)
     }
 
-    /// The same for their periods.
+    /// Those places around `chosen`. Browsing begins with all records, whose map costs more than the search, so it is kept.
+    pub fn map(&self, chosen: Option<Bbox>) -> Map<'static> {
+        let draw = || Map::of_all(&self.places(), chosen);
+        match chosen.is_none() && self.total as u64 == self.searcher.num_docs() {
+            true => self.whole_map.get_or_init(draw).clone(),
+            false => draw(),
+        }
+    }
+
+    /// The periods of the records, like [`Self::places`].
     pub fn periods(&self) -> Vec<(&[Days], u32)> {
         self.counted(|segment| &segment.periods)
     }

@@ -2,7 +2,7 @@
 
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -22,6 +22,7 @@ use super::writer::{self, CHUNK, Commit, Label};
 use super::{Entry, Found, Request, Source, similar, subjects, vocabulary};
 use crate::projection::{Position, Reach, folder};
 use crate::record::RecordId;
+use crate::write::draw::Map;
 
 /// The extension of the file that is locked while the index is written.
 const LOCK: &str = "lock";
@@ -49,6 +50,7 @@ struct View {
     searcher: Searcher,
     label: Label,
     segments: Vec<Arc<Segment>>,
+    whole_map: Arc<OnceLock<Map<'static>>>,
 }
 
 impl Index {
@@ -66,7 +68,8 @@ impl Index {
     ) -> Result<Found> {
         let meanings = self.meanings(source)?;
         self.with_view(source, patience, |view| {
-            find(&view.searcher, &view.segments, request, &meanings)
+            let found = find(&view.searcher, &view.segments, request, &meanings)?;
+            Ok(Found { whole_map: Arc::clone(&view.whole_map), ..found })
         })
     }
 
@@ -94,7 +97,7 @@ impl Index {
     ) -> Result<Vec<(String, f32)>> {
         let meanings = self.meanings(source)?;
         self.with_view(source, patience, |view| {
-            subjects::subjects(&view.searcher, &meanings, words, most)
+            subjects::subjects(&view.searcher, &view.segments, &meanings, words, most)
         })
     }
 
@@ -313,7 +316,8 @@ impl Index {
             *state = State::default();
         }
         let segments = state.segments.follow(&searcher)?;
-        Ok(Some(Arc::clone(state.view.insert(Arc::new(View { searcher, label, segments })))))
+        let view = View { searcher, label, segments, whole_map: Arc::default() };
+        Ok(Some(Arc::clone(state.view.insert(Arc::new(view)))))
     }
 
     fn lock_file(&self, extension: &str) -> Result<File> {

@@ -20,6 +20,7 @@ mod schema;
 mod segment;
 mod similar;
 mod snippet;
+mod statistics;
 mod subjects;
 mod syntax;
 mod terms;

@@ -6,11 +6,13 @@ use anyhow::Result;
 use foldhash::HashMap;
 use tantivy::columnar::Column;
 use tantivy::index::SegmentId;
+use tantivy::schema::Field;
 use tantivy::{DocId, Searcher, SegmentReader};
 
 use super::facets::{Numbers, Table};
 use super::lists::Lists;
 use super::schema::column;
+use super::statistics::lengths;
 use super::{Days, Sort};
 use crate::value::geometry::Bbox;
 
@@ -44,6 +46,8 @@ pub(super) struct Segment {
     pub periods: Lists<Days>,
     /// See [`column::ORDER`].
     pub order: Vec<u64>,
+    /// See [`lengths`]. The deleted documents are included.
+    pub lengths: HashMap<Field, u64>,
     by_date: Vec<i64>,
     by_change: Vec<i64>,
     by_title: Vec<i64>,
@@ -79,6 +83,7 @@ impl Segment {
                 },
             ),
             order: documents().map(|it| order.first(it).unwrap_or(0)).collect(),
+            lengths: lengths(reader, documents())?,
             by_date: latest_first(columns.i64(column::DATE)?),
             by_change: latest_first(columns.i64(column::MODIFIED)?),
             by_title: documents().map(|it| title(it).unwrap_or(UNSORTED)).collect(),

@@ -1,5 +1,7 @@
 //! What some words find, for a SPARQL query to join.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use tantivy::Searcher;
 use tantivy::query::EnableScoring;
@@ -8,19 +10,21 @@ use super::facets::keep_least_by;
 use super::matching::Matcher;
 use super::meaning::Meanings;
 use super::schema::column;
-use super::terms::Blended;
+use super::segment::Segment;
+use super::statistics::{Statistics, steady};
 use super::{Request, Text};
 
 /// The IRI of each record with its score, of which the best is 1. The best come first, and equal ones in the order of their IRIs.
 pub(super) fn subjects(
     searcher: &Searcher,
+    segments: &[Arc<Segment>],
     meanings: &Meanings,
     words: &str,
     most: usize,
 ) -> Result<Vec<(String, f32)>> {
     let request = Request { text: Text::Free(words.into()), ..Request::default() };
-    let (query, statistics) =
-        (Matcher::new(searcher, Some(meanings)).query(&request)?, Blended(searcher));
+    let query = Matcher::new(searcher, Some(meanings)).query(&request)?;
+    let statistics = Statistics::of(searcher, segments)?;
     let weight =
         query.weight(EnableScoring::enabled_from_statistics_provider(&statistics, searcher))?;
     let mut segments = Vec::new();
@@ -29,7 +33,7 @@ pub(super) fn subjects(
         let mut hits = Vec::new();
         weight.for_each(reader, &mut |document, score| {
             let place = iris.ords().first(document).filter(|_| !reader.is_deleted(document));
-            hits.extend(place.map(|place| (place, score)));
+            hits.extend(place.map(|place| (place, steady(score))));
         })?;
         segments.push((iris, hits));
     }

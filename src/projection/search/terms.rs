@@ -1,10 +1,7 @@
 //! The tantivy queries for one word, one phrase and one term, and the ways to combine them.
 
 use anyhow::Result;
-use tantivy::query::{
-    Bm25StatisticsProvider, BooleanQuery, BoostQuery, ConstScoreQuery, PhraseQuery, Query,
-    TermQuery,
-};
+use tantivy::query::{BooleanQuery, BoostQuery, ConstScoreQuery, PhraseQuery, Query, TermQuery};
 use tantivy::schema::{Field, IndexRecordOption};
 use tantivy::{Searcher, Term};
 
@@ -98,25 +95,5 @@ pub(super) fn all_of(queries: impl IntoIterator<Item = Option<Boxed>>) -> Option
         Some(Box::new(BooleanQuery::intersection(queries)))
     } else {
         queries.pop()
-    }
-}
-
-/// Makes a word equally rare in every field, so that the weights alone put a title above a description.
-pub(super) struct Blended<'a>(pub &'a Searcher);
-
-impl Bm25StatisticsProvider for Blended<'_> {
-    fn total_num_tokens(&self, field: Field) -> tantivy::Result<u64> {
-        self.0.total_num_tokens(field)
-    }
-
-    fn total_num_docs(&self) -> tantivy::Result<u64> {
-        self.0.total_num_docs()
-    }
-
-    fn doc_freq(&self, term: &Term) -> tantivy::Result<u64> {
-        let stem = String::from_utf8_lossy(term.serialized_value_bytes());
-        let mut fields = FIELDS.texts.iter().map(|(field, _)| Term::from_field_text(*field, &stem));
-        fields
-            .try_fold(self.0.doc_freq(term)?, |most, other| Ok(most.max(self.0.doc_freq(&other)?)))
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! The dictionary keeps the words of deleted documents until a merge, so each is checked against a live one.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use tantivy::query::FuzzyTermQuery;
@@ -10,6 +11,7 @@ use tantivy::schema::IndexRecordOption;
 use tantivy::{DocSet, Searcher, TERMINATED, Term};
 
 use super::schema::FIELDS;
+use super::statistics::holders;
 
 /// How many words of each segment are looked at for one prefix.
 const MAX_SCANNED: usize = 5000;
@@ -35,21 +37,28 @@ pub(super) fn is_live(searcher: &Searcher, term: &Term) -> Result<bool> {
     Ok(false)
 }
 
-/// The commonest `limit` of `counted` that a public record has.
+/// The `limit` of `counted` that the most public records have. Its counts include deleted documents.
 fn commonest(
     searcher: &Searcher,
     counted: BTreeMap<String, u32>,
     limit: usize,
 ) -> Result<Vec<String>> {
-    let mut counted: Vec<_> = counted.into_iter().collect();
-    counted.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
-    let mut found = Vec::new();
-    for (word, _) in counted {
-        if found.len() < limit && is_live(searcher, &Term::from_field_text(FIELDS.words, &word))? {
-            found.push(word);
+    let mut counted =
+        Vec::from_iter(counted.into_iter().map(|(word, count)| (Reverse(count), word)));
+    counted.sort_unstable();
+    let mut best = BTreeSet::new();
+    for at_most in counted {
+        if best.len() == limit && best.last().is_none_or(|last| *last < at_most) {
+            break;
+        }
+        let word = at_most.1;
+        let count = holders(searcher, &Term::from_field_text(FIELDS.words, &word))?;
+        best.extend((count > 0).then_some((Reverse(count), word)));
+        if best.len() > limit {
+            best.pop_last();
         }
     }
-    Ok(found)
+    Ok(best.into_iter().map(|(_, word)| word).collect())
 }
 
 pub(super) fn completions(searcher: &Searcher, prefix: &str, limit: usize) -> Result<Vec<String>> {

@@ -16,7 +16,7 @@ const DOTS: f64 = 10.0;
 const WIDE: f64 = 0.3;
 const MOST_OUTLINES: usize = 40;
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub(super) struct Cluster {
     x: f64,
     y: f64,
@@ -28,7 +28,7 @@ pub(super) struct Cluster {
     last_list: Option<usize>,
 }
 
-#[derive(Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub(super) struct Spread {
     clusters: Vec<Cluster>,
     /// The commonest wide places.

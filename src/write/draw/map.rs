@@ -9,7 +9,7 @@ use crate::value::geometry::Bbox;
 /// The boxes that are drawn of one record.
 const MAX_BOXES: usize = 100;
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct Map<'a> {
     view: Rect,
     marks: Vec<Mark<'a>>,
@@ -18,7 +18,7 @@ pub(crate) struct Map<'a> {
     spread: Option<Spread>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 struct Mark<'a> {
     id: &'a str,
     title: Option<&'a str>,

@@ -86,3 +86,48 @@ fn the_facet_and_the_pages_of_concepts_count_all_that_is_below() {
         assert_contains(&server.get(path, "text/html").expect(200).body, part);
     }
 }
+
+/// Pages that come from two servers fit together only if this holds.
+#[test]
+fn records_rank_the_same_however_the_index_came_to_hold_them() {
+    const WORDS: [&str; 5] = ["lagoon", "lake", "lava", "plankton", "snow"];
+    let text = |seed: usize, length: usize| {
+        Vec::from_iter((1..=length).map(|it| WORDS[(seed / it + it * it) % WORDS.len()])).join(" ")
+    };
+    let record = |n: usize, title: String| {
+        let (description, keyword) = (text(n * 7, n % 60 + 1), text(n / 3, 1));
+        format!(
+            ":r{n} a dcat:Dataset ; dct:title '{title}' ; dct:description '{description}' ; dcat:keyword '{keyword}' .\n"
+        )
+    };
+    let workspace = with_thesaurus();
+    let kept: String = (0..100).map(|n| record(n, text(n, n % 3 + 1))).collect();
+    let changed = |title: &str| {
+        let records: String = (100..120).map(|n| record(n, title.into())).collect();
+        workspace.turtle("changed.ttl", &records)
+    };
+    // Too few are replaced for the segment to be merged.
+    workspace.load(&[&workspace.turtle("kept.ttl", &kept), &changed("Lahar by a lava lake")]);
+    workspace.load(&[&changed("Snow")]);
+    workspace.load(&[&workspace.turtle("b.ttl", &record(120, "Lahar".into()))]);
+    workspace.load(&[
+        &workspace.turtle("c.ttl", &[121, 122].map(|n| record(n, "Lahn".into())).concat())
+    ]);
+
+    let answers = || {
+        let server = workspace.serve(&[]);
+        let ranked = |words: &str| {
+            let ids = found(&server, words, "limit=200");
+            let scores =
+                format!("SELECT ?r ?s {{ ?r fw:matches '{words}' ; fw:score ?s }} ORDER BY ?r");
+            (column(items(&ids["results"]), "id").join(" "), server.rows(&scores))
+        };
+        let completed = server.get("/search/suggest?q=lah", "application/json").expect(200).json();
+        assert_eq!(completed, json!(["lahn", "lahar"]));
+        ["lava", "lake snow", "lagoon OR lava OR plankton", "neige"].map(ranked)
+    };
+    let updated = answers();
+    assert!(updated.iter().all(|(_, scores)| scores.len() > 20));
+    workspace.ok(&["reindex"]);
+    assert_eq!(answers(), updated);
+}

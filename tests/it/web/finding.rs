@@ -74,6 +74,19 @@ fn the_map_shows_all_results_on_every_page_of_them() {
 }
 
 #[test]
+fn the_map_of_all_records_serves_no_other_search_and_follows_changes() {
+    let workspace = with_places();
+    let server = workspace.serve(&[]);
+    let dots = |path| captured(r#"data-count="(\d+)""#, &page(&server, path));
+    assert_eq!(dots("/search?limit=1&keyword=kelp"), ["5"]);
+    assert_eq!(dots("/search?limit=1"), ["30", "5"]);
+    assert_eq!(dots("/search?limit=1&keyword=kelp"), ["5"]);
+    let place = "dct:spatial [ locn:geometry 'POINT(8.5 46)'^^geo:wktLiteral ]";
+    workspace.load(&[&workspace.turtle("more.ttl", &format!(":more a dcat:Dataset ; {place} ."))]);
+    assert_eq!(dots("/search?limit=1"), ["31", "5"]);
+}
+
+#[test]
 fn places_on_both_sides_of_the_antimeridian_are_one_dot() {
     let workspace = Workspace::new();
     let record = |(n, x)| {

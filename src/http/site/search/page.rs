@@ -69,7 +69,7 @@ pub(super) fn results(
         cards.iter().map(|card| (card.bbox.as_slice(), card.id.as_str(), card.title.as_deref()));
     let at = |offset: usize| call.query_with(&[("offset", Some(&offset.to_string()))]);
     let map = match found.total > cards.len() {
-        true => Map::of_all(&found.places(), request.bbox).with_marks(places),
+        true => found.map(request.bbox).with_marks(places),
         false => Map::of(places, request.bbox),
     };
     let wishes = call.wishes();
