@@ -192,7 +192,7 @@ impl Context {
         if self.has_catalogue() {
             return self.catalogue_to_read();
         }
-        self.note_absence();
+        self.note_absence()?;
         self.with_base_url(Catalogue::in_memory(self.config()?)?)
     }
 
@@ -201,17 +201,24 @@ impl Context {
         if self.has_catalogue() {
             return Ok(Place { catalogue: self.catalogue_to_read()?, _stand_in: None });
         }
-        self.note_absence();
+        self.note_absence()?;
         let folder = tempfile::tempdir()?;
         let catalogue = self.open(folder.path())?;
         Ok(Place { catalogue, _stand_in: Some(folder) })
     }
 
-    fn note_absence(&self) {
+    /// Someone who has forgotten `--ledger` must not be told that there is no catalogue.
+    fn refuse_forgotten_ledger(&self) -> Result<()> {
+        if self.database.is_some() { Ok(()) } else { Catalogue::refuse_follower(&self.data) }
+    }
+
+    fn note_absence(&self) -> Result<()> {
+        self.refuse_forgotten_ledger()?;
         let data = self.ledger_place();
         say(format_args!(
             "note: there is no catalogue in {data} yet. `fairweave load PATH` starts one; --data DIR names another."
         ));
+        Ok(())
     }
 
     /// The catalogue for a command that stores nothing, not even a base URL.
@@ -229,6 +236,9 @@ impl Context {
     }
 
     fn require_catalogue(&self) -> Result<()> {
+        if !self.has_catalogue() {
+            self.refuse_forgotten_ledger()?;
+        }
         ensure!(
             self.has_catalogue(),
             "there is no catalogue in {}; name its directory with --data, or its database with --ledger",

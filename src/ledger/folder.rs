@@ -67,7 +67,7 @@ pub(crate) fn prepare_for_restore_into_database(data: &Path) -> Result<()> {
     create(data)
 }
 
-fn refuse_follower(data: &Path) -> Result<()> {
+pub(crate) fn refuse_follower(data: &Path) -> Result<()> {
     ensure!(
         !Note::exists_in(data),
         "{} follows a ledger in PostgreSQL; name that with --ledger, or another directory with --data",

@@ -20,7 +20,7 @@ use rusqlite::{Connection, ErrorCode, params_from_iter};
 pub(crate) use erasure::Purge;
 pub(crate) use folder::{
     prepare_for_database, prepare_for_ledger, prepare_for_restore,
-    prepare_for_restore_into_database,
+    prepare_for_restore_into_database, refuse_follower,
 };
 pub(crate) use locks::Lock;
 pub(crate) use postgres::Database;

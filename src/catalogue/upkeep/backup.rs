@@ -14,6 +14,11 @@ impl Catalogue {
         Ledger::exists_in(data)
     }
 
+    /// Fails if `data` has only the projections of a ledger in PostgreSQL.
+    pub fn refuse_follower(data: &Path) -> Result<()> {
+        crate::ledger::refuse_follower(data)
+    }
+
     /// What is wrong with the ledger's pages, tables and source files.
     pub fn faults(&self) -> Result<Vec<String>> {
         Ok(self.ledger.read(|tx| tx.faults())?)

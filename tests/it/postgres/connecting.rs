@@ -91,6 +91,10 @@ fn a_ledger_is_not_mistaken_for_another_or_started_where_one_is_lost() {
         assert_contains(&run.stderr, cause);
     };
     refused(&["--ledger", "sqlite"], "follows a ledger in PostgreSQL");
+    for command in ["search", "list", "check"] {
+        let run = workspace.run(&["--ledger", "sqlite", command]).expect_status(2);
+        assert_contains(&run.stderr, "follows a ledger in PostgreSQL");
+    }
     refused(&["--ledger", &new_schema(&postgres.url)], "holds none");
     workspace.ok(&["--ledger", "sqlite", "--data", "own", "load", &file]);
     refused(&["--data", "own"], "holds a catalogue's ledger.sqlite");
