@@ -11,8 +11,7 @@ use tantivy::{DocId, Searcher, SegmentReader};
 
 use super::facets::{Numbers, Table};
 use super::lists::Lists;
-use super::schema::column;
-use super::statistics::lengths;
+use super::schema::{FIELDS, column};
 use super::{Days, Sort};
 use crate::value::geometry::Bbox;
 
@@ -102,4 +101,17 @@ impl Segment {
     pub fn is_work(&self, document: DocId) -> bool {
         self.order[document as usize] & column::NO_WORK == 0
     }
+}
+
+/// The words of some documents, in each field whose length counts for a score.
+pub(super) fn lengths(
+    reader: &SegmentReader,
+    documents: impl Iterator<Item = DocId> + Clone,
+) -> tantivy::Result<HashMap<Field, u64>> {
+    let fields = FIELDS.texts.iter().map(|(field, _)| *field).chain([FIELDS.native]);
+    let length = |field| {
+        let norms = reader.get_fieldnorms_reader(field)?;
+        Ok((field, documents.clone().map(|it| u64::from(norms.fieldnorm(it))).sum()))
+    };
+    fields.map(length).collect()
 }

@@ -9,10 +9,10 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use tantivy::query::Bm25StatisticsProvider;
 use tantivy::schema::{Field, IndexRecordOption};
-use tantivy::{DocId, Searcher, SegmentReader, Term};
+use tantivy::{Searcher, Term};
 
 use super::schema::FIELDS;
-use super::segment::Segment;
+use super::segment::{Segment, lengths};
 
 /// The order in which a score's parts are added depends on the segment, and changes these last bits of it.
 const UNSTEADY_BITS: u32 = 10;
@@ -35,19 +35,6 @@ pub(super) fn holders(searcher: &Searcher, term: &Term) -> tantivy::Result<u32> 
         };
     }
     Ok(count)
-}
-
-/// The words of some documents, in each field whose length counts for a score.
-pub(super) fn lengths(
-    reader: &SegmentReader,
-    documents: impl Iterator<Item = DocId> + Clone,
-) -> tantivy::Result<HashMap<Field, u64>> {
-    let fields = FIELDS.texts.iter().map(|(field, _)| *field).chain([FIELDS.native]);
-    let length = |field| {
-        let norms = reader.get_fieldnorms_reader(field)?;
-        Ok((field, documents.clone().map(|it| u64::from(norms.fieldnorm(it))).sum()))
-    };
-    fields.map(length).collect()
 }
 
 /// Of the live documents, for one search.
